@@ -1,0 +1,60 @@
+"""The derive reading: a run, recorded as a tree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.outcome import Outcome, run
+from judgments.rules import Answer, Derivation, Rule, RuleFunction, as_generator, is_premise
+from judgments.store import Store
+from judgments.terms import Term
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Step:
+    """One rule application. `answer` is None where the run stopped, and in every step below that."""
+
+    rule: Rule
+    subject: Any
+    context: Any
+    store: Store
+    premises: list["Step"] = field(default_factory=list)
+    answer: Answer | None = None
+
+    def walk(self) -> Iterator["Step"]:
+        """This step and all above it, in the order in which they began."""
+        todo = [self]
+        while todo:
+            step = todo.pop()
+            yield step
+            todo += reversed(step.premises)
+
+
+def derive(
+    language: Language,
+    program: str | Term,
+    limits: Limits = Limits(),
+) -> tuple[Outcome, Step | None]:
+    """Run a program and keep its derivation, which is None only if no rule began."""
+    roots: list[Step] = []
+    open_premises = [roots]
+
+    def recorded(rule: Rule, function: RuleFunction) -> RuleFunction:
+        def application(subject: Any, context: Any, σ: Store) -> Derivation:
+            step = Step(rule, subject, context, σ)
+            open_premises[-1].append(step)
+            open_premises.append(step.premises)
+            conclusion: Any = yield from as_generator(function(subject, context, σ))
+            if is_premise(conclusion):
+                conclusion = yield conclusion
+            open_premises.pop()
+            step.answer = conclusion
+            return conclusion  # type: ignore[no-any-return]
+
+        return application
+
+    functions = {key: recorded(language.by_key[key], f) for key, f in language.functions.items()}
+    outcome = run(language, program, limits, functions)
+    return outcome, roots[0] if roots else None

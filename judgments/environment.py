@@ -1,0 +1,68 @@
+"""ρ: a persistent map from names, and the procedures that close over one."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from immutables import Map
+
+from judgments.errors import ProgramError
+from judgments.terms import Name, Term
+from judgments.values import Value
+
+
+class Env:
+    """Every method that binds gives a new environment and leaves this one as it was."""
+
+    __slots__ = ("_map",)
+
+    def __init__(self, bindings: Mapping[str, Any] | None = None) -> None:
+        self._map: Map[str, Any] = bindings if type(bindings) is Map else Map(bindings or {})
+
+    def lookup(self, name: str) -> Any:
+        """ρ(name)"""
+        try:
+            return self._map[name]
+        except KeyError:
+            raise ProgramError("unbound-identifier", name=name) from None
+
+    def has(self, name: str) -> bool:
+        return name in self._map
+
+    def bind(self, name: str, denoted: Any) -> "Env":
+        """[name = denoted]ρ"""
+        return Env(self._map.set(name, denoted))
+
+    def bind_all(self, names: Iterable[str], denoted: Iterable[Any]) -> "Env":
+        """Bind the names in step with `denoted`. Of a repeated name, the first wins."""
+        return Env(self._map.update(reversed(list(zip(names, denoted, strict=True)))))
+
+    def bind_recursive(self, names: Iterable[str], params: Iterable[Name], bodies: Iterable[Term]) -> "Env":
+        """Bind each name to a procedure that closes over the result."""
+        tied = Env()
+        procedures = [Procedure(param, body, tied) for param, body in zip(params, bodies, strict=True)]
+        tied._map = self.bind_all(names, procedures)._map
+        return tied
+
+    def merge(self, other: "Env") -> "Env":
+        """This environment under the bindings of `other`."""
+        return Env(self._map.update(other._map))
+
+    def __repr__(self) -> str:
+        return f"Env({', '.join(sorted(self._map))})"
+
+
+def bindings(ρ: Env) -> list[tuple[str, Any]]:
+    """All of ρ, by name. This is for tools: a rule that called it could not be traced."""
+    return sorted(ρ._map.items(), key=lambda binding: binding[0])
+
+
+class Procedure(Value):
+    """A function of one parameter, with the environment in which it was made."""
+
+    noun = "function"
+    param: Name
+    body: Term
+    env: Env
+
+
+EMPTY_ENV = Env()

@@ -1,0 +1,58 @@
+"""What the kernel and the checkers need of a concrete syntax."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self, TypeAlias
+
+from judgments.terms import Term
+
+
+@dataclass(frozen=True)
+class Hole:
+    """The place of a field."""
+
+    field: str
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """`items`, at least `minimum` times. Its holes are list fields, all of one length."""
+
+    items: "Template"
+    minimum: int
+    separator: str
+
+
+Template: TypeAlias = tuple[str | Hole | Repeat, ...]
+"""How a form is written: literal text (spaces and brackets included), holes and repetitions."""
+
+Spellings: TypeAlias = Mapping[type[Term], str | Sequence[str]]
+"""Templates as their author writes them. A form is read in all its spellings and printed in the first."""
+
+
+class Syntax(ABC):
+    """A reader and a printer such that `parse(show(term)) == term`."""
+
+    templates: Mapping[type[Term], tuple[Template, ...]]
+
+    @abstractmethod
+    def parse(self, text: str) -> Term:
+        """The program in `text`. Raises a `ProgramError` of kind `syntax`, or `LimitReached`."""
+
+    @abstractmethod
+    def show(self, term: Term) -> str:
+        """`term`, on one line."""
+
+    @abstractmethod
+    def extend(self, spellings: Spellings) -> Self:
+        """This syntax with more forms, or with other spellings for some."""
+
+
+def holes(template: Template) -> Iterator[str]:
+    """The fields that a template has a place for, in the order of the text."""
+    for item in template:
+        if isinstance(item, Hole):
+            yield item.field
+        elif isinstance(item, Repeat):
+            yield from holes(item.items)

@@ -1,0 +1,179 @@
+"""Reading a function's bytecode for what running it on symbols would miss."""
+
+import builtins
+import dis
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache
+from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+from judgments.environment import Env
+from judgments.kinds import Kind
+from judgments.nodes import Node, parts
+from judgments.tracing.paths import Impure, Place, Untraceable
+from judgments.values import Block, Loc
+
+CONSTANTS = (int, bool, str, float, Fraction, type(None))
+PURE_BUILTINS = frozenset(
+    "abs all any bool dict divmod enumerate filter float frozenset int isinstance iter len list map "
+    "max min next pow print range reversed round set sorted str sum tuple zip".split()
+)
+"""Each of these sees a symbol only through a method that the symbol answers or refuses."""
+PEEKING_BUILTINS = frozenset("callable chr format hasattr issubclass ord repr type".split())
+_PURE_MODULES = frozenset("math cmath operator _operator fractions decimal itertools re string".split())
+_STATEFUL = {
+    "STORE_GLOBAL": "assigns a global variable",
+    "DELETE_GLOBAL": "deletes a global variable",
+    "STORE_ATTR": "assigns an attribute",
+    "DELETE_ATTR": "deletes an attribute",
+    "IMPORT_NAME": "imports a module",
+    "LOAD_BUILD_CLASS": "defines a class",
+}
+_BLIND = {
+    "IS_OP": "`is`",
+    "_NONE": "`is None`",
+    "MATCH_": "`match`",
+    "PUSH_EXC_INFO": "`try` or `with`",
+}
+_INTROSPECTION = re.compile(r"_|(gi|cr|ag|tb)_|f_(back|globals|locals|builtins|code)$")
+_MUTATORS = frozenset(
+    "add append appendleft clear delitem discard extend iadd iconcat insert pop popitem popleft "
+    "remove reverse send setdefault setitem sort update next attrgetter methodcaller getcontext "
+    "setcontext".split()
+)
+
+
+@cache
+def instructions(code: CodeType) -> tuple[tuple[dis.Instruction, Place], ...]:
+    """The instructions of `code` and of the functions and comprehensions inside it."""
+    found = []
+    for op in dis.get_instructions(code):
+        line = op.positions.lineno if op.positions else None
+        found.append((op, Place(code.co_filename, line or code.co_firstlineno)))
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            found += instructions(constant)
+    return tuple(found)
+
+
+def _attribute(op: dis.Instruction) -> str:
+    return op.argval if op.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR") else ""
+
+
+def refuse_state(code: CodeType) -> None:
+    for op, place in instructions(code):
+        if op.opname in _STATEFUL:
+            raise Impure(f"it {_STATEFUL[op.opname]}, so it may keep state of its own", place)
+        if op.opname in ("STORE_DEREF", "DELETE_DEREF") and op.argval in code.co_freevars:
+            raise Impure(f"it assigns the outer variable {op.argval}, so it keeps state of its own", place)
+        if _INTROSPECTION.match(_attribute(op)):
+            raise Impure(f"it reaches into .{op.argval}, which tracing cannot follow", place)
+
+
+def refuse_blind_branches(code: CodeType) -> None:
+    for op, place in instructions(code):
+        for mark, construct in _BLIND.items():
+            if mark in op.opname:
+                raise Untraceable(
+                    f"tracing cannot see {construct}; use isinstance, == or a kind check", place
+                )
+
+
+def outside_values(function: FunctionType) -> Iterator[tuple[str, str, Any, Place]]:
+    """All that a function gets from outside, as (`global`, `builtin`, `cell` or `default`, name, value, place)."""
+    code = function.__code__
+    for op, place in instructions(code):
+        if op.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            if op.argval in function.__globals__:
+                yield "global", op.argval, function.__globals__[op.argval], place
+            elif hasattr(builtins, op.argval):
+                yield "builtin", op.argval, getattr(builtins, op.argval), place
+    head = Place(code.co_filename, code.co_firstlineno)
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        yield "cell", name, cell.cell_contents, head
+    defaults = function.__defaults__ or ()
+    positional = zip(code.co_varnames[code.co_argcount - len(defaults) :], defaults, strict=False)
+    for name, value in (*positional, *(function.__kwdefaults__ or {}).items()):
+        yield "default", name, value, head
+
+
+def in_kernel(thing: object) -> bool:
+    return str(getattr(thing, "__module__", "")).startswith("judgments.")
+
+
+def is_error_class(thing: object) -> bool:
+    if not (isinstance(thing, type) and issubclass(thing, Exception)):
+        return False
+    return in_kernel(thing) or thing.__module__ == "builtins"
+
+
+def is_constant(value: object) -> bool:
+    """Is this immutable all the way down?"""
+    if isinstance(value, Node):
+        refuse_methods(type(value))
+        return all(map(is_constant, parts(value)))
+    if type(value) in (tuple, frozenset):
+        return all(map(is_constant, value))  # type: ignore[call-overload]
+    return type(value) in CONSTANTS
+
+
+def refuse_methods(form: type[Node]) -> None:
+    """A method or property would run unaudited, so a class of terms or values may hold only data."""
+    for base in form.__mro__:
+        if in_kernel(base) or base.__module__ in ("builtins", "typing"):
+            continue
+        for name, member in vars(base).items():
+            if name.startswith("__"):
+                plain = in_kernel(member) or "annotat" in name or name in ("__dict__", "__weakref__")
+                plain = plain or not (callable(member) or hasattr(member, "__get__"))
+            else:
+                plain = is_constant(member)
+            if not plain:
+                raise Impure(f"{base.__name__}.{name} is code or mutable; make it a function or a field")
+
+
+def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) -> None:
+    """A primitive may branch in any way, but it must be pure and must make no location."""
+    seen = set() if seen is None else seen
+    if not isinstance(function, FunctionType):
+        raise Impure("a primitive must be a plain function")
+    if id(function) in seen or in_kernel(function):
+        return
+    seen.add(id(function))
+    refuse_state(function.__code__)
+    for op, place in instructions(function.__code__):
+        in_place = op.opname == "BINARY_OP" and op.argrepr.endswith("=")
+        if in_place or (
+            op.opname.endswith(("_SLICE", "_SUBSCR")) and op.opname.startswith(("STORE", "DELETE"))
+        ):
+            raise Impure("a primitive may not update in place: write x = x + y, or a comprehension", place)
+        if _attribute(op) in _MUTATORS:
+            raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
+        if _attribute(op) == "plus":
+            raise Untraceable("a primitive may not make a location", place)
+    for origin, name, value, place in outside_values(function):
+        if origin == "builtin" and name in (PURE_BUILTINS | PEEKING_BUILTINS) - _MUTATORS:
+            continue
+        if not _pure_in_primitive(value, seen):
+            raise Impure(f"a primitive uses {name}, which may keep state or make a location", place)
+
+
+def _pure_in_primitive(value: Any, seen: set[int]) -> bool:
+    if isinstance(value, FunctionType):
+        audit_primitive(value, seen)
+        return True
+    if isinstance(value, type) and issubclass(value, Node):
+        refuse_methods(value)
+        return not issubclass(value, Loc | Block)
+    if isinstance(value, ModuleType):
+        return value.__name__ in _PURE_MODULES
+    if isinstance(value, BuiltinFunctionType):
+        return value.__module__ in _PURE_MODULES and value.__name__ not in _MUTATORS
+    if isinstance(value, type):
+        return value in (*CONSTANTS, Env) or is_error_class(value) or value.__module__ in _PURE_MODULES
+    if isinstance(value, tuple | MappingProxyType):
+        items = value if isinstance(value, tuple) else value.values()
+        return all(_pure_in_primitive(item, seen) for item in items)
+    return isinstance(value, Kind | Env | re.Pattern) or is_constant(value)

@@ -1,0 +1,107 @@
+"""The symbolic versions of what a rule may call: judgments, kind checks, primitives, `isinstance` and `len`."""
+
+import inspect
+import typing
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+from judgments.environment import Env
+from judgments.kinds import Kind
+from judgments.nodes import Node, Seq, Unknown, same, walk
+from judgments.primitives import Primitive, as_primitive
+from judgments.rules import Judgment
+from judgments.tracing import audit
+from judgments.tracing.paths import Expr
+from judgments.tracing.recorder import Recorder
+from judgments.tracing.sealing import NO_STAND_IN
+from judgments.tracing.symbols import Symbol, classes, reify, symbol
+
+SAME = Primitive(same, "{0} = {1}", ())
+
+
+def annotations(function: Callable[..., Any]) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(function)
+    except (NameError, TypeError):
+        return {}
+
+
+class StandIns:
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, Judgment):
+            return self._judgment(value)
+        if isinstance(value, Kind):
+            return _KindCheck(self._recorder, value)
+        if isinstance(value, Env):
+            return Symbol(self._recorder, Expr("const", Env, value))
+        if isinstance(value, FunctionType) and (primitive := SAME if value is same else as_primitive(value)):
+            return self._primitive(primitive)
+        return self._isinstance if value is isinstance else self._len if value is len else NO_STAND_IN
+
+    def _judgment(self, judgment: Judgment) -> Callable[..., Any]:
+        def premise(subject: Any, context: Any, σ: Any) -> Any:
+            self._recorder.premise_place = self._recorder.place()
+            return judgment(subject, context, σ)
+
+        return premise
+
+    def _primitive(self, primitive: Primitive) -> Callable[..., Any]:
+        audit.audit_primitive(primitive.function)
+        signature = inspect.signature(primitive.function)
+        returns = annotations(primitive.function).get("return", Any)
+
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            bound = signature.bind(*arguments, **keywords)
+            bound.apply_defaults()
+            values = [reify(self._recorder, x) for x in (*bound.args, *bound.kwargs.values())]
+            expr = Expr("call", primitive, *values)
+            return symbol(self._recorder, expr if primitive is SAME else self._recorder.did(expr), returns)
+
+        return call
+
+    def _isinstance(self, value: Any, wanted: Any) -> bool:
+        kinds = classes(wanted)
+        if not all(kind in (*audit.CONSTANTS, Env, tuple) or issubclass(kind, Node) for kind in kinds):
+            raise self._recorder.refuse("isinstance can be traced only with a class of terms or values")
+        if not isinstance(value, Unknown):
+            return isinstance(value, kinds)
+        expr = reify(self._recorder, value)
+        return _refined(self._recorder, expr, kinds, self._recorder.decide(Expr("is", expr, *kinds)))
+
+    def _len(self, items: Any) -> Any:
+        if isinstance(items, Symbol | Seq) and any(isinstance(part, Symbol) for part in walk(items)):
+            return symbol(self._recorder, Expr("length", reify(self._recorder, items)), int)
+        return len(items)
+
+
+def _refined(recorder: Recorder, expr: Expr, kinds: tuple[type, ...], holds: bool) -> bool:
+    if holds and not all(issubclass(kind, Seq) for kind in kinds):
+        recorder.types[expr] = kinds
+    elif holds:
+        recorder.types.setdefault(expr, Seq)
+    return holds
+
+
+class _KindCheck:
+    def __init__(self, recorder: Recorder, kind: Kind[Any]) -> None:
+        self._recorder = recorder
+        self._kind = kind
+
+    def __call__(self, value: Any, **details: Any) -> Any:
+        if not isinstance(value, Unknown):
+            return self._kind(value, **details)
+        expr = reify(self._recorder, value)
+        self._recorder.did(Expr("check", self._kind, expr))
+        _refined(self._recorder, expr, self._kind.types, True)
+        return value
+
+    def holds(self, value: Any) -> bool:
+        if not isinstance(value, Unknown):
+            return self._kind.holds(value)
+        expr = reify(self._recorder, value)
+        holds = self._recorder.decide(Expr("holds", self._kind, expr))
+        return _refined(self._recorder, expr, self._kind.types, holds)

@@ -1,0 +1,1 @@
+"""The checkers: proofs, generated programs, mutants, witnesses and theorems."""

@@ -1,0 +1,63 @@
+"""What a check can say."""
+
+import builtins
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from judgments.outcome import Outcome
+
+Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A real program, run under both semantics. `size` counts its expression nodes."""
+
+    program: str
+    expected: Outcome
+    actual: Outcome
+    size: int
+
+    def to_json(self) -> dict[str, Any]:
+        outcomes = {"expected": self.expected.to_json(), "actual": self.actual.to_json()}
+        return {"program": self.program, **outcomes, "size": self.size}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one claim about a language, or about one of its rules.
+
+    `detail` is what the verdict must show: the bound, the number of programs, the fault or the reason.
+    `place` is a `file:line`. A claim that is `known_false` is as it should be only when it is refuted.
+    """
+
+    language: str
+    property: str
+    rule: str | None
+    verdict: Verdict
+    detail: str = ""
+    statement: str = ""
+    hypotheses: tuple[str, ...] = ()
+    witness: Witness | None = None
+    place: str = ""
+    known_false: bool = False
+
+    @builtins.property
+    def ok(self) -> bool:
+        if self.known_false:
+            return self.verdict == "refuted"
+        return self.verdict in ("proved", "bounded", "tested")
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "language": self.language,
+            "property": self.property,
+            "rule": self.rule,
+            "verdict": self.verdict,
+            "ok": self.ok,
+            "witness": self.witness.to_json() if self.witness else None,
+            "statement": self.statement,
+            "hypotheses": list(self.hypotheses),
+            "detail": self.detail,
+            "place": self.place,
+        }

@@ -1,0 +1,1 @@
+"""The languages: for each, its forms, syntax and rules."""

@@ -1,0 +1,1 @@
+"""Forms and rules that several courses share."""

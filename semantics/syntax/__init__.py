@@ -1,0 +1,1 @@
+"""Readers and printers, both derived from one template for each form."""
