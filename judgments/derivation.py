@@ -22,6 +22,7 @@ class Step:
     store: Store
     premises: list["Step"] = field(default_factory=list)
     answer: Answer | None = None
+    tail: bool = False  # its last premise is its conclusion
 
     def walk(self) -> Iterator["Step"]:
         """This step and all above it, in the order in which they began."""
@@ -48,6 +49,7 @@ def derive(
             open_premises.append(step.premises)
             conclusion: Any = yield from as_generator(function(subject, context, σ))
             if is_premise(conclusion):
+                step.tail = True
                 conclusion = yield conclusion
             open_premises.pop()
             step.answer = conclusion

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from judgments.display import Displayed
 from judgments.environment import Env
 from judgments.errors import DefinitionError
 from judgments.nodes import Node
@@ -16,7 +17,7 @@ from judgments.wording import Wording
 
 
 @dataclass(frozen=True)
-class Variant:
+class Variant(Displayed):
     """A named change of a rule or two. A `misconception` is a wrong one that students believe."""
 
     name: str
@@ -26,7 +27,7 @@ class Variant:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Language:
+class Language(Displayed):
     """A syntax, its rules, and the ρ and σ in which programs start."""
 
     name: str

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, overload
 
+from judgments.display import Displayed
 from judgments.errors import DefinitionError
 from judgments.nodes import Node
 from judgments.order import Stage, parse_order
@@ -48,7 +49,7 @@ apply = Judgment("apply-procedure")
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(Displayed):
     """One inference rule: `function`, for subjects of class `form` under `judgment`."""
 
     name: str

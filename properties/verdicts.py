@@ -4,13 +4,14 @@ import builtins
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from judgments.display import Displayed
 from judgments.outcome import Outcome
 
 Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
 
 
 @dataclass(frozen=True)
-class Witness:
+class Witness(Displayed):
     """A real program, run under both semantics. `size` counts its expression nodes."""
 
     program: str
@@ -24,7 +25,7 @@ class Witness:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Displayed):
     """The verdict on one claim about a language, or about one of its rules.
 
     `detail` is what the verdict must show: the bound, the number of programs, the fault or the reason.

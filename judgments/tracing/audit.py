@@ -99,6 +99,15 @@ def outside_values(function: FunctionType) -> Iterator[tuple[str, str, Any, Plac
         yield "default", name, value, head
 
 
+def attributes_used(function: FunctionType) -> set[str]:
+    """The attributes that a function, or any that it calls, takes of anything."""
+    functions = [function]
+    for one in functions:
+        called = (value for _, _, value, _ in outside_values(one) if isinstance(value, FunctionType))
+        functions += [other for other in called if other not in functions and not in_kernel(other)]
+    return {_attribute(op) for one in functions for op, _ in instructions(one.__code__)}
+
+
 def in_kernel(thing: object) -> bool:
     return str(getattr(thing, "__module__", "")).startswith("judgments.")
 
@@ -151,7 +160,7 @@ def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) 
             raise Impure("a primitive may not update in place: write x = x + y, or a comprehension", place)
         if _attribute(op) in _MUTATORS:
             raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
-        if _attribute(op) == "plus":
+        if _attribute(op) in ("plus", "start"):
             raise Untraceable("a primitive may not make a location", place)
     for origin, name, value, place in outside_values(function):
         if origin == "builtin" and name in (PURE_BUILTINS | PEEKING_BUILTINS) - _MUTATORS:

@@ -140,6 +140,11 @@ class Path:
     def did(self, *ops: str) -> list[Did]:
         return [event for event in self.events if isinstance(event, Did) and event.expr.op in ops]
 
+    def expressions(self) -> list[Expr]:
+        """All that the path does, assumes and concludes."""
+        found = [event.expr if isinstance(event, Did) else event.condition for event in self.events]
+        return [*found, self.end.value, self.end.store] if isinstance(self.end, Concluded) else found
+
 
 @dataclass(frozen=True)
 class Trace:

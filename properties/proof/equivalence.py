@@ -1,0 +1,79 @@
+"""Two rules that agree for every meaning of the judgments define the same semantics."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import z3
+
+from judgments.language import Language
+from judgments.rules import Rule
+from judgments.tracing.audit import attributes_used
+from judgments.tracing.paths import Concluded, Expr, Failed, Trace, Untraceable
+from judgments.tracing.tracer import trace
+from judgments.values import Loc
+from properties.proof.encoding import Encoder
+from properties.proof.formulas import Ending, ending, settle
+from properties.proof.invariants import Invariant, NoDangling, assume, established
+from properties.proof.solver import Formula, Proof, prove
+
+_GARBAGE = "no rule looks at a location's number, so cells that nothing reaches cannot be observed"
+
+
+def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = True) -> Proof:
+    """Do the rules give the same value and store, or the same kind of error, in every use in `language`?
+
+    Invariants are brought in only if the plain proof fails, and then they are its hypotheses.
+    """
+    try:
+        traces = trace(a), trace(b)
+    except Untraceable as refusal:
+        return Proof("unknown", str(refusal))
+    proof = prove_traces_equal(*traces)
+    if proof.status == "differs" and (invariants := tuple(established(language, a, b))):
+        proof = prove_traces_equal(*traces, invariants)
+        if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
+            blind = not any(map(_sees_numbers, (*traces, *map(trace, language.rules))))
+            proof = prove_traces_equal(*traces, invariants, up_to_garbage=blind)
+    return proof
+
+
+@lru_cache(maxsize=4096)
+def prove_traces_equal(
+    a: Trace, b: Trace, invariants: Sequence[type[Invariant]] = (), *, up_to_garbage: bool = False
+) -> Proof:
+    """The same, for traces on the same inputs, under invariants that the caller has established."""
+    encoder = Encoder()
+    left, right = ending(encoder, a), ending(encoder, b)
+    given = [*assume(encoder, invariants, (a, b)), z3.Not(left.cut), z3.Not(right.cut)]
+    differ = _differ_in_live_cells(encoder, left, right) if up_to_garbage else left.differs(right)
+    concludes = any(isinstance(path.end, Concluded) for path in a.paths)
+    proof = prove([*given, *encoder.facts], differ, left.concludes() if concludes else True)
+    if not any(isinstance(path.end, Concluded | Failed) for path in a.paths):
+        proof = settle(Proof("proved"), a)
+        return Proof("unknown", proof.reason if proof.status == "unknown" else "no path through it ends")
+    hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
+    return settle(replace(proof, hypotheses=hypotheses), a, b)
+
+
+def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Formula:
+    """Nothing dangles in the smaller store, so nothing reaches the cells that only the larger one has."""
+    index = z3.Int("some-location")
+    in_both = z3.And([encoder.holds_location(side.store, index) for side in (left, right)])
+    unlike = z3.And(in_both, left.store.cells[index] != right.store.cells[index])
+    return z3.Or(
+        left.status != right.status, z3.And(left.concludes(), z3.Or(left.value != right.value, unlike))
+    )
+
+
+def _sees_numbers(traced: Trace) -> bool:
+    """Could the rule tell one numbering of the locations from another? Steps inside a block cannot."""
+
+    def peeks(expr: Expr) -> bool:
+        if expr.op == "plus":
+            return expr.args[0].op != "field" or expr.args[0].args[1] != "start"
+        if expr.op == "call":
+            return "index" in attributes_used(expr.args[0].function)
+        return (expr.op == "field" and expr.args[1] == "index") or (expr.op == "new" and expr.args[0] is Loc)
+
+    return any(peeks(part) for path in traced.paths for whole in path.expressions() for part in whole.walk())

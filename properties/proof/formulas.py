@@ -1,0 +1,88 @@
+"""The paths of a trace as one formula for its outcome."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import z3
+
+from judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Failed, Path, Trace
+from judgments.tracing.recorder import LOOP_BOUND
+from properties.proof.encoding import CELLS, Encoder, Memory
+from properties.proof.solver import Formula, Proof, satisfiable
+from properties.proof.universe import VALUE, code
+
+_serial = count()
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How a trace ends: with `value` and `store` if `status` is 0, unless it is `cut` short."""
+
+    status: Formula
+    value: Formula
+    store: Memory
+    cut: Formula
+
+    def concludes(self) -> Formula:
+        return self.status == 0
+
+    def differs(self, other: "Ending") -> Formula:
+        unlike = z3.Or(self.value != other.value, z3.Not(self.store.equals(other.store)))
+        return z3.Or(self.status != other.status, z3.And(self.concludes(), unlike))
+
+
+def passes(encoder: Encoder, event: Did | Assumed) -> Formula:
+    """Does a run that has come to this event go on along the path?"""
+    if isinstance(event, Did):
+        return encoder.status(event.expr) == 0
+    condition = encoder.condition(event.condition)
+    return condition if event.truth else z3.Not(condition)
+
+
+def stations(encoder: Encoder, path: Path) -> Iterator[tuple[Formula, Did | None]]:
+    """Each step of the path, and None for its end, with the condition under which a run gets there."""
+    reached = z3.BoolVal(True)
+    for event in path.events:
+        if isinstance(event, Did):
+            yield reached, event
+        reached = z3.And(reached, passes(encoder, event))
+    yield reached, None
+
+
+def ending(encoder: Encoder, trace: Trace) -> Ending:
+    """New constants for the trace's outcome, defined by facts that are added to the encoder."""
+    name = f"outcome{next(_serial)}"
+    status, value = z3.Int(f"{name}-status"), z3.Const(f"{name}-value", VALUE)
+    store = Memory(z3.Const(f"{name}-cells", CELLS), z3.Int(f"{name}-next"))
+    cuts: list[Formula] = []
+    for path in trace.paths:
+        end = path.end
+        for reached, step in stations(encoder, path):
+            if step:
+                stopped = encoder.status(step.expr)
+                encoder.facts.append(z3.Implies(z3.And(reached, stopped != 0), status == stopped))
+            elif isinstance(end, Concluded):
+                answer = z3.And(value == encoder.value(end.value), store.equals(encoder.store(end.store)))
+                encoder.facts.append(z3.Implies(reached, z3.And(status == 0, answer)))
+            elif isinstance(end, Failed):
+                encoder.facts.append(z3.Implies(reached, status == code(end.kind)))
+            else:
+                cuts.append(reached)
+    return Ending(status, value, store, z3.Or(cuts))
+
+
+def settle(proof: Proof, *traces: Trace) -> Proof:
+    """Weaken a proof about the paths that ended by those that a run could take and that did not."""
+    unfinished = [path for traced in traces for path in traced.paths if isinstance(path.end, Cut | Crashed)]
+    for path in unfinished if proof.holds else ():
+        encoder = Encoder()
+        conditions = [passes(encoder, event) for event in path.events]
+        if satisfiable([*conditions, *encoder.facts]) == "unsat":
+            continue
+        if isinstance(path.end, Crashed):
+            where = f"{path.end.place}: " if path.end.place else ""
+            return Proof("unknown", f"{where}the rule's own code raises {path.end.cause}")
+        bound = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
+        proof = Proof("bounded", bound, proof.hypotheses)
+    return proof

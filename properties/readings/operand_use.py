@@ -1,0 +1,68 @@
+"""What a rule's trace shows about its operands: how it asks about them, and whether any gets out of sight."""
+
+from judgments.language import Language
+from judgments.order import AGAIN
+from judgments.rules import Judgment, Rule
+from judgments.terms import operands
+from judgments.tracing.paths import Expr, Trace, Untraceable
+from judgments.tracing.tracer import trace
+from properties.readings.ordered import Mode, Plan, ordered
+
+
+def operand_of(expr: Expr) -> tuple[str, int | None] | None:
+    """The field of the subject that `expr` is, and its index if it is an item of that field."""
+    index = None
+    if expr.op == "field" and expr.args[1] == "first":
+        expr, index = expr.args[0], 0
+        while expr.op == "field" and expr.args[1] == "rest":
+            expr, index = expr.args[0], index + 1
+    return (
+        (expr.args[0].removeprefix("e."), index)
+        if expr.op == "var" and expr.args[0].startswith("e.")
+        else None
+    )
+
+
+def plan_for(language: Language, rule: Rule) -> Plan:
+    """Raises `Untraceable` if the rule is."""
+    judgments: dict[str, Judgment] = {}
+    walked = set()
+    for path in trace(ordered(language, rule, Plan({}), "as written")).paths:
+        for step in path.did("ask"):
+            if found := operand_of(step.expr.args[1]):
+                judgments[found[0]] = step.expr.args[0]
+                walked |= {found[0]} if found[1] is not None else set()
+    return Plan(judgments, frozenset(walked))
+
+
+def in_order(language: Language, rule: Rule, mode: Mode = "lenient") -> Rule:
+    """`rule`, with its operands run as it declares."""
+    try:
+        plan = plan_for(language, rule)
+    except Untraceable:
+        plan = Plan({})
+    return ordered(language, rule, plan, mode)
+
+
+def escaped_operand(language: Language, rule: Rule, traced: Trace) -> str | None:
+    """A declared operand that the rule also takes apart or hands on, so that it could run unseen."""
+    declared = {name for stage in rule.order for name in stage.choices}
+    holds_terms = {name for other in language.rules for name in operands(other.form)}
+    seen: set[Expr] = set()
+    todo = [expr for path in traced.paths for expr in path.expressions()]
+    while todo:
+        expr = todo.pop()
+        if expr in seen or expr.op in ("is", "holds", "truth", "length", "check"):
+            continue
+        seen.add(expr)
+        inside = [arg for arg in expr.args if isinstance(arg, Expr)]
+        if (found := operand_of(expr)) and found[0] in declared:
+            return found[0]
+        if expr.op == "ask":
+            subject = inside[0]
+            again = AGAIN in declared and subject.op == "new" and subject.args[0] is rule.form
+            inside = inside[1:] if again or operand_of(subject) else inside
+        elif expr.op == "field" and expr.args[1] not in holds_terms and operand_of(inside[0]):
+            continue
+        todo += inside
+    return None
