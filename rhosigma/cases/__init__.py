@@ -1,0 +1,1 @@
+"""Case files: programs with the outcomes that they should have."""

@@ -1,0 +1,36 @@
+"""`rhosigma test`"""
+
+import sys
+
+import click
+
+from judgments.limits import Limits
+from rhosigma.cases.testing import run_cases
+from rhosigma.console import FINDING, say, say_json
+from rhosigma.options import json_option, lang_option, limit_options, variant_option
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="CASES.toml...")
+@lang_option
+@variant_option
+@limit_options
+@json_option
+def command(paths: list[str], lang: str | None, variant: str | None, limits: Limits, as_json: bool) -> None:
+    """Run case files. --lang and --variant take the place of a file's own, but not of a case's.
+
+    \b
+    Examples:
+      rhosigma test cases.toml
+      rhosigma test cases.toml --lang my_language.py
+    """
+    results = run_cases(*paths, language=lang, variant=variant, limits=limits)
+    failed = [result for result in results if not result.passed]
+    passed = len(results) - len(failed)
+    if as_json:
+        say_json({"passed": passed, "failed": len(failed), "cases": [result.to_json() for result in results]})
+    else:
+        for result in failed:
+            say(f"{result}\n")
+        say(f"{passed} passed, {len(failed)} failed")
+    sys.exit(FINDING if failed else 0)

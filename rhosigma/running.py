@@ -1,0 +1,25 @@
+"""Running one program, from Python."""
+
+from judgments import outcome
+from judgments.limits import Limits
+from judgments.outcome import Outcome
+from judgments.terms import Term
+from rhosigma import loading
+from rhosigma.loading import LanguageSpec
+from rhosigma.texts import tidy
+
+
+def run(
+    language: LanguageSpec,
+    program: str | Term,
+    *,
+    variant: str | None = None,
+    fuel: int = Limits().steps,
+    memory: int | None = None,
+) -> Outcome:
+    """The outcome of a program's text: a value, an error or a limit. Only a bug in a rule raises.
+
+    `fuel` bounds rule applications, and 0 lifts that bound. `memory` bounds the program's locations.
+    """
+    source = tidy(program) if isinstance(program, str) else program
+    return outcome.run(loading.language(language, variant), source, Limits(steps=fuel, memory=memory))
