@@ -1,6 +1,7 @@
 """Numbers as text, at any size: Python's own `str` and `int` refuse more than 4,300 digits."""
 
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,11 +9,49 @@ from judgments.errors import LimitReached
 from judgments.limits import MAX_DIGITS
 from judgments.values import Number
 
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?)(?:(?P<top>[0-9]++)/(?P<bottom>[0-9]++)"
+    r"|(?=\.?[0-9])(?P<whole>[0-9]*+)(?P<point>\.(?P<part>[0-9]*+))?(?:[eE](?P<power>[+-]?[0-9]++))?)"
+)
+_SPECIAL = {"+inf.0": math.inf, "-inf.0": -math.inf, "+nan.0": math.nan, "-nan.0": math.nan}
+
 
 def read_integer(digits: str) -> int:
-    if len(digits.lstrip("+-")) > MAX_DIGITS:
-        raise LimitReached("size", f"a number has more than {MAX_DIGITS:,} digits")
+    _check_digits(len(digits.lstrip("+-")))
     return int(Decimal(digits))
+
+
+def read_number(word: str, *, exact: bool = False) -> Number | None:
+    """The number that Racket reads `word` as, if any. A decimal is a double, unless it is to be `exact`.
+
+    Raises `ZeroDivisionError` for a fraction such as `1/0`.
+    """
+    found = _NUMBER.fullmatch(word)
+    if not found:
+        return None if exact else _SPECIAL.get(word)
+    if found["bottom"]:
+        top, bottom = read_integer(found["sign"] + found["top"]), read_integer(found["bottom"])
+        if not bottom:
+            raise ZeroDivisionError
+        return simplest(Fraction(top, bottom))
+    if not (found["point"] or found["power"]):
+        return read_integer(word)
+    if not exact:
+        return float(word)
+    part = found["part"] or ""
+    power = read_integer(found["power"] or "0") - len(part)
+    _check_digits(abs(power))
+    return simplest(read_integer(found["sign"] + found["whole"] + part) * Fraction(10) ** power)
+
+
+def simplest(n: Number) -> Number:
+    """`n`, as an integer if it is a whole fraction: each exact number has one representation."""
+    return n.numerator if type(n) is Fraction and n.denominator == 1 else n
+
+
+def _check_digits(count: int) -> None:
+    if count > MAX_DIGITS:
+        raise LimitReached("size", f"a number has more than {MAX_DIGITS:,} digits")
 
 
 def show_number(n: Number) -> str:

@@ -3,15 +3,10 @@
 from judgments.environment import Env, Procedure
 from judgments.rules import Conclusion, Derivation, apply, rule, value_of
 from judgments.store import Store, new_store
-from judgments.terms import Name, Term
+from judgments.terms import Name
 from judgments.values import Expressed, Loc
-from semantics.common.forms import Let, Var
+from semantics.common.forms import Assign, Let, Var
 from semantics.letrec import INITIAL, LETREC
-
-
-class Assign(Term):
-    name: Name
-    value: Term
 
 
 def location(name: Name, ρ: Env, σ: Store) -> tuple[Loc, Store]:

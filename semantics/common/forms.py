@@ -36,3 +36,8 @@ class Call(Term):
 
 class Begin(Term):
     steps: Seq[Term]
+
+
+class Assign(Term):
+    name: Name
+    value: Term

@@ -14,7 +14,7 @@ from lark.lexer import Lexer
 from judgments.errors import DefinitionError, LimitReached, ProgramError
 from judgments.limits import MAX_NESTING, MAX_SOURCE_CHARACTERS
 from judgments.nodes import seq
-from judgments.numerals import read_integer, show_number
+from judgments.numerals import read_integer
 from judgments.source import Span
 from judgments.syntax import Hole, Repeat, Spellings, Syntax, Template, holes
 from judgments.terms import Label, Name, Term, is_term_type, located
@@ -42,9 +42,7 @@ class InfixSyntax(Syntax):
         return type(self)(spellings, self.templates)
 
     def show(self, term: Term) -> str:
-        return print_term(
-            term, self.templates, lambda value, kind: show_number(value) if kind is int else value
-        )
+        return print_term(term, self.templates)
 
     def parse(self, text: str) -> Term:
         if len(text) > MAX_SOURCE_CHARACTERS:

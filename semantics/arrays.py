@@ -1,0 +1,78 @@
+"""MUTABLE-PAIRS with arrays (after EOPL, section 4.4): an array is a block of neighbouring cells."""
+
+from judgments.environment import Env
+from judgments.errors import ProgramError
+from judgments.kinds import integer
+from judgments.rules import Derivation, rule, value_of
+from judgments.store import Store
+from judgments.terms import Term
+from semantics.common.arrays import Array, array, cell
+from semantics.mutable_pairs import MUTABLE_PAIRS
+
+
+class NewArray(Term):
+    size: Term
+    fill: Term
+
+
+class ArrayRef(Term):
+    array: Term
+    index: Term
+
+
+class ArraySet(Term):
+    array: Term
+    index: Term
+    value: Term
+
+
+class ArrayLength(Term):
+    array: Term
+
+
+@rule
+def newarray(e: NewArray, ρ: Env, σ0: Store) -> Derivation:
+    """The fill runs once, and every cell of a new block holds its value."""
+    n, σ1 = yield value_of(e.size, ρ, σ0)
+    v, σ2 = yield value_of(e.fill, ρ, σ1)
+    if integer(n) < 0:
+        raise ProgramError("bad-index", index=n)
+    l, σ3 = σ2.allocate_fill(n, v)
+    return Array(l, n), σ3
+
+
+@rule
+def arrayref(e: ArrayRef, ρ: Env, σ0: Store) -> Derivation:
+    """An element is read from the cell that lies its index past the array's start."""
+    a, σ1 = yield value_of(e.array, ρ, σ0)
+    i, σ2 = yield value_of(e.index, ρ, σ1)
+    return σ2.read(cell(array(a), integer(i))), σ2
+
+
+@rule
+def arrayset(e: ArraySet, ρ: Env, σ0: Store) -> Derivation:
+    """An element is written after all three operands; the 84 means nothing."""
+    a, σ1 = yield value_of(e.array, ρ, σ0)
+    i, σ2 = yield value_of(e.index, ρ, σ1)
+    v, σ3 = yield value_of(e.value, ρ, σ2)
+    return 84, σ3.write(cell(array(a), integer(i)), v)
+
+
+@rule
+def arraylength(e: ArrayLength, ρ: Env, σ0: Store) -> Derivation:
+    """The length is part of the array's value, so it never changes."""
+    a, σ1 = yield value_of(e.array, ρ, σ0)
+    return array(a).length, σ1
+
+
+ARRAYS = MUTABLE_PAIRS.extend(
+    "arrays",
+    summary="arrays as blocks of neighbouring cells",
+    syntax={
+        NewArray: "newarray(<size>, <fill>)",
+        ArrayRef: "arrayref(<array>, <index>)",
+        ArraySet: "arrayset(<array>, <index>, <value>)",
+        ArrayLength: "arraylength(<array>)",
+    },
+    rules=[newarray, arrayref, arrayset, arraylength],
+)

@@ -1,0 +1,92 @@
+"""BCFAE, from Krishnamurthi's *Programming Languages: Application and Interpretation*: boxes by store passing.
+
+A box is `eref`'s reference under another name.
+"""
+
+from dataclasses import replace
+
+from judgments.environment import Env
+from judgments.kinds import procedure, reference
+from judgments.language import Language
+from judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from judgments.store import Store, new_store
+from judgments.terms import Term
+from judgments.values import Loc
+from judgments.wording import Wording
+from semantics.common.arithmetic import Add, Sub, add, sub
+from semantics.common.forms import Call, Let, Proc, Var
+from semantics.common.functional import apply_procedure, proc, var
+from semantics.common.literals import Num, num
+from semantics.eref import DeRef, NewRef, SetRef, deref, newref
+from semantics.syntax.sexp import SExpressionSyntax
+
+
+class Seqn(Term):
+    first: Term
+    second: Term
+
+
+fun = replace(proc, name="fun")
+newbox = replace(newref, name="newbox")
+openbox = replace(deref, name="openbox")
+
+
+@rule
+def call(e: Call, ρ: Env, σ0: Store) -> Derivation:
+    """The function and its argument both run before the function is checked."""
+    v1, σ1 = yield value_of(e.operator, ρ, σ0)
+    v2, σ2 = yield value_of(e.operand, ρ, σ1)
+    return apply(procedure(v1), v2, σ2)
+
+
+@rule
+def with_(e: Let, ρ: Env, σ: Store) -> Conclusion:
+    """Binding a name is calling a function of it."""
+    return value_of(Call(Proc(e.name, e.body), e.bound), ρ, σ)
+
+
+@rule
+def setbox(e: SetRef, ρ: Env, σ0: Store) -> Derivation:
+    """The box is written after both operands, and the new value is the result."""
+    v1, σ1 = yield value_of(e.target, ρ, σ0)
+    v2, σ2 = yield value_of(e.value, ρ, σ1)
+    return v2, σ2.write(reference(v1), v2)
+
+
+@rule(sequential=True)
+def seqn(e: Seqn, ρ: Env, σ0: Store) -> Derivation:
+    """The first operand runs only for the store that it leaves."""
+    _, σ1 = yield value_of(e.first, ρ, σ0)
+    return value_of(e.second, ρ, σ1)
+
+
+BCFAE = Language(
+    "bcfae",
+    SExpressionSyntax(
+        {
+            Num: "<value>",
+            Var: "<name>",
+            Add: "{+ <left> <right>}",
+            Sub: "{- <left> <right>}",
+            Proc: "{fun {<param>} <body>}",
+            Call: "{<operator> <operand>}",
+            Let: "{with {<name> <bound>} <body>}",
+            NewRef: "{newbox <operand>}",
+            SetRef: "{setbox <target> <value>}",
+            DeRef: "{openbox <operand>}",
+            Seqn: "{seqn <first> <second>}",
+        }
+    ),
+    (num, var, add, sub, fun, call, apply_procedure, with_, newbox, setbox, openbox, seqn),
+    summary="boxes by store passing",
+    store=new_store(first=1),
+    wording=Wording(
+        nouns={Loc: "box"},
+        messages={
+            "unbound-identifier": "free identifier: {name}",
+            "not-a-number": "expected number, got {value}",
+            "not-a-function": "expected function, got {value}",
+            "not-a-reference": "expected box, got {value}",
+        },
+    ),
+)

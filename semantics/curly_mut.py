@@ -1,0 +1,88 @@
+"""Curly with mutable records: each field has a location, and `set!` writes to it."""
+
+from judgments.environment import EMPTY_ENV, Env
+from judgments.kinds import Kind
+from judgments.nodes import Cons, Empty, Seq
+from judgments.rules import Conclusion, Derivation, Judgment, rule, value_of, values_of
+from judgments.store import Store
+from judgments.terms import Label, Term
+from semantics.common.forms import Begin
+from semantics.common.lists import begin, steps
+from semantics.common.records import Get, NewRecord, Record, check_field, field
+from semantics.curly import CURLY, Set
+
+
+class MutableRecord(Record):
+    """Its `fields` give locations, and its `labels` list them as they were written."""
+
+    noun = "record"
+    labels: Seq[Label]
+
+
+record = Kind(MutableRecord, error="not-a-record")
+
+copy_fields = Judgment("copy-fields")
+"""A list of labels, and a table of their locations; it gives a table of new locations with the same contents."""
+
+
+class SetBang(Term):
+    record: Term
+    label: Label
+    value: Term
+
+
+@rule(name="record")
+def new_record(e: NewRecord, ρ: Env, σ0: Store) -> Derivation:
+    """The store goes through the fields in order, and then each value gets a location."""
+    vs, σ1 = yield values_of(e.values, ρ, σ0)
+    ls, σ2 = σ1.allocate_each(vs)
+    return MutableRecord(EMPTY_ENV.bind_all(e.labels, ls), e.labels), σ2
+
+
+@rule
+def get(e: Get, ρ: Env, σ0: Store) -> Derivation:
+    """The record gives the field's location, and the store gives its value."""
+    v, σ1 = yield value_of(e.record, ρ, σ0)
+    return σ1.read(field(record(v), e.label)), σ1
+
+
+@rule(name="set!")
+def set_bang(e: SetBang, ρ: Env, σ0: Store) -> Derivation:
+    """Imperative update: the field's location is written, so every alias of the record sees the change."""
+    v1, σ1 = yield value_of(e.record, ρ, σ0)
+    r = record(v1)
+    v2, σ2 = yield value_of(e.value, ρ, σ1)
+    return v2, σ2.write(field(r, e.label), v2)
+
+
+@rule
+def set_(e: Set, ρ: Env, σ0: Store) -> Derivation:
+    """Functional update: every field is copied to a new location, and only the copy is written."""
+    v1, σ1 = yield value_of(e.record, ρ, σ0)
+    r = record(v1)
+    v2, σ2 = yield value_of(e.value, ρ, σ1)
+    check_field(r, e.label)
+    fields, σ3 = yield copy_fields(r.labels, r.fields, σ2)
+    return MutableRecord(fields, r.labels), σ3.write(fields.lookup(e.label), v2)
+
+
+@rule(of=copy_fields)
+def copy_no_fields(labels: Empty, fields: Env, σ: Store) -> Conclusion:
+    """No fields need no locations."""
+    return EMPTY_ENV, σ
+
+
+@rule(of=copy_fields, runs="")
+def copy_field(labels: Cons[Label], fields: Env, σ0: Store) -> Derivation:
+    """The first field's value goes to a new location, and then the rest are copied."""
+    l, σ1 = σ0.allocate(σ0.read(fields.lookup(labels.first)))
+    copies, σ2 = yield copy_fields(labels.rest, fields, σ1)
+    return copies.bind(labels.first, l), σ2
+
+
+CURLY_MUT = CURLY.extend(
+    "curly-mut",
+    summary="records with a location for each field",
+    syntax={SetBang: "{set! <record> <label> <value>}", Begin: "{begin <steps> ...+}"},
+    rules=[new_record, get, set_, copy_no_fields, copy_field, set_bang, begin, steps],
+)
