@@ -1,0 +1,1 @@
+"""The stepper: a run as an HTML page that goes forward and back, with a picture of ρ and σ."""

@@ -1,0 +1,95 @@
+"""A run as data for the page's script: a frame for each moment, and the frame at which two runs part."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any
+
+from judgments.derivation import derive
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.outcome import Outcome, run
+from judgments.rules import Rule
+from judgments.source import Span
+from judgments.terms import Term
+from rhosigma.stepper.moments import Moment, moments
+from rhosigma.stepper.picture import Painter
+from rhosigma.stepper.values import clipped
+
+MOST_STEPS = 2_000
+MOST_WORK = 20_000_000
+"""Cells compared. A run that keeps writing to a huge store is cut sooner than others."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Film:
+    """The frames of a run. If it is `cut`, they stop early, and `outcome` is still that of the whole run."""
+
+    language: Language
+    outcome: Outcome
+    frames: list[dict[str, Any]]
+    rules: dict[str, Rule]
+    text: str
+    cut: bool
+
+    @property
+    def ending(self) -> str:
+        if self.outcome.status == "value":
+            return f"The program gives {clipped(self.outcome.text)}."
+        verb = "fails" if self.outcome.status == "error" else "meets a limit"
+        return f"The program {verb} ({self.outcome.text}): {self.outcome.message}"
+
+
+def film(language: Language, program: str, limits: Limits) -> Film:
+    fuel = min(limits.steps or MOST_STEPS, MOST_STEPS)
+    outcome, root = derive(language, program, replace(limits, steps=fuel))
+    cut = outcome == Outcome("limit", "steps") and fuel != limits.steps
+    if cut:
+        outcome = run(language, program, limits)
+    painter = Painter(language)
+    frames: list[dict[str, Any]] = []
+    rules: dict[str, Rule] = {}
+    for moment in moments(root, language.env) if root else ():
+        if painter.work > MOST_WORK or (cut and moment.event == "stops"):
+            cut = True
+            break
+        rules[moment.place.step.rule.name] = moment.place.step.rule
+        frames.append(_frame(moment, painter, outcome))
+    span = root.subject.span if root else outcome.span
+    return Film(language, outcome, frames, rules, span.text if span else program, cut)
+
+
+def _frame(moment: Moment, painter: Painter, outcome: Outcome) -> dict[str, Any]:
+    step = moment.place.step
+    span = outcome.span if moment.event == "stops" and outcome.span else moment.place.span
+    return {
+        "event": moment.event,
+        "rule": step.rule.name,
+        "judgment": "" if isinstance(step.subject, Term) else step.rule.judgment.name,
+        "span": offsets(span),
+        **painter.paint(moment),
+    }
+
+
+def offsets(span: Span | None) -> list[int]:
+    return [span.start, span.end] if span else [0, 0]
+
+
+def parting(left: Film, right: Film) -> int | None:
+    """The first frame at which the runs look different, whatever their rules are called."""
+    for index, pair in enumerate(zip(left.frames, right.frames, strict=False)):
+        if any(pair[0][key] != pair[1][key] for key in ("event", "span", "env", "hand", "cells", "closures")):
+            return index
+    shortest = min(len(left.frames), len(right.frames))
+    same_end = len(left.frames) == len(right.frames) and left.outcome == right.outcome
+    return None if same_end or left.cut or right.cut else max(shortest - 1, 0)
+
+
+def packed(films: list[Film]) -> tuple[list[list[list[int]]], list[str], list[Any]]:
+    """Frames as rows of indices into a table of parts, since most parts last for many frames."""
+    table: dict[str, int] = {}
+    keys = next((list(film.frames[0]) for film in films if film.frames), [])
+    rows = [
+        [[table.setdefault(json.dumps(frame[key]), len(table)) for key in keys] for frame in film.frames]
+        for film in films
+    ]
+    return rows, keys, [json.loads(part) for part in table]
