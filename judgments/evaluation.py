@@ -1,15 +1,22 @@
 """The run reading: answer each premise with its real result, on an explicit stack."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from traceback import walk_tb
 from types import GeneratorType
-from typing import Any
+from typing import Any, TypeAlias
+from weakref import WeakSet
 
 from judgments.errors import LimitReached, ProgramError, RuleBug
 from judgments.language import Language
 from judgments.limits import MAX_BITS, Limits, check_size
+from judgments.meter import Meter
 from judgments.rules import Answer, Judgment, Premise, Rule, RuleFunction
 from judgments.store import Store
+
+Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
+
+_LONG, _LONG_AGAIN, _LEAST_FUEL = 4_000, 400, 20_000
+_been_long: WeakSet[Language] = WeakSet()
 
 
 class Malformed(Exception):
@@ -20,16 +27,17 @@ def evaluate(
     language: Language,
     goal: Premise,
     limits: Limits,
-    functions: Mapping[tuple[Judgment, Any], RuleFunction] | None = None,
+    functions: Functions | None = None,
 ) -> Answer:
     """Answer `goal`, or raise `ProgramError`, `LimitReached` or `RuleBug`.
 
     `functions` replaces the language's own, for a tool that watches each rule application.
+    Without it, a long run goes over to the fast path.
     """
     table = language.functions if functions is None else functions
-    fuel = limits.steps or -1
+    meter = Meter(limits)
     waiting: list[tuple[Any, Any, Any]] = []  # a suspended rule, its key, and the nearest place in the source
-    key = span = None
+    key = None
     out: Any = goal
     try:
         while True:
@@ -37,19 +45,23 @@ def evaluate(
                 raise Malformed(f"it gave a {type(out).__name__}, not a premise or (value, σ)")
             if len(out) == 4:
                 judgment, subject, context, σ = out
-                function = table.get((judgment, type(subject)))
+                asked = judgment, type(subject)
+                function = table.get(asked)
                 if function is None:
                     raise Malformed(f"no rule of {judgment} takes a {type(subject).__name__}")
                 if not isinstance(σ, Store):
                     raise Malformed("the last argument of a premise must be a store")
-                if not fuel:
-                    raise LimitReached("steps", f"stopped after {limits.steps:,} rule applications")
-                fuel -= 1
-                key, span = (judgment, type(subject)), getattr(subject, "span", None) or span
+                meter.steps += 1
+                if meter.steps > meter.alarm:
+                    meter.check()
+                    if functions is None and _is_long(language, meter):
+                        table = functions = _fast_functions(language, meter, waiting)
+                key = asked
+                meter.span = getattr(subject, "span", None) or meter.span
                 out = function(subject, context, σ)
                 if type(out) is not GeneratorType:
                     continue
-                if len(waiting) >= limits.depth:
+                if len(waiting) >= meter.room:
                     raise LimitReached("depth", f"more than {limits.depth:,} rules are waiting on a premise")
                 suspended, answer = out, None
             else:
@@ -59,7 +71,8 @@ def evaluate(
                     check_size(out[0])
                 if not waiting:
                     return out
-                (suspended, key, span), answer = waiting.pop(), out
+                suspended, key, meter.span = waiting.pop()
+                answer = out
             try:
                 out = suspended.send(answer)
             except StopIteration as concluded:
@@ -67,18 +80,36 @@ def evaluate(
             else:
                 if type(out) is not tuple or len(out) != 4:
                     raise Malformed("it must yield a premise, such as value_of(e, ρ, σ)")
-                waiting.append((suspended, key, span))
+                waiting.append((suspended, key, meter.span))
     except ProgramError as error:
-        error.span = error.span or span
+        error.span = error.span or meter.span
         raise
     except (LimitReached, RuleBug):
         raise
     except MemoryError:
+        waiting.clear()
         raise LimitReached("size", "the machine's memory ran out") from None
     except Exception as error:
         if key is None:
             raise
         raise blame(language.by_key[key], error) from error
+    finally:
+        waiting.clear()
+        meter.close()
+
+
+def _is_long(language: Language, meter: Meter) -> bool:
+    """Is the fast path likely to pay? A language's first use of it costs most, since its rules are traced."""
+    if 0 < meter.limits.steps < _LEAST_FUEL:
+        return False
+    return meter.steps > (_LONG_AGAIN if language in _been_long else _LONG)
+
+
+def _fast_functions(language: Language, meter: Meter, waiting: Sized) -> Functions:
+    from judgments.compiled.driver import FastPath  # here, so that a short run never pays for it
+
+    _been_long.add(language)
+    return FastPath(language, meter, waiting).functions
 
 
 def blame(rule: Rule, error: Exception) -> RuleBug:

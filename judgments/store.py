@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Any
 
-from pyrsistent import pvector
-
 from judgments.errors import LimitReached, ProgramError
 from judgments.limits import MAX_CELLS
 from judgments.nodes import Seq, seq
 from judgments.values import Expressed, Loc
+from judgments.vector import EMPTY_VECTOR
 
 
 class Store:
@@ -89,7 +88,7 @@ class Store:
 
 def new_store(values: Iterable[Expressed] = (), first: int = 0) -> Store:
     """A store that holds `values` from location `first` on."""
-    held = pvector(values)
+    held = EMPTY_VECTOR.extend(values)
     return Store(held, first, first + len(held), MAX_CELLS)
 
 

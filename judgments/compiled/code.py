@@ -1,0 +1,128 @@
+"""Python source for the expressions of a trace.
+
+Every value has a name. What is known while writing, such as a term's fields, is worked out at once and becomes
+a global of the written function, so no text of a program ever appears in the source.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import count
+from typing import Any, TypeAlias
+
+from judgments.limits import MAX_BITS, check_size
+from judgments.nodes import seq
+from judgments.tracing.paths import Expr
+from judgments.values import Loc
+
+Names: TypeAlias = dict[Expr, str]
+"""The name of each expression that one rule application has computed so far."""
+
+_INSPECTIONS = {
+    "new": "{0}({rest})",
+    "tuple": "({0}, {rest})",
+    "item": "{0}[{1}]",
+    "length": "len({0})",
+    "is": "isinstance({0}, ({rest},))",
+    "holds": "{0}.holds({1})",
+    "check": "{1} if type({1}) is {2} else {0}({1})",
+    "truth": "not not {0}",
+    **{op: f"{{0}} {op} {{1}}" for op in "== != < <= > >=".split()},
+}
+"""These are cheap, so they are done while writing if their arguments are known."""
+_COMPUTATIONS = {
+    "call": "{0}({rest})",
+    "neg": "-{0}",
+    "abs": "abs({0})",
+    **{op: f"{{0}} {op} {{1}}" for op in "+ - * / // %".split()},
+}
+"""These may give a number or a string that is too large."""
+_OTHERS = {"lookup": "{0}._map[{1}]", "row": "seq(map(Loc, range({0}.index, {0}.index + {1})))"}
+_HELPERS = {"seq": seq, "Loc": Loc, "check_size": check_size}
+
+
+class Code:
+    """The body of a function that is being written. An operation with no template above is a method."""
+
+    def __init__(self) -> None:
+        self.known: dict[str, Any] = {}
+        self.indentation = 1
+        self._lines: list[str] = []
+        self._numbers = count()
+
+    def add(self, line: str) -> None:
+        self._lines.append(" " * self.indentation + line)
+
+    @contextmanager
+    def block(self, header: str) -> Iterator[None]:
+        self.add(header)
+        self.indentation += 1
+        yield
+        self.indentation -= 1
+
+    def variable(self) -> str:
+        return f"v{next(self._numbers)}"
+
+    def constant(self, value: Any) -> str:
+        self.known[f"k{id(value)}"] = value
+        return f"k{id(value)}"
+
+    def function(self, parameters: str) -> Callable[..., Any]:
+        scope = _HELPERS | self.known
+        exec(compile("\n".join([f"def fused({parameters}):", *self._lines]), "<fused rules>", "exec"), scope)
+        return scope.pop("fused")  # type: ignore[no-any-return]
+
+    def name(self, expr: Expr, names: Names) -> str:
+        """The name of the value of `expr`, after adding the lines that compute it."""
+        if expr not in names:
+            names[expr] = self._compute(expr, names)
+        return names[expr]
+
+    def field(self, node: str, field: str) -> str:
+        return self._inspect(f"{{0}}.{field}", [node])
+
+    def _compute(self, expr: Expr, names: Names) -> str:
+        op, args = expr.op, expr.args
+        if op == "const":
+            return self.constant(float(args[1]) if args[0] is float else args[1])
+        if op == "field":
+            return self.field(self.name(args[0], names), args[1])
+        if op == "tuple" and not args:
+            return self.constant(())
+        if op == "call":
+            args = (args[0].function, *args[1:])
+        if op == "check":
+            args = (*args, args[0].types[0])
+        operands = [self.name(arg, names) if isinstance(arg, Expr) else self.constant(arg) for arg in args]
+        if op in _INSPECTIONS:
+            return self._inspect(_INSPECTIONS[op], operands)
+        source = _fill(_COMPUTATIONS.get(op) or _OTHERS.get(op) or f"{{0}}.{op}({{rest}})", operands)
+        result = self.variable()
+        if op.startswith("allocate"):
+            location = names[Expr("fresh", args[0])] = self.variable()
+            self.add(f"{location}, {result} = {source}")
+        else:
+            self.add(f"{result} = {source}")
+        if op in _COMPUTATIONS:
+            self.add(
+                f"if type({result}) is not int or {result}.bit_length() > {MAX_BITS}: check_size({result})"
+            )
+        return result
+
+    def _inspect(self, template: str, operands: list[str]) -> str:
+        if all(operand in self.known for operand in operands):
+            with suppress(Exception):  # then it fails when the function runs, if that gets this far
+                return self.constant(_evaluator(template, len(operands))(*map(self.known.get, operands)))
+        result = self.variable()
+        self.add(f"{result} = {_fill(template, operands)}")
+        return result
+
+
+def _fill(template: str, operands: list[str]) -> str:
+    return template.format(*operands, rest=", ".join(operands[1:]))
+
+
+@cache
+def _evaluator(template: str, arity: int) -> Any:
+    parameters = [f"x{n}" for n in range(arity)]
+    return eval(f"lambda {', '.join(parameters)}: {_fill(template, parameters)}")

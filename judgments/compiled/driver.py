@@ -1,0 +1,154 @@
+"""Running fused functions under the plain evaluator, which sees a busy part of the program as one long rule."""
+
+from collections import defaultdict
+from collections.abc import Sized
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from judgments.compiled.fusion import MAX_NESTED, Traces, fuse
+from judgments.language import Language
+from judgments.meter import Meter
+from judgments.nodes import Cons, parts
+from judgments.rules import Derivation, Judgment, Premise, Rule, RuleFunction
+from judgments.terms import Term
+from judgments.tracing.paths import Trace, Untraceable
+from judgments.tracing.tracer import trace
+
+BUSY = 16
+"""How often a subject is asked about before its rules are fused."""
+_MAX_FUSED = 1_000
+_MAX_COUNTED = 50_000
+_TRACES: WeakKeyDictionary[Language, Traces] = WeakKeyDictionary()
+
+
+def fusable(language: Language) -> Traces:
+    """The traces that cover their whole rule. There are none if any rule may be impure: some are run twice."""
+    if language not in _TRACES:
+        found: dict[Judgment, dict[type, Trace]] = {}
+        try:
+            for rule in language.rules:
+                if trace(rule).complete and not _prints(rule):
+                    found.setdefault(rule.judgment, {})[rule.form] = trace(rule)
+        except Untraceable:
+            found = {}
+        _TRACES[language] = found
+    return _TRACES[language]
+
+
+def _prints(rule: Rule) -> bool:
+    """A trace leaves out the `print` with which an author watches a rule."""
+    return "print" in rule.function.__code__.co_names
+
+
+class FastPath:
+    """`functions` are the language's own, except that they go over to fused ones where a subject is busy."""
+
+    def __init__(self, language: Language, meter: Meter, waiting: Sized) -> None:
+        self._plain = language.functions
+        self._traces = fusable(language)
+        self._meter = meter
+        self._waiting = waiting
+        self._fused: dict[Judgment, dict[object, RuleFunction]] = defaultdict(dict)
+        self._visits: dict[object, tuple[int, object]] = {}  # with the subject, so that its id stays its own
+        self.functions: dict[tuple[Judgment, Any], RuleFunction] = dict(self._plain)
+        for judgment, forms in self._traces.items():
+            for form in forms:
+                self.functions[judgment, form] = self._watching(judgment, self._plain[judgment, form])
+
+    def _watching(self, judgment: Judgment, function: RuleFunction) -> RuleFunction:
+        fused = self._fused[judgment]
+
+        def application(subject: Any, context: Any, σ: Any) -> Any:
+            is_syntax = isinstance(subject.first if type(subject) is Cons else subject, Term)
+            key = id(subject) if is_syntax else type(subject)
+            if key not in fused and self._is_busy(key, subject) and len(fused) < _MAX_FUSED:
+                try:
+                    fused[key] = fuse(self._traces, judgment, subject, exactly=is_syntax)
+                except (RecursionError, SyntaxError):  # a rule with more branches than Python can nest
+                    self._stop()
+            if key in fused and len(self._waiting) + MAX_NESTED < self._meter.room:
+                return self._drive((judgment, subject, context, σ))
+            return function(subject, context, σ)
+
+        return application
+
+    def _is_busy(self, key: object, subject: Any) -> bool:
+        if len(self._visits) > _MAX_COUNTED:
+            self._visits.clear()
+        visits = self._visits[key][0] + 1 if key in self._visits else 1
+        self._visits[key] = visits, subject
+        if visits == 2 and type(key) is int:  # so a whole loop becomes busy before any of its parts does
+            for part in parts(subject):
+                self._visits.pop(id(part), None)
+        return visits >= BUSY
+
+    def _drive(self, goal: Premise) -> Derivation:
+        """Answer `goal` on a stack of fused functions, and yield the premises that none of them takes.
+
+        `room` is how many more rules could wait, had each been applied by itself. `call` is the running
+        function, with all that is needed to start it again.
+        """
+        meter, fused = self._meter, self._fused
+        steps, span, room = meter.steps - 1, meter.span, meter.room - len(self._waiting)
+        room_outside = meter.room
+        stack: list[Any] = []
+        out: Any = (*goal, 0, 0, None)
+        call: Any = None
+        while True:
+            if len(out) == 3:
+                steps += out[2]
+                if not stack:
+                    self._count(steps)
+                    return out[0], out[1]
+                running, _, _, room, span = call = stack.pop()
+                answer = out
+            else:
+                judgment, subject, context, σ, taken, waiting, place = out
+                steps, room, span = steps + taken, room - waiting, place or span
+                function = fused[judgment].get(id(subject)) or fused[judgment].get(type(subject))
+                if function is None or room <= MAX_NESTED:
+                    if (judgment, type(subject)) not in self._plain:
+                        out, steps, room, span = self._give_up(stack.pop() if waiting else call)
+                        continue
+                    self._count(steps)
+                    meter.span = span
+                    if not stack:
+                        return judgment, subject, context, σ
+                    meter.room = len(self._waiting) + 1 + room
+                    value, σ = yield judgment, subject, context, σ
+                    out, steps, meter.room = (value, σ, 0), meter.steps, room_outside
+                    continue
+                try:
+                    running = function(subject, context, σ)
+                except Exception:
+                    out, steps, room, span = self._give_up((None, out, steps, room, span))
+                    continue
+                call, answer = (running, out, steps, room, span), None
+            if steps > meter.alarm:
+                self._count(steps)
+            if type(running) is tuple:
+                out = running
+                continue
+            try:
+                out = running.send(answer)
+            except StopIteration as concluded:
+                out = concluded.value
+            except Exception:
+                out, steps, room, span = self._give_up(call)
+            else:
+                stack.append(call)
+
+    def _count(self, steps: int) -> None:
+        self._meter.steps = steps
+        if steps > self._meter.alarm:
+            self._meter.check()
+
+    def _give_up(self, call: Any) -> Any:
+        """Go back to where `call` began, for the rules themselves to find out what is wrong, and where."""
+        self._stop()
+        _, premise, steps, room, span = call
+        return (*premise[:4], 0, 0, None), steps, room, span
+
+    def _stop(self) -> None:
+        self.functions.update(self._plain)
+        self._fused.clear()

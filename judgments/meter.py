@@ -1,0 +1,68 @@
+"""Holding one run to its limits."""
+
+import gc
+from time import monotonic, thread_time
+
+from judgments.errors import LimitReached
+from judgments.limits import MAX_MEBIBYTES, Limits
+from judgments.source import Span
+
+_STEPS_BETWEEN_CHECKS = 200
+_SECONDS_BETWEEN_MEASUREMENTS = 0.05
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+class Meter:
+    """Whoever drives rules adds to `steps`, calls `check` once that passes `alarm`, and `close` at the end.
+
+    `room` is how many rules may wait on the driver's stack, and `span` the nearest place in the source.
+    """
+
+    __slots__ = ("_baseline", "_due", "_thresholds", "alarm", "limits", "room", "span", "steps")
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.steps = 0
+        self.alarm = 0 if limits.steps < _STEPS_BETWEEN_CHECKS else _STEPS_BETWEEN_CHECKS
+        self.room = limits.depth
+        self.span: Span | None = None
+        self._due = 0.0
+        self._baseline: tuple[float, int] | None = None
+        self._thresholds: tuple[int, int, int] | None = None
+
+    def check(self) -> None:
+        """Raise `LimitReached` if the run is out of steps, time or memory."""
+        most = self.limits.steps
+        self.alarm = self.steps + _STEPS_BETWEEN_CHECKS
+        if most and self.alarm > most:
+            self.alarm = most
+            if self.steps > most:
+                raise LimitReached("steps", f"stopped after {most:,} rule applications")
+        if monotonic() > self._due:
+            if self._due:
+                self._measure()
+            self._due = monotonic() + _SECONDS_BETWEEN_MEASUREMENTS
+
+    def close(self) -> None:
+        if self._thresholds:
+            gc.set_threshold(*self._thresholds)
+
+    def _measure(self) -> None:
+        import psutil  # here, so that a short run never pays for it
+
+        seconds, size = thread_time(), psutil.Process().memory_info().rss
+        if self._baseline is None:
+            self._baseline = seconds, size
+            self._collect_less_often()
+        elif size - self._baseline[1] > MAX_MEBIBYTES << 20:
+            raise LimitReached("size", f"the run needs more than {MAX_MEBIBYTES:,} MiB of memory")
+        elif seconds - self._baseline[0] > self.limits.seconds:
+            allowed = f"{self.limits.seconds:,} s of processor time"
+            raise LimitReached("steps", f"stopped after {allowed} and {self.steps:,} rule applications")
+
+    def _collect_less_often(self) -> None:
+        """At Python's usual pace, most of a deep recursion's time goes on looking for cycles in its stack."""
+        thresholds = gc.get_threshold()
+        if 0 < thresholds[0] < _OBJECTS_BETWEEN_COLLECTIONS:
+            self._thresholds = thresholds
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

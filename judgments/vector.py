@@ -1,0 +1,95 @@
+"""The persistent vector that holds a store's cells.
+
+It is not pyrsistent's, whose C version shows the garbage collector every item of every version: a deep
+recursion keeps a version for each call, and so took quadratic time.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+_BITS = 5
+_WIDTH = 1 << _BITS
+_MASK = _WIDTH - 1
+
+
+class Vector:
+    """The first `_split` items are in a tree of lists, `_WIDTH` wide, and the last few are in `_tail`.
+
+    `_shift` is `_BITS` for each level above the leaves. No list changes once a vector has it.
+    """
+
+    __slots__ = ("_root", "_shift", "_split", "_tail")
+
+    def __init__(self, root: list[Any], shift: int, split: int, tail: list[Any]) -> None:
+        self._root = root
+        self._shift = shift
+        self._split = split
+        self._tail = tail
+
+    def __len__(self) -> int:
+        return self._split + len(self._tail)
+
+    def __iter__(self) -> Iterator[Any]:
+        for start in range(0, len(self), _WIDTH):
+            yield from self._leaf(start)
+
+    def __getitem__(self, index: Any) -> Any:
+        """The item at an index that is in range, or for `[:n]` the vector of the first n."""
+        if type(index) is slice:
+            split = min(index.stop & ~_MASK, self._split)
+            return Vector(self._root, self._shift, split, self._leaf(split)[: index.stop - split])
+        if index >= self._split:
+            return self._tail[index - self._split]
+        return self._leaf(index)[index & _MASK]
+
+    def set(self, index: int, item: Any) -> "Vector":
+        if index >= self._split:
+            tail = self._tail.copy()
+            tail[index - self._split] = item
+            return Vector(self._root, self._shift, self._split, tail)
+        root = node = self._root.copy()
+        for shift in range(self._shift, 0, -_BITS):
+            slot = index >> shift & _MASK
+            node[slot] = node = node[slot].copy()
+        node[index & _MASK] = item
+        return Vector(root, self._shift, self._split, self._tail)
+
+    def append(self, item: Any) -> "Vector":
+        if len(self._tail) < _WIDTH:
+            return Vector(self._root, self._shift, self._split, self._tail + [item])  # noqa: RUF005 (smaller)
+        return self._with_new_tail([item])
+
+    def extend(self, items: Iterable[Any]) -> "Vector":
+        rest = iter(items)
+        tail = self._tail + list(islice(rest, _WIDTH - len(self._tail)))
+        longer = Vector(self._root, self._shift, self._split, tail)
+        while tail := list(islice(rest, _WIDTH)):
+            longer = longer._with_new_tail(tail)
+        return longer
+
+    def _leaf(self, index: int) -> list[Any]:
+        if index >= self._split:
+            return self._tail
+        node, shift = self._root, self._shift
+        while shift:
+            node = node[index >> shift & _MASK]
+            shift -= _BITS
+        return node
+
+    def _with_new_tail(self, tail: list[Any]) -> "Vector":
+        """Move the full tail into the tree, and drop whatever a slice left there after it."""
+        old, top = self._root, self._shift
+        if self._split >> top >= _WIDTH:
+            old, top = [old], top + _BITS
+        root: list[Any] = []
+        node = root
+        for shift in range(top, 0, -_BITS):
+            slot = self._split >> shift & _MASK
+            node += old[:slot]
+            node.append([] if shift > _BITS else self._tail)
+            node, old = node[slot], old[slot] if slot < len(old) else []
+        return Vector(root, top, self._split + _WIDTH, tail)
+
+
+EMPTY_VECTOR = Vector([], _BITS, 0, [])
