@@ -100,6 +100,8 @@ class _Contents:
         match fields:
             case [Env() as ρ]:
                 return self._listed("{}", bindings(ρ))
+            case [Env() as ρ, Seq() as names] if all(isinstance(name, str) and ρ.has(name) for name in names):
+                return self._listed("{}", ((name, ρ.lookup(name)) for name in dict.fromkeys(names)))
             case [Seq() as names, Seq() as items] if all(isinstance(name, str) for name in names):
                 return self._listed("{}", zip(names, items, strict=False))
             case [Seq() as items]:

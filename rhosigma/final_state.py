@@ -20,6 +20,7 @@ from rhosigma.console import paint, table
 from rhosigma.contents import own_bindings, show_cell
 
 _MOST_ROWS = 200
+_LONGEST_RUN = 8  # of equal cells that still get a row each
 
 
 @dataclass(frozen=True)
@@ -62,15 +63,14 @@ class FinalState:
         roots = [self.outcome.result, self.language.env]
         live, scoped = set(reachable(roots, self.store)), set(reachable([*roots, self.env], self.store))
         hidden = self._untouched()
-        for (_, kept, *marks), group in groupby(
-            cells(self.store),
-            lambda cell: (id(cell[1]), cell[0] not in hidden, cell[0] in live, cell[0] in scoped),
+        shown = ((index, value) for index, value in cells(self.store) if index not in hidden)
+        for (_, *marks), group in groupby(
+            shown, lambda cell: (id(cell[1]), cell[0] in live, cell[0] in scoped)
         ):
-            first, value = next(group)
-            count = 1 + sum(1 for _ in group)
-            rows = [(first, count)] if count > 8 else [(first + offset, 1) for offset in range(count)]
-            if kept:
-                yield from (Cell(*row, show_cell(self.language, value), *marks) for row in rows)
+            alike = list(group)
+            count = len(alike) if len(alike) > _LONGEST_RUN and alike[0][0] >= 0 else 1
+            for index, value in alike[::count]:
+                yield Cell(index, count, show_cell(self.language, value), *marks)
 
     def _untouched(self) -> set[int]:
         pairs = zip(cells(self.language.store), cells(self.store), strict=False)

@@ -15,6 +15,7 @@ from judgments.errors import DefinitionError
 from judgments.language import Language
 from rhosigma.errors import InputError, suggestion
 from rhosigma.texts import decode, read_bytes, read_text, tidy
+from semantics.catalogue import IDS, builtin
 
 _serials = count(1)
 _loaded: dict[tuple[str, str], ModuleType] = {}  # so that two languages of one file share their forms
@@ -46,7 +47,7 @@ def language_in_file(path: str, name: str | None) -> Language:
 
 def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Language]:
     """Those of `found` that the file did not import. A module is filed anew once it has run, so is the last."""
-    imported: set[int] = set()
+    imported = {id(builtin(language.name)) for language in found.values() if language.name in IDS}
     for other in list(sys.modules.values()):
         if other is module:
             break

@@ -1,0 +1,1 @@
+"""Talking to an outside interpreter, and reporting on it."""
