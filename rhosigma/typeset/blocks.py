@@ -1,0 +1,73 @@
+"""What a page is made of. Each back end draws a list of these blocks."""
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from rhosigma.typeset.notation import Math
+
+
+@dataclass(frozen=True)
+class Inference:
+    """Premises and side conditions, in the order in which they happen, over a conclusion."""
+
+    name: str
+    above: tuple[Math, ...]
+    conclusion: Math
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One rule: an inference for each of its branches, its docstring, and what could not be drawn."""
+
+    name: str
+    doc: str
+    inferences: tuple[Inference, ...]
+    note: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class Tree:
+    """A part of a derivation. `folded` counts the steps above it that are left out.
+
+    One with a `reference` only points to the tree of that number, which is drawn by itself.
+    """
+
+    judgment: Math
+    rule: str
+    premises: list["Tree"] = field(default_factory=list)
+    folded: int = 0
+    failed: bool = False
+    reference: int = 0
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Two versions of one thing, each under its caption."""
+
+    captions: tuple[str, str]
+    sides: tuple[Figure, Figure] | tuple[Tree, Tree]
+
+
+@dataclass(frozen=True)
+class Legend:
+    """Entries, one to a line unless `compact`."""
+
+    title: str
+    entries: tuple[Math, ...]
+    compact: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence, in which `backquotes` mark code; or program text, if `verbatim`."""
+
+    text: str
+    verbatim: bool = False
+
+
+Block: TypeAlias = Figure | Tree | Beside | Legend | Heading | Remark

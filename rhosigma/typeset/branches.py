@@ -1,0 +1,76 @@
+"""The branches of a rule that are worth an inference each, and their names."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path, Trace
+from rhosigma.typeset.facts import class_word
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A path to a conclusion or an error. `failing` is the check, look-up or primitive that raised the error."""
+
+    events: tuple[Did | Assumed, ...]
+    end: Concluded | Failed
+    failing: Expr | None = None
+
+
+def branches(name: str, trace: Trace, errors: bool) -> list[tuple[str, Branch]]:
+    """The paths that conclude; then, if `errors` or if there is no other, those that fail."""
+    good = [Branch(path.events, path.end) for path in trace.paths if isinstance(path.end, Concluded)]
+    named = [(_label(branch, good), branch) for branch in good]
+    if len({label for label, _ in named}) < len(named):
+        named = [("", branch) for branch in good]
+    if errors or not good:
+        failures = dict.fromkeys(branch for path in trace.paths for branch in _failures(path))
+        named += [(branch.end.kind, branch) for branch in failures if isinstance(branch.end, Failed)]
+    totals, seen = Counter(label for label, _ in named), Counter[str]()
+    titled = []
+    for label, branch in named:
+        seen[label] += 1
+        number = str(seen[label]) if totals[label] > 1 else ""
+        titled.append(("-".join(filter(None, (name, label, number))), branch))
+    return titled
+
+
+def _failures(path: Path) -> Iterator[Branch]:
+    events = tuple(replace(event, place=None) for event in path.events)
+    for index, event in enumerate(events):
+        if isinstance(event, Did) and event not in events[:index]:
+            for kind in _error_kinds(event.expr):
+                yield Branch(events[:index], Failed(kind), event.expr)
+    if isinstance(path.end, Failed):
+        yield Branch(events, path.end)
+
+
+def _error_kinds(expr: Expr) -> tuple[str, ...]:
+    if expr.op == "check":
+        return (expr.args[0].error,)
+    if expr.op == "call":
+        return tuple(expr.args[0].errors)
+    return ("unbound-identifier",) if expr.op == "lookup" else ()
+
+
+def _label(branch: Branch, all_branches: list[Branch]) -> str:
+    """Words for the sides that this branch takes where another takes the other."""
+    taken = {(e.condition, e.truth) for other in all_branches for e in other.events if isinstance(e, Assumed)}
+    forks = [e for e in branch.events if isinstance(e, Assumed) and (e.condition, not e.truth) in taken]
+    booleans = {
+        event.expr.args[1]
+        for event in branch.events
+        if isinstance(event, Did) and event.expr.op == "check" and event.expr.args[0].types == (bool,)
+    }
+    return "-".join(filter(None, (_side(fork, booleans) for fork in forks)))
+
+
+def _side(fork: Assumed, booleans: set[Expr]) -> str:
+    op, args = fork.condition.op, fork.condition.args
+    if op == "truth" and args[0] in booleans:
+        return "true" if fork.truth else "false"
+    if not fork.truth:
+        return ""
+    if op == "==" and args[1].op == "const" and args[1].args[0] is str:
+        return str(args[1].args[1])
+    return class_word(args[1]) if op == "is" else args[0].name if op == "holds" else ""

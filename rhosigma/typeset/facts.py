@@ -1,0 +1,182 @@
+"""What one branch of a rule knows about its unknowns: their kinds, their shapes, and the lengths of its lists.
+
+A lecturer folds such facts into the metavariables and patterns of a rule, and writes no side condition for them.
+"""
+
+import inspect
+import re
+import typing
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+from judgments.environment import Env
+from judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type
+from judgments.rules import Rule, value_of, values_of
+from judgments.store import Store
+from judgments.syntax import Repeat, Template, holes
+from judgments.terms import Term, subject_types
+from judgments.tracing.paths import STORE_UPDATES, Assumed, Did, Expr
+from judgments.tracing.stand_ins import SAME, annotations
+from judgments.tracing.symbols import classes
+from judgments.values import Loc
+
+_SORTS: dict[str, Any] = {
+    **dict.fromkeys(("store", "after", *STORE_UPDATES), Store),
+    **dict.fromkeys(("bind", "bind_all", "bind_recursive", "merge"), Env),
+    **{"fresh": Loc, "plus": Loc, "row": Seq[Loc], "length": int, "has": bool},
+}
+_LIST_ARGUMENTS = {"bind_all": (1, 2), "bind_recursive": (1, 2, 3), "allocate_row": (1,)}
+
+
+def class_word(kind: type) -> str:
+    """`RecordValue` as `record-value`."""
+    words = {int: "integer", bool: "boolean", str: "string", Loc: "location", Env: "environment"}
+    return words.get(kind) or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", kind.__name__).lower()
+
+
+def context_type(rule: Rule) -> Any:
+    """The type of a rule's second parameter. One with no annotation is known by its judgment or its name."""
+    name = list(inspect.signature(rule.function).parameters)[1]
+    in_env = rule.judgment in (value_of, values_of) or name.startswith(("ρ", "env", "rho"))
+    return annotations(rule.function).get(name, Env if in_env else Any)
+
+
+def equation(event: Assumed) -> tuple[Expr, Expr, bool] | None:
+    """The two sides of a test for equality, and whether they are equal on this branch."""
+    op, args = event.condition.op, event.condition.args
+    if op == "truth" and args[0].op == "call" and args[0].args[0] is SAME:
+        return args[0].args[1], args[0].args[2], event.truth
+    return (args[0], args[1], event.truth == (op == "==")) if op in ("==", "!=") else None
+
+
+class Facts:
+    """`ends` are the expressions that the branch uses after its events."""
+
+    def __init__(
+        self,
+        rule: Rule,
+        templates: Mapping[type[Term], tuple[Template, ...]],
+        events: Iterable[Did | Assumed],
+        ends: Iterable[Expr],
+    ) -> None:
+        self.kinds: dict[Expr, tuple[type, ...]] = {}
+        self.equal: dict[Expr, Expr] = {}
+        self.filled: dict[Expr, bool] = {}
+        self.opened: set[Expr] = set()
+        self.uses: Counter[Expr] = Counter(ends)
+        self._declared = {Expr("var", f"e.{name}"): hint for name, hint in subject_types(rule.form).items()}
+        self._declared[Expr("var", "ρ")] = context_type(rule)
+        self._as_long_as: dict[Expr, Expr] = {}
+        events = list(events)
+        roots = [event.expr if isinstance(event, Did) else event.condition for event in events]
+        self.expressions = list(Expr("tuple", *roots, *self.uses).walk())[1:]
+        for item in templates.get(rule.form, ((),))[0]:  # type: ignore[arg-type]
+            if isinstance(item, Repeat):
+                self._same_length(Expr("var", f"e.{name}") for name in holes(item.items))
+        for expr in self.expressions:
+            self._learn_from_use(expr)
+        for event in events:
+            if isinstance(event, Assumed):
+                self._assume(event)
+
+    def _learn_from_use(self, expr: Expr) -> None:
+        op, args = expr.op, expr.args
+        if op not in ("check", "is", "holds"):
+            self.uses.update(arg for arg in args if isinstance(arg, Expr))
+        if op == "check":
+            self._narrow(args[1], args[0].types)
+        elif op in ("field", "item"):
+            self.opened.add(args[0])
+        elif op == "new":
+            hints = {"first": Any, "rest": Seq} if args[0] is Cons else field_types(args[0])
+            for part, hint in zip(args[1:], hints.values(), strict=True):
+                if item_type(hint):
+                    self._declared.setdefault(part, hint)
+        elif op in _LIST_ARGUMENTS:
+            lists = [args[index] for index in _LIST_ARGUMENTS[op]]
+            self._same_length(lists)
+            self._declared = dict.fromkeys(lists, Seq) | self._declared
+        elif op == "row":
+            self._same_length([args[1].args[0], expr])
+        elif op == "result" and args[0].args[0] is values_of:
+            self._declared.setdefault(expr, Seq)
+            self._same_length([args[0].args[1], expr])
+
+    def _assume(self, event: Assumed) -> None:
+        op, args = event.condition.op, event.condition.args
+        if sides := equation(event):
+            left, right, equal = sides
+            if equal and left.op == right.op == "length":
+                self._same_length([left.args[0], right.args[0]])
+            elif equal and self.is_unknown(left) and all(x.op in ("const", "new") for x in right.walk()):
+                self.equal[left] = right
+        elif op == "is" and args[1:] in ((Empty,), (Cons,)):
+            self.filled[args[0]] = event.truth == (args[1] is Cons)
+        elif op in ("is", "holds") and event.truth:
+            self._narrow(*((args[0], args[1:]) if op == "is" else (args[1], args[0].types)))
+        elif op == "truth" and self.is_list(args[0]):
+            self.filled[args[0]] = event.truth
+        elif op == "truth" and self.is_unknown(args[0]) and classes(self.sort(args[0])) == (bool,):
+            self.equal[args[0]] = Expr("const", bool, event.truth)
+
+    def _narrow(self, expr: Expr, kinds: tuple[type, ...]) -> None:
+        known = self.kinds.get(expr)
+        if known is None or all(issubclass(kind, known) for kind in kinds):
+            self.kinds[expr] = kinds
+
+    def _same_length(self, lists: Iterable[Expr]) -> None:
+        first, *others = map(self.length_class, lists)
+        self._as_long_as |= {other: first for other in others if other != first}
+
+    def length_class(self, items: Expr) -> Expr:
+        """The same expression for all lists that are known to be of one length."""
+        while items in self._as_long_as:
+            items = self._as_long_as[items]
+        return items
+
+    def is_unknown(self, expr: Expr) -> bool:
+        """Is this a metavariable wherever it stands: an input, a premise's answer or a part of a pattern?"""
+        if expr.op == "field":
+            form = self.form(expr.args[0])
+            return self.is_list(expr.args[0]) or (form is not None and expr.args[1] in fields(form))
+        return expr.op in ("var", "store", "result", "after", "fresh", "row", "item", "element")
+
+    def sort(self, expr: Expr) -> Any:
+        """The type of `expr`, as an annotation or a tuple of classes."""
+        return self.kinds.get(expr) or self.declared_sort(expr)
+
+    def declared_sort(self, expr: Expr) -> Any:
+        """The type of `expr` before any check."""
+        hint = self._own_sort(expr)
+        return self._declared.get(expr, Any) if hint is Any else hint
+
+    def _own_sort(self, expr: Expr) -> Any:
+        op, args = expr.op, expr.args
+        if op in ("new", "const"):
+            return args[0]
+        if op == "call":
+            return annotations(args[0].function).get("return", Any)
+        if op == "item":
+            return typing.get_args(self.sort(args[0]))[args[1]]
+        if op == "element" or (op == "field" and self.is_list(args[0])):
+            item = item_type(self.sort(args[0])) or Any
+            return Seq[item] if args[1] == "rest" else item  # type: ignore[valid-type]
+        if op == "field" and (form := self.form(args[0])):
+            return field_types(form).get(args[1], Any)
+        return _SORTS.get(op, Any)
+
+    def is_list(self, expr: Expr) -> bool:
+        return all(isinstance(kind, type) and issubclass(kind, Seq) for kind in classes(self.sort(expr)))
+
+    def form(self, expr: Expr) -> type[Node] | None:
+        """The class of `expr`, if it has just one and that can be written as a pattern."""
+        kind, *others = classes(self.sort(expr))
+        if others or not (isinstance(kind, type) and issubclass(kind, Node)) or issubclass(kind, Loc | Seq):
+            return None
+        return kind
+
+    def shape(self, items: Expr) -> Literal["empty", "cons", "open"]:
+        if items.op == "new":
+            return "cons" if items.args[0] is Cons else "empty"
+        return "cons" if items in self.opened else "open" if self.filled.get(items, True) else "empty"

@@ -1,0 +1,165 @@
+"""Mathematical notation as a small tree, which every back end can draw."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Notation: TypeAlias = Literal["equation", "turnstile"]
+NOTATIONS: tuple[Notation, ...] = ("equation", "turnstile")
+
+
+def checked(notation: Notation) -> Notation:
+    if notation not in NOTATIONS:
+        raise ValueError(f"notation must be 'equation' or 'turnstile', not {notation!r}")
+    return notation
+
+
+@dataclass(frozen=True, slots=True)
+class Meta:
+    """A metavariable or a short name, such as σ₁ or e′."""
+
+    letter: str
+    index: str = ""
+    primes: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    """Text: a program's `code`, the `word` for a function or constructor, `prose`, or mathematical `signs`."""
+
+    style: Literal["code", "word", "prose", "signs"]
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    items: tuple["Math", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Macro:
+    """One of `MACROS`. In LaTeX it stays a macro, so that a lecturer can redefine it."""
+
+    name: str
+    arguments: tuple["Math", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Marked:
+    """A part that differs from its counterpart in another rule or run."""
+
+    item: "Math"
+
+
+Math: TypeAlias = Meta | Atom | Row | Macro | Marked
+
+
+def code(text: str) -> Atom:
+    return Atom("code", _printable(text))
+
+
+def word(text: str) -> Atom:
+    return Atom("word", _printable(text))
+
+
+def prose(text: str) -> Atom:
+    return Atom("prose", _printable(text))
+
+
+def _printable(text: str) -> str:
+    """`text` with its control characters spelt out, so that none reaches a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def row(*items: Math | str) -> Math:
+    """The items side by side; a string stands for signs."""
+    flat: list[Math] = []
+    for item in items:
+        if isinstance(item, Row):
+            flat += item.items
+        elif item != "":
+            flat.append(Atom("signs", _printable(item)) if isinstance(item, str) else item)
+    return flat[0] if len(flat) == 1 else Row(tuple(flat))
+
+
+def joined(items: Iterable[Math | str], separator: Math | str = ", ") -> Math:
+    return row(*[piece for item in items for piece in (separator, item)][1:])
+
+
+def call(name: str, *arguments: Math) -> Math:
+    return row(word(name), "(", joined(arguments), ")")
+
+
+def macro(name: str, *arguments: Math) -> Macro:
+    return Macro(name, arguments)
+
+
+def filled(pattern: str, arguments: tuple[Math, ...]) -> Math:
+    """A pattern such as `"{0} + {1}"` or `"length({0})"`, with its arguments in place."""
+    pieces: list[Math | str] = []
+    count = 0
+    for hole, name, signs in re.findall(r"(\{\d*\})|([A-Za-z](?:[\w?!]|-(?=\w))*)|([^A-Za-z{]+|\{)", pattern):
+        if hole:
+            index, count = int(hole[1:-1] or count), count + 1
+            pieces.append(arguments[index] if index < len(arguments) else hole)
+        else:
+            pieces.append(word(name) if name else signs)
+    return row(*pieces)
+
+
+MACROS = {
+    "Equation": "({0} {1} {2} {3}) = {4}",
+    "Answer": "({0}, {1})",
+    "Turnstile": "{0} ⊢ {1}, {2} ⇓ {3}",
+    "Reduces": "{0}, {1} ⇓ {2}",
+    "Result": "{0}, {1}",
+    "Quote": "«{0}»",
+    "List": "⟨{0}⟩",
+    "Lookup": "{0}({1})",
+    "Read": "{0}({1})",
+    "Bind": "[{0}]{1}",
+    "BindRec": "[{0}]*{1}",
+    "Write": "[{0}]{1}",
+    "Maps": "{0} = {1}",
+    "Fresh": "{0} = fresh({1})",
+    "Error": "error({0})",
+}
+
+
+def judged(
+    notation: Notation,
+    name: str,
+    question: tuple[Math, Math, Math],
+    answer: tuple[Math, Math] | Math,
+    *,
+    in_env: bool,
+) -> Math:
+    """The judgment `name`. A question is a subject, a context and a store; `in_env` says the context is a ρ."""
+    subject, context, σ = question
+    if isinstance(answer, tuple):
+        answer = macro("Answer" if notation == "equation" else "Result", *answer)
+    if notation == "equation":
+        return macro("Equation", word(name), subject, context, σ, answer)
+    if not in_env:
+        return macro("Reduces", call(name, subject, context), σ, answer)
+    if name != "value-of":
+        subject = call(name, subject)
+    elif isinstance(subject, Macro) and subject.name == "Quote":
+        subject = subject.arguments[0]
+    return macro("Turnstile", context, subject, σ, answer)
+
+
+def leaves(math: Math, marked: bool = False) -> Iterator[tuple[Meta | Atom, bool]]:
+    """What is written, from left to right, and whether each piece is marked."""
+    if isinstance(math, Meta | Atom):
+        yield math, marked
+    elif isinstance(math, Marked):
+        yield from leaves(math.item, True)
+    elif isinstance(math, Macro):
+        yield from leaves(filled(MACROS[math.name], math.arguments), marked)
+    else:
+        for item in math.items:
+            yield from leaves(item, marked)
