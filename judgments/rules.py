@@ -12,7 +12,23 @@ from judgments.order import Stage, parse_order
 from judgments.store import Store
 from judgments.values import Expressed
 
-Premise: TypeAlias = tuple["Judgment", Any, Any, Store]
+
+class Judgment:
+    """A relation `(name subject context σ) = (value, σ′)`. The subject's class selects the rule."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __call__(self, subject: Any, context: Any, σ: Store) -> "Premise":
+        return self, subject, context, σ
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+Premise: TypeAlias = tuple[Judgment, Any, Any, Store]
 """A question: the judgment, its subject, its context (usually ρ) and σ."""
 Answer: TypeAlias = tuple[Expressed, Store]
 Conclusion: TypeAlias = Answer | Premise
@@ -23,21 +39,6 @@ RuleFunction: TypeAlias = Callable[[Any, Any, Any], Any]
 Prepare: TypeAlias = Callable[[RuleFunction], RuleFunction]
 Reading: TypeAlias = Callable[[RuleFunction, Prepare], RuleFunction]
 """A way to drive a rule's function differently. It passes any other rule's function through `Prepare`."""
-
-
-class Judgment:
-    """A relation `(name subject context σ) = (value, σ′)`. The subject's class selects the rule."""
-
-    __slots__ = ("name",)
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def __call__(self, subject: Any, context: Any, σ: Store) -> Premise:
-        return self, subject, context, σ
-
-    def __repr__(self) -> str:
-        return self.name
 
 
 value_of = Judgment("value-of")

@@ -12,7 +12,7 @@ from judgments.nodes import Node, Seq, Unknown, same, walk
 from judgments.primitives import Primitive, as_primitive
 from judgments.rules import Judgment
 from judgments.tracing import audit
-from judgments.tracing.paths import Expr
+from judgments.tracing.paths import Expr, Untraceable
 from judgments.tracing.recorder import Recorder
 from judgments.tracing.sealing import NO_STAND_IN
 from judgments.tracing.symbols import Symbol, classes, reify, symbol
@@ -52,12 +52,14 @@ class StandIns:
     def _primitive(self, primitive: Primitive) -> Callable[..., Any]:
         audit.audit_primitive(primitive.function)
         signature = inspect.signature(primitive.function)
+        if any(one.kind in (one.KEYWORD_ONLY, one.VAR_KEYWORD) for one in signature.parameters.values()):
+            raise Untraceable(f"the primitive {primitive.name} must take positional parameters only")
         returns = annotations(primitive.function).get("return", Any)
 
         def call(*arguments: Any, **keywords: Any) -> Any:
             bound = signature.bind(*arguments, **keywords)
             bound.apply_defaults()
-            values = [reify(self._recorder, x) for x in (*bound.args, *bound.kwargs.values())]
+            values = [reify(self._recorder, x) for x in bound.args]
             expr = Expr("call", primitive, *values)
             return symbol(self._recorder, expr if primitive is SAME else self._recorder.did(expr), returns)
 

@@ -71,7 +71,7 @@ def _sees_numbers(traced: Trace) -> bool:
 
     def peeks(expr: Expr) -> bool:
         if expr.op == "plus":
-            return expr.args[0].op != "field" or expr.args[0].args[1] != "start"
+            return (expr.args[0].op, expr.args[0].args[-1]) != ("field", "start")
         if expr.op == "call":
             return "index" in attributes_used(expr.args[0].function)
         return (expr.op == "field" and expr.args[1] == "index") or (expr.op == "new" and expr.args[0] is Loc)

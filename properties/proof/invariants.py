@@ -139,11 +139,15 @@ def _duties(invariants: Sequence[Invariant], traced: Trace) -> Iterator[_Duty]:
         yield _Duty(reached, assumed, z3.And(duties), last=True)
 
 
-@lru_cache(maxsize=4096)
 def preserves(invariant: type[Invariant], traced: Trace) -> Proof:
     """The inductive step for one rule, given what the invariant `needs`."""
+    return _step((*invariant.needs, invariant), traced)
+
+
+@lru_cache(maxsize=4096)
+def _step(invariants: tuple[type[Invariant], ...], traced: Trace) -> Proof:
     encoder = Encoder()
-    duties = list(_duties([kind(encoder) for kind in (*invariant.needs, invariant)], traced))
+    duties = list(_duties([kind(encoder) for kind in invariants], traced))
     broken = z3.Or([z3.And(duty.reached, duty.assumed, z3.Not(duty.claim)) for duty in duties])
     ends = [z3.And(duty.reached, duty.assumed) for duty in duties if duty.last]
     return settle(prove(encoder.facts, broken, z3.Or(ends)), traced)

@@ -6,9 +6,9 @@ import z3
 
 from judgments.environment import Env
 from judgments.heap import locations
-from judgments.nodes import Node, fields
+from judgments.nodes import fields
 from judgments.tracing.paths import Expr
-from judgments.values import Block, Loc
+from judgments.values import Block, Loc, Value
 from properties.proof.encoding import Encoder, Memory
 from properties.proof.solver import Formula
 from properties.proof.universe import INT, family, uninterpreted
@@ -33,7 +33,7 @@ class Reach:
     def may_be_location(self, expr: Expr) -> Formula:
         """Would the store take it for a location? Anything else is a bug in the rule, and no dangling one."""
         self.of(expr)
-        indexed = [kind for kind in family(Node) if "index" in fields(kind) or hasattr(kind, "index")]
+        indexed = [kind for kind in family(Value) if "index" in fields(kind) or hasattr(kind, "index")]
         return self._encoder.exactly(self._encoder.value(expr), indexed)
 
     def of(self, expr: Expr) -> Formula:

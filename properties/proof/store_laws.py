@@ -48,7 +48,7 @@ class _Int:
 
     __add__, __sub__ = map(_lifted, (operator.add, operator.sub))
     __lt__, __le__, __gt__, __ge__ = map(_lifted, (operator.lt, operator.le, operator.gt, operator.ge))
-    __eq__, __ne__ = map(_lifted, (operator.eq, operator.ne))  # type: ignore[assignment]
+    __eq__, __ne__ = map(_lifted, (operator.eq, operator.ne))
 
     def __bool__(self) -> bool:
         return bool(self != 0)
