@@ -4,8 +4,6 @@ import re
 from dataclasses import dataclass
 
 from judgments.errors import DefinitionError
-from judgments.nodes import Node
-from judgments.terms import operands
 
 AGAIN = "again"
 """In a declaration, a premise about the whole form once more, as in a loop."""
@@ -23,17 +21,17 @@ class Stage:
         return " | ".join(self.choices) + ("*" if self.repeated else "?" if self.optional else "")
 
 
-def parse_order(runs: str | None, form: type[Node]) -> tuple[Stage, ...]:
+def parse_order(runs: str | None, operands: tuple[str, ...]) -> tuple[Stage, ...]:
     """Read `"test, yes | no"`, `"left, right?"` or `"count, body*"`. None means every operand, once."""
     if runs is None:
-        return tuple(Stage((name,)) for name in operands(form))
+        return tuple(Stage((name,)) for name in operands)
     stages = []
-    left = {*operands(form), AGAIN}
+    left = {*operands, AGAIN}
     for text in filter(None, map(str.strip, runs.split(","))):
         choices = tuple(re.split(r"\s*\|\s*", text.rstrip("?*").strip("() ")))
         for name in choices:
             if name not in left:
-                known = ", ".join((*operands(form), AGAIN))
+                known = ", ".join((*operands, AGAIN))
                 raise DefinitionError(f"runs={runs!r}: {name!r} is listed twice or is not one of: {known}")
             left.remove(name)
         stages.append(Stage(choices, optional=text[-1] in "?*", repeated=text[-1] == "*"))

@@ -3,13 +3,14 @@
 import inspect
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias, get_args, get_origin, overload
 
 from judgments.display import Displayed
 from judgments.errors import DefinitionError
 from judgments.nodes import Node
 from judgments.order import Stage, parse_order
 from judgments.store import Store
+from judgments.terms import Label, Name, operands
 from judgments.values import Expressed
 
 
@@ -61,14 +62,19 @@ class Rule(Displayed):
     sequential: bool | None = None
     readings: tuple[Reading, ...] = ()
     replaces: "Rule | None" = field(default=None, repr=False)
+    over_names: bool = False  # its subject is a list of names or labels, which cannot run
 
     @property
     def key(self) -> tuple[Judgment, type[Node]]:
         return self.judgment, self.form
 
     @property
+    def operands(self) -> tuple[str, ...]:
+        return () if self.over_names else operands(self.form)
+
+    @property
     def order(self) -> tuple[Stage, ...]:
-        return parse_order(self.runs, self.form)
+        return parse_order(self.runs, self.operands)
 
     @property
     def doc(self) -> str:
@@ -127,15 +133,17 @@ def rule(
     """
 
     def make(function: RuleFunction) -> Rule:
-        form = _form_of(function)
-        parse_order(runs, form)
+        form, item = _subject_of(function)
         title = name or function.__name__.strip("_").replace("_", "-")
-        return Rule(title, function, of, form, runs, sequential)
+        made = Rule(title, function, of, form, runs, sequential, over_names=item in (Name, Label))
+        parse_order(runs, made.operands)
+        return made
 
     return make(function) if function else make
 
 
-def _form_of(function: RuleFunction) -> type[Node]:
+def _subject_of(function: RuleFunction) -> tuple[type[Node], Any]:
+    """The class that the first parameter names, and the type of its items if it is a list."""
     if not inspect.isfunction(function):
         raise DefinitionError(f"@rule needs a plain function, not {function!r}")
     parameters = list(inspect.signature(function).parameters.values())
@@ -147,10 +155,10 @@ def _form_of(function: RuleFunction) -> type[Node]:
             form = eval(form, inspect.unwrap(function).__globals__)
         except NameError:
             raise DefinitionError(f"rule {function.__name__}: the form {form} is not defined") from None
-    form = getattr(form, "__origin__", form)
+    form, item = get_origin(form) or form, next(iter(get_args(form)), None)
     if not (isinstance(form, type) and issubclass(form, Node)):
         raise DefinitionError(f"rule {function.__name__} must name its form, as in (e: Diff, ρ, σ)")
-    return form
+    return form, item
 
 
 def as_generator(result: Any) -> Derivation:

@@ -3,7 +3,6 @@
 from judgments.language import Language
 from judgments.order import AGAIN
 from judgments.rules import Judgment, Rule
-from judgments.terms import operands
 from judgments.tracing.paths import Expr, Trace, Untraceable
 from judgments.tracing.tracer import trace
 from properties.readings.ordered import Mode, Plan, ordered
@@ -47,7 +46,7 @@ def in_order(language: Language, rule: Rule, mode: Mode = "lenient") -> Rule:
 def escaped_operand(language: Language, rule: Rule, traced: Trace) -> str | None:
     """A declared operand that the rule also takes apart or hands on, so that it could run unseen."""
     declared = {name for stage in rule.order for name in stage.choices}
-    holds_terms = {name for other in language.rules for name in operands(other.form)}
+    holds_terms = {name for other in language.rules for name in other.operands}
     seen: set[Expr] = set()
     todo = [expr for path in traced.paths for expr in path.expressions()]
     while todo:

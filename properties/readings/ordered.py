@@ -27,7 +27,7 @@ from judgments.rules import (
     values_of,
 )
 from judgments.store import Store
-from judgments.terms import operands, subject_types
+from judgments.terms import subject_types
 
 OUT_OF_ORDER = "out-of-order"
 """The error of a run that no reordering can make fit the declaration, such as one through both branches."""
@@ -66,15 +66,14 @@ class _Application:
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.context = context
-        self.subject = self._laid_out(subject)
-        value, σ = yield from self._drive(function(self.subject, context, σ), outermost=True)
+        value, σ = yield from self._drive(function(self._laid_out(subject), context, σ), outermost=True)
         return value, (yield from self._catch_up(len(self.stages), σ))
 
     def _laid_out(self, subject: Any) -> Any:
         """A copy of the subject whose operands are distinct objects, and the stages in terms of those."""
         subject = copy(subject)
         by_field = {AGAIN: [_Operand(subject, self.rule.judgment, is_list=False)]}
-        for name in operands(self.rule.form):
+        for name in self.rule.operands:
             walked, term = name in self.plan.walked, getattr(subject, name)
             is_list = not walked and item_type(subject_types(self.rule.form)[name]) is not None
             judgment = self.plan.judgments.get(name, values_of if is_list else value_of)
@@ -170,4 +169,4 @@ def ordered(language: Language, rule: Rule, plan: Plan, mode: Mode) -> Rule:
 
         return application
 
-    return rule.read_as(reading)
+    return rule.read_as(reading) if rule.operands else rule
