@@ -1,0 +1,121 @@
+"""Running one program under two semantics, and bringing a hidden difference into its value."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Any
+
+from judgments.environment import Env
+from judgments.language import Language
+from judgments.outcome import Outcome
+from judgments.rules import Derivation, value_of
+from judgments.store import Store
+from judgments.terms import Term, replaced, size
+from properties.search.edits import atoms, rewrite
+from properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
+from properties.search.probes import fingerprint, probes
+from properties.search.vocabulary import vocabulary
+
+_OBSERVERS = 40
+
+
+class Grade(IntEnum):
+    """How well a difference teaches, best first."""
+
+    NUMBERS = 0
+    VALUES = 1
+    ONE_ERROR = 2
+    ERRORS = 3
+
+
+class _Ending(Term):
+    """Its value is the environment that its body runs in, and the body's value."""
+
+    body: Term
+
+
+def _ending(e: _Ending, ρ: Env, σ0: Store) -> Derivation:
+    v, σ1 = yield value_of(e.body, ρ, σ0)
+    return (ρ, v), σ1
+
+
+def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
+    """None unless they differ. A limit or a bug in a rule is no difference."""
+    if expected is None or actual is None or not expected.differs(actual):
+        return None
+    if expected.status == actual.status == "value":
+        numbers = sort_of(expected.result) == sort_of(actual.result) == NUMBER
+        return Grade.NUMBERS if numbers else Grade.VALUES
+    return Grade.ERRORS if expected.status == actual.status else Grade.ONE_ERROR
+
+
+class Comparison:
+    def __init__(self, expected: Language, actual: Language) -> None:
+        self.words = vocabulary(expected)
+        self._labs = Lab(expected), Lab(actual)
+        for lab in self._labs:
+            lab.table[value_of, _Ending] = _ending
+        self._numeric = [name for name, value in self.words.globals.items() if sort_of(value) == NUMBER]
+        self._observed: set[Any] = set()
+
+    @property
+    def runs(self) -> int:
+        return self._labs[0].runs
+
+    def grade(self, program: Term) -> Grade | None:
+        expected = self._labs[0].outcome(program)
+        if expected is None or expected.status == "limit":
+            return None
+        return grade_of(expected, self._labs[1].outcome(program))
+
+    def examine(self, program: Term) -> tuple[Grade, Term] | None:
+        """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
+        rows, body = self.words.unlet(program)
+        ending = self.words.lets(rows, _Ending(body))
+        ends = [lab.attempt(ending, lab.start) for lab in self._labs]
+        states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
+        names = list(dict.fromkeys([name for name, _ in rows] + self._numeric))
+        marks = tuple(self._marks(end, names) for end in states)
+        if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
+            return None
+        grade = self.grade(program)
+        best = None if grade is None else (grade, program)
+        if len(marks) == 2 and grade != Grade.NUMBERS and (marks, len(rows)) not in self._observed:
+            self._observed.add((marks, len(rows)))
+            (ρ, value), σ = states[0]
+            for observer in self._observers(body, value, (ρ, σ), names):
+                candidate = self.words.lets(rows, observer)
+                if (grade := self.grade(candidate)) is not None and (not best or grade < best[0]):
+                    best = grade, candidate
+                    if grade == Grade.NUMBERS:
+                        break
+        return best
+
+    def _marks(self, end: Any, names: list[str]) -> tuple[Any, ...]:
+        (ρ, value), σ = end
+        roots = [value, *(ρ.lookup(name) if ρ.has(name) else None for name in names)]
+        return fingerprint(roots, σ, self.words.lab.start[0])
+
+    def _observers(self, body: Term, value: Any, state: State, names: list[str]) -> Iterator[Term]:
+        """`body`, then a read; or then a write through one name and a read through another."""
+        words = self.words
+        result = words.names[-2]
+        context = words.let(result, Given(value), Here())
+        if context and (entered := words.lab.enter(context, state)):
+            state, names = entered, [result, *names]
+        reads, writes = probes(words, state, names)
+        stores = [write(number) for write in writes for number in words.literals((4,))]
+        pairs = [both for store in stores for read in reads if (both := words.then(store, read))]
+        for observer in (sorted(reads, key=size) + pairs)[:_OBSERVERS]:
+            if result not in atoms(observer, "name"):
+                joined = words.then(body, observer)
+            elif any(observer is read for read in reads):
+                joined = rewrite(observer, lambda t: replaced(body) if words.name_of(t) == result else t)
+            else:
+                joined = words.let(result, body, observer)
+            if joined and joined is not body:
+                yield joined
+
+
+def _fail_alike(first: Any, second: Any) -> bool:
+    both = isinstance(first, Exception) and isinstance(second, Exception)
+    return both and getattr(first, "kind", None) == getattr(second, "kind", None)

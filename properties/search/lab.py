@@ -1,0 +1,93 @@
+"""Running pieces of programs, to see what a language does with them."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from judgments.environment import Env
+from judgments.errors import LimitReached, ProgramError, RuleBug
+from judgments.evaluation import evaluate
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.nodes import Node, Seq, parts
+from judgments.outcome import Outcome, run
+from judgments.rules import Answer, Judgment, Rule, RuleFunction, value_of
+from judgments.store import Store
+from judgments.terms import Term
+from judgments.values import Expressed
+
+LIMITS = Limits(steps=600)
+"""Ample for a small program, and soon spent by one that loops."""
+
+State: TypeAlias = tuple[Env, Store]
+Table: TypeAlias = dict[tuple[Judgment, Any], RuleFunction]
+Sort: TypeAlias = tuple[Any, ...]
+"""What decides where a value fits: its class, and the lengths of its lists (a function's arity, say)."""
+NUMBER: Sort = (int,)
+
+
+class Given(Term):
+    """Stands for a value that is already known."""
+
+    value: Any
+
+
+class Here(Term):
+    """Its value is the environment in which it runs."""
+
+
+def sort_of(value: Expressed) -> Sort:
+    if isinstance(value, Node):
+        return type(value), *[len(part) for part in parts(value) if isinstance(part, Seq)]
+    return NUMBER if type(value) in (Fraction, float) else (type(value),)
+
+
+class Lab:
+    """A language in which terms may hold `Given` and `Here`. `runs` counts the work done."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.start: State = language.env, language.store
+        self.runs = 0
+        self.table: Table = {
+            **language.functions,
+            (value_of, Given): lambda e, ρ, σ: (e.value, σ),
+            (value_of, Here): lambda e, ρ, σ: (ρ, σ),
+        }
+
+    def attempt(self, term: Term, state: State, table: Table | None = None) -> Answer | Exception:
+        self.runs += 1
+        try:
+            return evaluate(self.language, value_of(term, *state), LIMITS, table or self.table)
+        except (ProgramError, LimitReached, RuleBug) as stop:
+            return stop
+
+    def answer(self, term: Term, state: State, table: Table | None = None) -> Answer | None:
+        result = self.attempt(term, state, table)
+        return None if isinstance(result, Exception) else result
+
+    def enter(self, context: Term, state: State) -> State | None:
+        """The ρ and σ at the `Here` with which `context` ends."""
+        answer = self.answer(context, state)
+        return answer if answer and isinstance(answer[0], Env) else None
+
+    def outcome(self, program: Term) -> Outcome | None:
+        """What a whole program gives, or None if it meets a bug in a rule."""
+        self.runs += 1
+        try:
+            return run(self.language, program, LIMITS, self.table)
+        except RuleBug:
+            return None
+
+
+def watching(table: Table, rules: Iterable[Rule], used: set[str]) -> Table:
+    """`table`, with each of `rules` adding its name to `used` when it runs."""
+
+    def watched(name: str, function: RuleFunction) -> RuleFunction:
+        def application(subject: Any, context: Any, σ: Store) -> Any:
+            used.add(name)
+            return function(subject, context, σ)
+
+        return application
+
+    return table | {rule.key: watched(rule.name, table[rule.key]) for rule in rules}

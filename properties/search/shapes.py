@@ -1,0 +1,84 @@
+"""The ways to write each form, read from a syntax's templates, and the literals and names that it can spell."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, Literal
+
+from judgments.errors import LimitReached, ProgramError
+from judgments.nodes import field_types, item_type, seq
+from judgments.syntax import Repeat, Syntax, holes
+from judgments.terms import Label, Name, Term, is_term_type
+
+_LONGEST_LIST = 3
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One place in a form: a field, or row `row` of a list field."""
+
+    field: str
+    row: int | None
+    hint: Any
+    role: Literal["term", "name", "label", "literal"]
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A form with a length for each of its lists. `layout` has each field's first slot and its length."""
+
+    form: type[Term]
+    slots: tuple[Slot, ...]
+    layout: tuple[tuple[int, int | None], ...]
+
+    def build(self, values: Sequence[Any]) -> Term:
+        return self.form(*[values[at] if n is None else seq(values[at : at + n]) for at, n in self.layout])
+
+    def having(self, role: str) -> list[int]:
+        return [index for index, slot in enumerate(self.slots) if slot.role == role]
+
+    @property
+    def lengths(self) -> list[int]:
+        return [length for _, length in self.layout if length is not None]
+
+
+def role_of(hint: Any) -> Literal["term", "name", "label", "literal"]:
+    if is_term_type(hint):
+        return "term"
+    return "name" if hint is Name else "label" if hint is Label else "literal"
+
+
+def repeats(syntax: Syntax, form: type[Term]) -> list[tuple[tuple[str, ...], int]]:
+    """Each group of list fields that grow together, and the fewest rows that it may have."""
+    template = syntax.templates[form][0] if form in syntax.templates else ()
+    return [(tuple(holes(item.items)), item.minimum) for item in template if isinstance(item, Repeat)]
+
+
+def shapes(syntax: Syntax) -> list[Shape]:
+    found = []
+    for form in syntax.templates:
+        groups = repeats(syntax, form)
+        ranges = [range(least, max(least, _LONGEST_LIST + 1 - len(groups)) + 1) for _, least in groups]
+        for counts in product(*ranges):
+            lengths = {name: n for (names, _), n in zip(groups, counts, strict=True) for name in names}
+            found.append(_shape(form, lengths))
+    return found
+
+
+def _shape(form: type[Term], lengths: dict[str, int]) -> Shape:
+    slots: list[Slot] = []
+    layout = []
+    for name, annotation in field_types(form).items():
+        hint = item_type(annotation) or annotation
+        layout.append((len(slots), lengths.get(name)))
+        rows: Iterable[int | None] = range(lengths[name]) if name in lengths else [None]
+        slots += [Slot(name, row, hint, role_of(hint)) for row in rows]
+    return Shape(form, tuple(slots), tuple(layout))
+
+
+def can_spell(syntax: Syntax, term: Term) -> bool:
+    """Is `term` read back as it is printed?"""
+    try:
+        return syntax.parse(syntax.show(term)) == term
+    except (ProgramError, LimitReached, TypeError, AttributeError):
+        return False

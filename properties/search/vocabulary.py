@@ -1,0 +1,53 @@
+"""All that the search knows of a language. It is learnt once, from the language's syntax and rules."""
+
+from weakref import WeakKeyDictionary
+
+from judgments.language import Language
+from judgments.terms import Term, replaced
+from properties.search.idioms import Idiom, Sample
+from properties.search.lab import Lab, Sort
+from properties.search.learning import Learner
+from properties.search.literals import constants_in
+from properties.search.spelling import Spelling
+
+_LEARNT: WeakKeyDictionary[Language, "Vocabulary"] = WeakKeyDictionary()
+
+
+class Vocabulary(Spelling):
+    def __init__(self, language: Language) -> None:
+        super().__init__(Lab(language))
+        self.constants = constants_in(language.rules)
+        learner = Learner(self, self.constants)
+        self.idioms = learner.idioms()
+        self.samples = learner.samples
+        self.sample: dict[Sort, Sample] = {sample.sort: sample for sample in reversed(self.samples)}
+        self.sorts = list(dict.fromkeys(sample.sort for sample in self.samples))
+        self.working = [idiom for idiom in self.idioms if idiom.results]
+        self.has_effects = any(idiom.writes for idiom in self.idioms)
+        self._sequence = next(filter(_is_sequence, self.working), None)
+
+    def then(self, first: Term, second: Term) -> Term | None:
+        """`first` for its effect, and then `second`."""
+        if self._sequence:
+            return self._sequence.written(dict(zip(self._sequence.accepts, (first, second), strict=True)))
+        return self.let(self.names[-1], replaced(first), replaced(second))
+
+    def takers(self, sort: Sort) -> list[tuple[Idiom, int]]:
+        """Each operand that needs this sort of value, or that is a variable which may hold it."""
+        return [
+            (idiom, index)
+            for idiom in self.working
+            for index, accepted in idiom.accepts.items()
+            if (accepted or index in idiom.uses) and idiom.takes(index, sort)
+        ]
+
+
+def _is_sequence(idiom: Idiom) -> bool:
+    plain = len(idiom.shape.slots) == len(idiom.shape.having("term")) and not idiom.delayed
+    return plain and list(idiom.accepts.values()) == [None, None] and idiom.passed == (max(idiom.accepts),)
+
+
+def vocabulary(language: Language) -> Vocabulary:
+    if language not in _LEARNT:
+        _LEARNT[language] = Vocabulary(language)
+    return _LEARNT[language]
