@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
 from judgments.errors import LimitReached
@@ -68,7 +68,11 @@ def _show_double(x: float) -> str:
         return "+nan.0"
     if math.isinf(x):
         return "+inf.0" if x > 0 else "-inf.0"
-    if x == 0 or 1e-7 <= abs(x) < 1e21:
-        text = format(Decimal(repr(x)), "f")
+    shortest = Decimal(repr(x))
+    digits, power = len("".join(map(str, shortest.as_tuple().digits)).rstrip("0")), shortest.adjusted()
+    if x and float(tie := Context(digits, ROUND_HALF_UP).create_decimal(x)) == x:
+        shortest = tie  # of two spellings that are equally near, Racket takes the larger
+    if x == 0 or -4 <= power < max(14, digits + 3):
+        text = format(shortest, "f")
         return text if "." in text else text + ".0"
-    return repr(x)
+    return format(shortest, f".{digits - 1}e")

@@ -4,7 +4,7 @@ from judgments.errors import ProgramError
 from judgments.kinds import Kind, integer, number, string
 from judgments.nodes import Seq, same
 from judgments.primitives import primitive
-from judgments.rules import Conclusion, Judgment, apply, rule  # noqa: F401
+from judgments.rules import Conclusion, apply, rule
 from judgments.store import Store
 from judgments.values import Expressed, Value
 from semantics.common.arrays import Array, array, cell

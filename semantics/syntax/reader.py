@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 from judgments.limits import MAX_NESTING
 from judgments.source import Span
-from semantics.syntax.text import CLOSERS, Retype, never_closed, syntax_error, too_deep, wrongly_closed
+from semantics.syntax.strings import QUOTES, STRING
+from semantics.syntax.text import CLOSERS, never_closed, syntax_error, too_deep, wrongly_closed
 
 _TOKEN = re.compile(
-    r"""(?:\s+|;[^\n]*)*+(?:
-      (?P<open>[(\[{]) | (?P<close>[)\]}]) | (?P<block>\#\|) | (?P<skip>\#;)
-    | (?P<string>"(?:[^"\\]+|\\.)*+" | [“”„](?:[^"“”\\]+|\\.)*+["“”]) | (?P<quote>["“”„])
-    | (?P<word>[^\s()\[\]{};"“”„]+) | \Z)""",
-    re.VERBOSE | re.DOTALL,
+    r"(?:\s+|;[^\n]*)*+(?:(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<block>#\|)|(?P<skip>#;)"
+    rf"|(?P<string>{STRING})|(?P<quote>[{QUOTES}])|(?P<word>[^\s()\[\]{{}};{QUOTES}]+))"
 )
 _BLOCK_EDGE = re.compile(r"#\||\|#")
 
@@ -27,7 +25,7 @@ class Datum(NamedTuple):
 
     @property
     def is_string(self) -> bool:
-        return self.text.startswith(('"', "“", "”", "„"))
+        return self.text.startswith(tuple(QUOTES))
 
 
 def read_data(text: str) -> list[Datum]:
@@ -35,7 +33,7 @@ def read_data(text: str) -> list[Datum]:
     items: list[Datum] = []
     skips: list[Span] = []  # each `#;` of this list that still waits for its datum
     outer: list[tuple[Span, list[Datum], list[Span]]] = []
-    for kind, span in _tokens(text):
+    for kind, span in tokens(text):
         if kind == "skip":
             skips.append(span)
             continue
@@ -64,22 +62,13 @@ def read_data(text: str) -> list[Datum]:
     return items
 
 
-def outside_strings(text: str, retype: Retype) -> str:
-    """`text`, with all but its strings retyped."""
-    pieces, done = [], 0
-    for kind, span in _tokens(text):
-        if kind == "string":
-            pieces += [retype(text[done : span.start]), text[span.start : span.end]]
-            done = span.end
-    return "".join(pieces) + retype(text[done:])
-
-
 def _refuse_waiting(skips: list[Span]) -> None:
     if skips:
         raise syntax_error("`#;` has no expression after it to comment out", skips[-1])
 
 
-def _tokens(text: str) -> Iterator[tuple[str, Span]]:
+def tokens(text: str) -> Iterator[tuple[str, Span]]:
+    """The kind and place of each bracket, word, string and `#;`."""
     position = 0
     while (token := _TOKEN.match(text, position)) and (kind := token.lastgroup):
         span, position = Span(text, *token.span(kind)), token.end()

@@ -11,7 +11,7 @@ from judgments.numerals import read_number
 from judgments.source import Span
 from judgments.syntax import Hole, Spellings, Syntax
 from judgments.terms import Label, Name, Term, is_term_type, located
-from semantics.syntax.reader import Datum, outside_strings, read_data
+from semantics.syntax.reader import Datum, read_data, tokens
 from semantics.syntax.shapes import Group, Shape, as_template, keywords, read_shape
 from semantics.syntax.strings import read_string
 from semantics.syntax.templates import BOOLEANS, describe, listed, print_term, read_spellings
@@ -89,7 +89,7 @@ class SExpressionSyntax(Syntax):
         return print_term(term, self.templates)
 
     def parse(self, text: str) -> Term:
-        return read_pasted(text, self._parse, outside_strings)
+        return read_pasted(text, self._parse, tokens)
 
     def _parse(self, text: str) -> Term:
         data = read_data(text)

@@ -6,6 +6,10 @@ import unicodedata
 from judgments.source import Span
 from semantics.syntax.text import quoted, syntax_error
 
+QUOTES = '"“”„'
+STRING = r'(?s:"(?:[^"\\]+|\\.)*+"|[“”„](?:[^"“”\\]+|\\.)*+["“”])'
+"""A literal. One that a curly quote opens, as a word processor's does, ends at any quote."""
+
 _NAMED = dict(zip('abtnvfre"\\', '\a\b\t\n\v\f\r\x1b"\\', strict=True))
 _WRITTEN = {character: f"\\{name}" for name, character in _NAMED.items()}
 _READ = _NAMED | {"'": "'", "\n": "", "“": '"', "”": '"'}

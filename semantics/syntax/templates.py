@@ -12,17 +12,17 @@ from judgments.nodes import field_types, fields, item_type
 from judgments.numerals import show_number
 from judgments.syntax import Hole, Repeat, Spellings, Template, holes
 from judgments.terms import Label, Name, Term, is_term_type
-from semantics.syntax.strings import show_string
+from semantics.syntax.strings import QUOTES, show_string
 
 Templates = Mapping[type[Term], tuple[Template, ...]]
+WORD = r"[^\W\d_][\w?-]*"
 BOOLEANS = {"true": True, "false": False}
 _ATOMS = {Name: "a name", Label: "a name", int: "an integer", str: "a string", bool: "`true` or `false`"}
 
 
-def text_and_holes(text: str) -> Template:
-    """Split `"-(<left>, <right>)"` at its holes."""
-    pieces = re.split(r"<(\w+)>", text)
-    return tuple(Hole(piece) if index % 2 else piece for index, piece in enumerate(pieces) if piece)
+def literal_tokens(text: str) -> list[str]:
+    """The keywords and marks in the literal text of an infix template."""
+    return re.findall(rf"{WORD}!?|[(),;\[\]{{}}]|[^\w\s(),;\[\]{{}}%{QUOTES}]+", text)
 
 
 def listed(texts: str | Sequence[str]) -> Sequence[str]:
@@ -55,7 +55,7 @@ def read_spellings(spellings: Spellings, read: Callable[[str], Template]) -> Tem
 def _checked(form: type[Term], text: str, read: Callable[[str], Template]) -> Template:
     where = f"the syntax {text!r} of {form.__name__}"
     try:
-        template = read(text)
+        template = read(text.strip())
     except DefinitionError as error:
         raise DefinitionError(f"{where}: {error}") from None
     if sorted(holes(template)) != sorted(fields(form)):
@@ -72,6 +72,8 @@ def _checked(form: type[Term], text: str, read: Callable[[str], Template]) -> Te
             raise DefinitionError(
                 f"{form.__name__}.{name} must be a Term, Name, Label, int, str or bool, or a Seq of one"
             )
+    if not template:
+        raise DefinitionError(f"{where} is empty: give it a keyword")
     if len(template) == 1 and isinstance(template[0], Hole) and is_term_type(hole_type(form, template[0])):
         raise DefinitionError(f"{where} would fit every expression: give it a keyword")
     return template

@@ -1,7 +1,7 @@
 """Program text as people really type and paste it: what both readers allow, and how they complain."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from judgments.errors import LimitReached, ProgramError
 from judgments.limits import MAX_NESTING, MAX_SOURCE_CHARACTERS
@@ -12,25 +12,25 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 _LIGATURES = {"\ufb00": "ff", "\ufb01": "fi", "\ufb02": "fl", "\ufb03": "ffi", "\ufb04": "ffl"}
-_LANG_LINE = re.compile(r"(?:\s|[;%][^\n]*)*+(#lang\b[^\n]*)")
+_LANG_LINE = re.compile(rf"(?:[\s{_INVISIBLE}]|[;%][^\n]*)*+(#lang\b[^\n]*)")
 _SHOWN_CHARACTERS = 40
 
-Retype = Callable[[str], str]
+Lexer = Callable[[str], Iterable[tuple[str, Span]]]
+"""Gives each token's kind and place. The kind of a string literal is `string`."""
 
 
-def read_pasted(
-    text: str, parse: Callable[[str], Term], outside_strings: Callable[[str, Retype], str]
-) -> Term:
+def read_pasted(text: str, parse: Callable[[str], Term], tokens: Lexer) -> Term:
     """Parse `text` as it looks on a slide. Spans are places in the clean text, which has the same lines.
 
     An invisible character counts for nothing, unless the program makes sense only with a space in its place.
     """
     if len(text) > MAX_SOURCE_CHARACTERS:
         raise LimitReached("size", f"the program has more than {MAX_SOURCE_CHARACTERS:,} characters")
-    text = text.lstrip(_INVISIBLE).replace("\r\n", "\n").replace("\r", "\n")
+    text = _without_lang_line(text.lstrip(_INVISIBLE).replace("\r\n", "\n").replace("\r", "\n"))
     if text.isascii():
-        return parse(_without_lang_line(text))
-    joined, spaced = (_without_lang_line(outside_strings(text, _retype(gap))) for gap in ("", " "))
+        return parse(text)
+    strings = [span for kind, span in tokens(text) if kind == "string"]
+    joined, spaced = (_retyped(text, strings, gap) for gap in ("", " "))
     try:
         return parse(joined)
     except ProgramError as error:
@@ -42,9 +42,14 @@ def read_pasted(
         raise error from None
 
 
-def _retype(gap: str) -> Retype:
+def _retyped(text: str, strings: list[Span], gap: str) -> str:
+    """`text` in plain characters, but for its strings, with `gap` for each invisible one."""
     table = str.maketrans(dict.fromkeys(_INVISIBLE, gap) | dict.fromkeys(_DASHES, "-") | _LIGATURES)
-    return lambda text: text.translate(table)
+    pieces, done = [], 0
+    for string in strings:
+        pieces += [text[done : string.start].translate(table), text[string.start : string.end]]
+        done = string.end
+    return "".join(pieces) + text[done:].translate(table)
 
 
 def _without_lang_line(text: str) -> str:
@@ -69,16 +74,16 @@ def empty_program(text: str) -> ProgramError:
 
 
 def never_closed(opener: Span) -> ProgramError:
-    return syntax_error(f"the {_placed(opener)} is never closed", opener, incomplete=True)
+    return syntax_error(f"the {placed(opener)} is never closed", opener, incomplete=True)
 
 
 def wrongly_closed(opener: Span | None, closer: Span) -> ProgramError:
     if opener is None:
         return syntax_error(f"{quoted(closer)} closes nothing", closer)
-    return syntax_error(f"{quoted(closer)} does not match the {_placed(opener)}", closer)
+    return syntax_error(f"{quoted(closer)} does not match the {placed(opener)}", closer)
 
 
-def _placed(opener: Span) -> str:
+def placed(opener: Span) -> str:
     return f"{quoted(opener)} opened at line {opener.line}, column {opener.column}"
 
 
