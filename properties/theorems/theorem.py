@@ -1,0 +1,72 @@
+"""What every theorem has. Stating one imports neither Z3 nor Hypothesis; checking it does."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
+
+from judgments.errors import DefinitionError
+from judgments.language import Language
+from properties.verdicts import Result, Verdict, Witness
+
+
+class Finding(NamedTuple):
+    """What a check came to. `assumed` are the hypotheses that its proof added to the theorem's own."""
+
+    verdict: Verdict
+    detail: str
+    witness: Witness | None = None
+    assumed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    """A claim. One that is `known_false` is as it should be only when a program refutes it.
+
+    `home` is the language for which it was stated, if that is not the one that it is checked on.
+    """
+
+    name: str
+    statement: str
+    _: KW_ONLY
+    known_false: bool = False
+    home: Language | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(text, str) and text.strip() for text in (self.name, self.statement)):
+            raise DefinitionError("a theorem begins with its name and its statement, both as text")
+
+    @property
+    def hypotheses(self) -> tuple[str, ...]:
+        return ()
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        """Is the claim about this extension of `home` too? If so, it is checked again on the extension's rules."""
+        return False
+
+    def examine(self, language: Language) -> Finding:
+        raise NotImplementedError
+
+    def check(self, language: Language) -> Result:
+        """The verdict, from the rules of `language`."""
+        verdict, detail, witness, assumed = self.examine(language)
+        result = Result(
+            language.name,
+            self.name,
+            None,
+            verdict,
+            detail,
+            self.statement,
+            tuple(dict.fromkeys((*self.hypotheses, *assumed))),
+            witness,
+            known_false=self.known_false,
+        )
+        return result
+
+
+@dataclass(frozen=True)
+class Waiver:
+    name: str
+
+
+def waive(name: str) -> Waiver:
+    """In a language's `theorems`: this language does not claim the theorem that it would inherit."""
+    return Waiver(name)
