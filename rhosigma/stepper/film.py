@@ -8,9 +8,7 @@ from judgments.derivation import derive
 from judgments.language import Language
 from judgments.limits import Limits
 from judgments.outcome import Outcome, run
-from judgments.rules import Rule
 from judgments.source import Span
-from judgments.terms import Term
 from rhosigma.stepper.moments import Moment, moments
 from rhosigma.stepper.picture import Painter
 from rhosigma.stepper.values import clipped
@@ -27,7 +25,7 @@ class Film:
     language: Language
     outcome: Outcome
     frames: list[dict[str, Any]]
-    rules: dict[str, Rule]
+    rules: list[str]
     text: str
     cut: bool
 
@@ -47,13 +45,12 @@ def film(language: Language, program: str, limits: Limits) -> Film:
         outcome = run(language, program, limits)
     painter = Painter(language)
     frames: list[dict[str, Any]] = []
-    rules: dict[str, Rule] = {}
     for moment in moments(root, language.env) if root else ():
         if painter.work > MOST_WORK or (cut and moment.event == "stops"):
             cut = True
             break
-        rules[moment.place.step.rule.name] = moment.place.step.rule
         frames.append(_frame(moment, painter, outcome))
+    rules = list(dict.fromkeys(frame["rule"] for frame in frames))
     span = root.subject.span if root else outcome.span
     return Film(language, outcome, frames, rules, span.text if span else program, cut)
 
@@ -64,7 +61,6 @@ def _frame(moment: Moment, painter: Painter, outcome: Outcome) -> dict[str, Any]
     return {
         "event": moment.event,
         "rule": step.rule.name,
-        "judgment": "" if isinstance(step.subject, Term) else step.rule.judgment.name,
         "span": offsets(span),
         **painter.paint(moment),
     }

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from judgments.derivation import Step
 from judgments.environment import Env
 from judgments.heap import locations
-from judgments.nodes import Cons
+from judgments.nodes import Cons, walk
 from judgments.source import Span
 from judgments.store import Store, extent
 from judgments.terms import Term
@@ -38,10 +38,17 @@ class Place:
         return frozenset(locations([self.step.subject, self.step.context, self.env]))
 
     def above(self, premise: Step) -> "Place":
-        span = _span_of(premise.subject)
+        subject, own = premise.subject, self.step.subject
+        if isinstance(own, Cons) and subject is own.rest and self.span:
+            span = _span_of(subject.first if subject else None)
+            span = span and span._replace(end=max(span.end, self.span.end))
+        else:
+            span = _span_of(subject)
         if span is None or (self.span and span.text != self.span.text):
             span = self.span
-        return Place(premise, span, premise.context if isinstance(premise.context, Env) else self.env)
+        # A context that is an `Env` is a scope only if there is code to run in it: it may be a record's table.
+        is_scope = isinstance(premise.context, Env) and any(isinstance(x, Term) for x in walk(subject))
+        return Place(premise, span, premise.context if is_scope else self.env)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +75,7 @@ def moments(root: Step, env: Env) -> Iterator[Moment]:
             yield Moment("begins", place, step.store, outer)
         if done < len(step.premises):
             premise = step.premises[done]
-            if not (step.tail and premise is step.premises[-1]):
+            if not (step.tail and premise is step.premises[-1] and premise.answer is step.answer):
                 allocated += (range(extent(latest).stop, extent(premise.store).stop),)
                 todo.append((place, done + 1, allocated, outer))
                 outer = Waiting(place, tuple(value for value, _ in answers), allocated, outer)

@@ -13,6 +13,9 @@ from judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
 from rhosigma.stepper.film import Film, film, offsets, packed, parting
+from rhosigma.typeset.html import CSS
+from rhosigma.typeset.notation import Notation
+from rhosigma.typeset.rules import typeset_rules
 
 _TEMPLATES = Environment(
     loader=PackageLoader("rhosigma.stepper", "assets"),
@@ -23,7 +26,8 @@ _TEMPLATES = Environment(
 
 
 def stylesheet() -> str:
-    return _asset("stepper.css")
+    """The styles of the stepper and of the rules that it shows."""
+    return CSS + _asset("stepper.css")
 
 
 def script() -> str:
@@ -39,6 +43,7 @@ class Stepper:
     """One run, or the true run and a variant's. It displays itself in Jupyter."""
 
     films: list[Film]
+    notation: Notation
 
     @property
     def outcome(self) -> Outcome:
@@ -68,11 +73,30 @@ class Stepper:
             "part": part,
             "start": (part or 0) if start is None else start,
         }
-        rules = [
-            {name: Markup("<b>{}</b>").format(name) for name, rule in film.rules.items()} for film in films
-        ]
+        rules = [{name: self._typeset(film, name) for name in film.rules} for film in films]
         template = _TEMPLATES.get_template("stepper.html")
-        return Markup(template.render(data=data, rules=rules, films=self.films, remarks=self._remarks(part)))
+        difference = self._difference() if len(self.films) == 2 else None
+        remarks = self._remarks(part)
+        return Markup(
+            template.render(data=data, rules=rules, films=self.films, remarks=remarks, difference=difference)
+        )
+
+    def frame_of(self, expression: str) -> int | None:
+        """The first frame in which an expression written so gives its value, or else in which it begins."""
+        run, wanted = self.films[0], "".join(expression.split())
+        spans = {tuple(frame["span"]) for frame in run.frames}
+        matching = {(start, end) for start, end in spans if "".join(run.text[start:end].split()) == wanted}
+        found = [at for at, frame in enumerate(run.frames) if tuple(frame["span"]) in matching]
+        return min(found, key=lambda at: run.frames[at]["event"] == "begins", default=None)
+
+    def _typeset(self, film: Film, name: str) -> Markup:
+        """A rule. The one that failed comes with its error cases."""
+        failed = film.outcome.status == "error" and not film.cut and film.frames[-1]["rule"] == name
+        return Markup(typeset_rules(film.language, name, notation=self.notation, errors=failed).markup())
+
+    def _difference(self) -> Markup:
+        true, other = (film.language for film in self.films)
+        return Markup(typeset_rules(true, variant=other, notation=self.notation).markup(docs=False))
 
     def _remarks(self, part: int | None) -> list[str]:
         remarks = [
@@ -104,21 +128,15 @@ def _run(film: Film, frames: list[list[int]]) -> dict[str, Any]:
 
 
 def stepper(
-    language: LanguageSpec, program: str, *, variant: Language | str | None = None, limits: Limits = Limits()
+    language: LanguageSpec,
+    program: str,
+    *,
+    variant: Language | str | None = None,
+    limits: Limits = Limits(),
+    notation: Notation = "equation",
 ) -> Stepper:
     """Step through a program. With a `variant` (an id or a whole language), its run stands beside the true one."""
     languages = [load(language)]
     if variant is not None:
         languages.append(load(languages[0], variant) if isinstance(variant, str) else variant)
-    return Stepper([film(each, program, limits) for each in languages])
-
-
-def stepper_html(
-    language: Language,
-    program: str,
-    *,
-    variant: Language | None = None,
-    limits: Limits = Limits(),
-    fragment: bool = False,
-) -> str:
-    return stepper(language, program, variant=variant, limits=limits).html(fragment)
+    return Stepper([film(each, program, limits) for each in languages], notation)

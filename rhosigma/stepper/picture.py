@@ -12,7 +12,7 @@ from judgments.store import Store, cells, extent
 from judgments.terms import Term
 from judgments.values import Loc
 from rhosigma.stepper.moments import Moment, Waiting
-from rhosigma.stepper.values import Describer, Rows, Slot, address, clipped
+from rhosigma.stepper.values import Describer, Rows, Slot, address, clipped, is_top_level
 
 MOST_CELLS = 24
 MOST_BINDINGS = 16
@@ -28,7 +28,8 @@ class Painter:
     def __init__(self, language: Language) -> None:
         self.values = Describer(language)
         self.work = 0
-        self._start = self._store = language.store
+        self._store = language.store
+        self._initial = extent(language.store)
         self._assigned: set[int] = set()
         self._recent: list[int] = []
         self._boxes: dict[int, Slot] = {}
@@ -37,7 +38,7 @@ class Painter:
 
     def paint(self, moment: Moment) -> dict[str, Any]:
         changed = self._changes(moment.store)
-        self._assigned.update(index for index in changed[:MOST_CELLS_TRACED] if index < 0)
+        self._assigned.update(index for index in changed[:MOST_CELLS_TRACED] if index in self._initial)
         self._recent = [*changed[: MOST_CELLS // 4], *self._recent][:MOST_CELLS]
         env, rest = self._environment(moment.place.env)
         hand = self._in_hand(moment)
@@ -81,27 +82,24 @@ class Painter:
                 own.append((name, denoted))
             elif not isinstance(denoted, Loc):
                 initial.append(f"{name} = {self.values.slot(denoted)['text']}")
-            elif self._is_shown(denoted.index) and (denoted.index < 0 or self._is_rewritten(denoted)):
+            elif denoted.index in self._assigned:
                 own.append((name, denoted))
-            elif denoted.index >= 0:
-                initial.append(f"{name} = {address(denoted.index)}")
-            else:
+            elif is_top_level(denoted):
                 top_level = True
+            else:
+                initial.append(f"{name} = {address(denoted.index)}")
         older = [f"{len(own) - MOST_BINDINGS:,} older bindings"] if len(own) > MOST_BINDINGS else []
         rest = ", ".join([*older, *initial, *(["the top level"] if top_level else [])])
         return [(clipped(name), self.values.slot(d)) for name, d in own[-MOST_BINDINGS:]], clipped(rest)
-
-    def _is_rewritten(self, l: Loc) -> bool:
-        return l.index in extent(self._store) and self._store.read(l) is not self._start.read(l)
 
     def _in_hand(self, moment: Moment) -> Rows:
         """What the rule in use was given, other than code and ρ, and what it gives."""
         step = moment.place.step
         rows = []
-        if not isinstance(step.context, Env):
+        if step.context is not moment.place.env:
             if not isinstance(step.subject, Term):
-                rows.append(("applies", step.subject))
-            rows.append(("to", step.context))
+                rows.append(("takes", step.subject))
+            rows.append(("with", step.context))
         if moment.event == "gives" and step.answer:
             rows.append(("gives", step.answer[0]))
         elif moment.event == "stops":
@@ -159,7 +157,9 @@ class Painter:
         return [self._boxes[number] for number in sorted(numbers)]
 
     def _note(self, σ: Store, shown: list[int], traced: bool) -> str:
-        total = len(range(max(extent(σ).start, 0), extent(σ).stop)) + len(self._assigned)
+        total = len(range(max(extent(σ).start, 0), extent(σ).stop)) + sum(
+            index < 0 for index in self._assigned
+        )
         note = f"{len(shown)} of {total:,} cells are shown." if len(shown) < total else ""
         return note if traced else f"{note} The store is too large to mark the unreachable ones."
 

@@ -27,6 +27,11 @@ def address(index: int) -> str:
     return f"ℓ{index}"  # noqa: RUF001
 
 
+def is_top_level(denoted: object) -> bool:
+    """A language keeps its top level apart by putting it below location 0."""
+    return isinstance(denoted, Loc) and denoted.index < 0
+
+
 def is_closure(value: object) -> bool:
     """Code with an environment: a procedure or a thunk."""
     if not isinstance(value, Node) or isinstance(value, Term | Seq):
@@ -65,7 +70,11 @@ class Describer:
         named = {item for part in parts(value) for item in walk(part) if isinstance(item, str)}
         for label, part in zip(fields(type(value)), parts(value), strict=True):
             if isinstance(part, Env):
-                kept = [b for b in self.in_order(part) if b[0] in named or not self.is_initial(*b)]
+                kept = [
+                    (name, denoted)
+                    for name, denoted in self.in_order(part)
+                    if not self.is_initial(name, denoted) or (name in named and not is_top_level(denoted))
+                ]
                 rows += sorted(kept, key=lambda binding: binding[0] not in named)
             elif isinstance(part, Term):
                 code.append(self._code(part))
@@ -125,7 +134,7 @@ def _is_names(part: object) -> bool:
 
 
 def _labelled(value: Any) -> list[tuple[str, Any]]:
-    """A value's parts. A table of names, as an `Env` or as two lists in step, is labelled by those names."""
+    """A value's parts. A table, be it an `Env`, one with its order, or two lists in step, is labelled by its names."""
     if isinstance(value, Env):
         return bindings(value)
     if isinstance(value, Seq | tuple):
@@ -135,6 +144,10 @@ def _labelled(value: Any) -> list[tuple[str, Any]]:
     inside = parts(value)
     if len(inside) == 1 and isinstance(inside[0], Env | Seq):
         return _labelled(inside[0])
+    if len(inside) == 2 and isinstance(inside[0], Env) and _is_names(inside[1]):
+        table = dict(bindings(inside[0]))
+        if table.keys() == set(inside[1]):
+            return [(name, table[name]) for name in dict.fromkeys(inside[1])]
     if len(inside) == 2 and _is_names(inside[0]) and isinstance(inside[1], Seq):
         names, items = map(list, inside)
         if len(names) == len(items):

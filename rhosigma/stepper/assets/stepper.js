@@ -126,7 +126,7 @@ class Stepper {
       captionView(frame, run, index === run.frames.length - 1),
       waitingView(frame),
     );
-    pane.append(text, element('div', 'st-rule', ...typeset.childNodes), element('div', 'st-state', pictureView(frame)));
+    pane.append(text, element('div', 'st-state', pictureView(frame)), element('div', 'st-rule', ...typeset.childNodes));
     return pane;
   }
 }
