@@ -27,7 +27,7 @@ class Figure:
 
 @dataclass(eq=False, repr=False)
 class Tree:
-    """A part of a derivation. `folded` counts the steps above it that are left out.
+    """A part of a derivation. `folded` counts the steps above it that are left out, and `stop` is set where the run stopped.
 
     One with a `reference` only points to the tree of that number, which is drawn by itself.
     """
@@ -36,7 +36,7 @@ class Tree:
     rule: str
     premises: list["Tree"] = field(default_factory=list)
     folded: int = 0
-    failed: bool = False
+    stop: str = ""
     reference: int = 0
 
 
@@ -64,7 +64,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Remark:
-    """A sentence, in which `backquotes` mark code; or program text, if `verbatim`."""
+    """Prose, in which `backquotes` mark code; or lines of program text, if `verbatim`."""
 
     text: str
     verbatim: bool = False

@@ -1,11 +1,12 @@
 """The branches of a rule that are worth an inference each, and their names."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
 
-from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path, Trace
-from rhosigma.typeset.facts import class_word
+from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path
+from rhosigma.typeset.facts import kind_test
 
 
 @dataclass(frozen=True)
@@ -17,14 +18,15 @@ class Branch:
     failing: Expr | None = None
 
 
-def branches(name: str, trace: Trace, errors: bool) -> list[tuple[str, Branch]]:
+def branches(name: str, paths: Iterable[Path], errors: bool) -> list[tuple[str, Branch]]:
     """The paths that conclude; then, if `errors` or if there is no other, those that fail."""
-    good = [Branch(path.events, path.end) for path in trace.paths if isinstance(path.end, Concluded)]
+    paths = list(paths)
+    good = [Branch(path.events, path.end) for path in paths if isinstance(path.end, Concluded)]
     named = [(_label(branch, good), branch) for branch in good]
     if len({label for label, _ in named}) < len(named):
         named = [("", branch) for branch in good]
     if errors or not good:
-        failures = dict.fromkeys(branch for path in trace.paths for branch in _failures(path))
+        failures = dict.fromkeys(branch for path in paths for branch in _failures(path))
         named += [(branch.end.kind, branch) for branch in failures if isinstance(branch.end, Failed)]
     totals, seen = Counter(label for label, _ in named), Counter[str]()
     titled = []
@@ -35,8 +37,32 @@ def branches(name: str, trace: Trace, errors: bool) -> list[tuple[str, Branch]]:
     return titled
 
 
+def simplified(path: Path) -> Path:
+    """`path` without its places, and with each read of a cell just written replaced by what was written."""
+
+    @cache
+    def simple(expr: Expr) -> Expr:
+        new = Expr(expr.op, *(simple(arg) if isinstance(arg, Expr) else arg for arg in expr.args))
+        if new.op == "read":
+            σ, l = new.args
+            if (σ.op == "allocate" and l == Expr("fresh", σ.args[0])) or (σ.op == "write" and l == σ.args[1]):
+                return σ.args[-1]  # type: ignore[no-any-return]
+        return new
+
+    events: list[Did | Assumed] = []
+    for event in path.events:
+        if isinstance(event, Assumed):
+            events.append(Assumed(simple(event.condition), event.truth, None))
+        elif event.expr.op != "read" or simple(event.expr).args[:1] == (simple(event.expr.args[0]),):
+            events.append(Did(simple(event.expr), None))
+    end = path.end
+    if isinstance(end, Concluded):
+        end = Concluded(simple(end.value), simple(end.store), end.tail)
+    return Path(tuple(events), end)
+
+
 def _failures(path: Path) -> Iterator[Branch]:
-    events = tuple(replace(event, place=None) for event in path.events)
+    events = path.events
     for index, event in enumerate(events):
         if isinstance(event, Did) and event not in events[:index]:
             for kind in _error_kinds(event.expr):
@@ -69,8 +95,10 @@ def _side(fork: Assumed, booleans: set[Expr]) -> str:
     op, args = fork.condition.op, fork.condition.args
     if op == "truth" and args[0] in booleans:
         return "true" if fork.truth else "false"
+    if op == "truth" and args[0].args[-1] in ("e.rest", "rest"):
+        return "more" if fork.truth else "last"
     if not fork.truth:
         return ""
     if op == "==" and args[1].op == "const" and args[1].args[0] is str:
         return str(args[1].args[1])
-    return class_word(args[1]) if op == "is" else args[0].name if op == "holds" else ""
+    return test[2].replace(" ", "-") if (test := kind_test(fork.condition)) else ""

@@ -35,11 +35,16 @@ def class_word(kind: type) -> str:
     return words.get(kind) or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", kind.__name__).lower()
 
 
+def _parameter(rule: Rule, position: int) -> tuple[str, Any]:
+    name = list(inspect.signature(rule.function).parameters)[position]
+    return name, annotations(rule.function).get(name)
+
+
 def context_type(rule: Rule) -> Any:
     """The type of a rule's second parameter. One with no annotation is known by its judgment or its name."""
-    name = list(inspect.signature(rule.function).parameters)[1]
+    name, hint = _parameter(rule, 1)
     in_env = rule.judgment in (value_of, values_of) or name.startswith(("ρ", "env", "rho"))
-    return annotations(rule.function).get(name, Env if in_env else Any)
+    return hint or (Env if in_env else Any)
 
 
 def equation(event: Assumed) -> tuple[Expr, Expr, bool] | None:
@@ -48,6 +53,18 @@ def equation(event: Assumed) -> tuple[Expr, Expr, bool] | None:
     if op == "truth" and args[0].op == "call" and args[0].args[0] is SAME:
         return args[0].args[1], args[0].args[2], event.truth
     return (args[0], args[1], event.truth == (op == "==")) if op in ("==", "!=") else None
+
+
+def kind_test(condition: Expr) -> tuple[Expr, tuple[type, ...], str] | None:
+    """What a check or a test of a kind is about, the classes that pass it, and a noun for them."""
+    op, args = condition.op, condition.args
+    if op == "is":
+        return args[0], args[1:], " or ".join(map(class_word, args[1:]))
+    return (args[1], args[0].types, args[0].name) if op in ("holds", "check") else None
+
+
+def _is_small(length: Expr) -> bool:
+    return length.op == "const" and length.args[0] is int and 0 <= length.args[1] <= 8
 
 
 class Facts:
@@ -67,11 +84,17 @@ class Facts:
         self.uses: Counter[Expr] = Counter(ends)
         self._declared = {Expr("var", f"e.{name}"): hint for name, hint in subject_types(rule.form).items()}
         self._declared[Expr("var", "ρ")] = context_type(rule)
+        if rule.form is Cons:
+            item, *_ = (*typing.get_args(_parameter(rule, 0)[1]), Term)
+            self._declared |= {Expr("var", "e.first"): item, Expr("var", "e.rest"): Seq[item]}  # type: ignore[valid-type]
+        self.nouns: dict[Expr, str] = {}
+        self.possible = True
         self._as_long_as: dict[Expr, Expr] = {}
         events = list(events)
         roots = [event.expr if isinstance(event, Did) else event.condition for event in events]
         self.expressions = list(Expr("tuple", *roots, *self.uses).walk())[1:]
-        for item in templates.get(rule.form, ((),))[0]:  # type: ignore[arg-type]
+        self.template = templates.get(rule.form, ((),))[0]  # type: ignore[arg-type]
+        for item in self.template:
             if isinstance(item, Repeat):
                 self._same_length(Expr("var", f"e.{name}") for name in holes(item.items))
         for expr in self.expressions:
@@ -84,23 +107,26 @@ class Facts:
         op, args = expr.op, expr.args
         if op not in ("check", "is", "holds"):
             self.uses.update(arg for arg in args if isinstance(arg, Expr))
+        if op in ("lookup", "has") or _SORTS.get(op) is Env:
+            self._suppose(args[0], Env)
         if op == "check":
-            self._narrow(args[1], args[0].types)
+            self._narrow(args[1], args[0].types, args[0].name)
         elif op in ("field", "item"):
             self.opened.add(args[0])
         elif op == "new":
             hints = {"first": Any, "rest": Seq} if args[0] is Cons else field_types(args[0])
             for part, hint in zip(args[1:], hints.values(), strict=True):
-                if item_type(hint):
-                    self._declared.setdefault(part, hint)
+                if item_type(hint) or hint is Env:
+                    self._suppose(part, hint)
         elif op in _LIST_ARGUMENTS:
             lists = [args[index] for index in _LIST_ARGUMENTS[op]]
             self._same_length(lists)
-            self._declared = dict.fromkeys(lists, Seq) | self._declared
+            for items in lists:
+                self._suppose(items, Seq)
         elif op == "row":
             self._same_length([args[1].args[0], expr])
         elif op == "result" and args[0].args[0] is values_of:
-            self._declared.setdefault(expr, Seq)
+            self._suppose(expr, Seq)
             self._same_length([args[0].args[1], expr])
 
     def _assume(self, event: Assumed) -> None:
@@ -109,21 +135,39 @@ class Facts:
             left, right, equal = sides
             if equal and left.op == right.op == "length":
                 self._same_length([left.args[0], right.args[0]])
+            elif equal and left.op == "length" and self.is_list(left.args[0]) and _is_small(right):
+                self._count(left.args[0], right.args[1])
             elif equal and self.is_unknown(left) and all(x.op in ("const", "new") for x in right.walk()):
                 self.equal[left] = right
         elif op == "is" and args[1:] in ((Empty,), (Cons,)):
             self.filled[args[0]] = event.truth == (args[1] is Cons)
-        elif op in ("is", "holds") and event.truth:
-            self._narrow(*((args[0], args[1:]) if op == "is" else (args[1], args[0].types)))
+        elif (test := kind_test(event.condition)) and event.truth:
+            self._narrow(*test)
         elif op == "truth" and self.is_list(args[0]):
             self.filled[args[0]] = event.truth
         elif op == "truth" and self.is_unknown(args[0]) and classes(self.sort(args[0])) == (bool,):
             self.equal[args[0]] = Expr("const", bool, event.truth)
 
-    def _narrow(self, expr: Expr, kinds: tuple[type, ...]) -> None:
-        known = self.kinds.get(expr)
-        if known is None or all(issubclass(kind, known) for kind in kinds):
-            self.kinds[expr] = kinds
+    def _suppose(self, expr: Expr, hint: Any) -> None:
+        """The way in which `expr` is used gives it this type, unless it has been declared with one."""
+        if self._declared.get(expr, Any) in (Any, Seq):
+            self._declared[expr] = hint
+
+    def _narrow(self, expr: Expr, kinds: tuple[type, ...], noun: str) -> None:
+        self.possible &= self.may_be(expr, kinds)
+        if all(issubclass(kind, self.kinds.get(expr, object)) for kind in kinds):
+            self.kinds[expr], self.nouns[expr] = kinds, noun
+
+    def may_be(self, expr: Expr, kinds: tuple[type, ...]) -> bool:
+        """Can `expr` be of one of these classes, given what else is known of it?"""
+        known = self.kinds.get(expr, (object,))
+        return any(issubclass(a, b) or issubclass(b, a) for a in known for b in kinds)
+
+    def _count(self, items: Expr, length: int) -> None:
+        for _ in range(length):
+            self.opened.add(items)
+            items = Expr("field", items, "rest")
+        self.filled[items] = False
 
     def _same_length(self, lists: Iterable[Expr]) -> None:
         first, *others = map(self.length_class, lists)

@@ -1,19 +1,20 @@
 """A traced expression, written as a lecturer would write it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from dataclasses import replace
 from typing import Any
 
 from judgments.environment import Env, bindings
 from judgments.language import Language
 from judgments.nodes import Node, Seq, fields, item_type
-from judgments.syntax import Hole, Template, holes
+from judgments.syntax import Hole, Repeat, Template, holes
 from judgments.terms import Label, Name, Term, subject_types
 from judgments.tracing.paths import Expr
 from judgments.tracing.symbols import classes
 from rhosigma.typeset.facts import Facts, class_word
 from rhosigma.typeset.metavariables import Metavariables, letter_for
-from rhosigma.typeset.notation import Math, Meta, call, code, filled, joined, macro, row, word
+from rhosigma.typeset.notation import Math, Meta, call, code, filled, joined, macro, row, unquoted, word
 
 OPERATORS = {
     **{"+": "+", "-": "−", "*": "×", "/": "/", "//": "÷", "%": "mod", "plus": "+"},
@@ -33,7 +34,7 @@ class Formulas:
         self.names = Metavariables()
         literals = (hint for form in self.templates for hint in subject_types(form).values())
         self._integers = "i" if any({float, int} <= set(classes(hint)) for hint in literals) else "n"
-        self._procedures = {x.args[1] for x in facts.expressions if x.op == "bind_recursive"}
+        self._procedures = {Expr("var", f"e.{name}") for name in _procedure_names(facts.template)}
 
     def is_named(self, expr: Expr) -> bool:
         return expr in self.defined or self.facts.is_unknown(expr)
@@ -58,6 +59,8 @@ class Formulas:
         return None
 
     def letter(self, expr: Expr) -> str:
+        if self.fold and self.facts.nouns.get(expr) == "function":
+            return "f"
         return letter_for(
             self.facts.sort(expr) if self.fold else self.facts.declared_sort(expr), self._integers
         )
@@ -104,7 +107,7 @@ class Formulas:
             case "abs":
                 return row("|", self(args[0]), "|")
             case "call" if args[0].notation:
-                return filled(args[0].notation, tuple(map(self._operand, args[1:])))
+                return filled(args[0].notation.replace(" - ", " − "), tuple(map(self._operand, args[1:])))
             case "call":
                 return call(args[0].name, *map(self, args[1:]))
             case "read":
@@ -202,7 +205,7 @@ class Formulas:
                 pieces.append(code(item))
             elif isinstance(item, Hole):
                 named = subject_types(form)[item.field] in (Name, Label, Seq[Name], Seq[Label])
-                pieces.append(_unquoted((self.name if named else self)(parts[item.field])))
+                pieces.append(unquoted((self.name if named else self)(parts[item.field])))
             else:
                 names = list(holes(item.items))
 
@@ -215,9 +218,14 @@ class Formulas:
         return row(*pieces)
 
 
+def _procedure_names(template: Template) -> Iterator[str]:
+    """The fields of a repetition that are written as `name(...)`."""
+    for repeat in template:
+        if isinstance(repeat, Repeat):
+            for item, following in pairwise(repeat.items):
+                if isinstance(item, Hole) and following == "(":
+                    yield item.field
+
+
 def _part(items: Expr, position: int, name: str) -> Expr:
     return items.args[position] if items.op == "new" else Expr("field", items, name)  # type: ignore[no-any-return]
-
-
-def _unquoted(math: Math) -> Math:
-    return math.arguments[0] if getattr(math, "name", "") == "Quote" else math  # type: ignore[union-attr]

@@ -104,13 +104,13 @@ def _part(number: int, root: Tree) -> str:
 def _node(tree: Tree, depth: int) -> tuple[str, bool]:
     """A step with its premises folded under it, and whether the failed rule is among them."""
     notes = f'<span class="rs-rule">{escape(tree.rule)}</span>'
-    notes += '<span class="rs-failed">fails here</span>' * tree.failed
+    notes += f'<span class="rs-failed">{tree.stop}</span>' * bool(tree.stop)
     notes += f'<span class="rs-note">{folded_words(tree)}</span>' * bool(tree.folded)
     notes += f'<span class="rs-note">see {inline(part_name(tree.reference))}</span>' * bool(tree.reference)
     line = inline(tree.judgment) + notes
     if not tree.premises:
-        return f'<div class="rs-step">{line}</div>', tree.failed
+        return f'<div class="rs-step">{line}</div>', bool(tree.stop)
     premises, failures = zip(*(_node(premise, depth + 1) for premise in tree.premises), strict=True)
-    failed = tree.failed or any(failures)
+    failed = bool(tree.stop) or any(failures)
     is_open = " open" * (depth < _OPEN_DEPTH or failed)
     return f"<details{is_open}><summary>{line}</summary><div>{''.join(premises)}</div></details>", failed

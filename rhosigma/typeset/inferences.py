@@ -9,12 +9,13 @@ from judgments.rules import Judgment, Rule, value_of
 from judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Crashed, Did, Expr, Trace, Untraceable
 from judgments.tracing.tracer import trace
 from rhosigma.typeset.blocks import Figure, Inference
-from rhosigma.typeset.branches import Branch, branches
-from rhosigma.typeset.facts import Facts, class_word, equation
+from rhosigma.typeset.branches import Branch, branches, simplified
+from rhosigma.typeset.facts import Facts, equation, kind_test
 from rhosigma.typeset.formulas import Formulas
-from rhosigma.typeset.notation import Math, Notation, call, joined, judged, macro, prose, row, word
+from rhosigma.typeset.notation import Atom, Math, Notation, Row, call, joined, judged, macro, prose, row, word
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_BULKY = ("bind_all", "bind_recursive", "allocate_row", "allocate_fill")
 _MAX_INFERENCES = 60
 
 
@@ -33,7 +34,11 @@ def figure(language: Language | None, rule: Rule, style: Style) -> Figure:
         traced = trace(rule)
     except Untraceable as refusal:
         return Figure(rule.name, rule.doc, (), f"This rule cannot be typeset: {refusal}.")
-    found = branches(rule.name, traced, style.errors)
+    templates = language.syntax.templates if language else {}
+    paths = (
+        path for path in map(simplified, traced.paths) if Facts(rule, templates, path.events, ()).possible
+    )
+    found = branches(rule.name, paths, style.errors)
     inferences = tuple(
         _Writer(language, rule, traced, branch, style).inference(name)
         for name, branch in found[:_MAX_INFERENCES]
@@ -63,7 +68,8 @@ class _Writer:
         )
         self.facts = Facts(rule, language.syntax.templates if language else {}, branch.events, ends)
         done = [event.expr for event in branch.events if isinstance(event, Did)]
-        self.math = Formulas(language, self.facts, set(filter(self._needs_name, done)), style.fold)
+        bulky = {expr for expr in self.facts.expressions if expr.op in _BULKY}
+        self.math = Formulas(language, self.facts, bulky | set(filter(self._needs_name, done)), style.fold)
 
     def _needs_name(self, expr: Expr) -> bool:
         facts = self.facts
@@ -85,6 +91,7 @@ class _Writer:
             self.math(given)
         above: list[Math] = []
         for event in self.branch.events:
+            above += self._environments(above, event.expr if isinstance(event, Did) else event.condition)
             if isinstance(event, Did) and event.expr.op == "ask":
                 answer = Expr("result", event.expr), Expr("after", event.expr)
                 above.append(self._judgment(*event.expr.args, answer=answer))
@@ -93,12 +100,19 @@ class _Writer:
                 above += [line for line in lines if line not in above]
         end = self.branch.end
         if isinstance(end, Concluded):
+            above += self._environments(above, end.value)
             conclusion = self._judgment(self.rule.judgment, *self.inputs, answer=(end.value, end.store))
         else:
             error = macro("Error", word(end.kind))
             above += [self._failure(self.branch.failing, error)] if self.branch.failing else []
             conclusion = self._judgment(self.rule.judgment, *self.inputs, answer=error)
-        return Inference(name, tuple(above), conclusion)
+        return Inference(name, _chained(above), conclusion)
+
+    def _environments(self, above: list[Math], user: Expr) -> list[Math]:
+        """The definitions of the named environments in `user` that are not yet `above`."""
+        named = [x for x in user.walk() if x in self.math.defined and x.op.startswith("bind")]
+        lines = (row(self.math(x), " = ", self.math.spelt_out(x)) for x in reversed(named))
+        return [line for line in lines if line not in above]
 
     def _judgment(self, judgment: Judgment, *question: Expr, answer: tuple[Expr, Expr] | Math) -> Math:
         subject, context, σ = map(self.math, question)
@@ -133,7 +147,7 @@ class _Writer:
             yield row(self.math(expr), prose(f" is {_indefinite(noun)}"))
         elif not self.style.fold and (pattern := self.math.pattern(expr)):
             yield row(self.math(expr), " = ", pattern)
-        elif not self.style.fold or self.facts.kinds.get(expr) != kinds or self.math.letter(expr) == "v":
+        elif not self.style.fold or (self.facts.kinds.get(expr) == kinds and self.math.letter(expr) == "v"):
             yield row(self.math(expr), prose(f" is {_indefinite(noun)}"))
 
     def _assumed(self, event: Assumed) -> Iterator[Math]:
@@ -141,19 +155,18 @@ class _Writer:
         if sides := equation(event):
             left, right, equal = sides
             settled = left in facts.equal and right.op in ("const", "new")
-            if not (settled or (equal and left.op == right.op == "length" and math(left) == math(right))):
+            if not (settled or (equal and left.op == "length" and math(left) == math(right))):
                 yield math(Expr("==" if equal else "!=", left, right))
         elif op in _OPPOSITE:
             yield math(Expr(op if event.truth else _OPPOSITE[op], *args))
         elif args[0] in facts.filled:
             if facts.shape(args[0]) == "open":
                 yield row(math(Expr("length", args[0])), " ≥ 1")
-        elif op in ("is", "holds"):
-            value, kinds = (args[0], args[1:]) if op == "is" else (args[1], args[0].types)
-            noun = " or ".join(map(class_word, kinds)) if op == "is" else args[0].name
+        elif test := kind_test(event.condition):
+            value, kinds, noun = test
             if event.truth:
                 yield from self._is(value, noun, kinds)
-            elif value not in facts.kinds or any(issubclass(kind, facts.kinds[value]) for kind in kinds):
+            elif facts.may_be(value, kinds):
                 yield row(math(value), prose(f" is not {_indefinite(noun)}"))
         elif args[0] not in facts.equal:
             yield self._truth(args[0], event.truth)
@@ -172,6 +185,20 @@ class _Writer:
         if expr.op == "check":
             return row(self.math(expr.args[1]), prose(f" is not {_indefinite(expr.args[0].name)}"))
         return self._unbound(expr) if expr.op == "lookup" else row(self.math.spelt_out(expr), " = ", error)
+
+
+def _chained(lines: list[Math]) -> tuple[Math, ...]:
+    """The lines, with `i ≥ 0` and then `i < n` written as `0 ≤ i < n`."""
+    chained: list[Math] = []
+    for line in lines:
+        match chained[-1:], line:
+            case [Row((low, Atom(text=" ≥ "), Atom() as bound))], Row(
+                (first, Atom(text=" < " | " ≤ "), *_)
+            ) if low == first:
+                chained[-1] = row(bound, " ≤ ", line)
+            case _:
+                chained.append(line)
+    return tuple(chained)
 
 
 def _indefinite(noun: str) -> str:

@@ -23,7 +23,7 @@ _MACROS = r"""
 \providecommand{\rsRule}[3]{\inferrule*[right={#1}]{#2}{#3}}
 \providecommand{\rsStep}[3]{\inferrule*[right={\scriptsize #1}]{#2}{#3}}
 \providecommand{\rsElided}[2]{\begin{array}[b]{@{}c@{}}#1\\[-.3ex]#2\end{array}}
-\providecommand{\rsFailed}{\textcolor{red}{\rsProse{fails here}}}
+\providecommand{\rsStop}[1]{\textcolor{red}{\rsProse{#1}}}
 \providecommand{\rsHeading}[1]{\par\addvspace{\bigskipamount}\noindent\textbf{#1}\par\nopagebreak}
 \providecommand{\rsDoc}[2]{\par\addvspace{\medskipamount}{\raggedright\noindent\textbf{#1}\quad #2\par}\nopagebreak}
 \providecommand{\rsRemark}[1]{\par\addvspace{\smallskipamount}{\raggedright\noindent #1\par}}
@@ -124,7 +124,9 @@ def _step(tree: Tree, depth: int) -> str:
     if tree.reference:
         return rf"\rsElided{{{formula(part_name(tree.reference))}}}{{{_line(tree.judgment)}}}"
     rows = [rf" \\{margin}".join(_step(premise, depth + 1) for premise in row) for row in _rows(tree)[0]]
-    rows += [rf"\rsProse{{\itshape {folded_words(tree)}}}"] * bool(tree.folded) + [r"\rsFailed"] * tree.failed
+    rows += [rf"\rsProse{{\itshape {folded_words(tree)}}}"] * bool(tree.folded) + [
+        rf"\rsStop{{{tree.stop}}}"
+    ] * bool(tree.stop)
     above = rf" \\\\{margin}".join(rows) or " "
     return f"\\rsStep{{{characters(tree.rule)}}}{margin}{{{above}}}{margin}{{{_line(tree.judgment)}}}"
 
@@ -148,5 +150,5 @@ def _rows(tree: Tree) -> tuple[list[list[Tree]], float, int]:
     if wide + label > _LINE_WIDTH and not any(premise.premises for premise in tree.premises):
         widest = max(size[0] for size in sizes)
         return [[premise] for premise in tree.premises], max(own, widest) + label, 2 * len(sizes) + 1
-    high = max((size[1] for size in sizes), default=1) + 1 + tree.failed
+    high = max((size[1] for size in sizes), default=1) + 1 + bool(tree.stop)
     return [tree.premises] if sizes else [], max(own, wide) + label, high

@@ -87,5 +87,10 @@ class Metavariables:
         wanted = [self._chosen.get(self._requests[key].like, Meta("")).index for key in keys]
         if not any(wanted):
             return [Meta(letter, str(index + 1)) for index in range(len(keys))]
+        unused = (index for index in map(str, count(1)) if index not in wanted)
+        wanted = [
+            index or ("" if self._requests[key].like else next(unused))
+            for key, index in zip(keys, wanted, strict=True)
+        ]
         primes = {index: count() for index in wanted}
         return [Meta(letter, index, next(primes[index])) for index in wanted]

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import count
 from typing import Literal, TypeAlias
 
 Notation: TypeAlias = Literal["equation", "turnstile"]
@@ -99,15 +101,19 @@ def macro(name: str, *arguments: Math) -> Macro:
 
 def filled(pattern: str, arguments: tuple[Math, ...]) -> Math:
     """A pattern such as `"{0} + {1}"` or `"length({0})"`, with its arguments in place."""
-    pieces: list[Math | str] = []
-    count = 0
-    for hole, name, signs in re.findall(r"(\{\d*\})|([A-Za-z](?:[\w?!]|-(?=\w))*)|([^A-Za-z{]+|\{)", pattern):
-        if hole:
-            index, count = int(hole[1:-1] or count), count + 1
-            pieces.append(arguments[index] if index < len(arguments) else hole)
-        else:
-            pieces.append(word(name) if name else signs)
-    return row(*pieces)
+    known = dict(enumerate(arguments))
+    return row(*(known.get(piece, "?") if isinstance(piece, int) else piece for piece in _pieces(pattern)))
+
+
+@cache
+def _pieces(pattern: str) -> list[int | Math]:
+    unnumbered = count()
+    return [
+        (int(hole[1:-1]) if hole[1:-1] else next(unnumbered)) if hole else word(name) if name else row(signs)
+        for hole, name, signs in re.findall(
+            r"(\{\d*\})|([A-Za-z](?:[\w?!]|-(?=\w))*)|([^A-Za-z{]+|\{)", pattern
+        )
+    ]
 
 
 MACROS = {
@@ -145,11 +151,13 @@ def judged(
         return macro("Equation", word(name), subject, context, σ, answer)
     if not in_env:
         return macro("Reduces", call(name, subject, context), σ, answer)
-    if name != "value-of":
-        subject = call(name, subject)
-    elif isinstance(subject, Macro) and subject.name == "Quote":
-        subject = subject.arguments[0]
-    return macro("Turnstile", context, subject, σ, answer)
+    return macro(
+        "Turnstile", context, unquoted(subject) if name == "value-of" else call(name, subject), σ, answer
+    )
+
+
+def unquoted(math: Math) -> Math:
+    return math.arguments[0] if isinstance(math, Macro) and math.name == "Quote" else math
 
 
 def leaves(math: Math, marked: bool = False) -> Iterator[tuple[Meta | Atom, bool]]:

@@ -10,7 +10,7 @@ from rhosigma.typeset.blocks import Beside, Block, Figure, Heading, Inference, L
 from rhosigma.typeset.notation import Math, Meta, leaves
 from rhosigma.typeset.trees import folded_words, no_deeper_than, outline, part_name
 
-_SUBSCRIPTS = str.maketrans("0123456789kmjpt", "₀₁₂₃₄₅₆₇₈₉ₖₘⱼₚₜ")
+_SUBSCRIPTS = str.maketrans("0123456789-kmjpt", "₀₁₂₃₄₅₆₇₈₉₋ₖₘⱼₚₜ")
 _DEPTH = 20
 _GUTTER = 4
 
@@ -49,9 +49,9 @@ class _Terminal:
             case Beside():
                 return self.beside(block)
             case Legend(title, entries, True):
-                return (
-                    self.wrapped(f"{title}: {', '.join(map(plain, entries))}", self.width) if entries else []
-                )
+                unbroken = ", ".join(plain(entry).replace(" ", "\0") for entry in entries)
+                lines = self.wrapped(f"{title}: {unbroken}", self.width)
+                return [line.replace("\0", " ") for line in lines if entries]
             case Legend(title, entries):
                 return (
                     [f"{title}:", *(self.spell(f"  {plain(entry)}") for entry in entries)] if entries else []
@@ -90,7 +90,7 @@ class _Terminal:
             for path, tree in outline(part):
                 stems = "".join("  " if last else "│ " for last in path[:-1])
                 twig, under = (("└ ", "  ") if path[-1] else ("├ ", "│ ")) if path else ("", "")
-                notes = [tree.rule, *["fails here"] * tree.failed, *[folded_words(tree)] * bool(tree.folded)]
+                notes = [tree.rule, *[tree.stop] * bool(tree.stop), *[folded_words(tree)] * bool(tree.folded)]
                 notes += [f"see {plain(part_name(tree.reference))}"] * bool(tree.reference)
                 parts = stems + twig, f"  [{', '.join(notes)}]", stems + under
                 lines += self.lines(tree.judgment, *map(self.spell, parts))

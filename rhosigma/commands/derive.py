@@ -1,0 +1,83 @@
+"""`rhosigma derive`"""
+
+import sys
+
+import click
+
+from rhosigma.console import FINDING, say_json, write_document
+from rhosigma.loading import language
+from rhosigma.options import program_arguments, read_programs
+from rhosigma.typeset import html
+from rhosigma.typeset.blocks import Heading
+from rhosigma.typeset.derivations import SHOW, typeset_derivation
+from rhosigma.typeset.notation import Notation
+from rhosigma.typeset.output import format_options, write_sheet
+from rhosigma.typeset.runs import DERIVE_STEPS, DeriveLimits
+
+_COUNT = click.IntRange(0)
+
+
+@click.command()
+@program_arguments
+@format_options("text", "latex", "html", "json")
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
+@click.option(
+    "--show",
+    type=_COUNT,
+    default=SHOW,
+    metavar="N",
+    help=f"Fold the tree to about N steps; 0 shows all.  [default: {SHOW}]",
+)
+@click.option(
+    "--fuel",
+    type=_COUNT,
+    default=DERIVE_STEPS,
+    metavar="N",
+    help=f"Record at most N rule applications; 0 lifts the bound.  [default: {DERIVE_STEPS}]",
+)
+@click.option("--memory", type=_COUNT, metavar="N", help="Allow the program N locations.")
+def command(
+    paths: list[str],
+    texts: list[str],
+    lang: str | None,
+    variant: str | None,
+    format_: str,
+    fragment: bool,
+    notation: Notation,
+    as_json: bool,
+    show: int,
+    fuel: int,
+    memory: int | None,
+) -> None:
+    """Show a program's derivation, with short names for its stores and environments.
+
+    A failed run shows the tree up to the rule that failed. With --variant, the two runs are shown from where they
+    part. The HTML is a stepper, with the tree under it.
+
+    \b
+    Examples:
+      rhosigma derive --lang eref -e 'let r = newref(1) in deref(r)'
+      rhosigma derive swap.iref --format html > swap.html
+      rhosigma derive swap.iref --variant dynamic-scope --format latex > swap.tex
+    """
+    format_ = "json" if as_json else format_
+    (program,) = read_programs(paths, texts, lang, None)
+    other = language(program.language, variant) if variant else None
+    program.parse(format_ == "json")
+    limits = DeriveLimits(steps=fuel, memory=memory)
+    if format_ == "html":
+        from rhosigma.stepper.page import stepper_html
+
+        stepper = stepper_html(program.language, program.text, variant=other, limits=limits, fragment=True)
+    sheet = typeset_derivation(
+        program.language, program.text, variant=other, notation=notation, limits=limits, show=show
+    )
+    if format_ == "json":
+        say_json(sheet.to_json())
+    elif format_ == "html":
+        body = stepper + html.markup([Heading("The derivation"), *sheet.blocks])
+        write_document(html.styled(body) if fragment else html.document(sheet.title, body))
+    else:
+        write_sheet(sheet, format_, fragment)
+    if sheet.outcome.status != "value":
+        sys.exit(FINDING)
