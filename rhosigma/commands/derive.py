@@ -66,17 +66,19 @@ def command(
     program.parse(format_ == "json")
     limits = DeriveLimits(steps=fuel, memory=memory)
     if format_ == "html":
-        from rhosigma.stepper.page import stepper_html
+        from rhosigma.stepper.page import stepper
 
-        stepper = stepper_html(program.language, program.text, variant=other, limits=limits, fragment=True)
+        steps = stepper(program.language, program.text, variant=other, limits=limits, notation=notation).html(
+            fragment=True
+        )
     sheet = typeset_derivation(
         program.language, program.text, variant=other, notation=notation, limits=limits, show=show
     )
     if format_ == "json":
         say_json(sheet.to_json())
     elif format_ == "html":
-        body = stepper + html.markup([Heading("The derivation"), *sheet.blocks])
-        write_document(html.styled(body) if fragment else html.document(sheet.title, body))
+        body = steps + html.markup([Heading("The derivation"), *sheet.blocks])
+        write_document(body if fragment else html.document(sheet.title, body))
     else:
         write_sheet(sheet, format_, fragment)
     if sheet.outcome.status != "value":

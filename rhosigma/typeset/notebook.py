@@ -4,9 +4,11 @@ from judgments.display import renderers
 
 
 def _render(thing: object) -> str | None:
-    from rhosigma.typeset.reports import html_of
+    from rhosigma.typeset.displays import markup_of
+    from rhosigma.typeset.html import styled
 
-    return html_of(thing)
+    markup = markup_of(thing)
+    return markup and styled(markup)
 
 
 renderers.append(_render)

@@ -1,0 +1,42 @@
+"""What each kind of object looks like in a notebook."""
+
+from collections.abc import Iterable
+
+from judgments.language import Language, Variant
+from judgments.rules import Rule
+from properties.orders.report import Orders
+from properties.verdicts import Result, Witness
+from rhosigma.typeset import html, reports
+from rhosigma.typeset.blocks import Figure, Heading, Remark
+from rhosigma.typeset.inferences import Style, figure
+from rhosigma.typeset.rules import typeset_rules
+from semantics.catalogue import IDS, builtin
+
+
+def markup_of(thing: object) -> str | None:
+    match thing:
+        case Language():
+            title = f"{thing.name}: {thing.summary}" if thing.summary else thing.name
+            return html.markup([Heading(title), *typeset_rules(thing).blocks])
+        case Rule():
+            return html.markup(_alone([thing]))
+        case Variant():
+            return html.markup([Heading(thing.name), Remark(thing.summary), *_alone(thing.rules)])
+        case Witness():
+            return reports.witness_markup(thing)
+        case Result():
+            return reports.results_markup([thing])
+        case Orders():
+            return reports.orders_markup(thing)
+    return None
+
+
+def _alone(rules: Iterable[Rule]) -> list[Figure]:
+    """A rule does not know its language, so it borrows a built-in one's syntax, if one has its form."""
+    return [figure(_home(rule), rule, Style()) for rule in rules]
+
+
+def _home(rule: Rule) -> Language | None:
+    fitting = [language for language in map(builtin, IDS) if rule.key in language.by_key]
+    exact = (language for language in fitting if language.by_key[rule.key].function is rule.function)
+    return next(exact, fitting[0] if fitting else None)
