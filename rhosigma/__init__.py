@@ -13,6 +13,9 @@ from judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value
 from judgments.store import Store
 from judgments.terms import Label, Name, Term
 from judgments.values import Block, Loc, Value
+from rhosigma.checking import check
+from rhosigma.loading import language
+from rhosigma.running import run
 
 __all__ = [
     "Block",
@@ -38,12 +41,15 @@ __all__ = [
     "Variant",
     "apply",
     "boolean",
+    "check",
     "integer",
+    "language",
     "number",
     "primitive",
     "procedure",
     "reference",
     "rule",
+    "run",
     "same",
     "seq",
     "string",

@@ -1,0 +1,56 @@
+"""The main job: every claim about some languages, on all cores."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from judgments.language import Language
+from properties.claims.program_results import ON_PROGRAMS, RULE_BUG, program_results
+from properties.claims.rule_results import RuleCheck
+from properties.claims.store_results import CHECKED, store_results
+from properties.parallel import Progress, run_jobs
+from properties.theorems.catalogue import theorems_for
+from properties.theorems.theorem import Theorem
+from properties.verdicts import Result
+
+
+def check_languages(
+    languages: Sequence[Language],
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    theorems: bool = True,
+) -> list[Result]:
+    work = [_work(language, theorems) for language in languages]
+    done = iter(run_jobs([job for group in work for job in group], jobs, progress))
+    return [result for group in work for result in _reconciled([one for _ in group for one in next(done)])]
+
+
+def _work(language: Language, theorems: bool) -> list[Callable[[], list[Result]]]:
+    return [
+        lambda: [*RuleCheck(language).results(), *store_results(language)],
+        partial(program_results, language),
+        *(partial(_theorem, theorem, language) for theorem in (theorems_for(language) if theorems else ())),
+    ]
+
+
+def _theorem(theorem: Theorem, language: Language) -> list[Result]:
+    return [theorem.check(language)]
+
+
+def _reconciled(results: list[Result]) -> list[Result]:
+    """A rule that crashes passes nothing, and a claim that is refuted needs no test on programs beside it."""
+    bug = next((result for result in results if result.property == RULE_BUG), None)
+    moot = {
+        result.property + ON_PROGRAMS for result in results if result.verdict == "refuted" and result.rule
+    }
+    if any(
+        result.verdict == "refuted" and result.property in (one.name for one in CHECKED) for result in results
+    ):
+        moot.add("store" + ON_PROGRAMS)
+    return [
+        replace(result, verdict="unknown", detail=bug.detail, place=bug.place, hypotheses=())
+        if bug and bug.rule and result.rule == bug.rule and result.verdict != "refuted"
+        else result
+        for result in results
+        if result.property not in moot
+    ]

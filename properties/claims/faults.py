@@ -1,0 +1,111 @@
+"""Saying in words where a rule goes wrong: the stale store, or the premise that is out of turn."""
+
+import linecache
+import re
+from collections import Counter
+
+from judgments.nodes import item_type
+from judgments.order import AGAIN
+from judgments.rules import Rule
+from judgments.terms import subject_types
+from judgments.tracing.paths import STORE_UPDATES, Concluded, Did, Expr, Path, Place, Trace
+from properties.readings.operand_use import operand_of
+
+Fault = tuple[str, Place]
+_USES = {
+    "read": "the read",
+    "write": "the write",
+    "release": "the release",
+    "fresh": "the choice of a location",
+}
+
+
+def _title(step: Expr) -> str:
+    if step.op != "ask":
+        return _USES.get(step.op, "the allocation")
+    found = operand_of(step.args[1])
+    if not found:
+        return f"the {step.args[0].name} premise"
+    return f"the premise on `{found[0]}{'' if found[1] is None else f'[{found[1]}]'}`"
+
+
+def stale_store(rule: Rule, traced: Trace) -> Fault:
+    """The first use of a store that is not the latest. Stores are numbered as the rule makes them."""
+    for path in traced.paths:
+        names = {traced.inputs[-1]: "σ0 (the store in which the rule began)"}
+        latest = traced.inputs[-1]
+        for step in path.did("ask", "read", "fresh", *STORE_UPDATES):
+            used = step.expr.args[-1 if step.expr.op == "ask" else 0]
+            if used != latest:
+                return f"{_title(step.expr)} uses {names[used]}, not {names[latest]}", step.place or _head(
+                    rule
+                )
+            if step.expr.op not in ("read", "fresh"):
+                latest = Expr("after", step.expr) if step.expr.op == "ask" else step.expr
+                names[latest] = f"σ{len(names)} (left by {_title(step.expr)})"
+        if isinstance(path.end, Concluded) and path.end.store != latest:
+            return f"the conclusion gives {names[path.end.store]}, not {names[latest]}", _return(rule, path)
+    for path in traced.paths:
+        for step in path.did("fresh"):
+            return "a location is chosen, but a premise runs before it is filled", step.place or _head(rule)
+    return "it does not thread the store", _head(rule)
+
+
+def out_of_turn(rule: Rule, traced: Trace) -> Fault:
+    """The first premise that does not fit the declared order, or the operand that is left out."""
+    declared = ", ".join(map(str, rule.order))
+    advice = f'the declared order is runs="{declared}"'
+    for path in traced.paths:
+        if fault := _misplaced(rule, path, traced.inputs[0]):
+            return f"{fault[0]}; {advice}", fault[1]
+    for path in traced.paths:
+        ran = {found[0] for step in path.did("ask") if (found := operand_of(step.expr.args[1]))}
+        for stage in rule.order if isinstance(path.end, Concluded) else ():
+            is_list = item_type(subject_types(rule.form).get(stage.choices[0])) is not None
+            if (
+                not stage.optional
+                and ran.isdisjoint(stage.choices)
+                and not (is_list and len(traced.paths) > 1)
+            ):
+                return f"it can conclude without running `{stage}`; {advice}", _return(rule, path)
+    return f"its operands do not run in turn; {advice}", _head(rule)
+
+
+def _misplaced(rule: Rule, path: Path, subject: Expr) -> Fault | None:
+    stages = {name: (position, stage) for position, stage in enumerate(rule.order) for name in stage.choices}
+    runs: Counter[tuple[str, int | None]] = Counter()
+    before: tuple[tuple[int, int], str, Did] | None = None
+    for step in path.did("ask"):
+        found = (AGAIN, None) if step.expr.args[1] == subject else operand_of(step.expr.args[1])
+        if not found:
+            continue
+        place, name = step.place or _head(rule), found[0] + ("" if found[1] is None else f"[{found[1]}]")
+        if found[0] not in stages:
+            return ("it runs the whole form again" if name == AGAIN else f"it runs `{name}`"), place
+        position, stage = stages[found[0]]
+        runs[found] += 1
+        turn = (position, found[1] or 0)
+        if runs[found] > 1 and not stage.repeated:
+            return f"`{name}` runs twice", place
+        if before and before[0] > turn and not stage.repeated:
+            return f"`{before[1]}` runs before `{name}`", before[2].place or place
+        if before and before[0] == turn and not stage.repeated:
+            return f"it runs both `{before[1]}` and `{name}`", place
+        before = turn, name, step
+    return None
+
+
+def _head(rule: Rule) -> Place:
+    return Place(rule.file, rule.line)
+
+
+def _return(rule: Rule, path: Path) -> Place:
+    """The `return` that ends a path: the first one from its last event on, past any branch it did not take."""
+    last = max(line for _, _, line in rule.function.__code__.co_lines() if line)
+    own = [
+        e for e in path.events if e.place and e.place.file == rule.file and rule.line <= e.place.line <= last
+    ]
+    start = own[-1].place.line if own and own[-1].place else rule.line
+    lines = [n for n in range(start, last + 1) if re.match(r"\s*return\b", linecache.getline(rule.file, n))]
+    skipped = bool(own) and not getattr(own[-1], "truth", True) and len(lines) > 1
+    return Place(rule.file, lines[skipped]) if lines else _head(rule)

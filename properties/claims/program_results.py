@@ -1,0 +1,164 @@
+"""The same claims on whole programs, under Hypothesis. These trust neither tracing nor Z3."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from judgments.errors import RuleBug
+from judgments.language import Language
+from judgments.nodes import Node, seq
+from judgments.outcome import Outcome, run
+from judgments.rules import Rule
+from judgments.store import Store, cells, extent
+from judgments.terms import Term, size
+from judgments.tracing.paths import Untraceable
+from judgments.tracing.replay import replayed
+from judgments.tracing.tracer import trace
+from judgments.values import Loc
+from properties.claims.rule_results import CLAIMS
+from properties.claims.store_results import CHECKED, broken_by, refutation
+from properties.proof.store_laws import LAWS
+from properties.search.lab import LIMITS
+from properties.search.shrinking import shrink
+from properties.search.strategies import Trial, try_property
+from properties.search.witnesses import find_witness
+from properties.verdicts import Result, Witness
+
+PROGRAMS = 150
+ON_PROGRAMS = "-on-programs"
+RULE_BUG = "rules-do-not-crash"
+
+
+@dataclass(frozen=True)
+class _Test:
+    """`holds` is given a program and its outcome; `refute` completes a result from a program that fails."""
+
+    name: str
+    statement: str
+    holds: Callable[[Term, Outcome], bool | None]
+    refute: Callable[[Result, Term], Result]
+
+
+def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
+    """A verdict for each test; or, where a program meets a bug in a rule, just that."""
+    tests = [_against(language, claim.name + ON_PROGRAMS, claim.statement, claim.reading) for claim in CLAIMS]
+    tests.append(_store_test(language))
+    agreement = "each rule's symbolic reading gives what running the rule gives"
+    tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
+    crashing: list[Term] = []
+
+    def attempt(chosen: list[_Test]) -> Trial:
+        def holds(program: Term) -> bool | None:
+            try:
+                outcome = run(language, program, LIMITS)
+            except RuleBug:
+                crashing.append(program)
+                return None
+            answers = (
+                [None] if outcome.status == "limit" else [test.holds(program, outcome) for test in chosen]
+            )
+            return False if False in answers else None if None in answers else True
+
+        return try_property(language, holds, count)
+
+    together = attempt(tests)
+    if crashing:
+        return [_rule_bug(language, min(crashing, key=size))]
+    return [_result(language, test, together if together.passed else attempt([test])) for test in tests]
+
+
+def _result(language: Language, test: _Test, trial: Trial) -> Result:
+    result = Result(language.name, test.name, None, "tested", str(trial), test.statement)
+    if trial.counterexample is not None:
+        return test.refute(
+            replace(result, verdict="refuted", detail="a program shows otherwise"), trial.counterexample
+        )
+    return result if trial.passed else replace(result, verdict="unknown", detail="no generated program ended")
+
+
+def _from_trace(language: Language, rule: Rule) -> Rule:
+    try:
+        return replayed(rule, trace(rule))
+    except Untraceable:
+        return rule
+
+
+def _against(
+    language: Language,
+    name: str,
+    statement: str,
+    reading: Callable[[Language, Rule], Rule],
+    stores_too: bool = False,
+) -> _Test:
+    reference = language.with_rules(*(reading(language, rule) for rule in language.rules))
+
+    def printed(outcome: Outcome) -> list[str]:
+        held = cells(outcome.store) if stores_too and outcome.store else ()
+        return [type(value).__name__ if isinstance(value, Node | None) else repr(value) for _, value in held]
+
+    def holds(program: Term, outcome: Outcome) -> bool | None:
+        try:
+            expected = run(reference, program, LIMITS)
+        except RuleBug:
+            return None
+        return (
+            None
+            if expected.status == "limit"
+            else expected == outcome and printed(expected) == printed(outcome)
+        )
+
+    def refute(result: Result, program: Term) -> Result:
+        outcomes = run(reference, program, LIMITS), run(language, program, LIMITS)
+        witness = find_witness(reference, language, hints=[program], effort=0.2)
+        return replace(result, witness=witness or Witness(language.show(program), *outcomes, size(program)))
+
+    return _Test(name, statement, holds, refute)
+
+
+def _store_test(language: Language) -> _Test:
+    def holds(program: Term, outcome: Outcome) -> bool:
+        lawful = outcome.store is None or _is_lawful(outcome.store)
+        return lawful and not any(broken_by(language, invariant, program) for invariant in CHECKED)
+
+    def refute(result: Result, program: Term) -> Result:
+        found = (refutation(language, invariant, result, [program]) for invariant in CHECKED)
+        return next(
+            filter(None, found), replace(result, verdict="unknown", detail="the store broke its laws")
+        )
+
+    statement = "the store keeps its laws and only grows, and no location dangles"
+    return _Test("store" + ON_PROGRAMS, statement, holds, refute)
+
+
+def _is_lawful(σ: Store) -> bool:
+    """The laws, of a store that a program left and that rows of new cells then extend."""
+    before = list(cells(σ))
+    filled, σ = σ.allocate_fill(2, "fill")
+    row, σ = σ.allocate_each(seq("ab"))
+    added = [σ.read(l) for l in (filled, filled.plus(1), *row)]
+    kept = all(σ.read(Loc(index)) is value for index, value in before)
+    ends = Loc(extent(σ)[0]), Loc(extent(σ)[-1])
+    laws = [fact for law in LAWS for fact in law.holds(σ, *ends, "new", lambda a, b: a is b)]
+    return kept and added == ["fill", "fill", "a", "b"] and all(laws)
+
+
+def _rule_bug(language: Language, program: Term) -> Result:
+    bugs: dict[str, RuleBug] = {}
+
+    def crashes(candidate: Term) -> bool:
+        try:
+            run(language, candidate, LIMITS)
+        except RuleBug as bug:
+            bugs[language.show(candidate)] = bug
+            return True
+        return False
+
+    crashes(program)
+    text = language.show(shrink(language, program, crashes))
+    statement = "no rule's own Python code fails"
+    if text not in bugs:
+        return Result(language.name, RULE_BUG, None, "unknown", f"a rule crashed once, on {text}", statement)
+    bug = bugs[text]
+    detail = f"bug in the rule's own code: {bug.cause}, on the program {text}"
+    return Result(
+        language.name, RULE_BUG, bug.rule, "unknown", detail, statement, place=f"{bug.file}:{bug.line}"
+    )

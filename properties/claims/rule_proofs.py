@@ -1,0 +1,49 @@
+"""What Z3 says of one rule: that it threads the store, and that it runs its operands in order."""
+
+from judgments.language import Language
+from judgments.rules import Rule
+from judgments.tracing.paths import Impure, Untraceable
+from judgments.tracing.tracer import trace
+from properties.proof.equivalence import prove_equal
+from properties.proof.solver import Proof
+from properties.readings.operand_use import escaped_operand, in_order
+from properties.readings.threaded import threaded
+
+
+def stateful_rules(language: Language) -> list[Rule]:
+    found = []
+    for rule in language.rules:
+        try:
+            trace(rule)
+        except Impure:
+            found.append(rule)
+        except Untraceable:
+            continue
+    return found
+
+
+def _doubt(language: Language, rule: Rule) -> Proof | None:
+    """Why no proof about this rule would mean anything, if that is so."""
+    try:
+        trace(rule)
+    except Untraceable as refusal:
+        return Proof("unknown", str(refusal))
+    for other in stateful_rules(language):
+        if other.file == rule.file:
+            return Proof("unknown", f"rule {other.name} may change the variables of the file that they share")
+    return None
+
+
+def prove_threading(language: Language, rule: Rule) -> Proof:
+    return _doubt(language, rule) or prove_equal(language, rule, threaded(rule), up_to_garbage=False)
+
+
+def prove_order(language: Language, rule: Rule) -> Proof:
+    if doubt := _doubt(language, rule):
+        return doubt
+    written = in_order(language, rule, "as written")
+    proof = prove_equal(language, written, in_order(language, rule, "strict"), up_to_garbage=False)
+    if proof.holds and (name := escaped_operand(language, rule, trace(written))):
+        reason = f"it takes `{name}` apart or hands it on, so its runs cannot be counted"
+        return Proof("unknown", f"{reason}; if it is delayed on purpose, leave it out of runs=")
+    return proof

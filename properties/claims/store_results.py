@@ -1,0 +1,120 @@
+"""The verdicts on a language's store: its laws, and the invariants that every rule keeps."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from judgments.derivation import Step, derive
+from judgments.errors import RuleBug
+from judgments.heap import locations
+from judgments.language import Language
+from judgments.outcome import run
+from judgments.rules import Rule
+from judgments.store import Store, cells, extent
+from judgments.terms import Term, size
+from judgments.tracing.paths import Place
+from properties.claims.rule_results import NO_PROGRAM
+from properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
+from properties.proof.solver import Proof
+from properties.proof.store_laws import LAWS, prove_law
+from properties.readings.threaded import threaded
+from properties.search.generation import generate
+from properties.search.lab import LIMITS
+from properties.search.shrinking import shrink
+from properties.search.witnesses import find_witness, replay
+from properties.verdicts import Result, Witness
+
+CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
+_PROGRAMS = 600
+
+
+def store_results(language: Language) -> list[Result]:
+    laws = [_result(language, law.name, law.statement, prove_law(law, type(language.store))) for law in LAWS]
+    return [*laws, *(_invariant_result(language, invariant) for invariant in CHECKED)]
+
+
+def _result(language: Language, name: str, statement: str, proof: Proof) -> Result:
+    if proof.status == "differs":
+        reason = proof.reason or f"Z3 has a model, but {NO_PROGRAM}"
+        return Result(language.name, name, None, "unknown", reason, statement)
+    return Result(language.name, name, None, proof.status, proof.reason, statement)
+
+
+def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
+    proof, rule = induction(invariant, language)
+    result = _result(language, invariant.name, invariant.statement, proof)
+    if proof.holds or rule is None:
+        return result
+    result = replace(result, rule=rule.name, place=str(Place(rule.file, rule.line)))
+    return (
+        proof.status == "differs" and refutation(language, invariant, result, _suspects(language, rule))
+    ) or result
+
+
+def _one_growing_store(language: Language) -> Language:
+    return language.with_rules(*(threaded(rule, keep_released=True) for rule in language.rules))
+
+
+def _suspects(language: Language, rule: Rule) -> Iterable[Term]:
+    if found := find_witness(_one_growing_store(language), language, rule, effort=0.3):
+        yield language.parse(found.program)
+    yield from generate(language, _PROGRAMS, size=14, favour=[rule])
+
+
+def refutation(
+    language: Language, invariant: type[Invariant], result: Result, suspects: Iterable[Term]
+) -> Result | None:
+    """`result`, refuted by a run that breaks the invariant; if possible, one whose outcome shows it."""
+    reference = _one_growing_store(language)
+
+    def breaks(program: Term) -> bool:
+        return broken_by(language, invariant, program) is not None
+
+    def shows(program: Term) -> bool:
+        return breaks(program) and replay(reference, language, program) is not None
+
+    breaking = list(filter(breaks, suspects))
+    showing = list(filter(shows, breaking))
+    if not breaking:
+        return None
+    program = shrink(language, min(showing or breaking, key=size), shows if showing else breaks)
+    outcome = run(language, program, LIMITS)
+    witness = replay(reference, language, program) or Witness(
+        language.show(program), outcome, outcome, size(program)
+    )
+    detail = broken_by(language, invariant, program) or ""
+    return replace(result, verdict="refuted", detail=detail, witness=witness)
+
+
+def broken_by(language: Language, invariant: type[Invariant], program: Term) -> str | None:
+    """How running `program` breaks the invariant, if it does."""
+    try:
+        outcome, root = derive(language, program, LIMITS)
+    except RuleBug:
+        return None
+    steps = list(root.walk()) if root else []
+    for step in reversed(steps):
+        if fault := (_shrinks if invariant is StoreGrows else _dangles)(step):
+            return f"in this run, rule {step.rule.name} {fault}"
+    if invariant is NoDangling and (outcome.status, outcome.text) == ("error", "dangling-location"):
+        return "this run uses a location that is not in the store"
+    return None
+
+
+def _shrinks(step: Step) -> str | None:
+    if step.answer and len(extent(step.answer[1])) < len(extent(step.store)):
+        return "leaves fewer locations than it was given"
+    return None
+
+
+def _dangles(step: Step) -> str | None:
+    def outside(values: list[object], σ: Store) -> bool:
+        return any(index not in extent(σ) for index in locations(values))
+
+    if any(outside([premise.subject, premise.context], premise.store) for premise in step.premises):
+        return "gives a premise a location that is not in its store"
+    if step.answer and not step.tail:
+        value, σ = step.answer
+        held = [] if σ is step.store else [content for _, content in cells(σ)]
+        if outside([value, *held], σ):
+            return "concludes with a location that is not in the store"
+    return None

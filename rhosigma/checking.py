@@ -1,0 +1,24 @@
+"""Checking languages, from Python."""
+
+from typing import TYPE_CHECKING
+
+from rhosigma.loading import LanguageSpec, language
+from rhosigma.report import Report
+from semantics.catalogue import IDS
+
+if TYPE_CHECKING:
+    from properties.parallel import Progress
+
+
+def check(
+    *languages: LanguageSpec,
+    variant: str | None = None,
+    theorems: bool = True,
+    jobs: int | None = None,
+    progress: "Progress | None" = None,
+) -> Report:
+    """The verdict on every rule and theorem of these languages, or of all the built-in ones."""
+    chosen = [language(spec, variant) for spec in languages or IDS]
+    from properties.check import check_languages
+
+    return Report(check_languages(chosen, jobs, progress, theorems))

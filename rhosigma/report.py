@@ -1,0 +1,119 @@
+"""What `check` found, for people and for programs."""
+
+import linecache
+from collections import Counter
+from itertools import groupby
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from properties.verdicts import Result
+from rhosigma.console import paint, plural, table
+from rhosigma.reports import show_witness
+
+_WIDTH = 100
+_PER_RULE = ("threading", "order")
+_VERDICTS = ("proved", "bounded", "tested", "refuted", "unknown")
+
+
+class Report(tuple[Result, ...]):
+    """A tuple of results. It is true only when every one of them is `ok`."""
+
+    @property
+    def ok(self) -> bool:
+        return len(self) > 0 and all(result.ok for result in self)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_json(self) -> dict[str, Any]:
+        return {"results": [result.to_json() for result in self]}
+
+    def __str__(self) -> str:
+        sections = [_language(name, list(results)) for name, results in groupby(self, lambda r: r.language)]
+        return "\n\n".join(
+            [*sections, *(_finding(result) for result in self if not result.ok), self._summary()]
+        )
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from rhosigma.typeset.html import styled
+        from rhosigma.typeset.reports import results_markup
+
+        return styled(results_markup(self))
+
+    def _summary(self) -> str:
+        counts = Counter(result.verdict for result in self if not (result.known_false and result.ok))
+        parts = [f"{counts[verdict]} {verdict}" for verdict in _VERDICTS if counts[verdict]]
+        if expected := sum(result.known_false and result.ok for result in self):
+            parts.append(f"{expected} known to be false and refuted")
+        failed = sum(not result.ok for result in self)
+        ending = (
+            paint(plural(failed, "finding"), "bad") if failed else paint("all is as it should be", "good")
+        )
+        return f"{plural(len(self), 'claim')}: {', '.join(parts)}; {ending}"
+
+
+def _verdict(result: Result) -> str:
+    return paint(result.verdict, "good" if result.ok else "bad")
+
+
+def _notes(result: Result) -> list[str]:
+    """What a verdict that passes must show: its hypotheses, and its bound or its number of programs."""
+    given = [f"given that {'; '.join(result.hypotheses)}"] if result.hypotheses else []
+    return [*given, result.detail] if result.detail and result.ok else given
+
+
+def _language(name: str, results: list[Result]) -> str:
+    by_rule = [result for result in results if result.property in _PER_RULE and result.rule]
+    rows = []
+    for rule, group in groupby(by_rule, lambda result: result.rule):
+        pair = list(group)
+        notes = dict.fromkeys(note for result in pair for note in _notes(result))
+        rows.append([rule, *map(_verdict, pair), fill("; ".join(notes), _WIDTH // 2)])
+    headers = ["rule", *_PER_RULE, "notes"] if any(row[-1] for row in rows) else ["rule", *_PER_RULE]
+    others = [result for result in results if result not in by_rule]
+    room = max(_WIDTH - 13 - max((len(result.property) for result in others), default=0), _WIDTH // 2)
+    tables = [
+        table([row[: len(headers)] for row in rows], headers),
+        table([_claim(result, room) for result in others], ["claim", "verdict", "statement"]),
+    ]
+    return "\n\n".join([paint(f"== {name}", "bold"), *tables])
+
+
+def _claim(result: Result, room: int) -> list[str]:
+    lines = [fill(("Known to be false: " if result.known_false else "") + result.statement, room)]
+    lines += [fill(note, room, initial_indent="- ", subsequent_indent="  ") for note in _notes(result)]
+    if result.ok and (witness := result.witness):
+        shown = f"{witness.program} gives {witness.expected}, against {witness.actual}"
+        lines.append(fill(shown, room, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
+    return [result.property, _verdict(result), "\n".join(lines)]
+
+
+def _finding(result: Result) -> str:
+    subject = f"{result.property} of rule {result.rule}" if result.rule else result.property
+    lines = [f"{_verdict(result)}: {subject} in {result.language}"]
+    if result.known_false:
+        lines.append("  this claim is known to be false, so it should have been refuted")
+    if result.place:
+        file, _, line = result.place.rpartition(":")
+        source = linecache.getline(file, int(line)).strip() if line.isdigit() else ""
+        lines.append(f"  {_nearby(file)}:{line}{': ' if source else ''}{source}")
+    if result.detail:
+        detail = result.detail.removeprefix(f"{result.place}: ")
+        lines.append(
+            fill(detail, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+        )
+    if result.witness:
+        lines += [
+            f"  witness, of {plural(result.witness.size, 'node')}:",
+            show_witness(result.witness, margin=4),
+        ]
+    return "\n".join(lines)
+
+
+def _nearby(file: str) -> str:
+    """A path as short as the working directory allows."""
+    path = Path(file)
+    return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else file
