@@ -6,19 +6,19 @@ from importlib import import_module
 
 from judgments.language import Language
 
-_HOMES = {
-    "eref": "eref.EREF",
-    "iref": "iref.IREF",
-    "mutable-pairs": "mutable_pairs.MUTABLE_PAIRS",
-    "arrays": "arrays.ARRAYS",
-    "call-by-reference": "parameter_passing.CALL_BY_REFERENCE",
-    "call-by-name": "parameter_passing.CALL_BY_NAME",
-    "call-by-need": "parameter_passing.CALL_BY_NEED",
-    "bcfae": "bcfae.BCFAE",
-    "curly": "curly.CURLY",
-    "curly-mut": "curly_mut.CURLY_MUT",
-    "records": "records.RECORDS",
-    "aaqz6": "aaqz6.AAQZ6",
+_HOMES = {  # the language's module in `semantics`, and that of its variants in `semantics.variants`
+    "eref": ("eref", "eopl"),
+    "iref": ("iref", "eopl"),
+    "mutable-pairs": ("mutable_pairs", "eopl"),
+    "arrays": ("arrays", "eopl"),
+    "call-by-reference": ("parameter_passing", "eopl"),
+    "call-by-name": ("parameter_passing", "eopl"),
+    "call-by-need": ("parameter_passing", "eopl"),
+    "bcfae": ("bcfae", "bcfae"),
+    "curly": ("curly", "curly"),
+    "curly-mut": ("curly_mut", "curly"),
+    "records": ("records", "records"),
+    "aaqz6": ("aaqz6", "aaqz6"),
 }
 IDS = tuple(_HOMES)
 
@@ -26,6 +26,6 @@ IDS = tuple(_HOMES)
 @cache
 def builtin(name: str) -> Language:
     """The language with this id, which must be in `IDS`."""
-    module, _, attribute = _HOMES[name].rpartition(".")
-    language: Language = getattr(import_module(f"semantics.{module}"), attribute)
-    return replace(language, variants=import_module("semantics.variants.eopl").VARIANTS.get(name, ()))
+    home, family = _HOMES[name]
+    language: Language = getattr(import_module(f"semantics.{home}"), name.upper().replace("-", "_"))
+    return replace(language, variants=tuple(import_module(f"semantics.variants.{family}").variants(language)))

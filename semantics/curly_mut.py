@@ -2,10 +2,12 @@
 
 from judgments.environment import EMPTY_ENV, Env
 from judgments.kinds import Kind
-from judgments.nodes import Cons, Empty, Seq
-from judgments.rules import Conclusion, Derivation, Judgment, rule, value_of, values_of
+from judgments.nodes import Seq
+from judgments.rules import Derivation, rule, value_of, values_of
 from judgments.store import Store
 from judgments.terms import Label, Term
+from semantics.common.copying import copy_field, copy_no_fields
+from semantics.common.copying import copy_fields as copy_fields
 from semantics.common.forms import Begin
 from semantics.common.lists import begin, steps
 from semantics.common.records import Get, NewRecord, Record, check_field, field
@@ -20,9 +22,6 @@ class MutableRecord(Record):
 
 
 record = Kind(MutableRecord, error="not-a-record")
-
-copy_fields = Judgment("copy-fields")
-"""A list of labels, and a table of their locations; it gives a table of new locations with the same contents."""
 
 
 class SetBang(Term):
@@ -64,20 +63,6 @@ def set_(e: Set, ρ: Env, σ0: Store) -> Derivation:
     check_field(r, e.label)
     fields, σ3 = yield copy_fields(r.labels, r.fields, σ2)
     return MutableRecord(fields, r.labels), σ3.write(fields.lookup(e.label), v2)
-
-
-@rule(of=copy_fields)
-def copy_no_fields(labels: Empty, fields: Env, σ: Store) -> Conclusion:
-    """No fields need no locations."""
-    return EMPTY_ENV, σ
-
-
-@rule(of=copy_fields, runs="")
-def copy_field(labels: Cons[Label], fields: Env, σ0: Store) -> Derivation:
-    """The first field's value goes to a new location, and then the rest are copied."""
-    l, σ1 = σ0.allocate(σ0.read(fields.lookup(labels.first)))
-    copies, σ2 = yield copy_fields(labels.rest, fields, σ1)
-    return copies.bind(labels.first, l), σ2
 
 
 CURLY_MUT = CURLY.extend(

@@ -163,7 +163,7 @@ class Grammar:
                 return  # a string that never ends
 
     def parse(self, text: str) -> Term:
-        parser = self._lark.parse_interactive()
+        parser = self._start()
         openers: list[Span] = []
         span = Span(text, 0, 0)
         try:
@@ -186,8 +186,13 @@ class Grammar:
             span = Span(text, span.end, span.end)
             term: Term = parser.feed_token(Token("$END", "")).value
         except UnexpectedToken:
-            raise self._unexpected(span, parser.accepts() or {"$END"}, openers[-1] if openers else None) from None
+            raise self._unexpected(
+                span, parser.accepts() or {"$END"}, openers[-1] if openers else None
+            ) from None
         return term
+
+    def _start(self) -> Any:
+        return self._lark.parse_interactive()
 
     def _unexpected(self, span: Span, expected: set[str], opener: Span | None) -> ProgramError:
         word = span.text[span.start : span.end]
@@ -199,7 +204,7 @@ class Grammar:
         if word in texts.CLOSERS.values() and word != closer:
             return texts.wrongly_closed(opener, span)
         words = {name: f"`{text}`" for text, name in self._terminals.items()} | _CLASSES
-        starts = self._lark.parse_interactive().accepts()
+        starts = self._start().accepts()
         if starts <= expected:
             expected = expected - starts | {"an expression"}
         wanted = " or ".join(sorted(words.get(name, name) for name in expected))
