@@ -1,10 +1,12 @@
 """Running one program under two semantics, and bringing a hidden difference into its value."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
 from judgments.environment import Env
+from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
@@ -25,6 +27,17 @@ class Grade(IntEnum):
     VALUES = 1
     ONE_ERROR = 2
     ERRORS = 3
+
+
+@dataclass
+class Tally:
+    """How many programs ended alike under both semantics, and how many of those gave a value."""
+
+    agreed: int = 0
+    values: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.agreed:,} programs agree, and {self.values:,} of them gave a value"
 
 
 class _Ending(Term):
@@ -56,10 +69,7 @@ class Comparison:
             lab.table[value_of, _Ending] = _ending
         self._numeric = [name for name, value in self.words.globals.items() if sort_of(value) == NUMBER]
         self._observed: set[Any] = set()
-
-    @property
-    def runs(self) -> int:
-        return self._labs[0].runs
+        self.tally = Tally()
 
     def grade(self, program: Term) -> Grade | None:
         expected = self._labs[0].outcome(program)
@@ -76,6 +86,8 @@ class Comparison:
         names = list(dict.fromkeys([name for name, _ in rows] + self._numeric))
         marks = tuple(self._marks(end, names) for end in states)
         if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
+            self.tally.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
+            self.tally.values += len(marks) == 2
             return None
         grade = self.grade(program)
         best = None if grade is None else (grade, program)

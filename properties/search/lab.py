@@ -43,12 +43,11 @@ def sort_of(value: Expressed) -> Sort:
 
 
 class Lab:
-    """A language in which terms may hold `Given` and `Here`. `runs` counts the work done."""
+    """A language in which terms may hold `Given` and `Here`."""
 
     def __init__(self, language: Language) -> None:
         self.language = language
         self.start: State = language.env, language.store
-        self.runs = 0
         self.table: Table = {
             **language.functions,
             (value_of, Given): lambda e, ρ, σ: (e.value, σ),
@@ -56,7 +55,6 @@ class Lab:
         }
 
     def attempt(self, term: Term, state: State, table: Table | None = None) -> Answer | Exception:
-        self.runs += 1
         try:
             return evaluate(self.language, value_of(term, *state), LIMITS, table or self.table)
         except (ProgramError, LimitReached, RuleBug) as stop:
@@ -73,7 +71,6 @@ class Lab:
 
     def outcome(self, program: Term) -> Outcome | None:
         """What a whole program gives, or None if it meets a bug in a rule."""
-        self.runs += 1
         try:
             return run(self.language, program, LIMITS, self.table)
         except RuleBug:

@@ -40,7 +40,9 @@ def find_witness(
     It looks hardest at `focus`, or else at the rules in which the two differ, and tries `hints` first.
     `effort` scales the number of programs tried. The same arguments always give the same witness.
     """
-    return Hunt(expected, actual, focus, effort).run(hints)
+    hunt = Hunt(expected, actual, focus, effort)
+    hunt.direct(hints)
+    return hunt.finish()
 
 
 def replay(expected: Language, actual: Language, program: Term) -> Witness | None:
@@ -66,7 +68,7 @@ def differing_rules(expected: Language, actual: Language) -> list[Rule]:
 
 
 class Hunt:
-    """One search. `ideal` is the best grade that the difference allows; `programs` counts those tried."""
+    """One search. `ideal` is the best grade that the difference allows."""
 
     def __init__(
         self,
@@ -85,22 +87,34 @@ class Hunt:
         self._rules = {expected.by_key[rule.key].name for rule in changed if rule.key in expected.by_key}
         self._constants = [value for value in constants_in(changed) if value not in (0, 1, -1)]
         self._best: tuple[tuple[bool, Grade, int], Term] | None = None
-        self.programs = 0
+        self.tally = self._comparison.tally
 
-    def run(self, hints: Iterable[Term] = ()) -> Witness | None:
+    def direct(self, hints: Iterable[Term] = ()) -> bool:
+        """The quick, directed half of the search. Says whether it found anything."""
         words = self._comparison.words
-        if not words.samples:
-            return None
         sound = islice(suspects(words, self._rules, self._constants), self._scaled(_DIRECTED))
         faulty = islice(faulty_suspects(words, self._rules), self._scaled(_FAULTY))
-        directed = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
-        for program in chain(hints, *directed, self._random_programs()):
-            self._try(program)
-            if self._best and self._best[0] <= (False, self._ideal, _SMALL) and self._best[0][2] <= _SMALL:
-                break
+        self._search(chain(hints, *((faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty))))
+        return self._best is not None
+
+    def finish(self) -> Witness | None:
+        """Random programs, as the net for what direction misses; then the best witness, polished."""
+        if self._comparison.words.samples and not self._content():
+            self._search(self._random_programs())
         if not self._best:
             return None
-        return replay(self._expected, self._actual, self._shrunk(self._best[1], self._best[0][1], True))
+        (_, grade, _), term = self._best
+        polished = self._shrunk(term, grade, thorough=True)
+        return replay(self._expected, self._actual, polished) or replay(self._expected, self._actual, term)
+
+    def _search(self, programs: Iterable[Term]) -> None:
+        for program in programs:
+            self._try(program)
+            if self._content():
+                return
+
+    def _content(self) -> bool:
+        return self._best is not None and self._best[0][1] <= self._ideal and self._best[0][2] <= _SMALL
 
     def _scaled(self, count: int) -> int:
         return round(count * self._effort)
@@ -118,7 +132,6 @@ class Hunt:
                 left = min(left, self._scaled(_SECOND_THOUGHTS))
 
     def _try(self, program: Term) -> None:
-        self.programs += 1
         found = self._comparison.examine(program)
         if found is None:
             return

@@ -1,0 +1,1 @@
+"""Wrong rules, derived from right ones, and the programs that expose them."""

@@ -1,0 +1,194 @@
+"""The mistakes that people make in a rule, each as a change to how the rule is driven."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any
+
+from judgments.environment import Env
+from judgments.kinds import Kind
+from judgments.rules import Answer, Judgment, Premise
+from judgments.store import Store
+from properties.mutants.driving import Application, Asking, Change, Site
+
+
+@dataclass(frozen=True)
+class StaleStore(Change):
+    """`site` uses the store left by the last of `history` that this run has passed."""
+
+    site: Site
+    history: tuple[Site, ...]
+
+    def store(self, use: Application, site: Site, σ: Store) -> Store:
+        if not self.site.covers(site):
+            return σ
+        return next(use.after[earlier] for earlier in reversed(self.history) if earlier in use.after)
+
+
+@dataclass(frozen=True)
+class Twice(Change):
+    site: Site
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        if not self.site.covers(site):
+            return premise
+        _, σ = yield premise
+        return (*premise[:3], σ)
+
+
+@dataclass(frozen=True)
+class Operand:
+    """A premise that can be asked ahead of its turn: about a field, in the rule's own context.
+
+    The rule skips it when that field's term is of a class in `unless`.
+    """
+
+    site: Site
+    judgment: Judgment
+    unless: tuple[type, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Ahead(Change):
+    """`operands` run at `site`, ahead of their turn. When their turn comes, their values are ready."""
+
+    site: Site
+    operands: tuple[Operand, ...]
+
+    def _run(self, use: Application, σ: Store) -> Generator[Premise, Answer, Store]:
+        for operand in self.operands:
+            term = getattr(use.subject, operand.site.name)
+            if not (operand.unless and _sealed(use, _instance_test(operand.unless))(term)):
+                use.kept[operand.site], σ = yield operand.judgment(term, use.context, σ)
+        return σ
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        if site in use.kept:
+            return use.kept[site], premise[3]
+        if site == self.site and not tail:
+            return (yield from self._at_site(use, premise))
+        return premise
+
+    def _at_site(self, use: Application, premise: Premise) -> Asking:
+        raise NotImplementedError
+
+
+class Swap(_Ahead):
+    def _at_site(self, use: Application, premise: Premise) -> Asking:
+        return (*premise[:3], (yield from self._run(use, premise[3])))
+
+
+class LateCheck(_Ahead):
+    """The rule hears the answer at `site`, and so checks it, only after the next operand has run."""
+
+    only_errors = True
+
+    def _at_site(self, use: Application, premise: Premise) -> Asking:
+        value, σ = yield premise
+        return value, (yield from self._run(use, σ))
+
+
+class LateLookup(_Ahead):
+    """The first operand runs before the rule does anything."""
+
+    only_errors = True
+
+    def begin(self, use: Application, σ: Store) -> Generator[Premise, Answer, Store]:
+        return self._run(use, σ)
+
+
+@dataclass(frozen=True)
+class EarlyCheck(Change):
+    site: Site
+    kind: Kind[Any]
+    only_errors = True
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        if site != self.site:
+            return premise
+        value, σ = yield premise
+        kind = self.kind
+        _sealed(use, lambda value: kind(value))(value)
+        return value, σ
+
+
+@dataclass(frozen=True)
+class ReversedLoop(Change):
+    """The items of list `field`, which the rule walks in a Python loop, run last to first."""
+
+    site: Site
+    field: str
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        judgment, subject, context, σ = premise
+        if not self.site.covers(site):
+            return premise
+        if self.site not in use.kept:
+            items = [item for item in getattr(use.subject, self.field)]  # noqa: C416 (list() asks for a length)
+            if not items or items[0] is not subject:
+                return premise
+            use.kept[self.site] = []
+            for item in reversed(items):
+                value, σ = yield judgment, item, context, σ
+                use.kept[self.site].append(value)
+        return (use.kept[self.site].pop(), σ) if use.kept[self.site] else premise
+
+
+@dataclass(frozen=True)
+class EarlyLocation(Change):
+    """The rule's new locations are those that were next before the premise at `site`."""
+
+    site: Site
+
+    def allocate(self, use: Application, σ: Store, method: str, arguments: tuple[Any, ...]) -> Any:
+        if self.site not in use.after:
+            return getattr(σ, method)(*arguments)
+        early = use.before[self.site]
+        if method != "allocate":
+            return getattr(early, method)(*arguments)[0], getattr(σ, method)(*arguments)[1]
+        l = use.kept["last"] = use.kept["last"].plus(1) if use.kept else early.fresh()
+        return l, σ.write(l, *arguments)
+
+
+@dataclass(frozen=True)
+class OtherEnvironment(Change):
+    """The premise at `site` runs in `env`: a fixed one, the subject's field of that name, or the rule's own."""
+
+    site: Site
+    env: Env | str | None
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        if not self.site.covers(site):
+            return premise
+        if isinstance(self.env, Env):
+            return premise[0], premise[1], _constant(use, self.env), premise[3]
+        return premise[0], premise[1], getattr(use.subject, self.env) if self.env else use.context, premise[3]
+        yield
+
+
+@dataclass(frozen=True)
+class StartingEnvironment(Change):
+    """The rule looks in, extends or captures `env`. Operands that it passes its own ρ still get that."""
+
+    env: Env
+
+    def context(self, use: Application) -> Any:
+        use.kept["env"] = _constant(use, self.env)
+        return use.kept["env"]
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        judgment, subject, context, σ = premise
+        return judgment, subject, use.context if context is use.kept["env"] else context, σ
+        yield
+
+
+def _sealed(use: Application, function: Any) -> Any:
+    """`function`, as tracing sees a rule's own code."""
+    return use.prepare(function)
+
+
+def _constant(use: Application, env: Env) -> Any:
+    return _sealed(use, lambda: env)()
+
+
+def _instance_test(kinds: tuple[type, ...]) -> Any:
+    return lambda term: isinstance(term, kinds)

@@ -1,0 +1,165 @@
+"""The mutate reading: a rule's own function, driven with one thing done differently.
+
+Nothing here looks at a value, so a mutant is traced, typeset and proved about like any other rule.
+"""
+
+from collections.abc import Generator
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+from judgments.rules import Answer, Derivation, Premise, Prepare, Rule, RuleFunction, as_generator, is_premise
+from judgments.store import Store
+from judgments.values import Loc
+
+Asking: TypeAlias = Generator[Premise, Answer, Answer | Premise]
+"""It ends with the answer to a premise, or with the premise that is still to be asked."""
+
+
+class Site(NamedTuple):
+    """The `nth` use of a store that has this name; in a Python loop, where `nth` is None, every one.
+
+    A premise is named for the field that it is about, or else for its judgment.
+    """
+
+    name: str
+    premise: bool = False
+    nth: int | None = 0
+
+    def covers(self, site: "Site") -> bool:
+        return self == site or (self.nth is None and self[:2] == site[:2])
+
+
+START, RESULT = Site("start"), Site("result")
+
+
+class Change:
+    """What a mutant does differently. This one does nothing."""
+
+    only_errors: ClassVar[bool] = False
+    """Can it do no more than swap one error for another?"""
+
+    def context(self, use: "Application") -> Any:
+        """The context that the rule's function is given."""
+        return use.context
+
+    def begin(self, use: "Application", σ: Store) -> Generator[Premise, Answer, Store]:
+        return σ
+        yield
+
+    def store(self, use: "Application", site: Site, σ: Store) -> Store:
+        """The store to use where the rule names `σ`."""
+        return σ
+
+    def ask(self, use: "Application", site: Site, premise: Premise, tail: bool) -> Asking:
+        return premise
+        yield
+
+    def allocate(self, use: "Application", σ: Store, method: str, arguments: tuple[Any, ...]) -> Any:
+        return getattr(σ, method)(*arguments)
+
+
+class Application:
+    """One use of a mutant. `before` and `after` keep the stores on either side of each site passed."""
+
+    def __init__(self, change: Change, fields: tuple[str, ...], prepare: Prepare) -> None:
+        self.change = change
+        self.prepare = prepare
+        self.before: dict[Site, Store] = {}
+        self.after: dict[Site, Store] = {}
+        self.kept: dict[Any, Any] = {}  # the change's own notes
+        self._fields = fields
+        self._counts: dict[tuple[str, bool], int] = {}
+
+    def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
+        self.subject, self.context = subject, context
+        σ = self.after[START] = yield from self.change.begin(self, σ)
+        running = as_generator(function(subject, self.change.context(self), _Watched(self, σ)))
+        answer: Any = None
+        while True:
+            try:
+                out, tail = running.send(answer), False
+            except StopIteration as concluded:
+                out, tail = concluded.value, True
+            if not is_premise(out):
+                if tail and type(out) is tuple and len(out) == 2:
+                    return out[0], self.change.store(self, RESULT, _bare(out[1]))
+                raise TypeError("a rule must yield premises, and return a premise or (value, σ)")
+            site, σ = self.reach(self._name(out), True, _bare(out[3]))
+            reply = yield from self.change.ask(self, site, (out[0], out[1], out[2], σ), tail)
+            if tail:
+                return reply
+            value, self.after[site] = (yield reply) if len(reply) == 4 else reply  # type: ignore[misc]
+            answer = value, _Watched(self, self.after[site])
+
+    def reach(self, name: str, premise: bool, σ: Store) -> tuple[Site, Store]:
+        """The site that the rule has come to, and the store to use there."""
+        nth = self._counts[name, premise] = self._counts.get((name, premise), -1) + 1
+        site = Site(name, premise, nth)
+        σ = self.before[site] = self.change.store(self, site, σ)
+        return site, σ
+
+    def _name(self, premise: Any) -> str:
+        for name in self._fields:
+            if getattr(self.subject, name) is premise[1]:
+                return name
+        return premise[0].name  # type: ignore[no-any-return]
+
+
+class _Watched:
+    """A store that reports each use."""
+
+    __slots__ = ("_use", "_σ")
+
+    def __init__(self, use: Application, σ: Store) -> None:
+        self._use = use
+        self._σ = σ
+
+    def read(self, l: Loc) -> Any:
+        return self._use.reach("read", False, self._σ)[1].read(l)
+
+    def fresh(self) -> Loc:
+        return self._use.reach("fresh", False, self._σ)[1].fresh()
+
+    def write(self, l: Loc, value: Any) -> "_Watched":
+        site, σ = self._use.reach("write", False, self._σ)
+        return self._left(site, σ.write(l, value))
+
+    def release(self, l: Loc) -> "_Watched":
+        site, σ = self._use.reach("release", False, self._σ)
+        return self._left(site, σ.release(l))
+
+    def allocate(self, value: Any) -> tuple[Any, "_Watched"]:
+        return self._allocate("allocate", value)
+
+    def allocate_fill(self, count: int, value: Any) -> tuple[Any, "_Watched"]:
+        return self._allocate("allocate_fill", count, value)
+
+    def allocate_row(self, values: Any) -> tuple[Any, "_Watched"]:
+        return self._allocate("allocate_row", values)
+
+    def allocate_each(self, values: Any) -> tuple[Any, "_Watched"]:
+        return self._allocate("allocate_each", values)
+
+    def _allocate(self, method: str, *arguments: Any) -> tuple[Any, "_Watched"]:
+        site, σ = self._use.reach("allocate", False, self._σ)
+        where, σ = self._use.change.allocate(self._use, σ, method, arguments)
+        return where, self._left(site, σ)
+
+    def _left(self, site: Site, σ: Store) -> "_Watched":
+        self._use.after[site] = σ
+        return _Watched(self._use, σ)
+
+
+def _bare(σ: Any) -> Any:
+    return σ._σ if type(σ) is _Watched else σ
+
+
+def mutated(rule: Rule, change: Change, fields: tuple[str, ...]) -> Rule:
+    """`rule` under `change`. `fields` are those of its subject that its premises are about."""
+
+    def reading(function: RuleFunction, prepare: Prepare) -> RuleFunction:
+        def application(subject: Any, context: Any, σ: Store) -> Derivation:
+            return Application(change, fields, prepare).run(function, subject, context, σ)
+
+        return application
+
+    return rule.read_as(reading)

@@ -1,0 +1,50 @@
+"""Outlines of a rule that cannot be traced, taken from watching it run."""
+
+from dataclasses import replace
+from typing import Any
+
+from judgments.language import Language
+from judgments.nodes import fields
+from judgments.rules import Premise, Rule
+from judgments.store import Store
+from properties.mutants.driving import START, Application, Asking, Change, Site, mutated
+from properties.mutants.outlines import Outline, Use
+from properties.search.generation import generate
+from properties.search.lab import Lab
+
+_PROGRAMS = 60
+_LONGEST = 8
+
+
+class _Watch(Change):
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self.seen: dict[tuple[Use, ...], None] = {}
+
+    def store(self, use: Application, site: Site, σ: Store) -> Store:
+        source = next((maker for maker, left in reversed(use.after.items()) if left is σ), START)
+        use.kept[site] = Use(site, source)
+        if site.name == "result" and not site.premise:
+            self.seen[tuple(use.kept.values())] = None
+        return σ
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        about: dict[str, Any] = {"of_field": site.name in fields(self.rule.form), "tail": tail}
+        own = premise[2] is use.context
+        use.kept[site] = replace(use.kept[site], judgment=premise[0], own_context=own, **about)
+        if tail:
+            self.seen[tuple(use.kept.values())] = None
+        return premise
+        yield
+
+
+def observed_outlines(language: Language, rule: Rule) -> list[Outline]:
+    """The paths that generated programs take, longest first. A run shows no kind checks."""
+    watch = _Watch(rule)
+    lab = Lab(language.with_rules(mutated(rule, watch, fields(rule.form))))
+    for program in generate(language, _PROGRAMS, size=12, favour=[rule], faults=0):
+        lab.outcome(program)
+    short = [
+        uses for uses in watch.seen if len(uses) <= _LONGEST and all((use.site.nth or 0) < 2 for use in uses)
+    ]
+    return [Outline(list(uses)) for uses in sorted(short, key=lambda uses: -len(uses))]

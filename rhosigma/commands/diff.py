@@ -1,0 +1,50 @@
+"""`rhosigma diff`"""
+
+import sys
+from textwrap import fill
+
+import click
+
+from properties.mutants.difference import find_difference
+from rhosigma.console import FINDING, paint, say, say_json
+from rhosigma.errors import InputError
+from rhosigma.loading import language
+from rhosigma.options import json_option, variant_option
+from rhosigma.reports import show_witness
+
+
+@click.command()
+@click.argument("first", metavar="LANG")
+@click.argument("second", metavar="[LANG]", required=False)
+@variant_option
+@json_option
+def command(first: str, second: str | None, variant: str | None, as_json: bool) -> None:
+    """Find a small program that tells two semantics apart.
+
+    With one LANG, compare it with its --variant. With two, --variant changes the second.
+
+    \b
+    Examples:
+      rhosigma diff mutable-pairs call-by-reference
+      rhosigma diff eref --variant diff.stale-right-s0
+    """
+    if second is None and variant is None:
+        raise InputError("there is nothing to compare with: give a second LANG, or --variant ID")
+    expected = language(first)
+    actual = language(second or expected, variant)
+    found = find_difference(expected, actual)
+    names = (expected.name, actual.name) if expected.name != actual.name else (first, second or first)
+    if as_json:
+        say_json(found.to_json())
+    elif found.witness:
+        say(
+            f"{paint('refuted', 'bad')}: {names[0]} and {names[1]} differ\n\n{show_witness(found.witness, *names)}"
+        )
+    else:
+        claim = "are the same" if found.verdict == "proved" else "may differ, but no witness was found"
+        say(
+            f"{paint(found.verdict, 'good' if found.verdict == 'proved' else 'warn')}: {names[0]} and {names[1]} {claim}"
+        )
+        say(fill(found.detail, 100, initial_indent="  ", subsequent_indent="  "))
+    if found.verdict in ("refuted", "unknown"):
+        sys.exit(FINDING)
