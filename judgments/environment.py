@@ -9,6 +9,8 @@ from judgments.errors import ProgramError
 from judgments.terms import Name, Term
 from judgments.values import Value
 
+_new = object.__new__  # half the cost of a constructor, on every call of a procedure
+
 
 class Env:
     """Every method that binds gives a new environment and leaves this one as it was."""
@@ -30,11 +32,16 @@ class Env:
 
     def bind(self, name: str, denoted: Any) -> "Env":
         """[name = denoted]ρ"""
-        return Env(self._map.set(name, denoted))
+        bound = _new(Env)
+        bound._map = self._map.set(name, denoted)
+        return bound
 
     def bind_all(self, names: Iterable[str], denoted: Iterable[Any]) -> "Env":
         """Bind the names in step with `denoted`. Of a repeated name, the first wins."""
-        return Env(self._map.update(reversed(list(zip(names, denoted, strict=True)))))
+        bound = self._map
+        for name, item in [*zip(names, denoted, strict=True)][::-1]:
+            bound = bound.set(name, item)
+        return Env(bound)
 
     def bind_recursive(self, names: Iterable[str], params: Iterable[Name], bodies: Iterable[Term]) -> "Env":
         """Bind each name to a procedure that closes over the result."""

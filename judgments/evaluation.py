@@ -15,7 +15,7 @@ from judgments.store import Store
 
 Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
 
-_LONG, _LONG_AGAIN, _LEAST_FUEL = 4_000, 400, 20_000
+_LONG, _LONG_AGAIN, _LEAST_FUEL = 4_000, 200, 20_000
 _been_long: WeakSet[Language] = WeakSet()
 
 

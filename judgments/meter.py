@@ -23,7 +23,7 @@ class Meter:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.steps = 0
-        self.alarm = 0 if limits.steps < _STEPS_BETWEEN_CHECKS else _STEPS_BETWEEN_CHECKS
+        self.alarm = limits.steps if limits.steps < _STEPS_BETWEEN_CHECKS else _STEPS_BETWEEN_CHECKS
         self.room = limits.depth
         self.span: Span | None = None
         self._due = 0.0
@@ -41,6 +41,8 @@ class Meter:
         if monotonic() > self._due:
             if self._due:
                 self._measure()
+            else:
+                self._collect_less_often()
             self._due = monotonic() + _SECONDS_BETWEEN_MEASUREMENTS
 
     def close(self) -> None:
@@ -53,7 +55,6 @@ class Meter:
         seconds, size = thread_time(), psutil.Process().memory_info().rss
         if self._baseline is None:
             self._baseline = seconds, size
-            self._collect_less_often()
         elif size - self._baseline[1] > MAX_MEBIBYTES << 20:
             raise LimitReached("size", f"the run needs more than {MAX_MEBIBYTES:,} MiB of memory")
         elif seconds - self._baseline[0] > self.limits.seconds:

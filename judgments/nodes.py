@@ -92,12 +92,15 @@ class Seq(Node, Generic[T]):
 
     def __iter__(self) -> Iterator[T]:
         items = self
-        while items:
+        while type(items) is Cons or (items is not EMPTY and items):  # the last test is for a symbol
             yield items.first
             items = items.rest
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        items, length = self, 0
+        while type(items) is Cons or (items is not EMPTY and items):
+            items, length = items.rest, length + 1
+        return length
 
     def __reversed__(self) -> Iterator[T]:
         return reversed([item for item in self])  # noqa: C416 (list() would ask for the length first)

@@ -1,14 +1,13 @@
 """Running a whole program, and what comes of it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from judgments.errors import LimitReached, ProgramError, RuleBug
-from judgments.evaluation import evaluate
+from judgments.evaluation import Functions, evaluate
 from judgments.language import Language
 from judgments.limits import Limits
-from judgments.rules import Judgment, Premise, RuleFunction, value_of
+from judgments.rules import Premise, value_of
 from judgments.source import Span
 from judgments.store import Store, with_memory
 from judgments.terms import Term
@@ -71,7 +70,7 @@ def run(
     language: Language,
     program: str | Term,
     limits: Limits = Limits(),
-    functions: Mapping[tuple[Judgment, Any], RuleFunction] | None = None,
+    functions: Functions | None = None,
 ) -> Outcome:
     """The outcome of a program. Only a bug in a rule raises, as `RuleBug`."""
     try:

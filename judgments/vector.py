@@ -21,11 +21,10 @@ class Vector:
 
     __slots__ = ("_root", "_shift", "_split", "_tail")
 
-    def __init__(self, root: list[Any], shift: int, split: int, tail: list[Any]) -> None:
-        self._root = root
-        self._shift = shift
-        self._split = split
-        self._tail = tail
+    _root: list[Any]
+    _shift: int
+    _split: int
+    _tail: list[Any]
 
     def __len__(self) -> int:
         return self._split + len(self._tail)
@@ -38,7 +37,7 @@ class Vector:
         """The item at an index that is in range, or for `[:n]` the vector of the first n."""
         if type(index) is slice:
             split = min(index.stop & ~_MASK, self._split)
-            return Vector(self._root, self._shift, split, self._leaf(split)[: index.stop - split])
+            return _vector(self._root, self._shift, split, self._leaf(split)[: index.stop - split])
         if index >= self._split:
             return self._tail[index - self._split]
         return self._leaf(index)[index & _MASK]
@@ -47,23 +46,25 @@ class Vector:
         if index >= self._split:
             tail = self._tail.copy()
             tail[index - self._split] = item
-            return Vector(self._root, self._shift, self._split, tail)
+            return _vector(self._root, self._shift, self._split, tail)
         root = node = self._root.copy()
-        for shift in range(self._shift, 0, -_BITS):
+        shift = self._shift
+        while shift:
             slot = index >> shift & _MASK
             node[slot] = node = node[slot].copy()
+            shift -= _BITS
         node[index & _MASK] = item
-        return Vector(root, self._shift, self._split, self._tail)
+        return _vector(root, self._shift, self._split, self._tail)
 
     def append(self, item: Any) -> "Vector":
         if len(self._tail) < _WIDTH:
-            return Vector(self._root, self._shift, self._split, self._tail + [item])  # noqa: RUF005 (smaller)
+            return _vector(self._root, self._shift, self._split, self._tail + [item])  # noqa: RUF005 (smaller)
         return self._with_new_tail([item])
 
     def extend(self, items: Iterable[Any]) -> "Vector":
         rest = iter(items)
         tail = self._tail + list(islice(rest, _WIDTH - len(self._tail)))
-        longer = Vector(self._root, self._shift, self._split, tail)
+        longer = _vector(self._root, self._shift, self._split, tail)
         while tail := list(islice(rest, _WIDTH)):
             longer = longer._with_new_tail(tail)
         return longer
@@ -89,7 +90,17 @@ class Vector:
             node += old[:slot]
             node.append([] if shift > _BITS else self._tail)
             node, old = node[slot], old[slot] if slot < len(old) else []
-        return Vector(root, top, self._split + _WIDTH, tail)
+        return _vector(root, top, self._split + _WIDTH, tail)
 
 
-EMPTY_VECTOR = Vector([], _BITS, 0, [])
+def _vector(root: list[Any], shift: int, split: int, tail: list[Any]) -> Vector:
+    """A function, because a call of `__init__` costs twice as much, at every write to a store."""
+    vector = Vector()
+    vector._root = root
+    vector._shift = shift
+    vector._split = split
+    vector._tail = tail
+    return vector
+
+
+EMPTY_VECTOR = _vector([], _BITS, 0, [])

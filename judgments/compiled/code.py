@@ -4,6 +4,7 @@ Every value has a name. What is known while writing, such as a term's fields, is
 a global of the written function, so no text of a program ever appears in the source.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -24,8 +25,9 @@ _INSPECTIONS = {
     "item": "{0}[{1}]",
     "length": "len({0})",
     "is": "isinstance({0}, ({rest},))",
+    "lookup": "{0}._map[{1}]",
     "holds": "{0}.holds({1})",
-    "check": "{1} if type({1}) is {2} else {0}({1})",
+    "check": "type({1}) is {2} or {0}({1})",
     "truth": "not not {0}",
     **{op: f"{{0}} {op} {{1}}" for op in "== != < <= > >=".split()},
 }
@@ -37,7 +39,8 @@ _COMPUTATIONS = {
     **{op: f"{{0}} {op} {{1}}" for op in "+ - * / // %".split()},
 }
 """These may give a number or a string that is too large."""
-_OTHERS = {"lookup": "{0}._map[{1}]", "row": "seq(map(Loc, range({0}.index, {0}.index + {1})))"}
+_OTHERS = {"row": "seq(map(Loc, range({0}.index, {0}.index + {1})))"}
+_VARIABLE = re.compile(r"(\$\d+)")
 _HELPERS = {"seq": seq, "Loc": Loc, "check_size": check_size}
 
 
@@ -49,6 +52,7 @@ class Code:
         self.indentation = 1
         self._lines: list[str] = []
         self._numbers = count()
+        self._inspected: dict[str, str] = {}  # what is at hand here, by its source
 
     def add(self, line: str) -> None:
         self._lines.append(" " * self.indentation + line)
@@ -56,20 +60,25 @@ class Code:
     @contextmanager
     def block(self, header: str) -> Iterator[None]:
         self.add(header)
+        outside, self._inspected = self._inspected, dict(self._inspected)
         self.indentation += 1
         yield
         self.indentation -= 1
+        self._inspected = outside
 
     def variable(self) -> str:
-        return f"v{next(self._numbers)}"
+        return f"${next(self._numbers)}"
 
     def constant(self, value: Any) -> str:
         self.known[f"k{id(value)}"] = value
         return f"k{id(value)}"
 
     def function(self, parameters: str) -> Callable[..., Any]:
-        scope = _HELPERS | self.known
-        exec(compile("\n".join([f"def fused({parameters}):", *self._lines]), "<fused rules>", "exec"), scope)
+        scope: dict[str, Any] = _HELPERS | self.known
+        source = "\n".join([f"def fused({parameters}):", *_sharing_variables(self._lines)])
+        if "yield" in source:  # a generator yields its last word too, which is cheaper than a StopIteration
+            source = re.sub("return (.*)", r"yield \1; return", source)
+        exec(compile(source, "<fused rules>", "exec"), scope)
         return scope.pop("fused")  # type: ignore[no-any-return]
 
     def name(self, expr: Expr, names: Names) -> str:
@@ -113,9 +122,32 @@ class Code:
         if all(operand in self.known for operand in operands):
             with suppress(Exception):  # then it fails when the function runs, if that gets this far
                 return self.constant(_evaluator(template, len(operands))(*map(self.known.get, operands)))
-        result = self.variable()
-        self.add(f"{result} = {_fill(template, operands)}")
-        return result
+        source = _fill(template, operands)
+        if source not in self._inspected:
+            self._inspected[source] = self.variable()
+            self.add(f"{self._inspected[source]} = {source}")
+        return self._inspected[source]
+
+
+def _sharing_variables(lines: list[str]) -> Iterator[str]:
+    """A variable gives way to another after its last line, so a waiting function holds only what it needs.
+
+    That is sound because no line is run twice.
+    """
+    pieces = [_VARIABLE.split(line) for line in lines]
+    last = {name: number for number, line in enumerate(pieces) for name in line[1::2]}
+    slots: dict[str, str] = {}
+    free: list[str] = []
+    for number, line in enumerate(pieces):
+        if free and "= yield" in lines[number]:
+            yield f"{line[0]}{' = '.join(free)} = None"
+        names = line[1::2]
+        for name in names:
+            if name not in slots:
+                slots[name] = free.pop() if free else f"s{len(slots)}"
+        line[1::2] = map(slots.__getitem__, names)
+        yield "".join(line)
+        free += [slots.pop(name) for name in names if last[name] == number and name in slots]
 
 
 def _fill(template: str, operands: list[str]) -> str:

@@ -14,9 +14,8 @@ from judgments.terms import Term
 from judgments.tracing.paths import Trace, Untraceable
 from judgments.tracing.tracer import trace
 
-BUSY = 16
-"""How often a subject is asked about before its rules are fused."""
-_MAX_FUSED = 1_000
+BUSY = 8
+"""How often a subject is asked about before its rules are fused. Each later one must wait that much longer."""
 _MAX_COUNTED = 50_000
 _TRACES: WeakKeyDictionary[Language, Traces] = WeakKeyDictionary()
 
@@ -61,7 +60,7 @@ class FastPath:
         def application(subject: Any, context: Any, σ: Any) -> Any:
             is_syntax = isinstance(subject.first if type(subject) is Cons else subject, Term)
             key = id(subject) if is_syntax else type(subject)
-            if key not in fused and self._is_busy(key, subject) and len(fused) < _MAX_FUSED:
+            if key not in fused and self._is_busy(key, subject):
                 try:
                     fused[key] = fuse(self._traces, judgment, subject, exactly=is_syntax)
                 except (RecursionError, SyntaxError):  # a rule with more branches than Python can nest
@@ -80,7 +79,10 @@ class FastPath:
         if visits == 2 and type(key) is int:  # so a whole loop becomes busy before any of its parts does
             for part in parts(subject):
                 self._visits.pop(id(part), None)
-        return visits >= BUSY
+        turn = 1 + sum(map(len, self._fused.values()))
+        return visits >= BUSY * (
+            turn if type(key) is int else 2 * turn
+        )  # a value's rule is often fused with its user
 
     def _drive(self, goal: Premise) -> Derivation:
         """Answer `goal` on a stack of fused functions, and yield the premises that none of them takes.
@@ -131,12 +133,13 @@ class FastPath:
                 continue
             try:
                 out = running.send(answer)
-            except StopIteration as concluded:
-                out = concluded.value
             except Exception:
                 out, steps, room, span = self._give_up(call)
-            else:
+                continue
+            if len(out) > 3 and out[5]:
                 stack.append(call)
+            else:
+                next(running, None)
 
     def _count(self, steps: int) -> None:
         self._meter.steps = steps

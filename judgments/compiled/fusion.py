@@ -69,7 +69,15 @@ class _Fusion:
         """Write the rest of `paths`, which have their events before `start` in common."""
         events, end = paths[0].events, paths[0].end
         name = partial(self.code.name, names=names)
+
+        def catch_up(index: int) -> None:
+            """Compute what the rule has by now, needed or not, since that may fail. `fresh` never does."""
+            for count, expr in paths[0].made:
+                if count == index and expr.op != "fresh":
+                    name(expr)
+
         for index, event in enumerate(events[start:], start):
+            catch_up(index)
             if isinstance(event, Assumed):
                 return self._branch(name(event.condition), paths, index, names, site)
             if event.expr.op != "ask":
@@ -85,6 +93,7 @@ class _Fusion:
         if not isinstance(end, Concluded):
             self.code.add("raise ValueError")
             return None
+        catch_up(len(events))
         value, σ = name(end.value), name(end.store)
         if site.waiting:
             return value, σ

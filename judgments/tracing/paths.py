@@ -1,7 +1,7 @@
 """What a trace is made of: symbolic expressions, events and paths."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 
@@ -136,6 +136,8 @@ class Cut:
 class Path:
     events: tuple[Did | Assumed, ...]
     end: Concluded | Failed | Crashed | Cut
+    made: tuple[tuple[int, Expr], ...] = field(default=(), compare=False, repr=False)
+    """Each value that the function got hold of, used or not, after how many of the events."""
 
     def did(self, *ops: str) -> list[Did]:
         return [event for event in self.events if isinstance(event, Did) and event.expr.op in ops]

@@ -28,6 +28,7 @@ class Recorder:
         self.choices = list(choices)
         self.types: dict[Expr, Any] = {}  # says what a symbol may be asked; no proof relies on it
         self.symbols: dict[Expr, Any] = {}  # one object for each expression, so that readings can use `is`
+        self.made: list[tuple[int, Expr]] = []
         self.premise_place: Place | None = None
         self._decided: dict[Expr, bool] = {}
         self._visits: Counter[tuple[object, ...]] = Counter()

@@ -27,6 +27,7 @@ def symbol(recorder: Recorder, expr: Expr, hint: Any = Any) -> Any:
         recorder.types.setdefault(expr, hint)
     if expr not in recorder.symbols:
         recorder.symbols[expr] = Symbol(recorder, expr)
+        recorder.made.append((len(recorder.events), expr))
     return recorder.symbols[expr]
 
 

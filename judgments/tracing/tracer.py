@@ -58,7 +58,7 @@ def explore(build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tup
         recorder.begin(given)
         arguments = [_input(recorder, name, hint) for name, hint in inputs]
         end = _follow(recorder, function, arguments)
-        paths.append(Path(tuple(recorder.events), end))
+        paths.append(Path(tuple(recorder.events), end, tuple(recorder.made)))
         todo += [(*recorder.choices[:n], False) for n in range(len(given), len(recorder.choices))]
     exprs = [x._expr if type(x) is SymbolicStore else reify(recorder, x) for x in arguments]
     return Trace(tuple(exprs), tuple(paths))
