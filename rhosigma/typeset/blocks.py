@@ -27,9 +27,9 @@ class Figure:
 
 @dataclass(eq=False, repr=False)
 class Tree:
-    """A part of a derivation. `folded` counts the steps above it that are left out, and `stop` is set where the run stopped.
+    """A part of a derivation. `folded` counts the steps above it that are left out.
 
-    One with a `reference` only points to the tree of that number, which is drawn by itself.
+    `stop` is set where the run stopped. One with a `reference` only points to the part of that number.
     """
 
     judgment: Math
@@ -45,7 +45,7 @@ class Beside:
     """Two versions of one thing, each under its caption."""
 
     captions: tuple[str, str]
-    sides: tuple[Figure, Figure] | tuple[Tree, Tree]
+    sides: tuple[Figure | Tree, Figure | Tree]
 
 
 @dataclass(frozen=True)

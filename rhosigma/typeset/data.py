@@ -46,7 +46,7 @@ def run_json(run: Run) -> dict[str, Any]:
                 for run in named.changed
             ],
         }
-        for named in names.stores.values()
+        for named in names.stores
     }
     return {
         "language": run.language.name,

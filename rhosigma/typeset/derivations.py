@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from judgments.language import Language
@@ -16,13 +16,14 @@ from rhosigma.typeset.changes import marked
 from rhosigma.typeset.data import run_json
 from rhosigma.typeset.folding import Folder
 from rhosigma.typeset.legend import legend
-from rhosigma.typeset.names import Names
-from rhosigma.typeset.notation import Notation, checked
+from rhosigma.typeset.names import TERM_WIDTH, Names
+from rhosigma.typeset.notation import Notation, checked, printable
 from rhosigma.typeset.parting import Parting, parting
 from rhosigma.typeset.runs import DeriveLimits, Run, record
 from rhosigma.typeset.sheet import Sheet
 
 SHOW = 200
+_SOURCE_LINES = 30
 _STEPS_KEPT_OF_A_HUGE_RUN = 500
 
 
@@ -33,10 +34,9 @@ class DerivationSheet(Sheet):
         self._runs = runs
         self._parting = parting(*runs) if len(runs) == 2 else None
         self.outcome: Outcome = runs[-1].outcome
-        if self._parting:
-            blocks = _two_runs(runs, self._parting, notation, show)
-        else:
-            blocks = _one_run(runs, notation, show)
+        part = self._parting
+        trees = _two_runs(runs, part, notation, show) if part else _one_run(runs, notation, show)
+        blocks = chain(_source(runs[0]), trees, _endings(runs))
         super().__init__(f"A derivation in {' and in '.join(run.language.name for run in runs)}", blocks)
 
     def to_json(self) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def typeset_derivation(
     *,
     variant: Language | str | None = None,
     notation: Notation = "equation",
-    limits: Limits = DeriveLimits(),  # noqa: B008 (it is immutable)
+    limits: Limits = DeriveLimits(),
     show: int = SHOW,
 ) -> DerivationSheet:
     """Run a program and typeset its derivation, folded to about `show` steps (0 shows all).
@@ -77,6 +77,15 @@ def typeset_derivation(
     return DerivationSheet(runs, checked(notation), show)
 
 
+def _source(run: Run) -> Iterator[Block]:
+    """The start of the program, if the tree will have no room for all of it."""
+    span = run.root and run.root.subject.span
+    if span and span.end - span.start > TERM_WIDTH:
+        lines = span.text[span.start - span.column + 1 : span.end].expandtabs(4).split("\n", _SOURCE_LINES)
+        lines[_SOURCE_LINES:] = ["..."] * len(lines[_SOURCE_LINES:])
+        yield Remark("\n".join(printable(shortened(line, 110)) for line in lines), verbatim=True)
+
+
 def _one_run(runs: list[Run], notation: Notation, show: int) -> Iterator[Block]:
     run, names = runs[-1], Names(runs[-1].language)
     if run.root is not None:
@@ -89,7 +98,6 @@ def _one_run(runs: list[Run], notation: Notation, show: int) -> Iterator[Block]:
         yield Remark(
             f"On this program, {run.language.name} takes the same steps as {runs[0].language.name}{extent}."
         )
-    yield from _endings(runs)
 
 
 def _two_runs(runs: list[Run], part: Parting, notation: Notation, show: int) -> Iterator[Block]:
@@ -107,7 +115,6 @@ def _two_runs(runs: list[Run], part: Parting, notation: Notation, show: int) -> 
         yield from [Heading(f"Where they part, {depth:,} levels further in")] * bool(depth)
         yield Beside((runs[0].language.name, runs[1].language.name), (left, right))
     yield from legend(names)
-    yield from _endings(runs)
 
 
 def _before(steps: list[Any], step: Any) -> list[Any]:

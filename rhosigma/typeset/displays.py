@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from judgments.language import Language, Variant
 from judgments.rules import Rule
+from properties.mutants.difference import Difference
+from properties.mutants.hunting import MutantReport
 from properties.orders.report import Orders
 from properties.verdicts import Result, Witness
 from rhosigma.typeset import html, reports
@@ -26,6 +28,10 @@ def markup_of(thing: object) -> str | None:
             return reports.witness_markup(thing)
         case Result():
             return reports.results_markup([thing])
+        case MutantReport():
+            return reports.mutants_markup(thing)
+        case Difference():
+            return reports.difference_markup(thing)
         case Orders():
             return reports.orders_markup(thing)
     return None

@@ -24,7 +24,11 @@ from judgments.values import Loc
 _SORTS: dict[str, Any] = {
     **dict.fromkeys(("store", "after", *STORE_UPDATES), Store),
     **dict.fromkeys(("bind", "bind_all", "bind_recursive", "merge"), Env),
-    **{"fresh": Loc, "plus": Loc, "row": Seq[Loc], "length": int, "has": bool},
+    "fresh": Loc,
+    "plus": Loc,
+    "row": Seq[Loc],
+    "length": int,
+    "has": bool,
 }
 _LIST_ARGUMENTS = {"bind_all": (1, 2), "bind_recursive": (1, 2, 3), "allocate_row": (1,)}
 

@@ -1,8 +1,8 @@
 """A traced expression, written as a lecturer would write it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from judgments.environment import Env, bindings
@@ -17,8 +17,19 @@ from rhosigma.typeset.metavariables import Metavariables, letter_for
 from rhosigma.typeset.notation import Math, Meta, call, code, filled, joined, macro, row, unquoted, word
 
 OPERATORS = {
-    **{"+": "+", "-": "−", "*": "×", "/": "/", "//": "÷", "%": "mod", "plus": "+"},
-    **{"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"},
+    "+": "+",
+    "-": "−",
+    "*": "×",
+    "/": "/",
+    "//": "÷",
+    "%": "mod",
+    "plus": "+",
+    "==": "=",
+    "!=": "≠",
+    "<": "<",
+    "<=": "≤",
+    ">": ">",
+    ">=": "≥",
 }
 
 
@@ -71,12 +82,20 @@ class Formulas:
             letter = letter_for(item_type(self.facts.sort(items)) or Any, self._integers)
             name = self.names.name(items, "p" if items in self._procedures else letter, listed=True)
             return replace(name, index=index)
+        if expr.op == "result" and not self.facts.uses[expr] and self._asked_again(expr.args[0]):
+            return row("_")
         like = expr.args[0].args[1] if expr.op == "result" else None
         return self.names.name(expr, self.letter(expr), like=like)
 
+    def _asked_again(self, ask: Expr) -> bool:
+        others = (other for other in self.facts.expressions if other.op == "ask" and other != ask)
+        return Expr("result", ask) not in self.facts.kinds and any(
+            other.args[1] == ask.args[1] for other in others
+        )
+
     def rows(self, lists: Sequence[Expr], one: Callable[[list[Expr]], Math]) -> list[Math]:
         """`one` of each row of some lists of the same length, with an ellipsis for as many as are unknown."""
-        found = []
+        found: list[Math] = []
         while "empty" not in (shapes := [self.facts.shape(items) for items in lists]):
             if "cons" not in shapes:
                 ends = ("1", self.names.length(self.facts.length_class(lists[0])))
@@ -228,4 +247,4 @@ def _procedure_names(template: Template) -> Iterator[str]:
 
 
 def _part(items: Expr, position: int, name: str) -> Expr:
-    return items.args[position] if items.op == "new" else Expr("field", items, name)  # type: ignore[no-any-return]
+    return items.args[position] if items.op == "new" else Expr("field", items, name)

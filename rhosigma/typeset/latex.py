@@ -1,13 +1,12 @@
 """The back end for pdflatex, with mathpartir. Every piece of notation is a macro that a lecturer can redefine."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import count
+from typing import NamedTuple
 
 from rhosigma.typeset.blocks import Beside, Block, Figure, Heading, Inference, Legend, Remark, Tree
-from rhosigma.typeset.notation import Math
 from rhosigma.typeset.tex import characters, definitions, formula, sentence, width
-from rhosigma.typeset.trees import folded_words, in_parts, part_name
+from rhosigma.typeset.trees import folded_words, in_parts
 
 _PACKAGES = r"\usepackage{amsmath,graphicx,xcolor,mathpartir}"
 _MACROS = r"""
@@ -22,7 +21,10 @@ _MACROS = r"""
 \providecommand{\rsChanged}[1]{{\setlength{\fboxsep}{1pt}\colorbox{orange!35}{$#1$}}}
 \providecommand{\rsRule}[3]{\inferrule*[right={#1}]{#2}{#3}}
 \providecommand{\rsStep}[3]{\inferrule*[right={\scriptsize #1}]{#2}{#3}}
-\providecommand{\rsElided}[2]{\begin{array}[b]{@{}c@{}}#1\\[-.3ex]#2\end{array}}
+\providecommand{\rsTree}[1]{\mathcal{D}_{#1}}
+\providecommand{\rsPart}[2]{#1\;=\quad#2}
+\providecommand{\rsStacked}[1]{\rule{0pt}{6ex}#1}
+\providecommand{\rsElided}[2]{\overset{\textstyle #1}{#2}}
 \providecommand{\rsStop}[1]{\textcolor{red}{\rsProse{#1}}}
 \providecommand{\rsHeading}[1]{\par\addvspace{\bigskipamount}\noindent\textbf{#1}\par\nopagebreak}
 \providecommand{\rsDoc}[2]{\par\addvspace{\medskipamount}{\raggedright\noindent\textbf{#1}\quad #2\par}\nopagebreak}
@@ -32,6 +34,8 @@ _MACROS = r"""
   \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}}
 """
 _LINE_WIDTH = 500
+_TREE_WIDTH = 490
+_SMALL = 0.88
 _MAX_LINES = 22
 _GAP = 22
 
@@ -87,12 +91,8 @@ def _figure(figure: Figure) -> str:
 
 
 def _inference(inference: Inference) -> str:
-    above = " \\\\\\\\\n   ".join(map(_line, inference.above)) or " "
-    return f"\\rsRule{{{characters(inference.name)}}}\n  {{{above}}}\n  {{{_line(inference.conclusion)}}}"
-
-
-def _line(math: Math) -> str:
-    return re.sub(r" +$", "", formula(math))
+    above = " \\\\\\\\\n   ".join(map(formula, inference.above)) or " "
+    return f"\\rsRule{{{characters(inference.name)}}}\n  {{{above}}}\n  {{{formula(inference.conclusion)}}}"
 
 
 def _beside(block: Beside, parts: Iterator[int]) -> str:
@@ -115,40 +115,60 @@ def _is_small(figure: Figure) -> bool:
 
 
 def _part(number: int, root: Tree) -> str:
-    heading = rf"\rsHeading{{${formula(part_name(number))}$}}" + "\n" if number else "\\par\n"
-    return f"{heading}\\rsShow{{\\small\\rsFit{{%\n{_step(root, 0)}}}}}"
+    step = _step(root, 0)
+    named = rf"\rsPart{{\rsTree{{{number}}}}}{{{step}}}" if number else step
+    return f"\\par\\bigskip\\rsShow{{\\small\\rsFit{{%\n{named}}}}}"
 
 
-def _step(tree: Tree, depth: int) -> str:
+def _step(tree: Tree, depth: int, room: float = _TREE_WIDTH, bare: bool = False) -> str:
     margin = "\n" + "  " * (depth + 1)
     if tree.reference:
-        return rf"\rsElided{{{formula(part_name(tree.reference))}}}{{{_line(tree.judgment)}}}"
-    rows = [rf" \\{margin}".join(_step(premise, depth + 1) for premise in row) for row in _rows(tree)[0]]
-    rows += [rf"\rsProse{{\itshape {folded_words(tree)}}}"] * bool(tree.folded) + [
-        rf"\rsStop{{{tree.stop}}}"
-    ] * bool(tree.stop)
-    above = rf" \\\\{margin}".join(rows) or " "
-    return f"\\rsStep{{{characters(tree.rule)}}}{margin}{{{above}}}{margin}{{{_line(tree.judgment)}}}"
+        name = rf"\rsTree{{{tree.reference}}}"
+        return name if bare else rf"\rsElided{{{name}}}{{{formula(tree.judgment)}}}"
+    layout = _layout(tree, room)
+    premises = [_step(premise, depth + 1, room - _label(tree), layout.bare) for premise in tree.premises]
+    rows = (
+        [rf"\rsStacked{{{premise}}}" for premise in premises]
+        if layout.stacked
+        else [rf" \\{margin}".join(premises)]
+    )
+    rows += [rf"\rsProse{{\itshape {folded_words(tree)}}}"] * bool(tree.folded)
+    rows += [rf"\rsStop{{{tree.stop}}}"] * bool(tree.stop)
+    above = rf" \\\\{margin}".join(filter(None, rows)) or " "
+    return f"\\rsStep{{{characters(tree.rule)}}}{margin}{{{above}}}{margin}{{{formula(tree.judgment)}}}"
 
 
 def _fits(root: Tree) -> bool:
-    _, wide, high = _rows(root)
-    return wide <= _LINE_WIDTH and high <= _MAX_LINES
+    """Stacked premises are harder to read, so a part does not grow into them."""
+    layout = _layout(root, _TREE_WIDTH)
+    return not layout.stacked and layout.width <= _TREE_WIDTH and layout.lines <= _MAX_LINES
 
 
-def _rows(tree: Tree) -> tuple[list[list[Tree]], float, int]:
-    """A step's premises, side by side if there is room, else one over another; and its width and height.
+class _Layout(NamedTuple):
+    """If `bare`, premises that are drawn elsewhere show only their names. `stacked` ones get a row each."""
 
-    Only premises with no premises of their own are stacked, since stacked trees are hard to tell apart.
-    """
-    own = 0.92 * width(tree.judgment)
+    width: float
+    lines: int
+    bare: bool = False
+    stacked: bool = False
+
+
+def _label(tree: Tree) -> float:
+    return 4 + 4.6 * len(tree.rule)
+
+
+def _layout(tree: Tree, room: float) -> _Layout:
+    own = _SMALL * width(tree.judgment)
     if tree.reference:
-        return [], own, 2
-    label = 4 + 5 * len(tree.rule)
-    sizes = [_rows(premise)[1:] for premise in tree.premises]
-    wide = sum(size[0] + _GAP for size in sizes) - _GAP
-    if wide + label > _LINE_WIDTH and not any(premise.premises for premise in tree.premises):
-        widest = max(size[0] for size in sizes)
-        return [[premise] for premise in tree.premises], max(own, widest) + label, 2 * len(sizes) + 1
-    high = max((size[1] for size in sizes), default=1) + 1 + bool(tree.stop)
-    return [tree.premises] if sizes else [], max(own, wide) + label, high
+        return _Layout(own, 2)
+    label = _label(tree)
+    above = [_layout(premise, room - label) for premise in tree.premises]
+    lines = max((layout.lines for layout in above), default=1) + 1 + bool(tree.stop)
+    for bare in (False, True):
+        widths = [
+            _GAP if bare and p.reference else a.width for p, a in zip(tree.premises, above, strict=True)
+        ]
+        wide = max(own, sum(widths) + _GAP * (len(widths) - 1)) + label
+        if wide <= room or len(widths) < 2:
+            return _Layout(wide, lines, bare, any(layout.stacked for layout in above))
+    return _Layout(max(own, *widths) + label, 2 * len(widths) + 1, bare=True, stacked=True)

@@ -1,6 +1,6 @@
 """What the short names of a derivation stand for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from judgments.store import extent
@@ -16,7 +16,7 @@ _FURTHER = 40
 
 def legend(names: Names) -> Iterator[Legend]:
     """Each name in terms of an earlier one. An entry can bring up further environments, and a few of those follow."""
-    stores = [_store(names, named) for named in names.stores.values()]
+    stores = [_store(names, named) for named in names.stores]
     most = len(names.envs) + _FURTHER
     envs = [_env(names, named) for named in islice(names.envs, most)]
     if len(names.envs) > most:
@@ -31,7 +31,7 @@ def _env(names: Names, named: NamedEnv) -> Math:
     if named.env is names.language.env and len(named.added) > _ITEMS:
         return row(named.name, prose(f" is the top level, with its {len(named.added)} names"))
     pairs = [macro("Maps", code(name[: names.width]), names.value(x)) for name, x in named.added[:_ITEMS]]
-    return _entry(named.name, "Bind", pairs, len(named.added), named.base and names.env(named.base))
+    return _entry(named.name, "Bind", pairs, len(named.added), names.env(named.base) if named.base else None)
 
 
 def _store(names: Names, named: NamedStore) -> Math:
@@ -43,7 +43,9 @@ def _store(names: Names, named: NamedStore) -> Math:
         macro("Maps", _locations(run), names.value(named.store.read(Loc(run.start))))
         for run in named.changed[:_ITEMS]
     ]
-    entry = _entry(named.name, "Write", cells, len(named.changed), named.base and names.store(named.base))
+    entry = _entry(
+        named.name, "Write", cells, len(named.changed), names.store(named.base) if named.base else None
+    )
     end = extent(named.store).stop
     return (
         row(entry, prose(" below "), location(end)) if named.base and end < extent(named.base).stop else entry
@@ -54,8 +56,8 @@ def _locations(run: range) -> Math:
     return location(run[0]) if len(run) == 1 else row(location(run[0]), f" {ELLIPSIS} ", location(run[-1]))
 
 
-def _entry(name: Math, update: str, pairs: list[Math], total: int, base: Math | None) -> Math:
+def _entry(name: Math, update: str, pairs: Sequence[Math], total: int, base: Math | None) -> Math:
     if not pairs:
         return row(name, " = ", base or "∅")
     more = [prose(f"and {total - len(pairs):,} more")] * (total > len(pairs))
-    return row(name, " = ", macro(update, joined(pairs + more), base or row()))
+    return row(name, " = ", macro(update, joined([*pairs, *more]), base or row()))

@@ -1,15 +1,15 @@
 """Short names for the stores, environments and closures of a run, and its values and judgments written with them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from judgments.derivation import Step
 from judgments.environment import Env, bindings
 from judgments.language import Language
-from judgments.nodes import Node, Seq, field_types, item_type, parts, same
-from judgments.store import Store
+from judgments.nodes import Node, Seq, field_types, item_type, parts
+from judgments.store import Store, extent
 from judgments.terms import Label, Name, Term
 from judgments.values import Loc
 from rhosigma.typeset.excerpts import ELLIPSIS, constant_excerpt, term_excerpt
@@ -18,6 +18,9 @@ from rhosigma.typeset.history import since
 from rhosigma.typeset.metavariables import letter_for
 from rhosigma.typeset.notation import Math, Meta, Notation, call, code, joined, judged, macro, row, word
 
+T = TypeVar("T")
+
+TERM_WIDTH = 44
 _ITEMS = 6
 _DEPTH = 3
 
@@ -43,39 +46,60 @@ class NamedEnv:
 
 
 class Names:
-    """Names go by identity, in the order in which they are first asked for. Terms are cut to `width`.
+    """Names are given in the order in which they are first asked for. Terms are cut to `width`.
 
-    `twins` maps the `id` of a store or environment to an equal one from another run, whose name it shares.
+    `twins` maps the `id` of something from a second run to its equal in the first, whose name it shares.
     """
 
-    def __init__(self, language: Language, width: int = 44, twins: Mapping[int, Any] | None = None) -> None:
-        self._twins = twins or {}
+    def __init__(
+        self, language: Language, width: int = TERM_WIDTH, twins: Mapping[int, Any] | None = None
+    ) -> None:
         self.language = language
         self.width = width
-        self.stores: dict[int, NamedStore] = {}
+        self.stores: list[NamedStore] = []
         self.envs: list[NamedEnv] = []
-        self._envs: dict[int, NamedEnv] = {}
         self.functions: list[Node] = []
-        self._functions: dict[int, Meta] = {}
+        self._twins = twins or {}
+        self._named: dict[
+            int, tuple[Meta, object]
+        ] = {}  # keeps each thing alive, so that its `id` stays its own
+        self._made: dict[Hashable, Meta] = {}  # what is made in the same way from the same base has one name
         self._recent: list[Env] = []
         self._shortened: dict[tuple[str, int], str] = {}
         self._excerpts: dict[tuple[int, int], tuple[Term, Math]] = {}
 
+    def _twin(self, thing: T) -> T:
+        return self._twins.get(id(thing), thing)  # type: ignore[no-any-return]
+
+    def _key(self, value: Any) -> Hashable:
+        """Equal only for values that are equal, and cheap for any."""
+        if isinstance(value, Node | Env | tuple):
+            return (value.index,) if isinstance(value, Loc) else id(self._twin(value))
+        return type(value), repr(value) if type(value) is float else value
+
     def store(self, σ: Store) -> Meta:
-        σ = self._twins.get(id(σ), σ)
-        if id(σ) not in self.stores:
-            base, changed = since(σ, lambda earlier: id(self._twins.get(id(earlier), earlier)) in self.stores)
-            self.stores[id(σ)] = NamedStore(Meta("σ", str(len(self.stores))), σ, base, changed)
-        return self.stores[id(σ)].name
+        σ = self._twin(σ)
+        if id(σ) not in self._named:
+            base, changed = since(σ, lambda earlier: id(self._twin(earlier)) in self._named)
+            cells = ((run, self._key(σ.read(Loc(run.start)))) for run in changed)
+            new = Meta("σ", str(len(self.stores)))
+            name = self._made.setdefault((base and self.store(base), extent(σ), *cells), new)
+            self._named[id(σ)] = name, σ
+            self.stores += [NamedStore(name, σ, base, changed)] if name is new else []
+        return self._named[id(σ)][0]
 
     def env(self, ρ: Env) -> Meta:
-        ρ = self._twins.get(id(ρ), ρ)
-        if id(ρ) not in self._envs:
-            self._envs[id(ρ)] = NamedEnv(Meta("ρ", str(len(self.envs))), ρ, *self._extension(ρ))
-            self.envs.append(self._envs[id(ρ)])
+        ρ = self._twin(ρ)
+        if id(ρ) not in self._named:
+            base, added = self._extension(ρ)
+            new = Meta("ρ", str(len(self.envs)))
+            key = base and self._named[id(base)][0], *((name, self._key(x)) for name, x in added)
+            name = self._made.setdefault(key, new)
+            self._named[id(ρ)] = name, ρ
+            self.envs += [NamedEnv(name, ρ, base, added)] if name is new else []
         if ρ not in self._recent[:1]:
             self._recent = [ρ, *(other for other in self._recent[:2] if other is not ρ)]
-        return self._envs[id(ρ)].name
+        return self._named[id(ρ)][0]
 
     def _extension(self, ρ: Env) -> tuple[Env | None, list[tuple[str, Any]]]:
         """ρ as the least that can be added to an environment mentioned just before."""
@@ -84,14 +108,16 @@ class Names:
         for base in self._recent:
             theirs = dict(bindings(base))
             if theirs.keys() <= own.keys():
-                added = [(name, x) for name, x in own.items() if not self._same(theirs.get(name, self), x)]
+                added = [
+                    (name, x)
+                    for name, x in own.items()
+                    if name not in theirs
+                    or (theirs[name] is not x and self._key(theirs[name]) != self._key(x))
+                ]
                 best = (base, added) if len(added) < len(best[1]) or not best[0] else best
                 if len(best[1]) <= 1:
                     break
         return best
-
-    def _same(self, a: object, b: object) -> bool:
-        return a is b or self._twins.get(id(b)) is a or (type(a) in (Loc, int) and same(a, b))
 
     def subject(self, subject: Any) -> Math:
         """What a judgment is about: a term, a list or a value."""
@@ -122,14 +148,13 @@ class Names:
         return call(class_word(type(value)), *items) if items else word(class_word(type(value)))
 
     def _function(self, function: Node) -> Meta:
-        function = self._twins.get(id(function), function)
-        if id(function) not in self._functions:
-            self._functions[id(function)] = Meta("f", str(len(self.functions) + 1))
-            self.functions.append(function)
-        for part in parts(function):
-            if isinstance(part, Env):
-                self.env(part)
-        return self._functions[id(function)]
+        function = self._twin(function)
+        envs = [self.env(part) for part in parts(function) if isinstance(part, Env)]
+        rest = (self._key(part) for part in parts(function) if not isinstance(part, Env))
+        new = Meta("f", str(len(self.functions) + 1))
+        name = self._made.setdefault((type(function).__name__, *envs, *rest), new)
+        self.functions += [function] if name is new else []
+        return name
 
     def _names(self, names: Any) -> Math:
         return _list(names, self._names) if isinstance(names, Seq) else code(str(names)[: self.width])

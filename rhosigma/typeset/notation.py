@@ -58,18 +58,18 @@ Math: TypeAlias = Meta | Atom | Row | Macro | Marked
 
 
 def code(text: str) -> Atom:
-    return Atom("code", _printable(text))
+    return Atom("code", printable(text))
 
 
 def word(text: str) -> Atom:
-    return Atom("word", _printable(text))
+    return Atom("word", printable(text))
 
 
 def prose(text: str) -> Atom:
-    return Atom("prose", _printable(text))
+    return Atom("prose", printable(text))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """`text` with its control characters spelt out, so that none reaches a terminal."""
     if text.isprintable():
         return text
@@ -83,7 +83,7 @@ def row(*items: Math | str) -> Math:
         if isinstance(item, Row):
             flat += item.items
         elif item != "":
-            flat.append(Atom("signs", _printable(item)) if isinstance(item, str) else item)
+            flat.append(Atom("signs", printable(item)) if isinstance(item, str) else item)
     return flat[0] if len(flat) == 1 else Row(tuple(flat))
 
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from judgments.outcome import Outcome
+from properties.mutants.difference import Difference
+from properties.mutants.hunting import MutantReport
 from properties.orders.report import Orders
 from properties.verdicts import Result, Witness
 from rhosigma.reports import show_outcome
@@ -29,6 +31,28 @@ def results_markup(results: Iterable[Result]) -> str:
         for result in results
     ]
     return _sheet(_table(("language", "claim", "rule", "verdict", "notes"), rows))
+
+
+def mutants_markup(report: MutantReport) -> str:
+    rows = [
+        (
+            f'<span class="rs-code">{escape(finding.id)}</span>{_paragraphs([finding.description])}',
+            _verdict(finding.status, finding.status != "unknown"),
+            witness_markup(finding.witness) if finding.witness else _paragraphs([finding.reason]),
+        )
+        for finding in report
+    ]
+    counts = ", ".join(f"{count} {status}" for status, count in report.counts.items())
+    return _sheet(_table(("wrong rule", "status", "witness or reason"), rows) + _paragraphs([counts]))
+
+
+def difference_markup(difference: Difference) -> str:
+    witness = witness_markup(difference.witness) if difference.witness else ""
+    return _sheet(_claim("The two semantics agree", difference.verdict, difference.detail) + witness)
+
+
+def _claim(statement: str, verdict: str, detail: str) -> str:
+    return f"<div>{statement}: {_verdict(verdict, verdict not in ('refuted', 'unknown'))}</div>{_paragraphs([detail])}"
 
 
 def orders_markup(orders: Orders) -> str:
@@ -71,7 +95,8 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     kept = [column for column in range(len(headers)) if any(row[column] for row in rows)]
     head = "".join(f"<th>{escape(headers[column])}</th>" for column in kept)
     body = "".join(f"<tr>{''.join(f'<td>{row[column]}</td>' for column in kept)}</tr>\n" for row in rows)
-    return f'<div class="rs-scroll"><table class="rs-table"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
+    table = f'<table class="rs-table"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>'
+    return f'<div class="rs-scroll">{table}</div>'
 
 
 def _sheet(markup: str) -> str:

@@ -7,7 +7,7 @@ from judgments.errors import DefinitionError
 from judgments.language import Language
 from judgments.rules import Rule
 from rhosigma.errors import suggestion
-from rhosigma.loading import LanguageSpec
+from rhosigma.loading import LanguageSpec, find_variant
 from rhosigma.loading import language as load
 from rhosigma.typeset.blocks import Beside, Block, Figure, Legend, Remark
 from rhosigma.typeset.changes import marked_figures
@@ -47,7 +47,10 @@ def typeset_rules(
     blocks = [
         _compared(true, other, rule, style) for rule in _chosen(other.rules, names, other.name, changed)
     ]
-    return Sheet(f"{other.name} beside {true.name}", blocks or [Remark(f"{other.name} changes no rule.")])
+    summary = [Remark(find_variant(true, variant).summary)] if isinstance(variant, str) else []
+    return Sheet(
+        f"{other.name} beside {true.name}", summary + blocks or [Remark(f"{other.name} changes no rule.")]
+    )
 
 
 def _chosen(

@@ -5,29 +5,22 @@ import unicodedata
 
 from rhosigma.typeset.notation import MACROS, Atom, Macro, Marked, Math, Meta, filled, leaves
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau upsilon phi chi psi omega"  # noqa: E501
-_COMMANDS = {
-    **{chr(0x3B1 + index): name for index, name in enumerate(_GREEK.split()) if name != "-"},
-    **dict(zip("ΓΔΘΛΞΠΣΦΨΩ", "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(), strict=True)),
-    **dict(
-        zip(
-            "⊢⇓⟨⟩…∈∉≠≤≥×÷¬∅",
-            "vdash Downarrow langle rangle ldots in notin neq leq geq times div neg emptyset".split(),
-            strict=True,
-        )
-    ),
-    **dict(
-        zip(
-            "→←↦⇒∧∪∩·∘≡⊕⊥∞≈",
-            "to gets mapsto Rightarrow wedge cup cap cdot circ equiv oplus bot infty approx".split(),
-            strict=True,
-        )
-    ),
-    "\N{LOGICAL OR}": "vee",
-}
+_NAMED = """
+    α alpha β beta γ gamma δ delta ε epsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu ν nu ξ xi π pi
+    ρ rho σ sigma τ tau υ upsilon φ phi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma
+    Φ Phi Ψ Psi Ω Omega ⊢ vdash ⇓ Downarrow ⟨ langle ⟩ rangle … ldots ∈ in ∉ notin ≠ neq ≤ leq ≥ geq × times
+    ÷ div ¬ neg ∅ emptyset → to ← gets ↦ mapsto ⇒ Rightarrow ∧ wedge ∨ vee ∪ cup ∩ cap · cdot ∘ circ ≡ equiv
+    ⊕ oplus ⊥ bot ∞ infty ≈ approx
+""".split()  # noqa: RUF001 (these are meant to be Greek and mathematics)
+_COMMANDS = dict(zip(_NAMED[::2], _NAMED[1::2], strict=True))
 _SIGNS = {
     **{sign: f"\\{name} " for sign, name in _COMMANDS.items()},
-    **{"−": "-", "′": "{}'", "«": r"\rsOpen ", "»": r"\rsClose ", "{": r"\{", "}": r"\}"},
+    "−": "-",
+    "′": "{}'",
+    "«": r"\rsOpen ",
+    "»": r"\rsClose ",
+    "{": r"\{",
+    "}": r"\}",
     **{chr(0x2080 + digit): f"{{}}_{digit}" for digit in range(10)},
 }
 _ACCENTS = dict(
@@ -35,7 +28,7 @@ _ACCENTS = dict(
 )
 _PUNCTUATION = {"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "ß": r"\ss{}", "ø": r"\o{}"}
 _SPECIAL = frozenset('\\{}$&#^_~%<>|"`')
-_SPACED = "=+−×÷<>≤≥≠∈∉⊢⇓→←↦⇒∧∪∩·∘≡⊕≈"
+_SPACED = "=+−×÷<>≤≥≠∈∉⊢⇓→←↦⇒∧·∘≡⊕≈"
 
 
 def characters(text: str, *, typewriter: bool = False) -> str:
@@ -56,7 +49,7 @@ def characters(text: str, *, typewriter: bool = False) -> str:
 def _beyond_ascii(c: str) -> str:
     if c in _SIGNS:
         return rf"\ensuremath{{{_SIGNS[c].strip()}}}"
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return _PUNCTUATION.get(c) or rf"\rsUnicode{{{ord(c):04X}}}"
