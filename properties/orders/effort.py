@@ -1,0 +1,44 @@
+"""How a search that has run out of budget winds down, so that what it has found still reaches the end."""
+
+import math
+import time
+
+from judgments.errors import LimitReached
+
+_WIDTHS = (None, 200, 1)
+"""How many branches go on: all of them, then those found so far within reason, then only the first."""
+_WORK_BETWEEN_LOOKS = 200
+
+
+class Effort:
+    """`budget` counts rule applications over all orders, and `fuel` those of one; 0 lifts any of the three."""
+
+    def __init__(self, fuel: int, budget: int, seconds: float) -> None:
+        self.fuel = fuel or math.inf
+        self._budget = budget or math.inf
+        self._seconds = seconds or math.inf
+        self._began = time.monotonic()
+        self.next_look = 0
+        self.width: int | None = None
+        self._why = ""
+        self.cut = ""
+        """Why some order was left out, if any was."""
+
+    def look(self, work: int) -> None:
+        """Take stock, and raise `LimitReached` once the time is up."""
+        if self.take_stock(work) > 1:
+            raise LimitReached("steps", f"stopped after {work:,} rule applications, at {self._seconds:g} s")
+        self.next_look = work + _WORK_BETWEEN_LOOKS
+
+    def take_stock(self, work: int) -> float:
+        """Set `width`, and give the share of the time that has gone."""
+        elapsed = (time.monotonic() - self._began) / self._seconds
+        stage = max((work > self._budget) + (work > 1.25 * self._budget), (elapsed > 0.6) + (elapsed > 0.75))
+        if stage and not self._why:
+            spent = f"its budget of {self._budget:,} steps" if work > self._budget else "most of its time"
+            self._why = f"the search spent {spent}, and left some orders out"
+        self.width = _WIDTHS[stage]
+        return elapsed
+
+    def leave_out(self) -> None:
+        self.cut = self._why

@@ -1,0 +1,77 @@
+"""Remembering what an operand did, for the next order in which it finds the same in the cells that it uses."""
+
+from typing import Any
+
+from judgments.heap import locations
+from judgments.rules import Premise
+from judgments.store import Store, extent
+from judgments.values import Loc
+from properties.orders.fingerprints import Fingerprints
+from properties.orders.footprints import NEXT, Watcher
+from properties.orders.results import Results
+
+_MOST_CELLS = 256
+_MOST_ENTRIES = 200_000
+
+
+class Memo:
+    """Only an operand that leaves no new location within reach is remembered, so nothing needs renaming."""
+
+    def __init__(self, fingerprints: Fingerprints, watcher: Watcher) -> None:
+        self._fingerprints = fingerprints
+        self._watcher = watcher
+        self._known: dict[Any, dict[tuple[int, ...], dict[Any, Results]]] = {}
+        self._entries = 0
+
+    def question(self, premise: Premise) -> Any:
+        return self._key(list(premise[:3]))
+
+    def recall(self, question: Any, σ: Store) -> Results | None:
+        for cells, by_contents in self._known.get(question, {}).items():
+            if all(i in extent(σ) for i in cells) and (known := by_contents.get(self._contents(cells, σ))):
+                answers = [branch._replace(out=_answer(branch.out, σ)) for branch in known.answers]
+                self._watcher.work += 1 + len(answers)
+                return Results(answers, known.stops, known.footprint.below(extent(σ).stop))
+        return None
+
+    def remember(self, question: Any, σ: Store, results: Results) -> Results:
+        """`results`, without its garbage if it could be remembered."""
+        end, footprint = extent(σ).stop, results.footprint
+        if len(footprint) > _MOST_CELLS:
+            return results
+        touched = footprint.reads.keys() | footprint.writes.keys()
+        if self._watcher.sees_addresses and any(i == NEXT or i >= end for i in touched):
+            return results
+        footprint = footprint.below(end)
+        effects = []
+        for branch in results.answers:
+            value, after = branch.out
+            writes = {i: after.read(Loc(i)) for i in footprint.writes}
+            if any(i >= end for i in locations([value, *writes.values()])):
+                return results
+            effects.append(branch._replace(out=(value, writes)))
+        cells = tuple(sorted(i for i in touched if i < end))
+        if any(i not in extent(σ) for i in cells):
+            return results
+        self._entries += 1
+        if self._entries % _MOST_ENTRIES == 0:
+            self._known.clear()
+        by_contents = self._known.setdefault(question, {}).setdefault(cells, {})
+        by_contents[self._contents(cells, σ)] = Results(effects, results.stops, footprint)
+        answers = [branch._replace(out=_answer(branch.out, σ)) for branch in effects]
+        return Results(answers, results.stops, footprint.below(end))
+
+    def _contents(self, cells: tuple[int, ...], σ: Store) -> Any:
+        return self._key([σ.read(Loc(i)) for i in cells])
+
+    def _key(self, items: list[Any]) -> Any:
+        key = self._fingerprints.of_items(items)
+        self._watcher.charge(len(key))
+        return key
+
+
+def _answer(effect: tuple[Any, dict[int, Any]], σ: Store) -> tuple[Any, Store]:
+    value, writes = effect
+    for index, written in writes.items():
+        σ = σ.write(Loc(index), written)
+    return value, σ

@@ -1,0 +1,109 @@
+"""What a search of orders found."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from judgments.display import Displayed
+from judgments.outcome import Outcome
+from judgments.source import Span
+
+_SHOWN_CHARACTERS = 40
+
+
+@dataclass(frozen=True)
+class Site:
+    """An expression, where it is written."""
+
+    span: Span
+
+    @property
+    def text(self) -> str:
+        text, start, end = self.span
+        whole = " ".join(text[start : min(end, start + 50 * _SHOWN_CHARACTERS)].split())
+        return whole if len(whole) <= _SHOWN_CHARACTERS else whole[: _SHOWN_CHARACTERS - 3] + "..."
+
+    def to_json(self) -> dict[str, Any]:
+        return {"line": self.span.line, "column": self.span.column, "text": self.text}
+
+    def __str__(self) -> str:
+        return f"`{self.text}` at {self.span.line}:{self.span.column}"
+
+
+@dataclass(frozen=True)
+class Reordering:
+    """The `use`-th time (from 1) that `form` runs, its operands run as in `operands`, until one fails."""
+
+    form: Site
+    use: int
+    operands: tuple[Site, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"form": self.form.to_json(), "use": self.use, "operands": [o.to_json() for o in self.operands]}
+
+    def __str__(self) -> str:
+        ran = ", then ".join(map(str, self.operands)) + (" first" if len(self.operands) == 1 else "")
+        return f"in {self.form}{f', use {self.use}' if self.use > 1 else ''}: {ran}"
+
+
+@dataclass(frozen=True)
+class Order:
+    """Every use of a rule runs its operands as written, but for these."""
+
+    reorderings: tuple[Reordering, ...]
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.reorderings)) or "as written"
+
+
+@dataclass(frozen=True)
+class Ending:
+    outcome: Outcome
+    order: Order
+
+    def to_json(self) -> dict[str, Any]:
+        steps = [reordering.to_json() for reordering in self.order.reorderings]
+        return {"outcome": self.outcome.to_json(), "order": str(self.order), "reorderings": steps}
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Two operands that could run in either order use one cell, or both allocate where addresses show."""
+
+    kind: Literal["read-write", "write-write", "allocation"]
+    write: Site
+    other: Site
+
+    def to_json(self) -> dict[str, Any]:
+        other = "read" if self.kind == "read-write" else "other"
+        return {"kind": self.kind, "write": self.write.to_json(), other: self.other.to_json()}
+
+    def __str__(self) -> str:
+        if self.kind == "allocation":
+            return f"{self.write} and {self.other} both depend on which location is next"
+        does = "reads" if self.kind == "read-write" else "writes too"
+        return f"{self.write} writes a location that {self.other} {does}"
+
+
+@dataclass(frozen=True)
+class Orders(Displayed):
+    """The first of `outcomes` is that of the order as written. `cuts` says why there could be more."""
+
+    outcomes: tuple[Ending, ...]
+    conflicts: tuple[Conflict, ...]
+    cuts: tuple[str, ...]
+
+    @property
+    def complete(self) -> bool:
+        return not self.cuts
+
+    def to_json(self) -> dict[str, Any]:
+        """Values that print alike are one outcome here, whatever they hold."""
+        printed: dict[object, Ending] = {}
+        for n, ending in enumerate(self.outcomes):
+            printed.setdefault(ending.outcome if ending.outcome.status == "value" else n, ending)
+        return {
+            "complete": self.complete,
+            "outcomes": [ending.to_json() for ending in printed.values()],
+            "conflicts": [conflict.to_json() for conflict in self.conflicts],
+            "cuts": list(self.cuts),
+        }

@@ -1,0 +1,99 @@
+"""Every outcome that some order of evaluation gives a program."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from judgments.errors import RuleBug
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.nodes import Seq
+from judgments.outcome import Outcome, opening
+from judgments.rules import value_of
+from judgments.source import Span
+from judgments.store import extent
+from judgments.terms import Term, subterms
+from properties.orders.effort import Effort
+from properties.orders.exploration import explore
+from properties.orders.footprints import NEXT, Clash
+from properties.orders.machine import Machine
+from properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from properties.orders.results import Results
+from properties.orders.survey import survey
+from properties.orders.trails import Trail, TrailReader, departures
+
+FUEL = 1_000_000
+BUDGET = 1_500_000
+SECONDS = 20.0
+
+
+def orders(
+    language: Language,
+    program: str | Term,
+    *,
+    fuel: int = FUEL,
+    budget: int = BUDGET,
+    memory: int | None = None,
+    seconds: float = SECONDS,
+) -> Orders:
+    """Each distinct outcome of `program`, with an order that gives it.
+
+    `fuel` bounds the rule applications of one order, `budget` those of the whole search, and `seconds` its time.
+    0 lifts any of them.
+    """
+    term = _placed(language, program)
+    effort = Effort(fuel, budget, seconds)
+    sees_addresses = survey(language).sees_addresses or memory is not None
+    machine = Machine(language, term, effort, sees_addresses=sees_addresses)
+    results = explore(machine, opening(language, term, Limits(memory=memory)))
+    reached = [*_values(machine, term, results), *results.stops.values()]
+    reached.sort(key=lambda pair: departures(pair[1]))
+    reader = TrailReader()
+    endings = tuple(Ending(outcome, _order(reader, trail)) for outcome, trail in reached)
+    limits = [f"an order met the {o.text} limit: {o.message}" for o, _ in reached if o.status == "limit"]
+    cuts = filter(None, [*limits, effort.cut, *machine.readiness.gaps])
+    conflicts = sorted(map(_conflict, machine.clashes.values()), key=lambda c: (c.write.span[1:], c.other.span[1:]))
+    return Orders(endings, tuple(dict.fromkeys(conflicts)), tuple(cuts))
+
+
+def _placed(language: Language, program: str | Term) -> Term:
+    """The program as a tree whose every operand is an object of its own, with a place in some text."""
+    if isinstance(program, str):
+        return language.parse(program)
+    inside = subterms(program)
+    texts = {id(term.span.text) for term in inside if term.span}
+    if program.span and len(texts) == 1 and len(set(map(id, inside))) == len(inside):
+        return program
+    return language.parse(language.show(program))
+
+
+def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple[Outcome, Trail]]:
+    """Results are told apart by all that they hold. Functions are told apart by their code alone."""
+    seen = set()
+    for (value, σ), _, _, trail in sorted(results.answers, key=lambda branch: departures(branch.trail)):
+        key = machine.fingerprints.of_items([value], σ, extent(σ).start, closures=False)
+        if key in seen:
+            continue
+        seen.add(key)
+        try:
+            yield Outcome("value", machine.language.wording.show(value), result=value, store=σ), trail
+        except TypeError as error:
+            rule = machine.language.by_key[value_of, type(program)]
+            raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None
+
+
+def _order(reader: TrailReader, trail: Trail) -> Order:
+    steps = reader.reorderings(trail)
+    return Order(tuple(Reordering(_site(at), use, tuple(_site(o, at) for o in ran)) for at, use, ran in steps))
+
+
+def _site(subject: Any, around: Term | None = None) -> Site:
+    """A list is placed at its first item, and a term that nobody wrote at the form `around` it."""
+    first = subject.first if isinstance(subject, Seq) and subject else subject
+    return Site(getattr(first, "span", None) or (around and around.span) or Span("", 0, 0))
+
+
+def _conflict(clash: Clash) -> Conflict:
+    write, other = _site(clash.write), _site(clash.other)
+    if clash.index == NEXT:
+        return Conflict("allocation", write, other)
+    return Conflict("write-write" if clash.other_writes else "read-write", write, other)
