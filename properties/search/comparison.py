@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import chain, islice
 from typing import Any
 
 from judgments.environment import Env
 from judgments.errors import ProgramError
 from judgments.language import Language
+from judgments.nodes import same
 from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
 from judgments.store import Store
@@ -67,7 +69,6 @@ class Comparison:
         self._labs = Lab(expected), Lab(actual)
         for lab in self._labs:
             lab.table[value_of, _Ending] = _ending
-        self._numeric = [name for name, value in self.words.globals.items() if sort_of(value) == NUMBER]
         self._observed: set[Any] = set()
         self.tally = Tally()
 
@@ -77,13 +78,25 @@ class Comparison:
             return None
         return grade_of(expected, self._labs[1].outcome(program))
 
+    def differs(self, program: Term, worst: Grade) -> bool:
+        """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
+        expected = self._labs[0].attempt(program, self._labs[0].start)
+        if isinstance(expected, Exception):
+            if worst <= Grade.VALUES:
+                return False
+        elif worst == Grade.NUMBERS:
+            actual = sort_of(expected[0]) == NUMBER and self._labs[1].answer(program, self._labs[1].start)
+            return bool(actual and sort_of(actual[0]) == NUMBER and not same(expected[0], actual[0]))
+        grade = self.grade(program)
+        return grade is not None and grade <= worst
+
     def examine(self, program: Term) -> tuple[Grade, Term] | None:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
         rows, body = self.words.unlet(program)
         ending = self.words.lets(rows, _Ending(body))
         ends = [lab.attempt(ending, lab.start) for lab in self._labs]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
-        names = list(dict.fromkeys([name for name, _ in rows] + self._numeric))
+        names = list(dict.fromkeys([name for name, _ in rows] + self.words.numeric_globals))
         marks = tuple(self._marks(end, names) for end in states)
         if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
             self.tally.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
@@ -116,8 +129,8 @@ class Comparison:
             state, names = entered, [result, *names]
         reads, writes = probes(words, state, names)
         stores = [write(number) for write in writes for number in words.literals((4,))]
-        pairs = [both for store in stores for read in reads if (both := words.then(store, read))]
-        for observer in (sorted(reads, key=size) + pairs)[:_OBSERVERS]:
+        pairs = (both for store in stores for read in reads if (both := words.then(store, read)))
+        for observer in islice(chain(sorted(reads, key=size), pairs), _OBSERVERS):
             if result not in atoms(observer, "name"):
                 joined = words.then(body, observer)
             elif any(observer is read for read in reads):

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from judgments.nodes import field_types, item_type, seq
-from judgments.terms import Term, replaced
+from judgments.terms import Term
 from properties.search.shapes import role_of
 
 Place: TypeAlias = tuple[str, int | None]
@@ -16,14 +16,22 @@ Route: TypeAlias = tuple[Term, Place, "Route"] | None
 
 @cache
 def _fields_by_role(form: Any) -> dict[str, list[tuple[str, bool]]]:
-    found: dict[str, list[tuple[str, bool]]] = {"term": [], "name": [], "label": [], "literal": []}
+    found: dict[str, list[tuple[str, bool]]] = {
+        "term": [],
+        "name": [],
+        "label": [],
+        "literal": [],
+        "atom": [],
+    }
     for name, hint in field_types(form).items():
-        found[role_of(item_type(hint) or hint)].append((name, item_type(hint) is not None))
+        role = role_of(item_type(hint) or hint)
+        for group in (role,) if role == "term" else (role, "atom"):
+            found[group].append((name, item_type(hint) is not None))
     return found
 
 
 def contents(term: Term, role: str = "term") -> list[tuple[Place, Any]]:
-    """The subterms, names, labels or literals that are written directly in `term`."""
+    """The subterms, names, labels or literals that are written directly in `term`. An `atom` is no subterm."""
     found: list[tuple[Place, Any]] = []
     for name, listed in _fields_by_role(type(term))[role]:
         if listed:
@@ -37,7 +45,9 @@ def put(term: Term, place: Place, new: Any) -> Term:
     name, row = place
     if row is not None:
         new = seq([new if index == row else old for index, old in enumerate(getattr(term, name))])
-    return replaced(term, **{name: new})
+    twin = term.__copy__()
+    vars(twin)[name] = new
+    return twin
 
 
 def positions(root: Term) -> Iterator[tuple[Term, Route]]:
@@ -54,7 +64,7 @@ def graft(route: Route, new: Term) -> Term:
 
     A reading tells operands apart by identity, so a term that may stand elsewhere too goes in as a copy.
     """
-    new = replaced(new)
+    new = new.__copy__()
     while route:
         parent, place, route = route
         new = put(parent, place, new)

@@ -11,7 +11,7 @@ from itertools import accumulate
 from random import Random
 from typing import Any, TypeAlias
 
-from judgments.environment import Env
+from judgments.environment import Env, bindings
 from judgments.errors import DefinitionError
 from judgments.language import Language
 from judgments.nodes import Node
@@ -76,12 +76,9 @@ class Generator:
         for value in self._atoms:
             if term := words.literal(value):
                 self._literals.setdefault(sort_of(value), []).append(term)
-        plain = [name for name, value in words.globals.items() if not isinstance(value, Node)]
         self._pool = words.names[:4]
-        self._assignable = [*self._pool, *(name for name in plain if sort_of(words.globals[name]) == NUMBER)]
         self._weights = _weights(words.working, favour)
         self._menus: dict[tuple[Want, bool], tuple[list[Idiom], list[float]]] = {}
-        self._takers = {sort: words.takers(sort) for sort in words.sorts}
         self._table = words.lab.table | {(value_of, _Gap): self._fill}
         self._random = Random(0)
         self._filled: list[_Plan] = []
@@ -100,7 +97,7 @@ class Generator:
                 rows.append((self._pool[len(rows)], _Gap(bound)))
                 left -= bound.size + 1
             body = _Gap(_Plan(left, (NUMBER,) if random.random() < 0.85 else None))
-            term = self.complete(words.lets(rows, body), words.lab.start, size)
+            term = self._complete(words.lets(rows, body), words.lab.start, size)
             if random.random() < self._faults:
                 term = self._spoil(term)
             if self._spellable(term):
@@ -114,7 +111,12 @@ class Generator:
             or can_spell(self._words.lab.language.syntax, term)
         )
 
-    def complete(self, outline: Term, state: State, size: int) -> Term:
+    def expression(self, seed: int, size: int, state: State, want: Want = None) -> Term:
+        """An expression that is well scoped in `state`, and there gives one of the sorts in `want`."""
+        self._random = Random(seed)
+        return self._complete(_Gap(_Plan(size, want)), state, size)
+
+    def _complete(self, outline: Term, state: State, size: int) -> Term:
         """Run `outline`, then each gap in it that did not run, and give it back without gaps."""
         self._filled, self._wanted, self._patience = [], None, 10 + size
         self._words.lab.answer(outline, state, self._table)
@@ -182,7 +184,7 @@ class Generator:
     def _use_of_variable(self, plan: _Plan, want: Want, state: State) -> Term | None:
         """A form that reads, writes or calls what some variable holds."""
         found = self._variable(None, state)
-        takers = self._takers.get(found[1], []) if found else []
+        takers = self._words.takers(found[1]) if found else []
         if want is not None and NUMBER not in want:
             takers = [(idiom, index) for idiom, index in takers if self._may_give(idiom, want)]
         elif plan.effect:
@@ -262,11 +264,10 @@ class Generator:
 
     def _variable(self, want: Want, state: State) -> tuple[str, Sort] | None:
         """A variable in scope that holds what is wanted; seldom one that the program did not bind."""
-        names = [name for name in self._pool if state[0].has(name)]
+        start = self._words.lab.start[0]
+        names = [name for name, _ in bindings(state[0]) if not start.has(name)]
         self._random.shuffle(names)
-        if (others := self._assignable[len(self._pool) :]) and self._random.random() < (
-            0.1 if names else 0.7
-        ):
+        if (others := self._words.numeric_globals) and self._random.random() < (0.1 if names else 0.7):
             names.insert(0, self._random.choice(others))
         for name in names:
             variable = self._words.variable(name)

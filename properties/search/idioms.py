@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.terms import Term, replaced
+from judgments.terms import Term
 from judgments.values import Expressed
 from properties.search.lab import Sort
 from properties.search.shapes import Shape
@@ -42,7 +42,7 @@ class Idiom:
         """The example, with the `chosen` slots changed. A name must be chosen for each of the `uses`."""
         values = [chosen.get(index, value) for index, value in enumerate(self.example)]
         terms = [value.term if isinstance(value, Sample) else value for value in values]
-        return self.shape.build([replaced(term) if isinstance(term, Term) else term for term in terms])
+        return self.shape.build([term.__copy__() if isinstance(term, Term) else term for term in terms])
 
     def takes(self, index: int, sort: Sort) -> bool:
         accepted = self.accepts[index]

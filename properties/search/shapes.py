@@ -59,7 +59,7 @@ def shapes(syntax: Syntax) -> list[Shape]:
     for form in syntax.templates:
         groups = repeats(syntax, form)
         ranges = [range(least, max(least, _LONGEST_LIST + 1 - len(groups)) + 1) for _, least in groups]
-        for counts in product(*ranges):
+        for counts in sorted(product(*ranges), key=lambda counts: counts.count(0)):  # empty lists show least
             lengths = {name: n for (names, _), n in zip(groups, counts, strict=True) for name in names}
             found.append(_shape(form, lengths))
     return found

@@ -1,21 +1,23 @@
 """Making a program smaller and plainer while it stays interesting."""
 
 from collections.abc import Callable, Iterator
-from itertools import permutations, product
+from itertools import combinations, product
 from typing import Any
 
-from judgments.environment import Env
 from judgments.language import Language
 from judgments.nodes import same, seq
 from judgments.terms import Term, replaced
-from properties.search.edits import Route, atoms, contents, graft, positions, put, respell, rewrite
+from properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite
+from properties.search.lab import NUMBER
+from properties.search.naming import plainly_named
 from properties.search.shapes import can_spell, repeats
-from properties.search.spelling import LABELS
 from properties.search.vocabulary import Vocabulary, vocabulary
 
 _NODE = 1000
-_REBUILT_UP_TO = 16
-"""Trying every form on every pair of a term's parts takes time in the square of its size."""
+_HOISTED = 30
+_REBUILT_UP_TO = 24
+_MOST_LOST = 4
+"""A term is rebuilt only from parts that hold all but this many of its nodes; cutting has found the rest."""
 
 
 def shrink(
@@ -28,63 +30,64 @@ def shrink(
 ) -> Term:
     """A term that is still interesting and no larger, with plain names and small numbers.
 
-    `still_interesting` is asked at most `budget` times, never twice about one program. It may be shown
-    programs with unbound variables. Unless `thorough`, forms are only taken away and none is tried in place of another.
+    `still_interesting` is asked about `budget` times at most. It may be shown programs that loop or have
+    unbound variables. Unless `thorough`, forms are only taken away, and none is tried in place of another.
     """
-    return _Shrinker(vocabulary(language), term, still_interesting, budget).run(thorough)
+    words = vocabulary(language)
+    smaller = Shrinker(words, still_interesting, budget).run(term, thorough=thorough)
+    smaller = plainly_named(words, smaller, still_interesting)
+    return smaller if can_spell(language.syntax, smaller) else term
 
 
-class _Shrinker:
-    def __init__(self, words: Vocabulary, term: Term, test: Callable[[Term], bool], budget: int) -> None:
-        self.words = words
-        self.term = term
-        self.test = test
-        self.budget = budget
-        self.asked: set[int] = set()
-        self.measured: dict[int, tuple[Term, int, int]] = {}
-        self.numbers: dict[tuple[Any, ...], int] = {}
-        self.leaves = [*words.literals((0, 1, 2)), *(s.term for s in words.samples if s.sort != (int,))]
+class Shrinker:
+    def __init__(self, words: Vocabulary, test: Callable[[Term], bool], budget: int = 5000) -> None:
+        self._words = words
+        self._test = test
+        self._budget = budget
+        self._measured: dict[int, tuple[int, int, Term]] = {}
+        self._numbers: dict[tuple[Any, ...], int] = {}
+        self._constants = words.literals((0, 1, 2))
+        self._samples = [sample.term for sample in words.samples if sample.sort != NUMBER]
 
-    def run(self, thorough: bool) -> Term:
-        original = self.term
-        passes = [self.cuts, self.inlinings, self.simpler_atoms, *([self.rebuildings] if thorough else [])]
+    def run(self, term: Term, *, thorough: bool) -> Term:
+        """Go through the passes; when a later one helps, the earlier ones get another turn."""
+        self._term = term
+        passes = [self._cuts, self._inlinings, *([self._rebuildings] if thorough else [])]
         index = 0
-        while index < len(passes) and self.budget > 0:
-            index = 0 if self.sweep(passes[index]) and index else index + 1
-        self.rename()
-        return self.term if can_spell(self.words.lab.language.syntax, self.term) else original
+        while index < len(passes):
+            index = 0 if self._sweep(passes[index]) and index else index + 1
+        self._sweep(self._simpler_literals)
+        return self._term
 
-    def sweep(self, moves: Callable[[Term], Iterator[Term]]) -> bool:
+    def _sweep(self, moves: Callable[[Term], Iterator[Term]]) -> bool:
         """Try `moves` at each position until none helps. Says whether any did."""
-        start = self.term
-        places = list(positions(self.term))
+        start = self._term
+        places = list(positions(start))
         index = unchanged = 0
-        while unchanged < len(places) and self.budget > 0:
+        while unchanged < len(places) and self._budget > 0:
             old, route = places[index % len(places)]
-            limit = self.cost(old)
-            if any(self.cost(new) < limit and self.accept(route, new) for new in moves(old)):
-                places, unchanged = list(positions(self.term)), 0
+            limit, asked = self._cost(old), set()
+            for new in moves(old):
+                cost, number, _ = self._measure(new)
+                if cost < limit and number not in asked and self._budget > 0:
+                    asked.add(number)
+                    self._budget -= 1
+                    if self._test(candidate := graft(route, new)):
+                        self._term, places, unchanged = candidate, list(positions(candidate)), 0
+                        break
             else:
                 index, unchanged = (index + 1) % len(places), unchanged + 1
-        return self.term is not start
+        return self._term is not start
 
-    def accept(self, route: Route, new: Term) -> bool:
-        candidate = graft(route, new)
-        number = self.measure(candidate)[2]
-        if number in self.asked or self.budget <= 0:
-            return False
-        self.asked.add(number)
-        self.budget -= 1
-        if interesting := self.test(candidate):
-            self.term = candidate
-        return interesting
+    def _cost(self, term: Term) -> int:
+        return self._measure(term)[0]
 
-    def cost(self, term: Term) -> int:
-        return self.measure(term)[1]
+    def _size(self, term: Term) -> int:
+        return self._measure(term)[0] // _NODE
 
-    def measure(self, root: Term) -> tuple[Term, int, int]:
-        """The term, how far from simple it is, and a number that only equal terms share."""
-        known = self.measured
+    def _measure(self, root: Term) -> tuple[int, int, Term]:
+        """How far from simple the term is, and a number that only equal terms share."""
+        known = self._measured
         todo = [root]
         while id(root) not in known:
             term = todo[-1]
@@ -93,92 +96,70 @@ class _Shrinker:
                 todo += missing
                 continue
             todo.pop()
-            inside = [known[id(child)] for _, child in children]
-            words = contents(term, "name") + contents(term, "label")
-            literals = [literal for _, literal in contents(term, "literal")]
-            cost = _NODE + sum(x[1] for x in inside) + 5 * len(words) + sum(map(_awkwardness, literals))
-            key = (
-                type(term),
-                *[x[2] for x in inside],
-                *words,
-                *map(repr, literals),
-                *[p for p, _ in children],
-            )
-            known[id(term)] = term, cost, self.numbers.setdefault(key, len(self.numbers))
+            cost, key = _NODE, [type(term)]
+            for place, child in children:
+                cost += known[id(child)][0]
+                key += place, known[id(child)][1]
+            for _, atom in contents(term, "atom"):
+                cost += _awkwardness(atom)
+                key += type(atom), atom
+            known[id(term)] = cost, self._numbers.setdefault(tuple(key), len(self._numbers)), term
         return known[id(root)]
 
-    def variables(self) -> list[Term]:
-        return [v for name in atoms(self.term, "name") if (v := self.words.variable(name))]
-
-    def cuts(self, term: Term) -> Iterator[Term]:
-        """A constant, a part of the term, the term with a row fewer, or a variable."""
-        yield from self.leaves[:2]
-        yield from sorted((part for part, route in positions(term) if route), key=self.cost)[:40]
-        yield from (child for _, child in contents(term))
-        for names, least in repeats(self.words.lab.language.syntax, type(term)):
-            count = len(getattr(term, names[0]))
-            for row in range(count if count > least else 0):
-                yield _without_row(term, names, row)
-        yield from self.leaves[2:]
-        if contents(term):
-            yield from self.variables()
-
-    def inlinings(self, term: Term) -> Iterator[Term]:
-        """A body with a value in place of a name, and a call or the like as a plain binding."""
+    def _cuts(self, term: Term) -> Iterator[Term]:
+        """A part of the term, a constant, the term with a row fewer, or a variable."""
         children = [child for _, child in contents(term)]
-        for owner in [term, *children] if children else []:
-            inner = [child for _, child in contents(owner)]
-            for (_, name), body in product(contents(owner, "name"), inner):
+        inner = [part for child in children for part, _ in positions(child) if contents(part)]
+        yield from sorted(inner, key=self._cost)[-_HOISTED:]
+        yield from children
+        yield from self._constants if children or contents(term, "name") else ()
+        for names, least in repeats(self._words.lab.language.syntax, type(term)):
+            count = len(getattr(term, names[0]))
+            yield from (_without_row(term, names, row) for row in range(count if count > least else 0))
+        if children:
+            yield from self._samples
+            yield from filter(None, map(self._words.variable, atoms(self._term, "name")))
+
+    def _inlinings(self, term: Term) -> Iterator[Term]:
+        """A body with a value or another name in place of a name; a call, or the like, as a plain binding."""
+        children = [child for _, child in contents(term)]
+        for owner in [term, *children]:
+            for (_, name), (_, body) in product(contents(owner, "name"), contents(owner)):
                 values = [child for child in children if child is not body and child is not owner]
-                for value in values:
-                    yield self.substituted(body, name, value)
-                    if owner is not term and (binding := self.words.let(name, value, body)):
-                        yield binding
-                if owner is term:
-                    for other in dict.fromkeys([*atoms(self.term, "name"), *self.numeric_globals()]):
-                        yield respell(body, "name", _swap(name, other))
-                    yield from (self.substituted(body, name, leaf) for leaf in self.leaves[:2])
+                if name in atoms(body, "name"):
+                    yield from (self._substituted(body, name, value) for value in values)
+                    others = [*self._words.numeric_globals[:1], *atoms(self._term, "name")]
+                    yield from (
+                        respell(body, "name", _swap(name, other)) for other in others if other != name
+                    )
+                if owner is not term:
+                    yield from filter(None, (self._words.let(name, value, body) for value in values))
 
-    def numeric_globals(self) -> list[str]:
-        return [name for name, value in self.words.globals.items() if type(value) is int][::-1]
+    def _substituted(self, body: Term, name: str, value: Term) -> Term:
+        return rewrite(body, lambda part: replaced(value) if self._words.name_of(part) == name else part)
 
-    def substituted(self, body: Term, name: str, value: Term) -> Term:
-        return rewrite(body, lambda part: replaced(value) if self.words.name_of(part) == name else part)
-
-    def simpler_atoms(self, term: Term) -> Iterator[Term]:
-        """Smaller literals: each on its own, and all equal ones at once."""
+    def _simpler_literals(self, term: Term) -> Iterator[Term]:
+        """Each on its own, and all equal ones at once."""
         for place, literal in contents(term, "literal"):
             yield from (put(term, place, simpler) for simpler in _simpler(literal))
-        if term is self.term:
+        if term is self._term:
             for literal in atoms(term, "literal"):
                 yield from (respell(term, "literal", _swap(literal, new)) for new in _simpler(literal))
 
-    def rebuildings(self, term: Term) -> Iterator[Term]:
-        """Another form on the term's parts, and a binding moved out of the way."""
-        if self.cost(term) > _REBUILT_UP_TO * _NODE or not contents(term):
-            return
-        found = {self.measure(part)[2]: part for part, route in positions(term) if route}
-        parts = sorted(found.values(), key=self.cost)
-        room = self.cost(term) // _NODE - 2
-        for first, second in permutations(parts, 2):
-            fits = self.cost(first) // _NODE + self.cost(second) // _NODE <= room
-            if fits and contents(first) and (both := self.words.then(first, second)):
-                yield both
-        for idiom in self.words.working:
-            if not idiom.uses and 1 <= len(idiom.accepts) <= 2 and not idiom.shape.having("name"):
-                for chosen in product(parts, repeat=len(idiom.accepts)):
-                    if sum(self.cost(part) // _NODE for part in chosen) <= room - bool(idiom.head):
-                        yield idiom.written(dict(zip(idiom.accepts, chosen, strict=True)))
-
-    def rename(self) -> None:
-        """Call the names a, b, c and the labels p, q, s, in order of appearance."""
-        start: Env = self.words.lab.language.env
-        for role, plain in (("name", self.words.names), ("label", LABELS)):
-            used = [atom for atom in atoms(self.term, role) if role == "label" or not start.has(atom)]
-            if len(used) <= len(plain):
-                names = dict(zip(used, plain, strict=False))
-                self.budget += 1
-                self.accept(None, respell(self.term, role, lambda atom, names=names: names.get(atom, atom)))  # type: ignore[misc]
+    def _rebuildings(self, term: Term) -> Iterator[Term]:
+        """Another form on two of the term's parts, or one part put in the place of a leaf of another."""
+        whole = self._size(term)
+        inside = (
+            [(part, route) for part, route in positions(term) if route] if whole <= _REBUILT_UP_TO else []
+        )
+        for (at, (first, _)), (to, (second, _)) in combinations(enumerate(inside), 2):
+            kept = self._size(first) + self._size(second)
+            if to < at + self._size(first) or kept < whole - _MOST_LOST or not contents(first):
+                continue
+            for host, guest in ((first, second), (second, first)) if contents(second) else ():
+                yield from (graft(route, guest) for leaf, route in positions(host) if not contents(leaf))
+            for idiom in self._words.binary if kept < whole - 1 else ():
+                yield idiom.written(dict(zip(idiom.accepts, (first, second), strict=True)))
 
 
 def _without_row(term: Term, names: tuple[str, ...], row: int) -> Term:
@@ -190,12 +171,12 @@ def _swap(old: Any, new: Any) -> Callable[[Any], Any]:
     return lambda atom: new if same(atom, old) else atom
 
 
-def _awkwardness(literal: Any) -> int:
-    if isinstance(literal, str):
-        return min(len(literal) * 2 + sum(letter != "a" for letter in literal), 900)
-    if type(literal) in (int, bool):
-        return min(abs(literal), 20) + min(abs(literal).bit_length() * 2, 800) + 3 * (literal < 0)
-    return 30 + len(str(literal)[:100])
+def _awkwardness(atom: Any) -> int:
+    if isinstance(atom, str):
+        return 6 + len(atom)
+    if type(atom) in (int, bool):
+        return min(abs(atom), 8) + max(abs(atom).bit_length() - 3, 0) + 3 * (atom < 0)  # type: ignore[no-any-return]
+    return 12 + len(str(atom)[:100])
 
 
 def _simpler(literal: Any) -> list[Any]:

@@ -9,12 +9,13 @@ from judgments.errors import ProgramError
 from judgments.nodes import same
 from judgments.terms import Term
 from judgments.values import Expressed
-from properties.search.lab import Given, Lab
+from properties.search.lab import NUMBER, Given, Lab, sort_of
 from properties.search.literals import PLAIN, fitting
 from properties.search.shapes import Shape, Slot, can_spell, shapes
 
 NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
-LABELS = ("p", "q", "s")
+LABELS = NAMES[2:5]
+"""Labels are names too, since a form may bring a record's fields into scope."""
 _MARK = 7
 
 
@@ -27,12 +28,14 @@ class Spelling:
         self._literals = [shape for shape in self.shapes if [s.role for s in shape.slots] == ["literal"]]
         self._spelt: dict[tuple[type, Any], Shape | None] = {}
         self._variable = next(filter(self._is_variable, self.shapes), None)
-        self.names = [name for name in NAMES if self._is_free(name)] or list(NAMES)
+        self.names = [name for name in NAMES if self.is_free(name)] or list(NAMES)
         self._binder = next((found for shape in self.shapes if (found := self._as_binder(shape))), None)
         self.globals: dict[str, Expressed] = {}
         for name, _ in bindings(lab.language.env):
             if (variable := self.variable(name)) and (answer := lab.answer(variable, lab.start)):
                 self.globals[name] = answer[0]
+        numbers = [name for name, value in self.globals.items() if sort_of(value) == NUMBER]
+        self.numeric_globals = numbers[::-1]
 
     def literal(self, value: Any) -> Term | None:
         key = type(value), value
@@ -102,7 +105,7 @@ class Spelling:
         stop = self.lab.attempt(shape.build(["unbound"]), self.lab.start)
         return isinstance(stop, ProgramError) and self.lab.language.show(shape.build(["a"])) == "a"
 
-    def _is_free(self, name: str) -> bool:
+    def is_free(self, name: str) -> bool:
         variable = self.variable(name)
         language = self.lab.language
         return not language.env.has(name) and (not variable or can_spell(language.syntax, variable))

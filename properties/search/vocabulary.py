@@ -8,7 +8,7 @@ from properties.search.idioms import Idiom, Sample
 from properties.search.lab import Lab, Sort
 from properties.search.learning import Learner
 from properties.search.literals import constants_in
-from properties.search.spelling import Spelling
+from properties.search.spelling import LABELS, Spelling
 
 _LEARNT: WeakKeyDictionary[Language, "Vocabulary"] = WeakKeyDictionary()
 
@@ -23,7 +23,8 @@ class Vocabulary(Spelling):
         self.sample: dict[Sort, Sample] = {sample.sort: sample for sample in reversed(self.samples)}
         self.sorts = list(dict.fromkeys(sample.sort for sample in self.samples))
         self.working = [idiom for idiom in self.idioms if idiom.results]
-        self.has_effects = any(idiom.writes for idiom in self.idioms)
+        self.binary = [idiom for idiom in self.working if len(idiom.accepts) == 2 and not idiom.uses]
+        self._takers: dict[Sort, list[tuple[Idiom, int]]] = {}
         self._sequence = next(filter(_is_sequence, self.working), None)
 
     def then(self, first: Term, second: Term) -> Term | None:
@@ -34,6 +35,19 @@ class Vocabulary(Spelling):
 
     def takers(self, sort: Sort) -> list[tuple[Idiom, int]]:
         """Each operand that needs this sort of value, or that is a variable which may hold it."""
+        if sort not in self._takers:
+            self._takers[sort] = self._find_takers(sort)
+        return self._takers[sort]
+
+    def labels_as_variables(self, idiom: Idiom) -> list[str]:
+        """The fields that `idiom` brings into scope, as a form that opens a record does."""
+        variable = self.variable(LABELS[0])
+        if not variable or idiom.uses or not idiom.passed:
+            return []
+        opened = self.lab.answer(idiom.written(dict.fromkeys(idiom.passed, variable)), self.lab.start)
+        return [LABELS[0]] if opened else []
+
+    def _find_takers(self, sort: Sort) -> list[tuple[Idiom, int]]:
         return [
             (idiom, index)
             for idiom in self.working

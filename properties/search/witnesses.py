@@ -1,8 +1,10 @@
 """Finding a small program that tells two semantics apart."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from functools import partial
+from itertools import cycle
 from random import Random
+from typing import NamedTuple
 
 from judgments.errors import RuleBug
 from judgments.language import Language
@@ -14,17 +16,36 @@ from properties.search.directed import faulty_suspects, suspects
 from properties.search.generation import Generator
 from properties.search.lab import LIMITS
 from properties.search.literals import constants_in
-from properties.search.shrinking import shrink
+from properties.search.naming import plainly_named
+from properties.search.shrinking import Shrinker
 from properties.verdicts import Witness
 
 SLIDE = 25
 """The most nodes that fit a slide. A larger witness loses to a smaller one, however well it teaches."""
-_SMALL = 12
-_DIRECTED = 500
-_FAULTY = 250
-_RANDOM = 1500
-_SECOND_THOUGHTS = 120
-"""How many more random programs are tried once there is a witness that might be bettered."""
+_SMALL = 17
+"""A witness of the best grade that is no larger than this ends the search."""
+_SLACK = 0
+
+
+class _Budget(NamedTuple):
+    """How many programs to try; and how many more, once there is a witness that might be bettered."""
+
+    programs: int
+    second_thoughts: int
+
+
+_DIRECTED, _FAULTY, _RANDOM = _Budget(600, 150), _Budget(300, 0), _Budget(1500, 30)
+
+
+class _Find(NamedTuple):
+    grade: Grade
+    term: Term
+    size: int
+    shrunk: bool = False
+
+    @property
+    def rank(self) -> tuple[bool, Grade, int]:
+        return self.size > SLIDE, self.grade, self.size
 
 
 def find_witness(
@@ -86,71 +107,65 @@ class Hunt:
         changed = [rule for rule in changed if not focus or rule.key == focus.key] or changed
         self._rules = {expected.by_key[rule.key].name for rule in changed if rule.key in expected.by_key}
         self._constants = [value for value in constants_in(changed) if value not in (0, 1, -1)]
-        self._best: tuple[tuple[bool, Grade, int], Term] | None = None
+        self._best: _Find | None = None
         self.tally = self._comparison.tally
 
     def direct(self, hints: Iterable[Term] = ()) -> bool:
         """The quick, directed half of the search. Says whether it found anything."""
         words = self._comparison.words
-        sound = islice(suspects(words, self._rules, self._constants), self._scaled(_DIRECTED))
-        faulty = islice(faulty_suspects(words, self._rules), self._scaled(_FAULTY))
-        self._search(chain(hints, *((faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty))))
+        self._search(hints, _DIRECTED)
+        if self._ideal != Grade.ERRORS:
+            self._search(suspects(words, self._rules, self._constants), _DIRECTED)
+        if not self._best:
+            self._search(faulty_suspects(words, self._rules), _FAULTY)
         return self._best is not None
 
     def finish(self) -> Witness | None:
         """Random programs, as the net for what direction misses; then the best witness, polished."""
-        if self._comparison.words.samples and not self._content():
-            self._search(self._random_programs())
+        if self._comparison.words.samples:
+            self._search(self._random_programs(), _RANDOM)
         if not self._best:
             return None
-        (_, grade, _), term = self._best
-        polished = self._shrunk(term, grade, thorough=True)
-        return replay(self._expected, self._actual, polished) or replay(self._expected, self._actual, term)
+        best = self._best if self._best.shrunk else self._shrunk(self._best)
+        named = plainly_named(self._comparison.words, best.term, partial(self._as_good, best))
+        return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
 
-    def _search(self, programs: Iterable[Term]) -> None:
+    def _search(self, programs: Iterable[Term], budget: _Budget) -> None:
+        left = round(budget.programs * self._effort)
+        if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
+            return
         for program in programs:
-            self._try(program)
-            if self._content():
+            if self._best and self._best.size <= SLIDE:
+                left = min(left, round(budget.second_thoughts * self._effort))
+            if left <= 0:
                 return
-
-    def _content(self) -> bool:
-        return self._best is not None and self._best[0][1] <= self._ideal and self._best[0][2] <= _SMALL
-
-    def _scaled(self, count: int) -> int:
-        return round(count * self._effort)
+            left -= 1
+            if found := self._comparison.examine(program):
+                self._weigh(_Find(*found, size(found[1])))
+                if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
+                    return
 
     def _random_programs(self) -> Iterator[Term]:
-        options = {"favour": self._rules, "constants": self._constants}
-        plain = Generator(self._expected, faults=0.1, **options)  # type: ignore[arg-type]
-        wide = Generator(self._expected, faults=0.3, wide=True, **options)  # type: ignore[arg-type]
+        plain = Generator(self._expected, favour=self._rules, constants=self._constants)
+        wide = Generator(self._expected, favour=self._rules, constants=self._constants, faults=0.3, wide=True)
         random = Random(0)
-        left = self._scaled(_RANDOM)
-        while left > 0:
-            yield (plain if left % 5 else wide).program(random.getrandbits(48), random.randint(6, 24))
-            left -= 1
-            if self._best and not self._best[0][0]:
-                left = min(left, self._scaled(_SECOND_THOUGHTS))
+        for generator in cycle((plain, plain, plain, plain, wide)):
+            yield generator.program(random.getrandbits(48), random.randint(6, 24))
 
-    def _try(self, program: Term) -> None:
-        found = self._comparison.examine(program)
-        if found is None:
+    def _weigh(self, find: _Find) -> None:
+        """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""
+        best = self._best
+        if best and best.size <= SLIDE and (find.grade, find.size - _SLACK) >= (best.grade, best.size):
             return
-        grade, term = found
-        if self._best and not self._best[0][0]:
-            _, best_grade, best_size = self._best[0]
-            if grade > best_grade or (
-                grade == best_grade and (best_size <= _SMALL or size(term) > 2 * best_size)
-            ):
-                return
-        term = self._shrunk(term, grade, False)
-        final = self._comparison.grade(term)
-        rank = (size(term) > SLIDE, grade if final is None else final, size(term))
-        if (not self._best or rank < self._best[0]) and replay(self._expected, self._actual, term):
-            self._best = rank, term
+        if find.grade <= self._ideal or find.size > SLIDE or (best and best.shrunk):
+            find = self._shrunk(find)
+        if (not best or find.rank < best.rank) and replay(self._expected, self._actual, find.term):
+            self._best = find
 
-    def _shrunk(self, term: Term, grade: Grade, thorough: bool) -> Term:
-        def as_good(candidate: Term) -> bool:
-            found = self._comparison.grade(candidate)
-            return found is not None and found <= grade
+    def _shrunk(self, find: _Find) -> _Find:
+        term = Shrinker(self._comparison.words, partial(self._as_good, find)).run(find.term, thorough=True)
+        grade = self._comparison.grade(term)
+        return _Find(find.grade if grade is None else grade, term, size(term), shrunk=True)
 
-        return shrink(self._expected, term, as_good, thorough=thorough)
+    def _as_good(self, find: _Find, candidate: Term) -> bool:
+        return self._comparison.differs(candidate, find.grade)

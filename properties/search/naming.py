@@ -1,0 +1,68 @@
+"""Giving a program the names that a lecturer would."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from judgments.terms import Term
+from judgments.values import Value
+from properties.search.edits import atoms, contents, graft, positions, put, respell
+from properties.search.vocabulary import Vocabulary
+
+_FIELDS = ("x", "y", "z", "w")
+_MOST_NODES = 60
+
+
+def plainly_named(words: Vocabulary, term: Term, acceptable: Callable[[Term], bool]) -> Term:
+    """`term`, with no name bound twice unless that is its point, `r` for a reference, `f` for a function."""
+    nodes = len(list(positions(term)))
+    for index in range(nodes if nodes <= _MOST_NODES else 0):
+        term = next(filter(acceptable, _unshadowed(words, term, index)), term)
+    return next(filter(acceptable, _renamed(words, term)), term)
+
+
+def _unshadowed(words: Vocabulary, root: Term, index: int) -> Iterator[Term]:
+    """The program with a new name for something that its subterm `index` binds."""
+    places = list(positions(root))
+    term, route = places[index]
+    spare = next((name for name in words.names if name not in atoms(root, "name")), None)
+    for place, name in contents(term, "name") if spare and contents(term) else ():
+        binders = [x for part, _ in places if contents(part) for _, x in contents(part, "name")]
+        if binders.count(name) > 1 or words.lab.start[0].has(name):
+            renamed = put(term, place, spare)
+            last, body = contents(term)[-1]
+            for candidate in (put(renamed, last, respell(body, "name", _mapping({name: spare}))), renamed):
+                yield graft(route, candidate)
+
+
+def _renamed(words: Vocabulary, term: Term) -> Iterator[Term]:
+    """Names and labels are renamed apart if they can be; some forms make variables of labels."""
+    ρ = words.lab.start[0]
+    labels = dict(zip(atoms(term, "label"), (name for name in _FIELDS if words.is_free(name)), strict=False))
+    names: dict[str, str | None] = {}
+    initials = _initials(words, term)
+    own = [name for name in atoms(term, "name") if not ρ.has(name)]
+    for name in sorted(own, key=lambda name: name not in initials):
+        choices = chain(initials.get(name, ()), words.names)
+        names[name] = next((x for x in choices if x not in names.values() and words.is_free(x)), name)
+    if len(labels) == len(atoms(term, "label")):
+        relabelled = respell(term, "label", _mapping(labels))
+        yield respell(relabelled, "name", _mapping(names))
+        yield respell(relabelled, "name", _mapping({**names, **labels}))
+    yield respell(term, "name", _mapping(names))
+
+
+def _initials(words: Vocabulary, term: Term) -> dict[str, list[str]]:
+    """For each structure that the program begins by naming, its noun's first letter and the next."""
+    rows, _ = words.unlet(term)
+    found = {}
+    for count, (name, bound) in enumerate(rows):
+        answer = words.lab.answer(words.lets(rows[:count], bound), words.lab.start)
+        if answer and isinstance(answer[0], Value):
+            noun = words.lab.language.wording.show(answer[0]).lower()
+            first = next((letter for letter in noun if "a" <= letter <= "y"), "a")
+            found[name] = [first, chr(ord(first) + 1)]
+    return found
+
+
+def _mapping(names: dict[str, str | None] | dict[str, str]) -> Callable[[str], str]:
+    return lambda name: names.get(name) or name

@@ -1,0 +1,189 @@
+"""Scenes for directed search, such as `let a = newref(0) in ...`, and the terms worth running in each.
+
+A scene's bank has one smallest term for each behaviour: a plain value, a read, a write, a step, and so on.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from judgments.errors import ProgramError
+from judgments.nodes import Node, parts
+from judgments.terms import Term, size
+from properties.search.edits import contents, graft, positions
+from properties.search.idioms import Idiom
+from properties.search.lab import NUMBER, Here, Sort, State, sort_of
+from properties.search.probes import fingerprint, probes
+from properties.search.vocabulary import Vocabulary
+
+_SCENES: WeakKeyDictionary[Vocabulary, list["Scene"]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A term of a bank. `sort` is None if it fails. The lower its `weight`, the sooner it is tried."""
+
+    term: Term
+    sort: Sort | None
+    weight: int
+
+
+class Scene:
+    """The bindings `rows`, which leave `state`. Of its `names`, the first holds a number and the last can change."""
+
+    def __init__(
+        self, words: Vocabulary, rows: list[tuple[str, Term]], names: list[str], state: State
+    ) -> None:
+        self.rows = rows
+        self.names = names
+        self._words = words
+        self._states = [state]
+        behaviours: dict[Any, Entry] = {}
+        for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
+            behaviour, sort = self._behaviour(term)
+            if sort is not None:
+                behaviours.setdefault(behaviour, Entry(term, sort, weight))
+        self.bank = list(behaviours.values())
+
+    def _candidates(self) -> Iterator[tuple[int, Term]]:
+        words = self._words
+        variables = [variable for name in self.names if (variable := words.variable(name))]
+        reads, effects = self._reads_and_effects()
+        plain = [(0, variable) for variable in variables[1:]]
+        for sample in words.samples:
+            held = any(self._behaviour(variable)[1] == sample.sort for variable in variables[1:])
+            usual = sample is words.sample[sample.sort] or sample.sort[0] is bool
+            plain.append((0 if usual and not held and sample.size <= 3 else 2, sample.term))
+        reads += [variable for variable in variables[:1] if variable not in reads]
+        yield from (*plain, *effects, *((1, read) for read in reads))
+        for weight, effect in effects:
+            yield from ((weight + more, both) for more, term in plain if (both := words.then(effect, term)))
+        for read in reads:
+            yield from ((2 if sort == NUMBER else 1, term) for sort, term in self._computed_from(read))
+        own = words.variable(words.names[1])
+        for weight, body in [*((1, term) for term in (*reads, own) if term), *effects]:
+            yield from ((weight, function) for function in self._delaying(body))
+        for function in self._delaying(variables[0]) if variables else ():
+            rebound = [words.let(self.names[0], number, function) for number in words.literals((2,))]
+            yield from ((2, term) for term in rebound if term)
+
+    def _reads_and_effects(self) -> tuple[list[Term], list[tuple[int, Term]]]:
+        """A read of one place; and a write to it, a step that is felt each time, and another write."""
+        words, (ρ, σ) = self._words, self._states[0]
+        reads, writes = probes(words, (ρ, σ), self.names[-1:])
+        numbers = words.literals((2, 3))
+        for write in writes if len(numbers) == 2 else ():
+            if written := words.lab.answer(write(numbers[0]), (ρ, σ)):
+                self._states = [(ρ, σ), (ρ, written[1])]
+                for read in filter(self._notices, reads):
+                    steps = [term for sort, term in self._computed_from(read) if sort == NUMBER]
+                    return [read], [
+                        (1, write(numbers[0])),
+                        *((2, write(x)) for x in steps),
+                        (2, write(numbers[1])),
+                    ]
+        return reads[:1], []
+
+    def _notices(self, read: Term) -> bool:
+        before, after = (self._words.lab.answer(read, state) for state in self._states)
+        return before is not None and after is not None and before[0] != after[0]
+
+    def _computed_from(self, read: Term) -> Iterator[tuple[Sort, Term]]:
+        """For each sort, a term that works on what `read` finds."""
+        seen = set()
+        for idiom in self._words.working:
+            slots = [index for index in idiom.accepts if idiom.takes(index, NUMBER)]
+            if slots and not (idiom.uses or idiom.writes or idiom.passed or idiom.delayed):
+                term = idiom.written({slots[0]: read})
+                behaviour, sort = self._behaviour(term)
+                if sort and sort[0] not in seen and behaviour != self._behaviour(read)[0]:
+                    seen.add(sort[0])
+                    yield sort, term
+
+    def _delaying(self, body: Term) -> Iterator[Term]:
+        """Functions, and whatever else keeps a term for later."""
+        for idiom in self._words.working:
+            if idiom.delayed and not idiom.passed and max(idiom.shape.lengths, default=1) <= 2:
+                yield idiom.written(binders(self._words, idiom) | dict.fromkeys(idiom.delayed, body))
+
+    def _behaviour(self, term: Term) -> tuple[Any, Sort | None]:
+        marks: list[Any] = []
+        sort = None
+        for ρ, σ in self._states:
+            answer = self._words.lab.answer(term, (ρ, σ))
+            if answer is None:
+                return None, None
+            sort = sort or sort_of(answer[0])
+            roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
+            marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
+            marks += (
+                [part for part in parts(answer[0]) if isinstance(part, Term)]
+                if isinstance(answer[0], Node)
+                else []
+            )
+        return tuple(marks), sort
+
+
+def binders(words: Vocabulary, idiom: Idiom) -> dict[int, Any]:
+    """Names for what `idiom` binds, which leave a scene's variables in sight."""
+    slots = [index for index in idiom.shape.having("name") if index not in idiom.uses]
+    return {index: words.names[1 + rank % (len(words.names) - 1)] for rank, index in enumerate(slots)}
+
+
+def scenes(words: Vocabulary) -> list[Scene]:
+    """One for each way to change something: by assignment, and in each class of structure that can be written."""
+    if words not in _SCENES:
+        _SCENES[words] = list(_scenes(words))
+    return _SCENES[words]
+
+
+def _scenes(words: Vocabulary) -> Iterator[Scene]:
+    lab = words.lab
+    if not words.binds or not words.samples:
+        yield Scene(words, [], words.numeric_globals[:1], lab.start)
+        return
+    # Shadowing a name that programs start with lets a wrong environment give a wrong number, not an error.
+    number = (*words.numeric_globals, words.names[-3])[0], (words.literal(0) or words.samples[0].term)
+    holders = {
+        sample.sort[0]: sample for sample in reversed(words.samples) if _is_writable(words, sample.sort)
+    }
+    settings = [[number, (words.names[0], _holding_zero(words, sample.term))] for sample in holders.values()][
+        ::-1
+    ]
+    if not settings or any(idiom.writes and idiom.uses for idiom in words.working):
+        settings.insert(0, [number])
+    for rows in settings:
+        if state := lab.enter(words.lets(rows, Here()), lab.start):
+            yield Scene(words, rows, [name for name, _ in rows], state)
+
+
+def _is_writable(words: Vocabulary, sort: Sort) -> bool:
+    first = [idiom for idiom, index in words.takers(sort) if index not in idiom.uses and idiom.writes]
+    return issubclass(sort[0], Node) and bool(first)
+
+
+def _holding_zero(words: Vocabulary, term: Term) -> Term:
+    """`term` with 0 for its last constant, if it still runs: tests for zero then notice a write."""
+    routes = [route for part, route in positions(term) if contents(part, "literal")]
+    zero = words.literal(0)
+    changed = graft(routes[-1], zero) if routes and zero else term
+    return changed if words.lab.answer(changed, words.lab.start) else term
+
+
+def faulty_bank(words: Vocabulary) -> list[Entry]:
+    """A value of each class, and the smallest term for each of a few kinds of error."""
+    values = {sample.sort[0]: Entry(sample.term, sample.sort, 1) for sample in reversed(words.samples)}
+    failures: dict[str, Term] = {}
+    for term in sorted(_misuses(words), key=size):
+        if isinstance(stop := words.lab.attempt(term, words.lab.start), ProgramError):
+            failures.setdefault(stop.kind, term)
+    return [*list(values.values())[::-1], *(Entry(term, None, 1) for term in list(failures.values())[:3])]
+
+
+def _misuses(words: Vocabulary) -> Iterable[Term]:
+    samples = words.samples[:1] + [sample for sample in words.samples if sample.sort != NUMBER][:1]
+    usable = [idiom for idiom in words.idioms if not idiom.uses]
+    return [
+        idiom.written(dict.fromkeys(idiom.accepts, sample.term)) for idiom in usable for sample in samples
+    ]
