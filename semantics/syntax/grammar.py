@@ -176,7 +176,9 @@ class Grammar:
                     if kind == "string"
                     else word
                 )
-                parser.feed_token(Token(self._terminals.get(word, kind.upper()), _Piece(value, span)))
+                token = Token(self._terminals.get(word, kind.upper()), word)
+                token.value = _Piece(value, span)  # not given to `Token`, which would print it
+                parser.feed_token(token)
                 if word in texts.CLOSERS:
                     openers.append(span)
                 elif word in texts.CLOSERS.values():

@@ -182,18 +182,22 @@ class SExpressionSyntax(Syntax):
 
     def _unrecognised(self, datum: Datum, missed: list[tuple[_Spelling, _Mismatch]]) -> ProgramError:
         if datum.items is None or not missed:
-            why = (
-                "a reserved word, not an expression" if datum.text in self._reserved else "not an expression"
-            )
-            return syntax_error(f"{quoted(datum.span)} is {why} of this language", datum.span)
+            return self._no_expression(datum)
         meant = [pair for pair in missed if pair[0].marks] or missed
         mismatch = max((mismatch for _, mismatch in meant), key=lambda mismatch: mismatch.datum.span.start)
         found = quoted(mismatch.datum.span)
         if mismatch.datum.text in self._reserved:
+            if mismatch.wanted == describe(Term):
+                return self._no_expression(mismatch.datum)
             found = f"the reserved word {found}"
         forms = " or ".join(spelling.text for spelling, _ in meant)
         wanted = f"{mismatch.wanted} in {forms}" if mismatch.wanted else forms
         return syntax_error(f"expected {wanted}, found {found}", mismatch.datum.span)
+
+    def _no_expression(self, datum: Datum) -> ProgramError:
+        reserved = datum.text in self._reserved
+        why = "a reserved word, not an expression" if reserved else "not an expression of this language"
+        return syntax_error(f"{quoted(datum.span)} is {why}", datum.span)
 
 
 def _refuse_repeats(filled: dict[str, list[Any]]) -> None:

@@ -1,0 +1,83 @@
+"""Every printer round-trips, and every reader survives arbitrary text."""
+
+import re
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from judgments.errors import LimitReached, ProgramError
+from judgments.nodes import field_types, item_type, seq
+from judgments.numerals import simplest
+from judgments.syntax import Repeat, holes
+from judgments.terms import Label, Name, is_term_type, operands, subterms
+from semantics.catalogue import IDS, builtin
+
+QUICK = settings(
+    max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+NAMES = st.sampled_from(["a", "b", "x-1", "odd?", "letter", "If", "λ", "e5"])
+EXACT = st.integers() | st.fractions().map(simplest)
+
+
+@st.composite
+def terms(draw, language, depth=3):
+    templates = language.syntax.templates
+    form = draw(st.sampled_from([form for form in templates if bool(operands(form)) <= bool(depth)][::-1]))
+    atoms = {Name: NAMES, Label: NAMES, int: st.integers(), str: st.text(max_size=6), bool: st.booleans()}
+    numbers = EXACT if language.name == "records" else EXACT | st.floats()
+    repeats = [item for item in templates[form][0] if isinstance(item, Repeat)]
+    lengths = {
+        name: n
+        for item in repeats
+        for n in [draw(st.integers(item.minimum, 3))]
+        for name in holes(item.items)
+    }
+    parts = {}
+    for name, hint in field_types(form).items():
+        kind = item_type(hint) or hint
+        one = terms(language, depth - 1) if is_term_type(kind) else atoms.get(kind, numbers)
+        if name in lengths:
+            one = st.lists(one, min_size=lengths[name], max_size=lengths[name], unique=one is NAMES).map(seq)
+        parts[name] = draw(one)
+    return form(**parts)
+
+
+@pytest.mark.parametrize("id", IDS)
+@QUICK
+@given(data=st.data())
+def test_a_printed_term_reads_back_and_each_part_knows_its_text(id, data):
+    language = builtin(id)
+    term = data.draw(terms(language))
+    text = language.show(term)
+    parsed = language.parse(text)
+    assert parsed == term
+    for part in subterms(parsed):
+        assert text[part.span.start : part.span.end] == language.show(part)
+
+
+def survives(language, text):
+    """Reading gives a term that round-trips, a syntax error at a place, or a limit."""
+    try:
+        term = language.parse(text)
+    except ProgramError as error:
+        assert error.kind == "syntax"
+        assert error.message.isprintable()
+        assert 0 <= error.span.start <= error.span.end <= len(error.span.text)
+    except LimitReached as reached:
+        assert reached.limit in ("size", "depth")
+    else:
+        assert language.parse(language.show(term)) == term
+
+
+@pytest.mark.parametrize("id", IDS)
+@QUICK
+@given(data=st.data())
+def test_a_reader_survives_arbitrary_text_and_damaged_programs(id, data):
+    language = builtin(id)
+    survives(language, data.draw(st.text()))
+    tokens = re.findall(r"\w+|.", language.show(data.draw(terms(language, 2))))
+    junk = st.sampled_from([*tokens, *'()[]{}"“”\\;%#|./−\u200b\r\0', "#;", "#|", "|#", "#lang", "1e9", ""])
+    for index, token in data.draw(st.dictionaries(st.integers(0, len(tokens) - 1), junk, max_size=3)).items():
+        tokens[index] = token
+    survives(language, "".join(tokens))
