@@ -1,11 +1,8 @@
-"""The LALR parser that the templates of an infix syntax make."""
+"""The grammar that the templates of an infix syntax make, and its parser."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
-
-from lark import GrammarError, Lark, Token, UnexpectedToken
-from lark.lexer import Lexer
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from judgments.errors import DefinitionError, ProgramError
 from judgments.limits import MAX_NESTING
@@ -14,189 +11,155 @@ from judgments.numerals import read_integer
 from judgments.source import Span
 from judgments.syntax import Hole, Repeat, Template, holes
 from judgments.terms import Label, Name, Term, is_term_type, located
+from semantics.syntax import lr
 from semantics.syntax import text as texts
 from semantics.syntax.strings import QUOTES, STRING, read_string
 from semantics.syntax.templates import BOOLEANS, WORD, Templates, hole_type, literal_tokens
 
-_Spelling = tuple[type[Term], Template]
-_CLASSES = {"NAME": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end of the program"}
+Action = Callable[[list[Any]], Any]
+"""Makes what a production stands for from what the symbols of its body stand for."""
 
-
-class _Piece(NamedTuple):
-    """What a symbol of the grammar stands for, where it was written, and how deep its terms go."""
-
-    value: Any
-    span: Span | None
-    depth: int = 0
-
-
-def _joined(value: Any, pieces: Sequence[_Piece]) -> _Piece:
-    spans = [piece.span for piece in pieces if piece.span]
-    span = Span(spans[0].text, spans[0].start, spans[-1].end) if spans else None
-    return _Piece(value, span, max((piece.depth for piece in pieces), default=0))
-
-
-def build_grammar(templates: Templates) -> "Grammar":
-    """The parser for these templates. One that could read a text in two ways is refused."""
-    spellings = [(form, template) for form, listed in templates.items() for template in listed]
-    try:
-        return Grammar(spellings)
-    except GrammarError:
-        while _is_ambiguous(spellings[:-1]):
-            spellings.pop()
-        raise DefinitionError(
-            f"the syntax of {spellings[-1][0].__name__} lets a program be read in two ways: start it with a"
-            " keyword of its own, and end it with a bracket or keyword, as in plus(<left>, <right>)"
-        ) from None
-
-
-def _is_ambiguous(spellings: list[_Spelling]) -> bool:
-    try:
-        return not Grammar(spellings) if spellings else False
-    except GrammarError:
-        return True
+# Each symbol is named as a message would name it.
+_EXPRESSION = "an expression"
+_CLASSES = {"name": "a name", "number": "a number", "string": "a string"}
+_HOLES = {Name: _CLASSES["name"], Label: _CLASSES["name"], str: _CLASSES["string"]}
+_END = "the end of the program"
 
 
 class Grammar:
-    def __init__(self, spellings: list[_Spelling]) -> None:
+    """Templates that would let one text be read in two ways are refused."""
+
+    def __init__(self, templates: Templates) -> None:
         self._terminals: dict[str, str] = {}
-        self._productions: list[str] = []
-        self._actions: dict[str, Any] = {}
-        self._longest = 0  # the most symbols that one level of nesting can leave on the parser's stack
-        choices = " | ".join(self._form(form, template) for form, template in spellings)
-        declared = " ".join(["NAME", "NUMBER", "STRING", *self._terminals.values()])
+        self._productions: list[lr.Production] = [("a program", (_EXPRESSION,))]
+        self._actions: list[Action] = [list]
+        owners = [Term]
+        for form, spellings in templates.items():
+            for template in spellings:
+                self._form(form, template)
+            owners += [form] * (len(self._productions) - len(owners))
+        try:
+            self._table = lr.build_table(self._productions, _END)
+        except lr.Conflict as conflict:
+            raise DefinitionError(
+                f"the syntax of {owners[conflict.production].__name__} lets a program be read in two ways:"
+                " give it a keyword of its own and brackets, as in plus(<left>, <right>)"
+            ) from None
+        # A level of nesting leaves at most a template and one of its repetitions on the stack.
+        self._tallest = 2 * max(len(body) for _, body in self._productions) * MAX_NESTING
         marks = [re.escape(text) for text in self._terminals if not re.fullmatch(WORD, text)]
         self._token = re.compile(
             rf"(?:\s+|%[^\n]*)*+(?:(?P<number>-?[0-9]+)|(?P<string>{STRING})"
             rf"|(?P<mark>{'|'.join(sorted(marks, key=len, reverse=True)) or '(?!)'})|(?P<name>{WORD})|(?P<other>.))"
         )
-        self._lark = Lark(
-            "\n".join([f"exp: {choices}", *self._productions, f"%declare {declared}"]),
-            start="exp",
-            parser="lalr",
-            strict=True,
-            lexer=_NoLexer,
-            transformer=type("Actions", (), self._actions)(),
-        )
 
-    def _form(self, form: type[Term], template: Template) -> str:
-        symbols, gather = self._sequence(form, template)
+    def _form(self, form: type[Term], template: Template) -> None:
+        body, gather = self._sequence(form, template)
+        self._add(_EXPRESSION, body, lambda values: form(**gather(values)))
 
-        def build(pieces: list[_Piece]) -> _Piece:
-            values, span, depth = _joined(gather(pieces), pieces)
-            if depth > MAX_NESTING:
-                raise texts.too_deep()
-            return _Piece(located(form(**values), span), span, depth + 1)
-
-        return f"{symbols} -> {self._action(build)}"
-
-    def _sequence(self, form: type[Term], template: Template) -> tuple[str, Callable[[list[_Piece]], Any]]:
-        """The grammar's symbols for a template, and how to collect its fields from their pieces."""
-        symbols: list[tuple[str, Hole | Repeat | None]] = []
+    def _sequence(self, form: type[Term], template: Template) -> tuple[list[str], Action]:
+        """The grammar's symbols for a template, and how to collect its fields from their values."""
+        body: list[str] = []
+        single: dict[str, int] = {}
+        repeated: dict[str, int] = {}
         for item in template:
             if isinstance(item, str):
-                symbols += [(self._terminal(text), None) for text in literal_tokens(item)]
+                body += self._literal(item)
+            elif isinstance(item, Hole):
+                single[item.field] = len(body)
+                body.append(self._hole(form, item))
             else:
-                symbols.append(
-                    (self._hole(form, item) if isinstance(item, Hole) else self._rows(form, item), item)
-                )
-        self._longest = max(self._longest, 2 * len(symbols) + 2)
+                repeated |= dict.fromkeys(holes(item.items), len(body))
+                body.append(self._rows(form, item))
 
-        def gather(pieces: list[_Piece]) -> dict[str, Any]:
-            values = {}
-            for (_, item), piece in zip(symbols, pieces, strict=True):
-                if isinstance(item, Hole):
-                    values[item.field] = piece.value
-                elif item:
-                    values |= {name: seq(row[name] for row in piece.value) for name in holes(item.items)}
-            return values
+        def gather(values: list[Any]) -> dict[str, Any]:
+            found = {name: values[index] for name, index in single.items()}
+            for name, index in repeated.items():
+                found[name] = seq(row[name] for row in values[index])
+            return found
 
-        return " ".join(symbol for symbol, _ in symbols), gather
+        return body, gather
 
     def _hole(self, form: type[Term], hole: Hole) -> str:
         kind = hole_type(form, hole)
-        if kind is bool:
-            choices = " | ".join(map(self._terminal, BOOLEANS))
-            action = self._action(lambda pieces: _joined(BOOLEANS[pieces[0].value], pieces))
-            return self._production(f"({choices}) -> {action}")
-        return (
-            "exp" if is_term_type(kind) else {Name: "NAME", Label: "NAME", str: "STRING"}.get(kind, "NUMBER")
-        )
+        if kind is not bool:
+            return _EXPRESSION if is_term_type(kind) else _HOLES.get(kind, _CLASSES["number"])
+        head = f"boolean {len(self._productions)}"
+        for word in BOOLEANS:
+            self._add(head, self._literal(word), lambda values: BOOLEANS[values[0]])
+        return head
 
     def _rows(self, form: type[Term], repeat: Repeat) -> str:
-        symbols, gather = self._sequence(form, repeat.items)
-        separator = [self._terminal(text) for text in literal_tokens(repeat.separator)]
+        body, gather = self._sequence(form, repeat.items)
+        separator = self._literal(repeat.separator)
 
-        def further(pieces: list[_Piece]) -> _Piece:
-            pieces[0].value.append(gather(pieces[1 + len(separator) :]))
-            return _joined(pieces[0].value, pieces)
+        def further(values: list[Any]) -> Any:
+            values[0].append(gather(values[1 + len(separator) :]))
+            return values[0]
 
-        first = self._action(lambda pieces: _joined([gather(pieces)], pieces))
-        more = " ".join([f"part{len(self._productions)}", *separator, symbols])
-        some = self._production(f"{symbols} -> {first} | {more} -> {self._action(further)}")
+        some = f"rows {len(self._productions)}"
+        self._add(some, body, lambda values: [gather(values)])
+        self._add(some, [some, *separator, *body], further)
         if repeat.minimum:
             return some
-        keep, none = self._action(lambda pieces: pieces[0]), self._action(lambda _: _Piece([], None))
-        return self._production(f"{some} -> {keep} | -> {none}")
+        self._add(f"any {some}", [some], lambda values: values[0])
+        return self._add(f"any {some}", [], list)
 
-    def _production(self, choices: str) -> str:
-        name = f"part{len(self._productions)}"
-        self._productions.append(f"{name}: {choices}")
-        return name
+    def _literal(self, text: str) -> list[str]:
+        return [self._terminals.setdefault(word, f"`{word}`") for word in literal_tokens(text)]
 
-    def _terminal(self, text: str) -> str:
-        return self._terminals.setdefault(text, f"T{len(self._terminals)}")
-
-    def _action(self, action: Callable[[list[_Piece]], _Piece]) -> str:
-        name = f"action{len(self._actions)}"
-        self._actions[name] = lambda _, children: action(
-            [x.value if type(x) is Token else x for x in children]
-        )
-        return name
+    def _add(self, head: str, body: list[str], action: Action) -> str:
+        self._productions.append((head, tuple(body)))
+        self._actions.append(action)
+        return head
 
     def tokens(self, text: str) -> Iterator[tuple[str, Span]]:
+        """The kind and place of each token, and then an empty one at the end."""
         position = 0
         while token := self._token.match(text, position):
             kind, position = str(token.lastgroup), token.end()
-            yield kind, Span(text, *token.span(kind))
+            yield kind, Span(text, token.start(kind), position)
             if kind == "other" and token[kind] in QUOTES:
-                return  # a string that never ends
+                break  # a string that never ends
+        yield "end", Span(text, position, position)
 
     def parse(self, text: str) -> Term:
-        parser = self._start()
+        table = self._table
+        stack: list[tuple[int, Any, int, int, int]] = [(0, None, 0, 0, 0)]  # state, value, start, end, depth
         openers: list[Span] = []
-        span = Span(text, 0, 0)
-        try:
-            for kind, span in self.tokens(text):
-                word = text[span.start : span.end]
-                value = (
-                    read_integer(word)
-                    if kind == "number"
-                    else read_string(span)
-                    if kind == "string"
-                    else word
-                )
-                token = Token(self._terminals.get(word, kind.upper()), word)
-                token.value = _Piece(value, span)  # not given to `Token`, which would print it
-                parser.feed_token(token)
-                if word in texts.CLOSERS:
-                    openers.append(span)
-                elif word in texts.CLOSERS.values():
-                    del openers[-1:]
-                if max(len(openers), len(parser.parser_state.state_stack) // self._longest) > MAX_NESTING:
-                    raise texts.too_deep()
-            span = Span(text, span.end, span.end)
-            term: Term = parser.feed_token(Token("$END", "")).value
-        except UnexpectedToken:
-            raise self._unexpected(
-                span, parser.accepts() or {"$END"}, openers[-1] if openers else None
-            ) from None
+        for kind, span in self.tokens(text):
+            word = text[span.start : span.end]
+            symbol = self._terminals.get(word) or (_CLASSES.get(kind, kind) if word else _END)
+            while (step := table[stack[-1][0]].get(symbol)) is not None and step < lr.ACCEPT:
+                self._reduce(~step, stack, span)
+            if step is None:
+                raise self._unexpected(span, [entry[0] for entry in stack], openers[-1] if openers else None)
+            value = (
+                read_integer(word) if kind == "number" else read_string(span) if kind == "string" else word
+            )
+            stack.append((step, value, span.start, span.end, 0))
+            if word in texts.CLOSERS:
+                openers.append(span)
+            elif word in texts.CLOSERS.values():
+                del openers[-1:]
+            if len(openers) > MAX_NESTING or len(stack) > self._tallest:
+                raise texts.too_deep()
+        term: Term = stack[1][1]
         return term
 
-    def _start(self) -> Any:
-        return self._lark.parse_interactive()
+    def _reduce(self, number: int, stack: list[tuple[int, Any, int, int, int]], ahead: Span) -> None:
+        head, body = self._productions[number]
+        kept, end = len(stack) - len(body), stack[-1][3]
+        start = stack[kept][2] if body else ahead.start
+        value = self._actions[number]([entry[1] for entry in stack[kept:]])
+        depth = max([entry[4] for entry in stack[kept:]], default=0)
+        if head == _EXPRESSION:
+            if depth > MAX_NESTING:
+                raise texts.too_deep()
+            value, depth = located(value, Span(ahead.text, start, end)), depth + 1
+        stack[kept:] = [(self._table[stack[kept - 1][0]][head], value, start, end, depth)]
 
-    def _unexpected(self, span: Span, expected: set[str], opener: Span | None) -> ProgramError:
+    def _unexpected(self, span: Span, states: list[int], opener: Span | None) -> ProgramError:
         word = span.text[span.start : span.end]
         closer = texts.CLOSERS[opener.text[opener.start]] if opener else ""
         if not span.end:
@@ -205,23 +168,14 @@ class Grammar:
             return texts.never_closed(opener)
         if word in texts.CLOSERS.values() and word != closer:
             return texts.wrongly_closed(opener, span)
-        words = {name: f"`{text}`" for text, name in self._terminals.items()} | _CLASSES
-        starts = self._start().accepts()
-        if starts <= expected:
-            expected = expected - starts | {"an expression"}
-        wanted = " or ".join(sorted(words.get(name, name) for name in expected))
+        terminals = {*self._terminals.values(), *_CLASSES.values(), _END}
+        expected = {each for each in terminals if lr.accepts(self._table, self._productions, states, each)}
+        if (starts := terminals & self._table[0].keys()) <= expected:
+            expected = expected - starts | {_EXPRESSION}
+        wanted = " or ".join(sorted(expected))
         if opener and wanted == f"`{closer}`":
             wanted += f" to close the {texts.placed(opener)}"
-        found = texts.quoted(span) if word else _CLASSES["$END"]
-        if "NAME" in expected and re.fullmatch(WORD, word):
+        found = texts.quoted(span) if word else _END
+        if _CLASSES["name"] in expected and re.fullmatch(WORD, word):
             found = f"the keyword {found}"
         return texts.syntax_error(f"expected {wanted}, found {found}", span, incomplete=not word)
-
-
-class _NoLexer(Lexer):
-    """Tokens are fed to the parser one by one, so it needs no lexer of its own."""
-
-    def __init__(self, configuration: object) -> None: ...
-
-    def lex(self, *arguments: Any) -> Iterator[Token]:
-        return iter(())

@@ -5,16 +5,14 @@ A template is text with `<field>` holes. `{...}*` and `{...}+` repeat, and `{...
 
 import re
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from judgments.errors import DefinitionError
 from judgments.syntax import Hole, Repeat, Spellings, Syntax, Template
 from judgments.terms import Term
+from semantics.syntax.grammar import Grammar
 from semantics.syntax.templates import Templates, literal_tokens, print_term, read_spellings
 from semantics.syntax.text import read_pasted
-
-if TYPE_CHECKING:
-    from semantics.syntax.grammar import Grammar
 
 _REPETITION = re.compile(r"\{([^{}]*)\}([*+])(?:\(([^\w\s()<]+)\))?")
 _GLUED = re.compile(r"(?<=[\w?-])(?=<\w+>)|(<\w+>)(?=[\w?!-]|<\w+>)")
@@ -55,8 +53,5 @@ class InfixSyntax(Syntax):
         return read_pasted(text, self._grammar.parse, self._grammar.tokens)
 
     @cached_property
-    def _grammar(self) -> "Grammar":
-        # Lark is slow to import, and a language that only lends its rules to another never parses.
-        from semantics.syntax.grammar import build_grammar
-
-        return build_grammar(self.templates)
+    def _grammar(self) -> Grammar:
+        return Grammar(self.templates)

@@ -100,10 +100,13 @@ class SExpressionSyntax(Syntax):
             raise syntax_error(message, data[1].span)
         # Parents are matched before their operands, so going backwards builds operands before their parents.
         matched: list[tuple[Datum, _Spelling, dict[str, list[Any]]]] = []
+        atoms: dict[str, tuple[_Spelling, dict[str, list[Any]]]] = {}
         todo = data[:]
         while todo:
             datum = todo.pop()
-            spelling, filled = self._recognise(datum)
+            spelling, filled = atoms.get(datum.text) or self._recognise(datum)
+            if datum.items is None:
+                atoms[datum.text] = spelling, filled
             matched.append((datum, spelling, filled))
             operands = [x for found in filled.values() for x in found if type(x) is Datum]
             todo += sorted(operands, key=lambda operand: -operand.span.start)
