@@ -1,10 +1,13 @@
 """What every theorem has. Stating one imports neither Z3 nor Hypothesis; checking it does."""
 
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
+from judgments.derivation import derive
 from judgments.errors import DefinitionError
 from judgments.language import Language
+from judgments.rules import Rule
 from properties.verdicts import Result, Verdict, Witness
 
 
@@ -48,18 +51,30 @@ class Theorem:
     def check(self, language: Language) -> Result:
         """The verdict, from the rules of `language`."""
         verdict, detail, witness, assumed = self.examine(language)
-        result = Result(
+        suspect = None if self.known_false else self._suspect(language, witness)
+        return Result(
             language.name,
             self.name,
             None,
             verdict,
-            detail,
+            f"{detail}; it uses the changed rule {suspect.name}" if suspect else detail,
             self.statement,
             tuple(dict.fromkeys((*self.hypotheses, *assumed))),
             witness,
-            known_false=self.known_false,
+            f"{suspect.file}:{suspect.line}" if suspect else "",
+            self.known_false,
         )
-        return result
+
+    def _suspect(self, language: Language, witness: Witness | None) -> Rule | None:
+        """The first rule of the witness's run that was not there when the theorem was stated."""
+        root = witness and self.home and derive(language, witness.program)[1]
+        stated = self.home.rules if self.home else ()
+        return next((step.rule for step in root.walk() if step.rule not in stated), None) if root else None
+
+
+def keeps_order(extension: Language, rules: Iterable[Rule]) -> bool:
+    """Does the extension declare for the forms of these rules the order that they do?"""
+    return all(extension.by_key[rule.key].order == rule.order for rule in rules)
 
 
 @dataclass(frozen=True)

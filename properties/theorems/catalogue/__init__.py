@@ -1,8 +1,102 @@
 """Which theorems concern which language."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+from judgments.errors import DefinitionError
 from judgments.language import Language
-from properties.theorems.theorem import Theorem
+from properties.theorems.catalogue import (
+    assignment,
+    boxes,
+    order,
+    pairs,
+    passing,
+    sugar,
+    tables,
+    translations,
+    update,
+)
+from properties.theorems.theorem import Theorem, Waiver
+from semantics.catalogue import builtin
+
+_BY_VALUE = (sugar.EOPL_LET, *assignment.EOPL_ASSIGNMENT)
+_STATED: dict[str, Sequence[Theorem]] = {
+    "eref": (sugar.EOPL_LET, *assignment.REFERENCES, order.WITH_A_STORE),
+    "iref": (*_BY_VALUE, *translations.IREF, order.WITH_A_STORE),
+    "mutable-pairs": (*_BY_VALUE, *assignment.HALVES, *pairs.PAIRS),
+    "arrays": (*_BY_VALUE, *assignment.HALVES, *assignment.EOPL_ARRAYS),
+    **{
+        f"call-by-{way}": (*assignment.EOPL_ASSIGNMENT, *passing.contrasts(way))
+        for way in ("reference", "name", "need")
+    },
+    "bcfae": (sugar.BCFAE_LET, *assignment.BOXES, *boxes.BOXES, *translations.BCFAE, order.WITH_A_STORE),
+    "curly": (*update.FUNCTIONAL, sugar.CURLY_LET, *order.WITHOUT_A_STORE),
+    "curly-mut": (
+        *update.FUNCTIONAL,
+        *update.IMPERATIVE,
+        *tables.TABLES,
+        sugar.CURLY_LET,
+        order.WITH_A_STORE,
+    ),
+    "records": (*sugar.RECORDS, *order.WITHOUT_A_STORE),
+    "aaqz6": (sugar.AAQZ6_LET, *assignment.AAQZ6_ASSIGNMENT, *assignment.AAQZ6_ARRAYS, order.WITH_A_STORE),
+}
 
 
 def theorems_for(language: Language) -> list[Theorem]:
-    return list(language.theorems)
+    """The theorems stated for `language`, and those of its ancestors that carry over to it.
+
+    A variant or mutant of a language is held to all of that language's theorems, unless it is a built-in sound
+    design. A later theorem takes the place of an earlier one with its name.
+    """
+    stated: dict[str, Theorem] = {}
+    for ancestor in _lineage(language):
+        own = list(_STATED[ancestor.name] if _is_builtin(ancestor) else ()) + list(ancestor.theorems)
+        names = [one.name for one in own if isinstance(one, Theorem | Waiver)]
+        if len(names) < len(own):
+            raise DefinitionError(
+                f"the theorems of {ancestor.name} must each be an Equation, an Agreement or waive(...)"
+            )
+        for one in ancestor.theorems:
+            if sum(other.name == one.name for other in ancestor.theorems) > 1:
+                raise DefinitionError(f"{ancestor.name} has two theorems named {one.name}")
+        for one in own:
+            if isinstance(one, Theorem):
+                stated[one.name] = replace(one, home=ancestor)
+            elif not stated.pop(one.name, None):
+                raise _no_such(ancestor, one.name, list(stated))
+    return [one for one in stated.values() if one.home and _concerns(one, one.home, language)]
+
+
+def theorem_named(language: Language, name: str) -> Theorem:
+    theorems = {one.name: one for one in theorems_for(language)}
+    if name not in theorems:
+        raise _no_such(language, name, list(theorems))
+    return theorems[name]
+
+
+def _lineage(language: Language) -> list[Language]:
+    """From the nearest built-in language, or else the first ancestor, down to `language`."""
+    line = [language]
+    while not _is_builtin(line[0]) and line[0].parent:
+        line.insert(0, line[0].parent)
+    return line
+
+
+def _is_builtin(language: Language) -> bool:
+    return language.name in _STATED and language.rules == builtin(language.name).rules
+
+
+def _concerns(theorem: Theorem, home: Language, language: Language) -> bool:
+    designs = [
+        f"{home.name}/{one.name}" for one in home.variants if not one.misconception and _is_builtin(home)
+    ]
+    same_language = f"{language.name}/".startswith(f"{home.name}/") and language.name not in designs
+    return same_language or theorem.carries_over(home, language)
+
+
+def _no_such(language: Language, name: str, known: list[str]) -> DefinitionError:
+    near = get_close_matches(name, known, 1)
+    hint = f"; did you mean {near[0]!r}?" if near else f"; it has {', '.join(known) or 'none'}"
+    return DefinitionError(f"{language.name} has no theorem {name!r}{hint}")

@@ -1,0 +1,105 @@
+"""Three ways to keep boxes: a map that is passed along, the lecture's list, and the host's own mutation."""
+
+from dataclasses import dataclass, replace
+
+from judgments.errors import ProgramError
+from judgments.language import Language
+from judgments.store import Store, extent
+from judgments.tracing.paths import Expr, Untraceable
+from judgments.tracing.tracer import trace
+from judgments.values import Expressed, Loc
+from properties.proof.solver import Proof
+from properties.readings.threaded import threaded
+from properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
+from properties.theorems.whole_programs import SameOutcomes, Step, same_rules
+from semantics.eref import NewRef, SetRef
+
+
+@dataclass(eq=False)
+class _Container:
+    value: Expressed = None
+
+
+class _HostBox(Loc):
+    container: _Container
+
+
+class HostStore(Store):
+    """No store at all: a box holds its own value, and Python's assignment changes it."""
+
+    __slots__ = ()
+
+    def __init__(self) -> None:
+        super().__init__((), 1, 1, 1)
+
+    def read(self, l: Loc) -> Expressed:
+        return _container(l).value
+
+    def write(self, l: Loc, value: Expressed) -> Store:
+        _container(l).value = value
+        return self
+
+    def fresh(self) -> Loc:
+        return _HostBox(0, _Container())
+
+    def allocate(self, value: Expressed) -> tuple[Loc, Store]:
+        return _HostBox(0, _Container(value)), self
+
+
+def _container(l: Loc) -> _Container:
+    if not isinstance(l, _HostBox):
+        raise ProgramError("dangling-location", index=l.index)
+    return l.container
+
+
+def _beyond_boxes(expr: Expr) -> bool:
+    numbered = expr.op in ("field", "new") and (Loc in expr.args[:1] or "index" in expr.args[1:])
+    return numbered or expr.op in ("allocate_row", "allocate_fill", "release", "plus")
+
+
+def _has_only_boxes(_: Language, language: Language) -> bool:
+    """Do programs start with no location, and do the rules take them one at a time and ignore their numbers?"""
+    try:
+        paths = [path for rule in language.rules for path in trace(rule).paths]
+    except Untraceable:
+        return False
+    parts = (part for path in paths for whole in path.expressions() for part in whole.walk())
+    return (
+        extent(language.store).stop == 1 and not extent(language.store) and not any(map(_beyond_boxes, parts))
+    )
+
+
+def _prove_threaded(language: Language, _: Language) -> Proof:
+    if not _has_only_boxes(language, language):
+        return Proof("unknown", "a rule cannot be traced, or uses the store for more than single boxes")
+    return same_rules(language, language.with_rules(*map(threaded, language.rules)))
+
+
+_LIST_IS_MAP = SameOutcomes(
+    "list-store-equals-map-store",
+    "The lecture's store, a list with the newest entry first, gives every program the result that a map does.",
+    lambda language: replace(
+        language, name=f"{language.name} with a list store", store=ListStore(NoEntries())
+    ),
+    prove=None,
+    inherited=_has_only_boxes,
+    favour=(NewRef, SetRef),
+)
+
+BOXES = (
+    SameOutcomes(
+        "store-passing-equals-host-mutation",
+        "Passing the store along gives every program the result that boxes of the host language do.",
+        lambda language: replace(language, name=f"{language.name} with host boxes", store=HostStore()),
+        prove=_prove_threaded,
+        inherited=_has_only_boxes,
+        favour=(NewRef, SetRef),
+    ),
+    Step(
+        "list-store-equals-map-store-step",
+        "If a list answers every look-up and malloc as a map does, it still does after a write or an allocation.",
+        prove_list_is_map,
+        _LIST_IS_MAP,
+    ),
+    _LIST_IS_MAP,
+)

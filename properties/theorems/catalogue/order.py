@@ -1,0 +1,121 @@
+"""What the order of operands changes, with a store and without one."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import z3
+
+from judgments.errors import RuleBug
+from judgments.language import Language
+from judgments.rules import Rule
+from judgments.terms import Term, size
+from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
+from judgments.tracing.tracer import trace
+from properties.orders.search import orders
+from properties.proof.encoding import Encoder
+from properties.proof.formulas import ending, settle
+from properties.proof.invariants import StoreUnchanged, assume, induction
+from properties.proof.solver import Proof, prove
+from properties.readings.operand_use import in_order
+from properties.search.comparison import Grade
+from properties.search.lab import LIMITS
+from properties.search.strategies import programs
+from properties.theorems.replaying import refuted
+from properties.theorems.theorem import Finding, Theorem
+from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
+from properties.theorems.whole_programs import SameOutcomes
+
+
+def reorderings(language: Language, rule: Rule) -> list[Rule]:
+    """The rule with its operands in each other order, reversed last; none unless they all run, in ρ, every time."""
+    names = [stage.choices[0] for stage in rule.order]
+    if rule.sequential or len(names) < 2 or any(s.optional or len(s.choices) > 1 for s in rule.order):
+        return []
+    traced = trace(rule)
+    wanted = {(Expr("var", f"e.{name}"), traced.inputs[1]) for name in names}
+    for path in (path for path in traced.paths if isinstance(path.end, Concluded)):
+        if not wanted <= {step.expr.args[1:3] for step in path.did("ask")}:
+            return []
+    return [
+        in_order(language, replace(rule, runs=", ".join(order))) for order in list(permutations(names))[1:]
+    ]
+
+
+def right_to_left(language: Language) -> Language:
+    reversed_rules: list[Rule] = []
+    for rule in language.rules:
+        with suppress(Untraceable):
+            reversed_rules += reorderings(language, rule)[-1:]
+    return language.extend(f"{language.name} from right to left", rules=reversed_rules)
+
+
+@dataclass(frozen=True, eq=False)
+class OrderKeepsValues(Theorem):
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        """Not to an extension that brings in a store."""
+        try:
+            return not any(path.did(*STORE_UPDATES) for rule in extension.rules for path in trace(rule).paths)
+        except Untraceable:
+            return False
+
+    def examine(self, language: Language) -> Finding:
+        proof = _prove_any_order(language)
+
+        def holds(program: Term) -> bool | None:
+            try:
+                found = orders(
+                    language, language.show(program), fuel=LIMITS.steps, budget=20 * LIMITS.steps, seconds=0
+                )
+            except RuleBug:
+                return None
+            outcomes = {one.outcome for one in found.outcomes if one.outcome.status != "limit"}
+            if len(outcomes) > 1 and any(one.status == "value" for one in outcomes):
+                return False
+            return found.complete or None
+
+        batches = BESIDE_A_PROOF if proof.holds else FOR_A_WITNESS
+        trial = run_trial(language, holds, programs(language, size=20), batches)
+        if not trial.counterexample:
+            return unrefuted(trial, proof, "for all programs, rule by rule")
+        text = language.show(trial.counterexample)
+        first, *others = orders(language, text).outcomes
+        other = next(one for one in others if one.outcome.differs(first.outcome))
+        compared = f"another order ({other.order})"
+        return refuted(
+            text, size(trial.counterexample), first.outcome, other.outcome, compared, known_false=False
+        )
+
+
+def _prove_any_order(language: Language) -> Proof:
+    unchanged, culprit = induction(StoreUnchanged, language)
+    if unchanged.status != "proved":
+        return Proof("unknown", unchanged.reason or f"rule {culprit and culprit.name} may change the store")
+    for rule in language.rules:
+        for other in reorderings(language, rule):
+            z, traces = Encoder(), (trace(rule), trace(other))
+            left, right = (ending(z, traced) for traced in traces)
+            given = [*assume(z, [StoreUnchanged], traces), z3.Not(left.cut), z3.Not(right.cut)]
+            differ = z3.And(z3.Or(left.concludes(), right.concludes()), left.differs(right))
+            proof = settle(prove([*given, *z.facts], differ, left.concludes()), *traces)
+            if proof.status != "proved":
+                return Proof("unknown", f"rule {rule.name}: {proof.reason or 'Z3 sees its orders part'}")
+    return Proof("proved", hypotheses=(StoreUnchanged.statement,))
+
+
+_NO_VALUE = "A program that gives a value gives that value whichever operand of each rule runs first."
+
+WITHOUT_A_STORE = (
+    OrderKeepsValues("order-changes-no-value", _NO_VALUE),
+    SameOutcomes(
+        "order-changes-no-error",
+        "A program that fails gives the same error whichever operand of each rule runs first.",
+        right_to_left,
+        known_false=True,
+        prove=None,
+        ideal=Grade.ERRORS,
+    ),
+)
+WITH_A_STORE = SameOutcomes(
+    "order-changes-no-value-with-a-store", _NO_VALUE, right_to_left, known_false=True, prove=None
+)

@@ -1,0 +1,131 @@
+"""A persistent and a mutable table: a Hypothesis state machine runs records beside Python's dictionaries."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from hypothesis import seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
+
+from judgments.language import Language
+from judgments.nodes import seq
+from judgments.outcome import Outcome
+from judgments.terms import Label, Name, Term, size
+from properties.search.lab import Lab
+from properties.search.strategies import quiet_settings
+from properties.theorems.replaying import refuted
+from properties.theorems.theorem import Finding, Theorem, keeps_order
+from semantics.common.forms import Let, Var
+from semantics.common.literals import Num
+from semantics.common.records import Get, NewRecord
+from semantics.curly import Set
+from semantics.curly_mut import SetBang
+
+_KEYS = (Label("p"), Label("q"))
+_NAMES = [Name(letter) for letter in "abcdefgh"]
+_RUNS = 25
+
+Operation = tuple[str, int, Label]
+"""`new`, `alias`, `set` or `set!`; which of the tables so far it takes; and a key."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tables(Theorem):
+    """If `in_place`, the model of `set!` changes a dictionary; else it gives the one name a new dictionary."""
+
+    in_place: bool
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        return not self.known_false and keeps_order(extension, home.rules)
+
+    def examine(self, language: Language) -> Finding:
+        lab, theorem = Lab(language), self
+        failed: list[list[Operation]] = []
+        agreed: list[str] = []
+
+        class Machine(RuleBasedStateMachine):
+            def __init__(self) -> None:
+                super().__init__()
+                self.done: list[Operation] = [("new", 0, _KEYS[0])]
+
+            @rule(
+                kind=st.sampled_from(["set!", "alias", "set", "new"]),
+                table=st.integers(0, 5),
+                key=st.sampled_from(_KEYS),
+            )
+            def operate(self, kind: str, table: int, key: Label) -> None:
+                self.done.append((kind, table, key))
+                if theorem._mismatch(lab, self.done):
+                    failed.append(self.done)
+                    raise _Mismatch
+                agreed.append(kind)
+
+        with suppress(_Mismatch):
+            steps = settings(quiet_settings(_RUNS), stateful_step_count=len(_NAMES) - 1)
+            run_state_machine_as_test(seed(0)(Machine), settings=steps)
+        if failed:
+            return self._refutation(lab, failed[0])
+        counts = ", ".join(f"{agreed.count(kind)} {kind}" for kind in sorted(set(agreed)))
+        detail = f"{len(agreed)} operations ({counts}), with every key of every table read after each"
+        return Finding(
+            "tested" if {"set", "set!"} <= set(agreed) and not self.known_false else "unknown", detail
+        )
+
+    def _refutation(self, lab: Lab, operations: list[Operation]) -> Finding:
+        for index in reversed(range(1, len(operations))):
+            if self._mismatch(lab, shorter := operations[:index] + operations[index + 1 :]):
+                operations = shorter
+        program, modelled = self._mismatch(lab, operations)
+        text = lab.language.show(program)
+        own = lab.outcome(lab.language.parse(text))
+        if not own or not own.differs(modelled):
+            return Finding("unknown", f"a rule has a bug, or meets a limit, in {text}")
+        return refuted(text, size(program), own, modelled, "the model", known_false=self.known_false)
+
+    def _mismatch(self, lab: Lab, operations: list[Operation]) -> Any:
+        """A program that does the operations and then reads what the model does not hold, with the model's answer."""
+        rows: list[tuple[Name, Term]] = []
+        tables: dict[Name, dict[Label, int]] = {}
+        for number, (name, (kind, table, key)) in enumerate(zip(_NAMES, operations, strict=False)):
+            old = list(tables)[table % len(tables)] if tables else name
+            if kind == "new":
+                tables[name] = dict.fromkeys(_KEYS, 0)
+                rows.append((name, NewRecord(seq(_KEYS), seq(Num(0) for _ in _KEYS))))
+            elif kind == "alias":
+                tables[name] = tables[old]
+                rows.append((name, Var(old)))
+            elif kind == "set":
+                tables[name] = tables[old] | {key: number}
+                rows.append((name, Set(Var(old), key, Num(number))))
+            else:
+                tables[old] = tables[old] if self.in_place else dict(tables[old])
+                tables[old][key] = number
+                rows.append((name, SetBang(Var(old), key, Num(number))))
+        for name, contents in tables.items():
+            for key, number in contents.items():
+                program: Term = Get(Var(name), key)
+                for bound, term in reversed(rows):
+                    program = Let(bound, term, program)
+                if lab.outcome(program) != (modelled := Outcome("value", str(number))):
+                    return program, modelled
+        return None
+
+
+class _Mismatch(Exception):
+    """Stops the machine."""
+
+
+TABLES = (
+    Tables(
+        "persistent-and-mutable-tables",
+        "Under any mix of updates and aliases, set acts as on a persistent table and set! as on a mutable one.",
+        in_place=True,
+    ),
+    Tables(
+        "mutable-table-is-persistent",
+        "A set! through one name leaves the table that another name has as it was.",
+        in_place=False,
+        known_false=True,
+    ),
+)

@@ -1,0 +1,156 @@
+"""Functional and imperative update of a record."""
+
+from contextlib import suppress
+
+from judgments.environment import Env
+from judgments.errors import LimitReached, RuleBug
+from judgments.language import Language
+from judgments.nodes import seq
+from judgments.rules import Derivation, rule, value_of
+from judgments.store import Store
+from judgments.terms import Name, Term
+from properties.search.edits import rewrite
+from properties.search.lab import LIMITS
+from properties.theorems.equation import Equation, defined, distinct
+from properties.theorems.old_record import updates_of_unused
+from properties.theorems.theorem import keeps_order
+from properties.theorems.whole_programs import SameOutcomes
+from semantics.common.copying import copy_fields
+from semantics.common.forms import Begin, Let, Var
+from semantics.curly import Set
+from semantics.curly_mut import MutableRecord, SetBang, record
+
+_HAS_F = defined("{get R F}")
+_IN_PLACE = "{begin {set! R F V} R}"
+
+
+class Copy(Term):
+    record: Term
+
+
+@rule
+def record_copy(e: Copy, ρ: Env, σ0: Store) -> Derivation:
+    """A copy has the same fields and values, at new locations."""
+    v, σ1 = yield value_of(e.record, ρ, σ0)
+    fields, σ2 = yield copy_fields(record(v).labels, v.fields, σ1)
+    return MutableRecord(fields, v.labels), σ2
+
+
+def _with_copy(language: Language) -> Language:
+    return language.extend(language.name, syntax={Copy: "{copy-of <record>}"}, rules=[record_copy])
+
+
+def _in_place(term: Term) -> Term:
+    """`set`, as a `set!` that gives the record back. No generated program has the name."""
+    if not isinstance(term, Set):
+        return term
+    name = Name("updated")
+    return Let(name, term.record, Begin(seq([SetBang(Var(name), term.label, term.value), Var(name)])))
+
+
+def _really_updates(language: Language, program: Term) -> bool:
+    with suppress(LimitReached, RuleBug):
+        return bool(updates_of_unused(language, program, LIMITS))
+    return False
+
+
+FUNCTIONAL = (
+    Equation(
+        "get-after-set",
+        "In the record that set gives, the field holds the new value.",
+        "{get {set R F V} F}",
+        "V",
+        given=[_HAS_F],
+        same_store=False,
+    ),
+    Equation(
+        "set-keeps-other-fields",
+        "In the record that set gives, every other field is as it was.",
+        "{get {set R F V} G}",
+        "{get R G}",
+        given=[_HAS_F, distinct("F", "G")],
+        same_store=False,
+    ),
+    Equation(
+        "set-keeps-old-record",
+        "After set, every record that there was is as it was, and so the old one is.",
+        "{let {[new {set R F V}]} {get Q G}}",
+        "{get Q G}",
+        given=[_HAS_F],
+        same_store=False,
+    ),
+)
+
+IMPERATIVE = (
+    Equation(
+        "get-after-set!",
+        "After set!, the field holds the new value.",
+        "{begin {set! R F V} {get R F}}",
+        "V",
+        given=[_HAS_F],
+        same_store=False,
+    ),
+    Equation(
+        "set!-keeps-other-fields",
+        "After set!, every other field of the record is as it was.",
+        "{begin {set! R F V} {get R G}}",
+        "{get R G}",
+        given=[_HAS_F, distinct("F", "G")],
+        same_store=False,
+    ),
+    Equation(
+        "set!-is-seen-through-aliases",
+        "A set! through one name for a record is seen through any other.",
+        "{let {[X R]} {let {[Y X]} {begin {set! X F V} {get Y F}}}}",
+        "V",
+        given=[_HAS_F],
+        same_store=False,
+    ),
+    Equation(
+        "set-and-set!-can-be-exchanged",
+        "A program gives the same result if it updates a record in place and goes on with that record.",
+        "{set R F V}",
+        _IN_PLACE,
+        known_false=True,
+    ),
+    Equation(
+        "set-is-copy-then-set!",
+        "set is the same as copying the record and then using set! on the copy.",
+        "{set R F V}",
+        "{let {[new {copy-of R}]} {begin {set! new F V} new}}",
+        auxiliary=_with_copy,
+    ),
+    Equation(
+        "set-and-set!-agree-on-the-new-record",
+        "The record that set gives reads just like the one that set! has updated.",
+        "{get {set R F V} G}",
+        f"{{get {_IN_PLACE} G}}",
+        same_store=False,
+    ),
+    Equation(
+        "set-and-set!-agree-on-other-records",
+        "Any record but the old one reads the same after set as after set!.",
+        "{begin {set R F V} {get Q G}}",
+        "{begin {set! R F V} {get Q G}}",
+        given=[distinct("Q", "R")],
+        same_store=False,
+    ),
+    Equation(
+        "set-and-set!-agree-on-all-records",
+        "Every record, the old one too, reads the same after set as after set!.",
+        "{begin {set R F V} {get Q G}}",
+        "{begin {set! R F V} {get Q G}}",
+        same_store=False,
+        known_false=True,
+    ),
+    SameOutcomes(
+        "set-and-set!-agree-if-old-record-unused",
+        "A program that never uses a record after a set on it gives the same result with every set done in place.",
+        lambda language: language,
+        translate=lambda program: rewrite(program, _in_place),
+        condition=("the run uses set, and never reads or updates the old record afterwards", _really_updates),
+        prove=None,
+        inherited=lambda home, extension: keeps_order(extension, home.rules),
+        favour=(Set,),
+    ),
+)

@@ -1,0 +1,100 @@
+"""Theorems that say that two schemas end alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
+
+from judgments.errors import DefinitionError
+from judgments.language import Language
+from judgments.rules import value_of
+from judgments.terms import subterms
+from properties.theorems.theorem import Finding, Theorem, keeps_order
+
+if TYPE_CHECKING:
+    from properties.theorems.sides import Sides
+
+
+@dataclass(frozen=True)
+class Defined:
+    schema: str
+
+    def __str__(self) -> str:
+        return f"{self.schema} gives a value"
+
+
+@dataclass(frozen=True)
+class Distinct:
+    metavariables: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.metavariables[:-1])} and {self.metavariables[-1]} are different"
+
+
+def defined(schema: str) -> Defined:
+    """A hypothesis: `schema` gives a value in the ρ and σ in which the two sides start."""
+    return Defined(schema)
+
+
+def distinct(first: str, second: str, *others: str) -> Distinct:
+    """A hypothesis: no two of these metavariables stand for the same name, label or value."""
+    return Distinct((first, second, *others))
+
+
+@dataclass(frozen=True, eq=False)
+class Equation(Theorem):
+    """In every ρ and σ, `left` and `right` give the same value and store, or fail with the same kind of error.
+
+    Both are programs with metavariables, such as `let X = E1 in E2`. Unless `same_store`, the stores may differ.
+    `auxiliary` extends the language with forms that only `right` uses.
+    """
+
+    left: str
+    right: str
+    _: KW_ONLY
+    given: Sequence[Defined | Distinct] = ()
+    same_store: bool = True
+    auxiliary: Callable[[Language], Language] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (isinstance(self.left, str) and isinstance(self.right, str)):
+            raise DefinitionError(f"theorem {self.name}: its two sides must be program text")
+        if not isinstance(self.given, list | tuple) or not all(
+            isinstance(h, Defined | Distinct) for h in self.given
+        ):
+            raise DefinitionError(
+                f"theorem {self.name}: given takes a list of defined(...) and distinct(...)"
+            )
+
+    @property
+    def hypotheses(self) -> tuple[str, ...]:
+        return tuple(map(str, self.given))
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        """Not if the extension declares another order for a form in it: that is a different design."""
+        forms = {type(term) for schema in self._sides(home).schemas.terms for term in subterms(schema)}
+        used = [rule for rule in home.rules if rule.form in forms or rule.judgment is not value_of]
+        return not self.known_false and keeps_order(extension, used)
+
+    def examine(self, language: Language) -> Finding:
+        from properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
+
+        return examine_sides(
+            self._sides(language), f"{self.left} = {self.right}", known_false=self.known_false
+        )
+
+    def _sides(self, language: Language) -> "Sides":
+        from properties.theorems.schemas import Schemas
+        from properties.theorems.sides import Sides
+
+        home, extended = self.home or language, self.auxiliary or (lambda one: one)
+        other = extended(language)
+        assumed = [(home, one.schema) for one in self.given if isinstance(one, Defined)]
+        groups = [one.metavariables for one in self.given if isinstance(one, Distinct)]
+        try:
+            if not set(language.rules) <= set(other.rules):
+                raise DefinitionError("auxiliary may add rules, but may replace none")
+            schemas = Schemas([(home, self.left), (extended(home), self.right), *assumed])
+            return Sides(language, other, schemas, groups, self.same_store)
+        except DefinitionError as error:
+            raise DefinitionError(f"theorem {self.name}: {error}") from None

@@ -1,0 +1,153 @@
+"""Making whole programs around an equation: some bindings, an instance of its left side, and a look at what is left."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from judgments.environment import Env
+from judgments.nodes import seq
+from judgments.rules import Premise, value_of
+from judgments.store import Store
+from judgments.terms import Term, replaced
+from judgments.tracing.paths import Expr, Untraceable
+from properties.search.edits import contents
+from properties.search.generation import Generator
+from properties.search.lab import Here, Sort, State
+from properties.search.probes import fingerprint, probes
+from properties.search.spelling import LABELS
+from properties.theorems.instances import Instances, Site
+from properties.theorems.schemas import is_list
+
+_TRIES = 12
+_INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
+_ANYTHING = 0.12
+"""The share of choices that ignore what the rules ask for, so that errors are compared too."""
+
+Rows = list[tuple[str, Term]]
+
+
+class _Hole(Term):
+    """An expression that is chosen when a run reaches it, so that it can use what is in scope there."""
+
+    metavariable: str
+    row: int
+
+
+class Filler:
+    def __init__(self, instances: Instances) -> None:
+        self._instances, self._words, self._sides = instances, instances.words, instances.sides
+        self._schemas = self._sides.schemas
+        self._generator = Generator(self._sides.language, faults=0)
+        self._wants = self._checked_kinds()
+        self._integers = self._words.literals(
+            [*_INTEGERS, *(n for n in self._words.constants if type(n) is int)]
+        )
+        self._random = Random(0)
+
+    def program(self, seed: int) -> Term:
+        """A program that most likely meets the hypotheses. The same seed gives the same one."""
+        self._random = Random(seed)
+        may_fail = self._random.random() < _ANYTHING
+        lab = self._instances.labs[0]
+        for attempt in range(_TRIES):
+            if attempt % 3 == 0:
+                rows, state, values = self._bindings()
+            filling = self._filled(values | self._atoms(rows), state)
+            end = lab.attempt(Site(0, filling), state)
+            if not isinstance(end, Exception) or (may_fail and self._instances.is_met(end)):
+                break
+        body = self._instances.written(0, filling)
+        if self._sides.same_store and self._words.binds:
+            for observed in self._observed(rows, filling, body):
+                if self._instances.holds(observed) is False:
+                    return observed
+        return self._words.lets(rows, body)
+
+    def _checked_kinds(self) -> dict[str, tuple[Sort, ...]]:
+        """The sorts that the rules want of each metavariable."""
+        wants = {}
+        with suppress(Untraceable):
+            for check in (s.expr for one in self._sides.traces for p in one.paths for s in p.did("check")):
+                kind, checked = check.args
+                checked = checked.args[0].args[1] if checked.op == "result" else checked
+                for name in (name for name in self._schemas.roles if checked == Expr("var", name)):
+                    wants[name] = tuple(sort for sort in self._words.sorts if issubclass(sort[0], kind.types))
+        return wants
+
+    def _expression(self, metavariable: str, state: State) -> Term:
+        random = self._random
+        want = self._wants.get(metavariable) if random.random() > _ANYTHING else None
+        return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
+
+    def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
+        """A few variables, and one of them or a literal for each value metavariable."""
+        words, rows, values = self._words, [], {}
+        state = words.lab.start
+        wanted = self._schemas.having("value")
+        extra = ["" for _ in range(self._random.randint(0 if wanted else 1, 1 + (len(wanted) < 2)))]
+        for metavariable in [*extra, *wanted]:
+            term = self._expression(metavariable, state)
+            if not metavariable or contents(term) or not (contents(term, "literal") or words.name_of(term)):
+                name = words.names[len(rows) % len(words.names)]
+                context = words.let(name, term, Here())
+                if context and (entered := words.lab.enter(context, state)):
+                    rows.append((name, term))
+                    state, term = entered, words.variable(name) or term
+            values[metavariable] = term
+        return rows, state, {name: values[name] for name in wanted}
+
+    def _atoms(self, rows: Rows) -> dict[str, Any]:
+        """Names, labels and integers, and a hole for each expression."""
+        random, length = self._random, self._random.randint(0, 3)
+        names = [name for name in self._words.names if name not in self._sides.reserved][: max(len(rows), 3)]
+        pools: dict[str, Any] = {"name": names, "label": LABELS, "integer": self._integers or [Here()]}
+        atoms: dict[str, Any] = {}
+        for name in self._schemas.having("expression", "name", "label", "integer"):
+            count, pool = length if is_list(name) else 1, pools.get(self._schemas.roles[name])
+            if pool is None:
+                items = [_Hole(name, row) for row in range(count)]
+            elif is_list(name):
+                items = random.sample(pool, min(count, len(pool)))
+            else:
+                items = [random.choice([*pool, *pool[:2]])]
+            atoms[name] = seq(items) if is_list(name) else items[0]
+        return atoms
+
+    def _filled(self, filling: dict[str, Any], state: State) -> dict[str, Any]:
+        chosen: dict[_Hole, Term] = {}
+
+        def fill(hole: _Hole, ρ: Env, σ: Store) -> Premise:
+            if hole not in chosen:
+                chosen[hole] = self._expression(hole.metavariable, (ρ, σ))
+            return value_of(chosen[hole], ρ, σ)
+
+        def term(hole: _Hole) -> Term:
+            return fill(hole, *state)[1]  # type: ignore[no-any-return]
+
+        if expressions := self._schemas.having("expression"):
+            lab = self._instances.labs[0]
+            lab.table[value_of, _Hole] = fill
+            lab.attempt(Site(0, filling), state)
+        return filling | {
+            n: seq(map(term, filling[n])) if is_list(n) else term(filling[n]) for n in expressions
+        }
+
+    def _observed(self, rows: Rows, filling: dict[str, Any], body: Term) -> Iterator[Term]:
+        """If the two sides leave different states: programs that go on to read them, or to write and then read."""
+        words = self._words
+        result = words.names[-2]
+        names = [result, *dict(rows), *(name for name, value in words.globals.items() if type(value) is int)]
+        states = []
+        for side, lab in enumerate(self._instances.labs):
+            states.append(lab.enter(words.lets([*rows, (result, Site(side, filling))], Here()), lab.start))
+        marks = {
+            fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, words.lab.start[0])
+            for ρ, σ in filter(None, states)
+        }
+        for state in filter(None, states if len(marks) == 2 else ()):
+            reads, writes = probes(words, state, names)
+            stores = [write(number) for write in writes for number in words.literals((4,))]
+            pairs = [words.then(store, read) for store in stores for read in reads]
+            for observer in filter(None, [*reads, *pairs[:60]]):
+                yield words.lets([*rows, (result, replaced(body))], observer)

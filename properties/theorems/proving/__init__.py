@@ -1,0 +1,1 @@
+"""Z3's part in a theorem. All that is here imports Z3."""

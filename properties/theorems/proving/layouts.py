@@ -1,0 +1,196 @@
+"""What is true of every value of a class, because it is true wherever a rule makes one.
+
+A value never changes, so that is an induction over all the rules of the language.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+from types import FunctionType
+from typing import Any
+
+import z3
+
+from judgments.environment import bindings
+from judgments.language import Language
+from judgments.nodes import Node, fields, walk
+from judgments.rules import Judgment
+from judgments.store import cells
+from judgments.tracing.audit import attributes_used, in_kernel, outside_values
+from judgments.tracing.paths import Expr, Path, Trace
+from judgments.tracing.tracer import trace
+from judgments.values import Loc
+from properties.proof.encoding import Memory
+from properties.proof.equivalence import prove_equal
+from properties.proof.formulas import stations
+from properties.proof.invariants import NoDangling, established
+from properties.proof.solver import Formula, prove
+from properties.proof.universe import family
+from properties.readings.threaded import threaded
+from properties.theorems.proving.lemmas import assume_lemmas, premises
+from properties.theorems.proving.tables import Claim, TableEncoder
+from semantics.common.arrays import Array
+from semantics.curly_mut import MutableRecord
+
+Test = Callable[[Formula], Formula]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A class whose values own cells that no other value of it has.
+
+    `claims(z, x, allowed)` say that x is well formed and that the index of each of its cells is `allowed`.
+    `apart(z, x, y)` says that x and y have no cell in common.
+    """
+
+    kind: type[Node]
+    statement: str
+    claims: Callable[[TableEncoder, Formula, Test], list[Claim]]
+    apart: Callable[[TableEncoder, Formula, Formula], Claim]
+
+
+def _field(z: TableEncoder, record: Formula, k: Formula) -> tuple[Formula, Formula]:
+    """Whether the record has this field, and the index of its cell."""
+    table = z.field(record, "fields")
+    return z.has(table, k), z.index(z.lookup(table, k))
+
+
+def _record(z: TableEncoder, x: Formula, allowed: Test) -> list[Claim]:
+    labels = Expr("field", z.named(x), "labels")
+
+    def placed(k: Formula) -> Formula:
+        has, index = _field(z, x, k)
+        cell = z3.And(z.exactly(z.lookup(z.field(x, "fields"), k), [Loc]), allowed(index))
+        return z3.And(has == z.member(labels, k), z3.Implies(has, cell))
+
+    apart = _records_apart(z, x, x).holds
+    return [Claim("k", placed), Claim("kk", lambda j, k: z3.Or(j == k, apart(j, k)))]
+
+
+def _records_apart(z: TableEncoder, x: Formula, y: Formula) -> Claim:
+    def holds(j: Formula, k: Formula) -> Formula:
+        (has_j, at_j), (has_k, at_k) = _field(z, x, j), _field(z, y, k)
+        return z3.Not(z3.And(has_j, has_k, at_j == at_k))
+
+    return Claim("kk", holds)
+
+
+def _covers(z: TableEncoder, array: Formula, i: Formula) -> Formula:
+    start = z.index(z.field(array, "start"))
+    return z3.And(start <= i, i < start + z.int_of(z.field(array, "length")))
+
+
+def _array(z: TableEncoder, x: Formula, allowed: Test) -> list[Claim]:
+    return [
+        Claim("", lambda: z.exactly(z.field(x, "length"), [int])),
+        Claim("i", lambda i: z3.Implies(_covers(z, x, i), allowed(i))),
+    ]
+
+
+def _arrays_apart(z: TableEncoder, x: Formula, y: Formula) -> Claim:
+    return Claim("i", lambda i: z3.Not(z3.And(_covers(z, x, i), _covers(z, y, i))))
+
+
+_LAYOUTS = (
+    Layout(MutableRecord, "each field of each record has a location of its own", _record, _records_apart),
+    Layout(Array, "two arrays have no cell in common", _array, _arrays_apart),
+)
+
+
+def assume_layouts(z: TableEncoder, language: Language, values: Sequence[Formula], σ: Memory) -> list[str]:
+    """Assume, of values that one run has made by the time its store is σ, each layout that is proved."""
+    used = []
+    for layout in _LAYOUTS:
+        if values and _is_kept(layout, language):
+            used.append(layout.statement)
+            members = [(x, z.exactly(x, family(layout.kind))) for x in values]
+            for x, is_one in members:
+                z.assume(c.given(is_one) for c in layout.claims(z, x, lambda i: z.holds_location(σ, i)))
+            for (x, first), (y, second) in combinations(members, 2):
+                z.assume([layout.apart(z, x, y).given(z3.And(first, second, x != y))])
+    return used
+
+
+@lru_cache(maxsize=64)
+def _is_kept(layout: Layout, language: Language) -> bool:
+    """Each value takes its cells from those that its own rule adds; and one threaded store never repeats a cell."""
+    if not any(makings(language, layout.kind)) or NoDangling not in established(language):
+        return False
+    makers = _makers(language, layout.kind)
+
+    def claims(z: TableEncoder, made: Expr, path: Path) -> list[Claim]:
+        spans = []
+        for step in (event.expr for event in path.did("ask", "allocate", "allocate_row", "allocate_fill")):
+            if step.op != "ask":
+                spans.append((z.store(step.args[0]).next, z.store(step).next))
+            elif step.args[0] not in makers:
+                spans.append((z.store(step.args[3]).next, z.store(Expr("after", step)).next))
+        alone = Claim("", lambda: z3.BoolVal(len(_made_on(path, layout.kind)) == 1))
+        own = layout.claims(z, z.value(made), lambda i: z3.Or([z3.And(a <= i, i < b) for a, b in spans]))
+        return [alone, *own]
+
+    return holds_where_made(language, layout.kind, claims) and all(
+        prove_equal(language, rule, threaded(rule), up_to_garbage=False).status == "proved"
+        for rule in language.rules
+    )
+
+
+def holds_where_made(
+    language: Language, kind: type[Node], claims: Callable[[TableEncoder, Expr, Path], list[Claim]]
+) -> bool:
+    """Are the claims proved of each value of `kind` that a rule makes, and can nothing else make one?"""
+    traces = [trace(rule) for rule in language.rules]
+    initial = [value for _, value in (*bindings(language.env), *cells(language.store))]
+    if any(isinstance(part, kind) for value in initial for part in walk(value)):
+        return False
+    if not all(one.complete for one in traces) or any(primitive_sees(one, kind) for one in traces):
+        return False
+    for traced, path, made in makings(language, kind):
+        z = TableEncoder()
+        steps = list(stations(z, path))
+        reached = next(when for when, step in steps if not step or made in step.expr.walk())
+        assume_lemmas(z, language, premises([traced]))
+        tables = [part.args[1:] for part in made.walk() if part.op == "bind_all"]
+        in_step = [z.length(z.value(names)) == z.length(z.value(values)) for names, values in tables]
+        broken = z3.And(reached, *in_step, z.refute(claims(z, made, path)))
+        if prove(z.all_facts(), broken).status != "proved":
+            return False
+    return True
+
+
+def makings(language: Language, kind: type[Node]) -> Iterator[tuple[Trace, Path, Expr]]:
+    for traced in map(trace, language.rules):
+        yield from ((traced, path, made) for path in traced.paths for made in _made_on(path, kind))
+
+
+def primitive_sees(traced: Trace, kind: type[Node]) -> bool:
+    """Might a primitive, which no proof looks into, make a value of `kind` or take one apart?"""
+    functions = [step.expr.args[0].function for path in traced.paths for step in path.did("call")]
+    if any(attributes_used(function) & set(fields(kind)) for function in functions):
+        return True
+    for function in functions:
+        named: list[Any] = [value for _, _, value, _ in outside_values(function)]
+        for value in named:
+            if isinstance(value, tuple):
+                named += value
+            elif isinstance(value, type) and issubclass(value, kind):
+                return True
+            elif isinstance(value, FunctionType) and not in_kernel(value) and value not in functions:
+                functions.append(value)
+    return False
+
+
+def _made_on(path: Path, kind: type[Node]) -> set[Expr]:
+    parts = (part for whole in path.expressions() for part in whole.walk())
+    return {part for part in parts if part.op == "new" and issubclass(part.args[0], kind)}
+
+
+def _makers(language: Language, kind: type[Node]) -> set[Judgment]:
+    """The judgments in whose derivations a value of `kind` may be made."""
+    traces = {rule: trace(rule) for rule in language.rules}
+    found = {r.judgment for r, one in traces.items() if any(_made_on(path, kind) for path in one.paths)}
+    asks = {(rule.judgment, ask.args[0]) for rule, one in traces.items() for ask in premises([one])}
+    while more := {asker for asker, asked in asks if asked in found} - found:
+        found |= more
+    return found

@@ -1,0 +1,104 @@
+"""What a judgment on lists gives, for a list of any length: proved of its rules by induction on the list."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import z3
+
+from judgments.language import Language
+from judgments.rules import Judgment, values_of
+from judgments.tracing.paths import Expr, Trace
+from judgments.tracing.tracer import trace
+from judgments.values import Loc
+from properties.proof.formulas import Ending, ending, settle
+from properties.proof.solver import Formula, prove
+from properties.theorems.proving.tables import Claim, TableEncoder
+from semantics.common.copying import copy_fields
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """`claims(z, (subject, context, σ), end)` is what holds of every premise of `judgment`."""
+
+    judgment: Judgment
+    statement: str
+    claims: Callable[[TableEncoder, tuple[Expr, ...], Ending], list[Claim]]
+
+
+def _as_many(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
+    return [Claim("", lambda: z.length(end.value) == z.length(z.value(question[0]))).given(end.concludes())]
+
+
+def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
+    labels, table, before, after = question[0], z.value(question[1]), z.store(question[2]), end.store
+
+    def old(k: Formula) -> Formula:
+        return z.index(z.lookup(table, k))
+
+    def new(k: Formula) -> Formula:
+        return z.index(z.lookup(end.value, k))
+
+    def copied(k: Formula) -> Formula:
+        fresh = z3.And(z.exactly(z.lookup(end.value, k), [Loc]), before.next <= new(k), new(k) < after.next)
+        alike = z3.Implies(old(k) < before.next, z.cell(after, new(k)) == z.cell(before, old(k)))
+        return z3.If(
+            z.member(labels, k), z3.And(z.has(end.value, k), fresh, alike), z3.Not(z.has(end.value, k))
+        )
+
+    def apart(j: Formula, k: Formula) -> Formula:
+        return z3.Implies(z3.And(z.has(end.value, j), z.has(end.value, k), j != k), new(j) != new(k))
+
+    def missing(k: Formula) -> Formula:
+        return z3.And(z.member(labels, k), z3.Not(z3.And(z.has(table, k), z.holds_location(before, old(k)))))
+
+    on_success = [
+        Claim("", lambda: before.next <= after.next),
+        Claim("i", lambda i: z3.Implies(i < before.next, after.cells[i] == before.cells[i])),
+        Claim("k", copied),
+        Claim("kk", apart),
+    ]
+    only_failure = Claim("k", missing, some=True).given(z3.Not(end.concludes()))
+    return [*(claim.given(end.concludes()) for claim in on_success), only_failure]
+
+
+_LEMMAS = (
+    Lemma(values_of, "a list of operands gives as many values", _as_many),
+    Lemma(copy_fields, "copying gives each field a new location that holds the same value", _copies),
+)
+
+
+def premises(traces: Iterable[Trace]) -> list[Expr]:
+    return list(dict.fromkeys(step.expr for one in traces for path in one.paths for step in path.did("ask")))
+
+
+def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list[str]:
+    """Assume of these premises all that is proved of the language's rules, and say what that is."""
+    used = []
+    for lemma in _LEMMAS:
+        concerned = [ask for ask in asks if ask.args[0] is lemma.judgment]
+        rules = [rule for rule in language.rules if rule.judgment is lemma.judgment]
+        if concerned and rules and all(_step_holds(lemma, trace(rule)) for rule in rules):
+            used.append(lemma.statement)
+            for ask in concerned:
+                _assume(z, lemma, ask)
+    return used
+
+
+def _assume(z: TableEncoder, lemma: Lemma, ask: Expr) -> None:
+    end = Ending(z.status(ask), z.value(Expr("result", ask)), z.store(Expr("after", ask)), False)
+    z.assume(lemma.claims(z, ask.args[1:], end))
+
+
+@lru_cache(maxsize=256)
+def _step_holds(lemma: Lemma, traced: Trace) -> bool:
+    """The lemma is assumed only of the rest of the list, so it may also claim that the premise ends."""
+    z = TableEncoder()
+    end = ending(z, traced)
+    for ask in premises([traced]):
+        if ask.args[:2] == (lemma.judgment, Expr("var", "e.rest")):
+            _assume(z, lemma, ask)
+    broken = z.refute(lemma.claims(z, traced.inputs, end))
+    return (
+        settle(prove([*z.all_facts(), z3.Not(end.cut)], broken, end.concludes()), traced).status == "proved"
+    )

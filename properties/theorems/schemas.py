@@ -1,0 +1,135 @@
+"""Schemas: programs with metavariables, written in the language's own syntax.
+
+A metavariable is a capital letter and any digits. Where it is bound or assigned it stands for a name, and where
+a field goes, for a label. Otherwise `E` is an expression, `X`, `Y` and `Z` are names, `I`, `J` and `N` are
+integers, and the rest are values. With a final `s`, as the last item of a list, it is any number of items.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeAlias
+
+from judgments.errors import DefinitionError, ProgramError
+from judgments.language import Language
+from judgments.nodes import EMPTY, Cons, Seq, fields, parts, same
+from judgments.terms import Term, subterms
+from properties.search.edits import contents
+
+Role: TypeAlias = Literal["expression", "value", "integer", "name", "label"]
+Filling: TypeAlias = Mapping[str, Any]
+"""A term for each expression, value and integer, a string for each name and label, and a `Seq` for each list."""
+
+_METAVARIABLE = re.compile(r"[A-Z][0-9]*s?")
+_BY_LETTER: dict[str, Role] = {
+    "E": "expression",
+    **dict.fromkeys("XYZ", "name"),
+    **dict.fromkeys("IJN", "integer"),
+}
+
+
+class Schemas:
+    """Schemas that share their metavariables.
+
+    `bound` are the ordinary names that they bind or assign, and `free` the others that they use.
+    """
+
+    def __init__(self, texts: Iterable[tuple[Language, str]]) -> None:
+        self.terms: list[Term] = []
+        self._variables: set[type] = set()
+        found: dict[str, dict[str, None]] = {"label": {}, "name": {}, "variable": {}}
+        for language, text in texts:
+            self.terms.append(_parse(language, text))
+            for term in subterms(self.terms[-1]):
+                if _is_variable(language, term):
+                    self._variables.add(type(term))
+                    found["variable"][parts(term)[0]] = None
+                    continue
+                for role in ("name", "label"):
+                    found[role] |= {atom: None for _, atom in contents(term, role)}
+        self.roles: dict[str, Role] = {}
+        for name in filter(_METAVARIABLE.fullmatch, found["variable"] | found["name"] | found["label"]):
+            if name in found["name"]:
+                self.roles[name] = "name"
+            elif name in found["label"]:
+                self.roles[name] = "name" if name in found["variable"] else "label"
+            else:
+                self.roles[name] = _BY_LETTER.get(name[0], "value")
+        self.bound = [name for name in found["name"] if name not in self.roles]
+        self.free = [name for name in found["variable"] if name not in (*self.roles, *self.bound)]
+        for term in self.terms:
+            self._check_lists(term)
+
+    def having(self, *roles: Role) -> list[str]:
+        return [name for name, role in self.roles.items() if role in roles]
+
+    def instance(self, schema: Any, filling: Filling) -> Any:
+        """`schema` with its metavariables filled. `filling` may also give a term for a `free` name."""
+        if isinstance(schema, Cons):
+            if name := self.list_at(schema):
+                return filling[name]
+            return Cons(self.instance(schema.first, filling), self.instance(schema.rest, filling))
+        if not isinstance(schema, Term):
+            return filling[schema] if isinstance(schema, str) and schema in self.roles else schema
+        name = self.name_of(schema)
+        if name in filling and self.roles.get(name) != "name":
+            return filling[name]
+        literals = {field for (field, _), _ in contents(schema, "literal")}
+        held = zip(fields(type(schema)), parts(schema), strict=True)
+        return type(schema)(*(x if field in literals else self.instance(x, filling) for field, x in held))
+
+    def match(self, schema: Term, term: Term) -> dict[str, Any] | None:
+        """The filling that makes `schema` into `term`."""
+        filling: dict[str, Any] = {}
+        todo: list[tuple[Any, Any]] = [(schema, term)]
+        while todo:
+            pattern, actual = todo.pop()
+            name = self.list_at(pattern) or self.name_of(pattern)
+            if isinstance(pattern, str) and pattern in self.roles:
+                filling.setdefault(pattern, actual)
+            elif name in self.roles and (is_list(name) or self.roles[name] != "name"):
+                filling.setdefault(name, actual)
+            elif type(pattern) is not type(actual):
+                return None
+            elif isinstance(pattern, Term | Seq):
+                todo += zip(parts(pattern), parts(actual), strict=True)
+        return filling if same(self.instance(schema, filling), term) else None
+
+    def name_of(self, term: object) -> str:
+        """The name, if `term` is a variable."""
+        return parts(term)[0] if isinstance(term, Term) and type(term) in self._variables else ""
+
+    def list_at(self, items: object) -> str:
+        """The metavariable that stands for all of `items`, if one does."""
+        if not isinstance(items, Cons) or items.rest is not EMPTY:
+            return ""
+        name = items.first if isinstance(items.first, str) else self.name_of(items.first)
+        return name if name in self.roles and is_list(name) else ""
+
+    def _check_lists(self, schema: Term) -> None:
+        for term in subterms(schema):
+            for (field, row), item in (*contents(term), *contents(term, "name"), *contents(term, "label")):
+                name = "" if self.name_of(term) and term is not schema else self.name_of(item) or item
+                if isinstance(name, str) and name in self.roles and is_list(name):
+                    if row is None or row != len(getattr(term, field)) - 1:
+                        raise DefinitionError(f"{name} stands for a list, so it must be the last item of one")
+                    if self.roles[name] in ("value", "integer"):
+                        raise DefinitionError(f"{name} cannot be a list of values; write Es for expressions")
+
+
+def is_list(metavariable: str) -> bool:
+    return metavariable.endswith("s")
+
+
+def _parse(language: Language, text: str) -> Term:
+    try:
+        return language.parse(text)
+    except ProgramError as error:
+        column = f"column {error.span.column}: " if error.span else ""
+        raise DefinitionError(
+            f"{text!r} is not {language.name}: {column}{language.wording.message(error)}"
+        ) from None
+
+
+def _is_variable(language: Language, term: Term) -> bool:
+    names = contents(term, "name")
+    return len(parts(term)) == len(names) == 1 and language.show(term) == names[0][1]

@@ -1,0 +1,50 @@
+"""Hypothesis's part in a theorem, and the verdict that a proof and a trial come to together."""
+
+from collections.abc import Callable
+
+from hypothesis import strategies as st
+
+from judgments.language import Language
+from judgments.terms import Term
+from properties.proof.solver import Proof
+from properties.search.strategies import Trial, try_property
+from properties.theorems.theorem import Finding
+
+BESIDE_A_PROOF = (25, 200)
+ON_ITS_OWN = (100, 400)
+FOR_A_WITNESS = (10, 60, 300, 1200)
+"""How many programs to draw, batch by batch."""
+
+
+def run_trial(
+    language: Language,
+    holds: Callable[[Term], bool | None],
+    strategy: st.SearchStrategy[Term],
+    batches: tuple[int, ...],
+) -> Trial:
+    """A search for a witness goes on until it has one; any other trial, until enough programs have counted."""
+    for seed, count in enumerate(batches):
+        trial = try_property(language, holds, count, strategy=strategy, random_seed=seed)
+        if trial.counterexample or (batches is not FOR_A_WITNESS and trial.programs >= batches[0] // 3):
+            break
+    return trial
+
+
+def unrefuted(
+    trial: Trial, proof: Proof | None = None, covers: str = "", *, known_false: bool = False
+) -> Finding:
+    """The verdict when there is no witness. `covers` says what a proof is about."""
+    if trial.counterexample:
+        return Finding("unknown", "a program fails it, but not when that is printed and read again")
+    if not trial.passed:
+        reason = f"; {proof.reason}" if proof and proof.reason else ""
+        return Finding("unknown", f"no generated program meets its hypotheses and ends{reason}")
+    if proof and proof.holds:
+        bound = f", but {proof.reason}" if proof.reason else ""
+        verdict = "proved" if proof.status == "proved" else "bounded"
+        return Finding(verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses)  # type: ignore[arg-type]
+    if known_false:
+        return Finding("unknown", f"it is said to be false, but no witness was found in {trial}")
+    if proof and proof.status == "differs" and not proof.reason:
+        return Finding("unknown", f"Z3 has a counterexample, but no program for it was found in {trial}")
+    return Finding("tested", f"{trial}; not proved: {proof.reason}" if proof else str(trial))

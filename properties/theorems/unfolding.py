@@ -1,0 +1,80 @@
+"""Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
+
+from collections.abc import Callable, Generator
+from typing import Any
+
+from judgments.language import Language
+from judgments.nodes import Node, Seq, Unknown, fields
+from judgments.order import AGAIN
+from judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
+from judgments.store import Store
+from judgments.terms import Label, Name, Term
+from judgments.tracing.paths import Trace
+from judgments.tracing.tracer import explore
+from properties.search.lab import Given
+from properties.theorems.schemas import Filling, Schemas, is_list
+
+_HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}
+_DEPTH = 25
+
+
+def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Filling) -> Trace:
+    """Every path through `schema`. The inputs are its metavariables, ρ and σ; `fixed` fills free names.
+
+    A loop is unfolded once, and only where it is the whole schema.
+    """
+    hints = {name: _HINTS[role] for name, role in schemas.roles.items()}
+    inputs = [(name, Seq[hint] if is_list(name) else hint) for name, hint in hints.items()]  # type: ignore[valid-type]
+    known = schemas.having("value", "integer")
+
+    def build(prepare: Prepare) -> Callable[..., Any]:
+        unfolder = _Unfolder(language, prepare)
+
+        def whole(*arguments: Any) -> Any:
+            *symbols, ρ, σ = arguments
+            filling = {n: Given(x) if n in known else x for n, x in zip(hints, symbols, strict=True)}
+            term = schemas.instance(schema, {**fixed, **filling})
+            return unfolder.answer(value_of(term, ρ, σ), 0)
+
+        return whole
+
+    return explore(build, [*inputs, ("ρ", Any), ("σ", Store)])
+
+
+def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: Callable[..., Any]) -> Node:
+    """This is sealed like a rule, so that its test is a branch of the trace."""
+    if not isinstance(subject, form):
+        raise TypeError("it applies a value that no rule takes")
+    return form(*[part(subject, name) for name in names])
+
+
+class _Unfolder:
+    def __init__(self, language: Language, prepare: Prepare) -> None:
+        self._language, self._prepare = language, prepare
+        self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
+
+    def answer(self, premise: Premise, depth: int) -> Generator[Premise, Answer, Answer]:
+        judgment, subject, context, σ = premise
+        if type(subject) is Given:
+            return subject.value, σ
+        if judgment is apply and isinstance(subject, Unknown) and len(self._callable) == 1:
+            form = self._callable[0]
+            subject = self._prepare(_taken_apart)(subject, form, fields(form), getattr)  # type: ignore[call-arg]
+        rule = self._language.by_key.get((judgment, type(subject)))
+        if rule is None or depth > _DEPTH or (depth and _loops(rule)):
+            return (yield premise)
+        running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
+        answer: Any = None
+        while True:
+            try:
+                inner = running.send(answer)
+            except StopIteration as concluded:
+                end = concluded.value
+                return (yield from self.answer(end, depth + 1)) if is_premise(end) else end  # type: ignore[no-any-return]
+            if not is_premise(inner):
+                raise TypeError("it yields something that is not a premise")
+            answer = yield from self.answer(inner, depth + 1)
+
+
+def _loops(rule: Rule) -> bool:
+    return any(AGAIN in stage.choices for stage in rule.order)

@@ -1,0 +1,121 @@
+"""Claims that compare the outcomes of whole programs, and the steps of their proofs."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+
+from judgments.language import Language
+from judgments.terms import Term
+from judgments.tracing.paths import Untraceable
+from properties.mutants.difference import find_difference
+from properties.proof.solver import Proof
+from properties.search.comparison import Grade
+from properties.search.generation import Favour
+from properties.search.lab import Lab
+from properties.search.strategies import programs
+from properties.search.witnesses import Hunt
+from properties.theorems.replaying import refutation
+from properties.theorems.theorem import Finding, Theorem
+from properties.theorems.trials import BESIDE_A_PROOF, ON_ITS_OWN, run_trial, unrefuted
+
+
+def same_rules(language: Language, other: Language) -> Proof:
+    """Z3 alone, on each rule in which the two differ."""
+    verdict = find_difference(language, other, effort=0)
+    if verdict.verdict == "proved":
+        return Proof(
+            "proved", "", tuple(filter(None, verdict.detail.partition("given that ")[2].split("; ")))
+        )
+    return Proof("unknown", verdict.detail.rpartition("not proved: ")[2])
+
+
+@dataclass(frozen=True, eq=False)
+class SameOutcomes(Theorem):
+    """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
+
+    `prove` must show the whole claim; without it the claim is only tested. `ideal` is the best kind of witness.
+    """
+
+    other: Callable[[Language], Language]
+    _: KW_ONLY
+    translate: Callable[[Term], Term] | None = None
+    condition: tuple[str, Callable[[Language, Term], bool]] | None = None
+    prove: Callable[[Language, Language], Proof] | None = same_rules
+    inherited: Callable[[Language, Language], bool] = lambda home, extension: False
+    favour: Favour = ()
+    ideal: Grade = Grade.NUMBERS
+
+    @property
+    def hypotheses(self) -> tuple[str, ...]:
+        return self.condition[:1] if self.condition else ()
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        return self.inherited(home, extension)
+
+    def examine(self, language: Language) -> Finding:
+        other = self.other(language)
+        if self.known_false and (found := self._hunted(language, other)):
+            return found
+        proof = self.prove(language, other) if self.prove else None
+        if proof and not proof.holds and not self.known_false and (found := self._hunted(language, other)):
+            return found
+        labs = Lab(language), Lab(other)
+
+        def holds(program: Term) -> bool | None:
+            if self.condition and not self.condition[1](language, program):
+                return None
+            own, twin = labs[0].outcome(program), labs[1].outcome(self._twin(program))
+            return own.agrees(twin) if own and twin and "limit" not in (own.status, twin.status) else None
+
+        # A translation knows only the forms of the language for which it was written.
+        source = self.home if self.translate and self.home else language
+        batches = BESIDE_A_PROOF if proof and proof.holds else ON_ITS_OWN
+        trial = run_trial(language, holds, programs(source, size=24, favour=self.favour), batches)
+        found = trial.counterexample and self._refutation(language, other, trial.counterexample)
+        covers = "for all programs, rule by rule"
+        return found or unrefuted(trial, proof, covers, known_false=self.known_false)
+
+    def _twin(self, program: Term) -> Term:
+        return self.translate(program) if self.translate else program
+
+    def _hunted(self, language: Language, other: Language) -> Finding | None:
+        """A witness from the directed search, which compares one program under two sets of rules."""
+        if self.translate or self.condition:
+            return None
+        hunt = Hunt(language, other, ideal=self.ideal)
+        hunt.direct()
+        witness = hunt.finish()
+        return witness and self._refutation(language, other, language.parse(witness.program))
+
+    def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
+        return refutation(language, program, other, self._twin(program), known_false=self.known_false)
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Theorem):
+    """The part of `whole` that Z3 proves. Where the proof is lost, a witness of `whole` is one of this too."""
+
+    prove: Callable[[Language], Proof]
+    whole: Theorem
+    assumes: tuple[str, ...] = ()
+
+    @property
+    def hypotheses(self) -> tuple[str, ...]:
+        return self.assumes
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        return self.whole.carries_over(home, extension)
+
+    def examine(self, language: Language) -> Finding:
+        try:
+            proof = self.prove(language)
+        except Untraceable as refusal:
+            proof = Proof("unknown", str(refusal))
+        if proof.status == "proved" or proof.status == "bounded":
+            detail = f"one step, for all operands, ρ and σ; whole programs are tested as {self.whole.name}"
+            return Finding(
+                proof.status, "; ".join(filter(None, [detail, proof.reason])), None, proof.hypotheses
+            )
+        whole = replace(self.whole, home=self.home).examine(language)
+        if whole.verdict == "refuted":
+            return whole._replace(detail=f"{proof.reason}; {whole.detail}")
+        return Finding("unknown", f"{proof.reason}, and no program shows it")
