@@ -60,9 +60,9 @@ def find_variant(base: Language, name: str) -> Variant:
     """A named variant of `base`, or the mutant with this id."""
     named = {variant.name: variant for variant in base.variants}
     if name not in named:
-        from properties.mutants import mutants
+        from properties.mutants.catalogue import mutants_of
 
-        named |= {mutant.id: mutant.variant for mutant in mutants(base)}
+        named |= {mutant.name: mutant for mutant in mutants_of(base)}
     if name not in named:
         raise InputError(
             f"{base.name} has no variant or mutant {name!r}{suggestion(name, named) or '.'} "

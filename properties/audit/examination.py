@@ -1,0 +1,240 @@
+"""An audit from start to end: ask, shrink what differs, and name the mistake."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from judgments.language import Language, Variant
+from judgments.outcome import Outcome, run
+from judgments.terms import Term, operands, size
+from properties.audit.diagnosis import Suspect, explaining, explaining_pairs
+from properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
+from properties.audit.programs import exploring
+from properties.audit.spellings import is_readable, respelt
+from properties.parallel import Progress
+from properties.search.lab import watching
+from properties.search.shrinking import shrink
+from properties.search.vocabulary import vocabulary
+from properties.verdicts import Witness
+
+_MOST_HANGS = 2
+_MOST_FAULTS = 20
+_MOST_WITNESSES = 5
+_CHUNK = 20
+_TIE_BREAKERS = 300
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Each of `diagnosis` explains all that was seen. If none does, each of the `pairs` does so together.
+
+    `differences` and `faults` count programs. `undecided` counts those on which the interpreter met its own limit.
+    """
+
+    language: str
+    programs: int
+    witnesses: tuple[Witness, ...] = ()
+    diagnosis: tuple[Variant, ...] = ()
+    pairs: tuple[tuple[Variant, ...], ...] = ()
+    differences: int = 0
+    faults: int = 0
+    undecided: int = 0
+    complete: bool = True
+
+    @property
+    def ok(self) -> bool:
+        return self.complete and not self.witnesses and 2 * self.undecided < self.programs
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "programs": self.programs,
+            "witnesses": [witness.to_json() for witness in self.witnesses],
+            "diagnosis": [variant.name for variant in self.diagnosis],
+            "pairs": [[variant.name for variant in pair] for pair in self.pairs],
+            **{key: getattr(self, key) for key in ("differences", "faults", "undecided", "complete", "ok")},
+        }
+
+
+class Examination:
+    """`seen` has every program that was asked. None is asked twice."""
+
+    def __init__(self, language: Language, interpreter: Interpreter, strict_errors: bool = False) -> None:
+        self.language = language
+        self.interpreter = interpreter
+        self.strict_errors = strict_errors
+        self.seen: dict[str, Observation] = {}
+        self._faults: list[Outcome] = []
+        self._quotes_everything = False
+
+    def greet(self) -> Findings | None:
+        """Ask the simplest program. If the answer shows that asking more is pointless, the findings."""
+        samples = vocabulary(self.language).samples
+        if not samples or not (asked := question(self.language, samples[0].term)):
+            return Findings(self.language.name, 0, complete=False)
+        (answer,) = self.interpreter.ask([asked.program])
+        self._quotes_everything = (
+            answer.text.strip() == f'"{asked.expected.text}"'
+        )  # it prints a printed value
+        seen = self._record(asked, answer)
+        if seen.agrees or (seen.actual.status == "value" and is_readable(seen.actual.text)):
+            return None
+        if seen.actual.status == "value":
+            seen = replace(
+                seen, actual=Fault("error", "nonsense", f"{seen.actual.text[:200]!r} is not a value")
+            )
+        faults = int(isinstance(seen.actual, Fault))
+        return Findings(
+            self.language.name, 1, (seen.witness(),), differences=1 - faults, faults=faults, complete=False
+        )
+
+    def conduct(
+        self,
+        suite: Sequence[Term],
+        classics: Sequence[Term],
+        variants: Sequence[Variant],
+        count: int,
+        progress: Progress,
+    ) -> Findings:
+        """Ask the suite and `count` programs more, and see which of `variants` explain the answers."""
+        everyone = [Suspect(self.language, [variant], self.strict_errors) for variant in variants]
+        further = self._fresh(exploring(self.language, classics))
+        first = list(self._fresh(suite))
+        # An interpreter that dies at every error still shows what it does with the other programs.
+        rest = sorted(islice(further, count), key=lambda asked: asked.expected.status == "error")
+        self._ask_all(first, lambda done: progress(done, len(first) + len(rest)))
+        if suspects := explaining(everyone, self._observations()):
+            # Where the likely mistake loops, asking would only wait for the time-out.
+            rest = [asked for asked in rest if suspects[0].outcome(asked).status != "limit"]
+        self._ask_all(rest, lambda done: progress(len(first) + done, len(first) + len(rest)))
+        suspects = explaining(everyone, self._observations())
+        if len(suspects) > 1 and self.interpreter.slow:
+            self._ask_all([q for q in islice(further, _TIE_BREAKERS) if self._splits(suspects, q)][:_CHUNK])
+        complete = not self._given_up()
+        witnesses = self._witnesses(most=1 if suspects else _MOST_WITNESSES)
+        suspects = explaining(suspects, self._observations())  # shrinking has asked more
+        pairs = (
+            []
+            if suspects
+            else explaining_pairs(self.language, everyone, self._observations(), self.strict_errors)
+        )
+        return Findings(
+            self.language.name,
+            len(self.seen),
+            tuple(witnesses),
+            tuple(suspect.variants[0] for suspect in suspects),
+            tuple(pair.variants for pair in pairs),
+            differences=len(self._differences()) - len(self._faults),
+            faults=len(self._faults),
+            undecided=sum(seen.undecided for seen in self.seen.values()),
+            complete=complete,
+        )
+
+    def _observations(self) -> list[Observation]:
+        return list(self.seen.values())
+
+    def _differences(self) -> list[Observation]:
+        return [seen for seen in self.seen.values() if seen.differs]
+
+    def _fresh(self, terms: Iterable[Term]) -> Iterator[Question]:
+        """The fair questions among `terms`, each once. It ends if a tiny language has run out of them."""
+        known, wasted = set(), 0
+        for term in terms:
+            asked = question(self.language, term)
+            if asked and asked.program not in known and asked.program not in self.seen:
+                known.add(asked.program)
+                wasted = 0
+                yield asked
+            elif (wasted := wasted + 1) > 500:
+                return
+
+    def _given_up(self) -> bool:
+        hangs = sum(fault.status == "limit" for fault in self._faults)
+        return hangs >= _MOST_HANGS or len(self._faults) >= _MOST_FAULTS
+
+    def _ask_all(self, questions: Sequence[Question], report: Callable[[int], None] | None = None) -> None:
+        questions = [asked for asked in questions if asked.program not in self.seen]
+        width = self.interpreter.width
+        for start in range(0, len(questions), width):
+            if self._given_up():
+                return
+            group = questions[start : start + width]
+            for asked, answer in zip(
+                group, self.interpreter.ask([asked.program for asked in group]), strict=True
+            ):
+                self._record(asked, answer)
+            if report and (self.interpreter.slow or start % _CHUNK == 0):
+                report(start + len(group))
+
+    def _record(self, asked: Question, answer: Outcome) -> Observation:
+        if isinstance(answer, Fault):
+            self._faults.append(answer)
+        elif answer.status == "value" and (self._quotes_everything or answer != asked.expected):
+            text = answer.text.strip()
+            if self._quotes_everything and text.startswith('"') and text.endswith('"'):
+                text = re.sub(r'\\(["\\])', r"\1", text[1:-1])
+            answer = Outcome("value", respelt(self.language, text))
+        self.seen[asked.program] = Observation(
+            asked, answer, alike(asked.expected, answer, self.strict_errors)
+        )
+        return self.seen[asked.program]
+
+    def _splits(self, suspects: Sequence[Suspect], asked: Question) -> bool:
+        first, *others = (suspect.outcome(asked) for suspect in suspects)
+        return any(first.differs(other) and not alike(first, other, self.strict_errors) for other in others)
+
+    def _witnesses(self, most: int) -> list[Witness]:
+        """Shrink the best difference; pass over all that use the same rules, as the same mistake; and again."""
+        faults = [seen for seen in self._differences() if isinstance(seen.actual, Fault)]
+        left = sorted((seen for seen in self._differences() if seen not in faults), key=_rank)
+        found: dict[str, Observation] = {}
+        for _ in range(most):
+            if left:
+                smallest = self._shrunk(left[0])
+                found[smallest.asked.program] = smallest
+                rules = self._rules(smallest.asked)
+                left = [seen for seen in left[1:] if not rules <= self._rules(seen.asked)]
+        by_kind = {seen.actual.text: seen for seen in sorted(faults, key=_rank, reverse=True)}
+        return [seen.witness() for seen in (*found.values(), *by_kind.values())]
+
+    def _rules(self, asked: Question) -> set[str]:
+        """The rules that a program uses, but for those that merely give a constant or a variable."""
+        used: set[str] = set()
+        run(self.language, asked.term, functions=watching(self.language.functions, self.language.rules, used))
+        leaves = {rule.name for rule in self.language.rules if _is_leaf(rule.form)}
+        return used - leaves or used
+
+    def _shrunk(self, start: Observation) -> Observation:
+        """A smaller program that differs in the same way: two values stay two values."""
+        best, allowance = start, len(self.seen) + (40 if self.interpreter.slow else 2000)
+
+        def still_differs(term: Term) -> bool:
+            nonlocal best
+            asked = question(self.language, term)
+            if asked is None or not _same_way(asked.expected, start.asked.expected):
+                return False
+            if len(self.seen) < allowance:
+                self._ask_all([asked])
+            seen = self.seen.get(asked.program)
+            if seen is None or not seen.differs or _rank(seen)[0] > _rank(start)[0]:
+                return False
+            best = seen
+            return True
+
+        shrink(self.language, start.asked.term, still_differs, thorough=not self.interpreter.slow)
+        return best
+
+
+def _same_way(new: Outcome, old: Outcome) -> bool:
+    return new.status == old.status and (new.status == "value" or new == old)
+
+
+def _is_leaf(form: Any) -> bool:
+    return issubclass(form, Term) and not operands(form)
+
+
+def _rank(seen: Observation) -> tuple[int, int, int]:
+    """Two different values teach most, and a short program more than a long one."""
+    failures = (seen.asked.expected.status != "value") + (seen.actual.status != "value")
+    return failures + 3 * isinstance(seen.actual, Fault), size(seen.asked.term), len(seen.asked.program)

@@ -1,0 +1,77 @@
+"""What an outside interpreter answered, beside what it should have."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.outcome import Outcome, run
+from judgments.store import extent
+from judgments.terms import Term, size
+from properties.audit.spellings import meaning
+from properties.verdicts import Witness
+
+_FAIR = Limits(steps=5_000)
+_MOST_CELLS = 600
+
+
+class Fault(Outcome):
+    """No answer at all: the error `crash` or `nonsense`, or the limit `time` or `output`."""
+
+
+class Interpreter(Protocol):
+    """Someone's interpreter. It is `slow` if it is started anew for each program."""
+
+    slow: bool
+    width: int
+    """How many programs it can work on at once."""
+
+    def ask(self, programs: Sequence[str]) -> list[Outcome]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    term: Term
+    program: str
+    expected: Outcome
+
+
+def question(language: Language, term: Term) -> Question | None:
+    """None for a program that it is unfair to ask: one that is long, or needs much memory."""
+    program = language.show(term)
+    expected = run(language, program, _FAIR)
+    too_big = expected.store is not None and len(extent(expected.store)) > _MOST_CELLS + len(
+        extent(language.store)
+    )
+    if expected.status == "limit" or expected == Outcome("error", "syntax") or too_big:
+        return None
+    return Question(term, program, expected)
+
+
+def alike(ours: Outcome, theirs: Outcome, strict_errors: bool) -> bool:
+    """Is `theirs` a way of saying `ours`? A limit or a fault never is."""
+    if isinstance(theirs, Fault) or ours.status != theirs.status or ours.status == "limit":
+        return False
+    if ours.status == "error":
+        return not strict_errors or ours.text == theirs.text
+    return ours.text == theirs.text or meaning(ours.text) == meaning(theirs.text)
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    asked: Question
+    actual: Outcome
+    agrees: bool
+
+    @property
+    def undecided(self) -> bool:
+        """The interpreter said that it met a limit, which is neither agreement nor a difference."""
+        return self.actual.status == "limit" and not isinstance(self.actual, Fault)
+
+    @property
+    def differs(self) -> bool:
+        return not self.agrees and not self.undecided
+
+    def witness(self) -> Witness:
+        return Witness(self.asked.program, self.asked.expected, self.actual, size(self.asked.term))

@@ -1,0 +1,30 @@
+"""The programs that look for mistakes which are in no catalogue."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from judgments.language import Language
+from judgments.terms import Term
+from properties.audit.edges import edge_probes, literal_probes, misuse_probes
+from properties.audit.ranking import in_turn
+from properties.audit.structures import structure_probes
+from properties.search.generation import generate
+from properties.search.vocabulary import vocabulary
+
+_SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
+
+
+def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) -> Iterator[Term]:
+    """Without end: the `classics`, and then a mixture of which any beginning is a fair sample."""
+    words = vocabulary(language)
+    endless = 10**9
+    streams = {
+        "edges": in_turn([literal_probes(words), *(edge_probes(words, idiom) for idiom in words.working)]),
+        "structures": in_turn(structure_probes(words, idiom) for idiom in words.working),
+        "misuse": in_turn(misuse_probes(words, idiom) for idiom in words.idioms),
+        "wide": generate(language, endless, seed=2 * seed, size=20, wide=True),
+        "plain": generate(language, endless, seed=2 * seed + 1, size=30),
+    }
+    yield from classics
+    while True:
+        yield from chain.from_iterable(islice(streams[name], share) for name, share in _SHARES.items())

@@ -1,0 +1,78 @@
+"""Reading a value as other interpreters print it: `(num-val 3)`, `#(struct:num-val 3)`, `(numV 3)`, `v-num(3)`."""
+
+import re
+
+from judgments.language import Language
+from judgments.limits import Limits
+from judgments.outcome import run
+
+_BOOLEANS = {"#t": True, "#true": True, "true": True, "#f": False, "#false": False, "false": False}
+_ATOMS = frozenset("num number int integer real bool boolean str string".split())
+_WITH_STORE = frozenset("v*s vs res result answer an-answer".split())
+_NOUNS = {
+    "function": "function fun func fn proc procedure clo clos closure lam lambda",
+    "primitive": "primop prim primitive op builtin",
+    "reference": "reference ref box loc location",
+    "pair": "pair mutpair mutablepair mpair a-pair",
+    "array": "array arr vector vec",
+    "record": "record rec",
+    "null": "null void nil none unit",
+}
+_MEANINGS = {word: meaning for meaning, words in _NOUNS.items() for word in words.split()}
+_TAGGED = re.compile(r"(?:#s?\(|\(|#<|<)?(?:struct:)?(?P<tag>[A-Za-z][\w*-]*)(?P<rest>.*)", re.S)
+_AFFIXES = re.compile(r"^v[-_]|[-_]?(?:value|val|v)$")
+_LITERAL = re.compile(r'[-+]?\.?\d[\d./eE+-]*|"(?:[^"\\]|\\.)*"', re.S)
+_FIRST_FIELD = re.compile(r'\s*[:(]?\s*(?:\w+\s*[=:]\s*)?("(?:[^"\\]|\\.)*"|[^\s(),>]+)\s*[)>]?', re.S)
+_LONGEST = 200_000
+
+
+def respelt(language: Language, text: str) -> str:
+    """`text` as `language` prints it, if it spells a number, a boolean or a string; otherwise as it is."""
+    text = text.strip()
+    if (tagged := _TAGGED.fullmatch(text)) and tagged["tag"].lower() in _WITH_STORE:
+        text = _first_operand(tagged["rest"])
+        tagged = _TAGGED.fullmatch(text)
+    atom = text.removeprefix("'")
+    if tagged and _stem(tagged["tag"]) in _ATOMS and (field := _FIRST_FIELD.fullmatch(tagged["rest"])):
+        atom = field[1]
+    if atom.lower() in _BOOLEANS:
+        return language.wording.show(_BOOLEANS[atom.lower()])
+    if len(atom) <= _LONGEST and _LITERAL.fullmatch(atom):
+        # The language's own reader knows whether 0.5 is 1/2, and that 1e21 is 1e+21.
+        outcome = run(language, atom, Limits(steps=10))
+        return outcome.text if outcome.status == "value" else atom
+    return text
+
+
+def meaning(printed: str) -> str:
+    """The same text for all spellings of a function, a box and so on, whatever they show of its insides."""
+    printed = printed.removeprefix("'")
+    if printed.startswith("#&"):
+        return "reference"
+    if tagged := _TAGGED.fullmatch(printed):
+        stem = _stem(tagged["tag"])
+        return (
+            _MEANINGS.get(tagged["tag"].lower())
+            or _MEANINGS.get(stem)
+            or (printed if stem in _ATOMS else stem)
+        )
+    return "array" if printed.startswith("#(") else printed
+
+
+def is_readable(printed: str) -> bool:
+    """Does it spell any value that we know of?"""
+    return printed.lower() in _BOOLEANS or bool(_LITERAL.fullmatch(printed)) or meaning(printed) in _NOUNS
+
+
+def _stem(tag: str) -> str:
+    return _AFFIXES.sub("", tag.lower())
+
+
+def _first_operand(text: str) -> str:
+    """The value in a pair of a value and a store, given all that follows the pair's tag."""
+    text, depth = text.removeprefix("(").lstrip(), 0
+    for token in re.finditer(r'"(?:[^"\\]|\\.)*"|[()\s,]', text):
+        depth += {"(": 1, ")": -1}.get(token[0], 0)
+        if depth < 0 or (depth == 0 and not token[0].strip(", \n")):
+            return text[: token.start()]
+    return text

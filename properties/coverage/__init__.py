@@ -1,0 +1,1 @@
+"""Which programs catch which wrong rules."""

@@ -1,0 +1,54 @@
+"""An audit's findings, for people."""
+
+from collections.abc import Iterator, Sequence
+from textwrap import fill
+
+from judgments.language import Variant
+from properties.audit.examination import Findings
+from properties.audit.observations import Fault
+from rhosigma.console import paint, plural, table
+from rhosigma.reports import show_witness
+
+
+def show_findings(findings: Findings) -> str:
+    return "\n\n".join(_paragraphs(findings))
+
+
+def _paragraphs(findings: Findings) -> Iterator[str]:
+    programs = plural(findings.programs, "program")
+    if findings.ok and not findings.undecided:
+        yield paint(f"It agrees with {findings.language} on all {programs}.", "good")
+    elif not findings.complete and findings.programs <= 1:
+        yield paint("It fails on the simplest program, so no more were tried.", "bad")
+    else:
+        yield paint(f"Of {programs}, it {' and '.join(_counts(findings))}.", "good" if findings.ok else "bad")
+    for witness in findings.witnesses:
+        if isinstance(witness.actual, Fault):
+            fault = f"{paint(witness.actual.text, 'bad')}: {witness.actual.message}"
+            yield f"  {paint(witness.program, 'bold')}\n    {fault}"
+        else:
+            yield show_witness(witness, actual="it gave")
+    if not findings.complete and findings.programs > 1:
+        yield "The audit stopped early, since it kept failing to answer."
+    if findings.diagnosis:
+        one = len(findings.diagnosis) == 1
+        yield f"{'This mistake' if one else 'Each of these mistakes'} explains all that was seen:"
+        yield _mistakes(findings.diagnosis)
+    elif findings.differences and findings.programs > 1:
+        yield "No known mistake explains all that was seen" + (
+            " alone. Two together do:" if findings.pairs else "."
+        )
+        yield from ["\n\nor\n\n".join(map(_mistakes, findings.pairs[:3]))] if findings.pairs else []
+
+
+def _counts(findings: Findings) -> Iterator[str]:
+    yield f"differs from {findings.language} on {findings.differences:,}"
+    if findings.faults:
+        yield f"gave no proper answer to {findings.faults:,}"
+    if findings.undecided:
+        yield f"met a limit of its own on {findings.undecided:,}, which decide nothing"
+
+
+def _mistakes(variants: Sequence[Variant]) -> str:
+    rows = table((paint(variant.name, "bold"), fill(variant.summary, 70)) for variant in variants)
+    return "\n".join(f"  {line}" for line in rows.split("\n"))
