@@ -9,6 +9,7 @@ from judgments.language import Language
 from judgments.nodes import same
 from judgments.store import cells, extent
 from properties.search.comparison import Grade
+from properties.search.vocabulary import vocabulary
 from properties.search.witnesses import Hunt, differing_rules
 from properties.verdicts import Verdict, Witness
 
@@ -34,13 +35,14 @@ def find_difference(expected: Language, actual: Language, *, effort: float = 1.0
 def compare(
     expected: Language, actual: Language, ideal: Grade = Grade.NUMBERS, effort: float = 1.0
 ) -> Difference:
-    """The quick search comes first, since most differences are easy to find and Z3 is slow to load."""
+    """Where programs have effects most differences are quickly found, so Z3, which is slow to load, waits."""
     hunt = Hunt(expected, actual, effort=effort, ideal=ideal)
-    attempt = Difference("unknown")
-    if not hunt.direct():
-        attempt = _prove_same(expected, actual)
-        if attempt.verdict == "proved":
-            return attempt
+    search_first = vocabulary(expected).has_effects
+    attempt = Difference("unknown") if search_first and hunt.direct() else _prove_same(expected, actual)
+    if attempt.verdict == "proved":
+        return attempt
+    if not search_first:
+        hunt.direct()
     if witness := hunt.finish():
         return Difference("refuted", witness)
     verdict: Verdict = "tested" if hunt.tally.agreed else "unknown"

@@ -43,14 +43,19 @@ class Tally:
 
 
 class _Ending(Term):
-    """Its value is the environment that its body runs in, and the body's value."""
+    """Its value is the environment that its body runs in, and then the values of the body and of `variables`."""
 
     body: Term
+    variables: Any
 
 
-def _ending(e: _Ending, ρ: Env, σ0: Store) -> Derivation:
-    v, σ1 = yield value_of(e.body, ρ, σ0)
-    return (ρ, v), σ1
+def _ending(e: _Ending, ρ: Env, σ: Store) -> Derivation:
+    value, σ = yield value_of(e.body, ρ, σ)
+    values = [value]
+    for name, variable in e.variables:
+        value, σ = (yield value_of(variable, ρ, σ)) if ρ.has(name) else (None, σ)
+        values.append(value)
+    return (ρ, values), σ
 
 
 def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
@@ -78,11 +83,11 @@ class Comparison:
             return None
         return grade_of(expected, self._labs[1].outcome(program))
 
-    def differs(self, program: Term, worst: Grade) -> bool:
+    def differs(self, program: Term, worst: Grade, well_scoped: bool) -> bool:
         """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
         expected = self._labs[0].attempt(program, self._labs[0].start)
         if isinstance(expected, Exception):
-            if worst <= Grade.VALUES:
+            if worst <= Grade.VALUES or (well_scoped and _is_unbound(expected)):
                 return False
         elif worst == Grade.NUMBERS:
             actual = sort_of(expected[0]) == NUMBER and self._labs[1].answer(program, self._labs[1].start)
@@ -90,14 +95,18 @@ class Comparison:
         grade = self.grade(program)
         return grade is not None and grade <= worst
 
+    def is_well_scoped(self, program: Term) -> bool:
+        return not _is_unbound(self._labs[0].attempt(program, self._labs[0].start))
+
     def examine(self, program: Term) -> tuple[Grade, Term] | None:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
         rows, body = self.words.unlet(program)
-        ending = self.words.lets(rows, _Ending(body))
+        names = list(dict.fromkeys([name for name, _ in rows] + self.words.numeric_globals))
+        variables = [(name, variable) for name in names if (variable := self.words.variable(name))]
+        ending = self.words.lets(rows, _Ending(body, variables))
         ends = [lab.attempt(ending, lab.start) for lab in self._labs]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
-        names = list(dict.fromkeys([name for name, _ in rows] + self.words.numeric_globals))
-        marks = tuple(self._marks(end, names) for end in states)
+        marks = tuple(fingerprint(values, σ, self.words.lab.start[0]) for (_, values), σ in states)
         if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
             self.tally.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
             self.tally.values += len(marks) == 2
@@ -106,19 +115,14 @@ class Comparison:
         best = None if grade is None else (grade, program)
         if len(marks) == 2 and grade != Grade.NUMBERS and (marks, len(rows)) not in self._observed:
             self._observed.add((marks, len(rows)))
-            (ρ, value), σ = states[0]
-            for observer in self._observers(body, value, (ρ, σ), names):
+            (ρ, values), σ = states[0]
+            for observer in self._observers(body, values[0], (ρ, σ), names):
                 candidate = self.words.lets(rows, observer)
                 if (grade := self.grade(candidate)) is not None and (not best or grade < best[0]):
                     best = grade, candidate
                     if grade == Grade.NUMBERS:
                         break
         return best
-
-    def _marks(self, end: Any, names: list[str]) -> tuple[Any, ...]:
-        (ρ, value), σ = end
-        roots = [value, *(ρ.lookup(name) if ρ.has(name) else None for name in names)]
-        return fingerprint(roots, σ, self.words.lab.start[0])
 
     def _observers(self, body: Term, value: Any, state: State, names: list[str]) -> Iterator[Term]:
         """`body`, then a read; or then a write through one name and a read through another."""
@@ -139,6 +143,10 @@ class Comparison:
                 joined = words.let(result, body, observer)
             if joined and joined is not body:
                 yield joined
+
+
+def _is_unbound(result: Any) -> bool:
+    return isinstance(result, ProgramError) and result.kind == "unbound-identifier"
 
 
 def _fail_alike(first: Any, second: Any) -> bool:

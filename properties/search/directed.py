@@ -5,8 +5,10 @@ An operand is offered only what the form accepts there, and the fillings that do
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import heappop, heappush, merge
+from itertools import product
 from typing import Any, TypeAlias
 
+from judgments.rules import value_of
 from judgments.terms import Term
 from properties.search.idioms import Idiom
 from properties.search.lab import NUMBER, sort_of
@@ -21,34 +23,41 @@ def suspects(words: Vocabulary, rules: Collection[str], constants: Sequence[Any]
     special = [Entry(term, sort_of(value), 0) for value in constants if (term := words.literal(value))]
     return _merged(
         stream
-        for idiom in _using(words, rules)
+        for idiom, weight in _using(words, rules)
         for rank, scene in enumerate(scenes(words))
-        for stream in _in_scene(words, idiom, scene, scene.bank + special, min(rank, 1))
+        for stream in _in_scene(words, idiom, scene, scene.bank + special, weight + min(rank, 1))
     )
 
 
 def faulty_suspects(words: Vocabulary, rules: Collection[str]) -> Iterator[Term]:
     """The same forms on operands that are of the wrong sort or that fail, since checks too have an order."""
     bank = faulty_bank(words)
-    for_idioms = [
-        _fillings(
-            idiom,
-            dict.fromkeys(_term_slots(idiom), bank),
-            binders(words, idiom) | dict.fromkeys(idiom.uses, words.names[0]),
-            _oddness(idiom),
-        )
-        for idiom in _using(words, rules)
-    ]
-    return _merged(for_idioms)
+    streams = []
+    for idiom, weight in _using(words, rules):
+        names = binders(words, idiom) | dict.fromkeys(idiom.uses, words.names[0])
+        streams.append(_fillings(idiom, dict.fromkeys(_term_slots(idiom), bank), names, weight))
+    return _merged(streams)
 
 
 def _merged(streams: Iterable[_Weighted]) -> Iterator[Term]:
     return (term for _, term in merge(*streams, key=lambda found: found[0]))
 
 
-def _using(words: Vocabulary, rules: Collection[str]) -> list[Idiom]:
-    """If no form is known to use the rules, as with a variable's, then any might."""
-    return [idiom for idiom in words.idioms if not idiom.rules.isdisjoint(rules)] or words.working
+def _using(words: Vocabulary, rules: Collection[str]) -> list[tuple[Idiom, int]]:
+    """The idioms to try, each with a weight. A rule that none is known to use is reached through a name."""
+    known = [idiom for idiom in words.idioms if not idiom.rules.isdisjoint(rules)]
+    if not known:
+        return [
+            (idiom, _oddness(idiom) + 2 * (bool(idiom.passed) or not idiom.delayed))
+            for idiom in words.working
+        ]
+    by_key = words.lab.language.by_key
+
+    def remoteness(idiom: Idiom) -> tuple[bool, int, bool, int]:
+        own = not idiom.head and by_key[value_of, idiom.shape.form].name in rules
+        return not own, _oddness(idiom), not idiom.passed, -len(idiom.accepts)
+
+    return [(idiom, _oddness(idiom) + rank // 3) for rank, idiom in enumerate(sorted(known, key=remoteness))]
 
 
 def _term_slots(idiom: Idiom) -> list[int]:
@@ -56,32 +65,47 @@ def _term_slots(idiom: Idiom) -> list[int]:
 
 
 def _oddness(idiom: Idiom) -> int:
-    """Lists of one or two come first, and forms before the primitives that share their rule."""
-    length = max(idiom.shape.lengths, default=1)
-    return (length not in (1, 2)) + bool(idiom.head) + (not idiom.results)
+    """Lists of one or two come first, and so does what is known to work."""
+    operands = max(idiom.shape.lengths, default=1)
+    return (operands not in (1, 2)) + (not idiom.results)
 
 
 def _in_scene(
     words: Vocabulary, idiom: Idiom, scene: Scene, bank: list[Entry], base: int
 ) -> Iterator[_Weighted]:
     """The fillings of `idiom` when what it binds is new, and when that hides the scene's number."""
-    if idiom.uses and not scene.names:
-        return
     fresh = binders(words, idiom)
-    hiding = [fresh | {min(fresh): scene.names[0]}] if fresh and scene.names else []
-    uses = [dict.fromkeys(idiom.uses, name) for name in scene.names] if idiom.uses else [{}]
-    if len(idiom.uses) > 1 and words.binds:
-        spare = (words.names[-4], words.samples[0].term)
-        uses = [dict.fromkeys(idiom.uses, spare[0]) | {index: scene.names[-1]} for index in idiom.uses] + uses
-    rows = scene.rows + ([spare] if len(idiom.uses) > 1 and words.binds else [])
+    hiding = [fresh | {min(fresh): name} for name in scene.names[:1] if fresh]
     own = [words.variable(name) for name in (*list(fresh.values())[:1], *words.labels_as_variables(idiom))]
-    bank = bank + [Entry(variable, NUMBER, 1) for variable in own if variable]
-    menus = {index: [entry for entry in bank if _suits(idiom, index, entry)] for index in _term_slots(idiom)}
-    menus = {index: [_as_operand(idiom, index, entry) for entry in menu] for index, menu in menus.items()}
+    menus = {}
+    for index in _term_slots(idiom):
+        in_scope = index in idiom.passed or index in idiom.delayed
+        offered = bank + [Entry(variable, NUMBER, 1) for variable in own if variable and in_scope]
+        menus[index] = [_as_operand(idiom, index, entry) for entry in offered if _suits(idiom, index, entry)]
     for extra, names in enumerate([fresh, *hiding]):
-        for used in uses:
-            stream = _fillings(idiom, menus, names | used, base + extra + _oddness(idiom))
-            yield ((weight, words.lets(rows, term)) for weight, term in stream)
+        for more, used, around in _variables_for(words, idiom, scene):
+            yield _placed(words, scene, around, _fillings(idiom, menus, names | used, base + extra + more))
+
+
+def _placed(words: Vocabulary, scene: Scene, around: Idiom | None, stream: _Weighted) -> _Weighted:
+    for weight, term in stream:
+        if around:
+            term = around.written(binders(words, around) | {around.passed[0]: term})
+        yield weight, words.lets(scene.rows, term)
+
+
+def _variables_for(
+    words: Vocabulary, idiom: Idiom, scene: Scene
+) -> Iterator[tuple[int, dict[int, Any], Idiom | None]]:
+    """A weight, and names for the variables that `idiom` uses: the scene's, or one that another form binds."""
+    for names in product(scene.names, repeat=len(idiom.uses)):
+        yield 0, dict(zip(idiom.uses, names, strict=True)), None
+    for around in words.working if idiom.uses else ():
+        bound = list(binders(words, around).values())
+        if bound and around.passed and not around.uses and max(around.shape.lengths, default=1) == 1:
+            for names in product((bound[0], *scene.names[-1:]), repeat=len(idiom.uses)):
+                if bound[0] in names:
+                    yield 1, dict(zip(idiom.uses, names, strict=True)), around
 
 
 def _suits(idiom: Idiom, index: int, entry: Entry) -> bool:

@@ -52,31 +52,37 @@ class Learner:
         self._special = [
             Sample(term, value, sort_of(value), 1) for value in constants if (term := spelling.literal(value))
         ]
+        subjects = {rule.form for rule in self._lab.language.rules}
+        self._primitives = [name for name, value in spelling.globals.items() if type(value) in subjects]
         for name, value in spelling.globals.items():
-            if not isinstance(value, Node):
-                self._keep_global(name)
+            if name not in self._primitives and (variable := spelling.variable(name)):
+                self._keep(variable, value)
 
     def idioms(self) -> list[Idiom]:
         for shape in self._spelling.shapes:
-            if not shape.slots and (answer := self._lab.answer(shape.build([]), (self._ρ, self._σ))):
+            if not shape.layout and (answer := self._lab.answer(shape.build([]), (self._ρ, self._σ))):
                 self._σ = answer[1]
                 self._keep(shape.build([]), answer[0])
         if not self.samples:
             return []
         studies = [self._begin(shape, None) for shape in self._spelling.shapes if self._is_compound(shape)]
         self._solve(studies)
-        idioms = [self._describe(study) for study in studies]
-        heads = [name for name, value in self._spelling.globals.items() if isinstance(value, Node)]
-        calls = [idiom.shape for idiom in idioms if self._may_have_head(idiom)]
+        heads = self._heads()
+        calls = [study.shape for study in studies if heads and self._may_have_head(self._describe(study))]
         headed = [self._begin(shape, head) for head in heads for shape in calls]
-        self._solve(headed)
-        for name in heads:
-            if not any(study.solved and study.head == name for study in headed):
-                self._keep_global(name)
-        self._solve(studies + headed)
+        self._solve(headed + studies)
         working = {study.head for study in headed if study.solved}
         kept = [study for study in headed if study.solved or study.head not in working]
         return [self._describe(study) for study in studies + kept]
+
+    def _heads(self) -> list[str]:
+        """One name for each primitive. Of two spellings, the longer is taken for the usual one."""
+        values = self._spelling.globals
+        return [
+            name
+            for name in self._primitives
+            if not any(len(other) > len(name) and same(values[other], values[name]) for other in values)
+        ]
 
     def _is_compound(self, shape: Shape) -> bool:
         """Is it more than a variable or a literal?"""
@@ -90,10 +96,6 @@ class Learner:
         if 0 not in idiom.accepts or 0 in idiom.uses or idiom.shape.having("name"):
             return False
         return not idiom.results or all(issubclass(sort[0], Node) for sort in idiom.accepts[0] or [(int,)])
-
-    def _keep_global(self, name: str) -> None:
-        if variable := self._spelling.variable(name):
-            self._keep(variable, self._spelling.globals[name])
 
     def _keep(self, term: Term, value: Expressed) -> bool:
         """Keep one sample of each structure, and two of each plain sort: 1 and 0, false and true."""

@@ -5,6 +5,7 @@ A scene's bank has one smallest term for each behaviour: a plain value, a read, 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -12,9 +13,9 @@ from judgments.errors import ProgramError
 from judgments.nodes import Node, parts
 from judgments.terms import Term, size
 from properties.search.edits import contents, graft, positions
-from properties.search.idioms import Idiom
+from properties.search.idioms import Idiom, Sample
 from properties.search.lab import NUMBER, Here, Sort, State, sort_of
-from properties.search.probes import fingerprint, probes
+from properties.search.probes import Write, fingerprint, probes
 from properties.search.vocabulary import Vocabulary
 
 _SCENES: WeakKeyDictionary[Vocabulary, list["Scene"]] = WeakKeyDictionary()
@@ -39,6 +40,7 @@ class Scene:
         self.names = names
         self._words = words
         self._states = [state]
+        self._write: Write | None = None
         behaviours: dict[Any, Entry] = {}
         for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
             behaviour, sort = self._behaviour(term)
@@ -61,12 +63,24 @@ class Scene:
             yield from ((weight + more, both) for more, term in plain if (both := words.then(effect, term)))
         for read in reads:
             yield from ((2 if sort == NUMBER else 1, term) for sort, term in self._computed_from(read))
-        own = words.variable(words.names[1])
-        for weight, body in [*((1, term) for term in (*reads, own) if term), *effects]:
-            yield from ((weight, function) for function in self._delaying(body))
-        for function in self._delaying(variables[0]) if variables else ():
-            rebound = [words.let(self.names[0], number, function) for number in words.literals((2,))]
-            yield from ((2, term) for term in rebound if term)
+        yield from (
+            found
+            for weight, body in [*((1, read) for read in reads), *effects]
+            for found in self._delaying(body, weight)
+        )
+        if own := words.variable(words.names[1]):
+            yield from self._delaying(own, 1, needs_name=True)
+            yield from self._delaying(words.then(own, own) or own, 1, needs_name=True)
+        closures = [
+            closure
+            for _, function in islice(self._delaying(variables[0], 0) if variables else (), 1)
+            for number in words.literals((2,))
+            if (closure := words.let(self.names[0], number, function))
+        ]
+        yield from ((2, closure) for closure in closures)
+        # A new location that outlives the term which made it shows where that term was told to allocate.
+        made = [sample.term for sample in _containers(words)][:1] or closures
+        yield from ((2, self._write(term)) for term in made if self._write)
 
     def _reads_and_effects(self) -> tuple[list[Term], list[tuple[int, Term]]]:
         """A read of one place; and a write to it, a step that is felt each time, and another write."""
@@ -77,12 +91,9 @@ class Scene:
             if written := words.lab.answer(write(numbers[0]), (ρ, σ)):
                 self._states = [(ρ, σ), (ρ, written[1])]
                 for read in filter(self._notices, reads):
-                    steps = [term for sort, term in self._computed_from(read) if sort == NUMBER]
-                    return [read], [
-                        (1, write(numbers[0])),
-                        *((2, write(x)) for x in steps),
-                        (2, write(numbers[1])),
-                    ]
+                    self._write = write
+                    steps = [(2, write(term)) for sort, term in self._computed_from(read) if sort == NUMBER]
+                    return [read], [(1, write(numbers[0])), *steps, (2, write(numbers[1]))]
         return reads[:1], []
 
     def _notices(self, read: Term) -> bool:
@@ -90,22 +101,32 @@ class Scene:
         return before is not None and after is not None and before[0] != after[0]
 
     def _computed_from(self, read: Term) -> Iterator[tuple[Sort, Term]]:
-        """For each sort, a term that works on what `read` finds."""
+        """For each sort, a term that works on what `read` finds. For numbers, it is arithmetic."""
         seen = set()
         for idiom in self._words.working:
             slots = [index for index in idiom.accepts if idiom.takes(index, NUMBER)]
             if slots and not (idiom.uses or idiom.writes or idiom.passed or idiom.delayed):
                 term = idiom.written({slots[0]: read})
                 behaviour, sort = self._behaviour(term)
-                if sort and sort[0] not in seen and behaviour != self._behaviour(read)[0]:
+                arithmetic = all(sorts == (NUMBER,) for sorts in idiom.accepts.values())
+                differs = behaviour != self._behaviour(read)[0]
+                if sort and sort[0] not in seen and differs and (sort != NUMBER or arithmetic):
                     seen.add(sort[0])
                     yield sort, term
 
-    def _delaying(self, body: Term) -> Iterator[Term]:
+    def _delaying(self, body: Term, weight: int, needs_name: bool = False) -> Iterator[tuple[int, Term]]:
         """Functions, and whatever else keeps a term for later."""
         for idiom in self._words.working:
-            if idiom.delayed and not idiom.passed and max(idiom.shape.lengths, default=1) <= 2:
-                yield idiom.written(binders(self._words, idiom) | dict.fromkeys(idiom.delayed, body))
+            names = binders(self._words, idiom)
+            if (
+                idiom.delayed
+                and not idiom.passed
+                and len(names) <= 2
+                and len(idiom.delayed) == len(idiom.accepts)
+            ):
+                yield from [(weight, idiom.written(names | dict.fromkeys(idiom.delayed, body)))] * bool(
+                    names or not needs_name
+                )
 
     def _behaviour(self, term: Term) -> tuple[Any, Sort | None]:
         marks: list[Any] = []
@@ -117,11 +138,7 @@ class Scene:
             sort = sort or sort_of(answer[0])
             roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
-            marks += (
-                [part for part in parts(answer[0]) if isinstance(part, Term)]
-                if isinstance(answer[0], Node)
-                else []
-            )
+            marks += _terms_in(answer[0])
         return tuple(marks), sort
 
 
@@ -132,7 +149,7 @@ def binders(words: Vocabulary, idiom: Idiom) -> dict[int, Any]:
 
 
 def scenes(words: Vocabulary) -> list[Scene]:
-    """One for each way to change something: by assignment, and in each class of structure that can be written."""
+    """One for each way to change something: by assignment, and through each class of structure."""
     if words not in _SCENES:
         _SCENES[words] = list(_scenes(words))
     return _SCENES[words]
@@ -145,12 +162,7 @@ def _scenes(words: Vocabulary) -> Iterator[Scene]:
         return
     # Shadowing a name that programs start with lets a wrong environment give a wrong number, not an error.
     number = (*words.numeric_globals, words.names[-3])[0], (words.literal(0) or words.samples[0].term)
-    holders = {
-        sample.sort[0]: sample for sample in reversed(words.samples) if _is_writable(words, sample.sort)
-    }
-    settings = [[number, (words.names[0], _holding_zero(words, sample.term))] for sample in holders.values()][
-        ::-1
-    ]
+    settings = [[number, (words.names[0], _holding_zero(words, held.term))] for held in _containers(words)]
     if not settings or any(idiom.writes and idiom.uses for idiom in words.working):
         settings.insert(0, [number])
     for rows in settings:
@@ -158,9 +170,18 @@ def _scenes(words: Vocabulary) -> Iterator[Scene]:
             yield Scene(words, rows, [name for name, _ in rows], state)
 
 
-def _is_writable(words: Vocabulary, sort: Sort) -> bool:
-    first = [idiom for idiom, index in words.takers(sort) if index not in idiom.uses and idiom.writes]
-    return issubclass(sort[0], Node) and bool(first)
+def _containers(words: Vocabulary) -> list[Sample]:
+    """A sample of each class of structure that some form takes apart, functions aside."""
+    found: dict[type, Sample] = {}
+    for sample in words.samples:
+        opened = any(not idiom.uses for idiom, _ in words.takers(sample.sort))
+        if opened and isinstance(sample.value, Node) and not _terms_in(sample.value):
+            found.setdefault(type(sample.value), sample)
+    return list(found.values())
+
+
+def _terms_in(value: Any) -> list[Term]:
+    return [part for part in parts(value) if isinstance(part, Term)] if isinstance(value, Node) else []
 
 
 def _holding_zero(words: Vocabulary, term: Term) -> Term:

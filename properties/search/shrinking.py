@@ -1,6 +1,8 @@
 """Making a program smaller and plainer while it stays interesting."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -9,8 +11,8 @@ from judgments.nodes import same, seq
 from judgments.terms import Term, replaced
 from properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite
 from properties.search.lab import NUMBER
-from properties.search.naming import plainly_named
 from properties.search.shapes import can_spell, repeats
+from properties.search.tidying import tidied
 from properties.search.vocabulary import Vocabulary, vocabulary
 
 _NODE = 1000
@@ -35,7 +37,7 @@ def shrink(
     """
     words = vocabulary(language)
     smaller = Shrinker(words, still_interesting, budget).run(term, thorough=thorough)
-    smaller = plainly_named(words, smaller, still_interesting)
+    smaller = tidied(words, smaller, still_interesting)
     return smaller if can_spell(language.syntax, smaller) else term
 
 
@@ -106,6 +108,11 @@ class Shrinker:
             known[id(term)] = cost, self._numbers.setdefault(tuple(key), len(self._numbers)), term
         return known[id(root)]
 
+    def _names(self) -> list[str]:
+        """The program's variables. A primitive's name would serve too, but it is not a plain one."""
+        words = self._words
+        return [x for x in atoms(self._term, "name") if x not in words.globals or x in words.numeric_globals]
+
     def _cuts(self, term: Term) -> Iterator[Term]:
         """A part of the term, a constant, the term with a row fewer, or a variable."""
         children = [child for _, child in contents(term)]
@@ -116,9 +123,30 @@ class Shrinker:
         for names, least in repeats(self._words.lab.language.syntax, type(term)):
             count = len(getattr(term, names[0]))
             yield from (_without_row(term, names, row) for row in range(count if count > least else 0))
+        if term is self._term:
+            yield from self._without_rows_everywhere()
         if children:
             yield from self._samples
-            yield from filter(None, map(self._words.variable, atoms(self._term, "name")))
+            yield from filter(None, map(self._words.variable, self._names()))
+
+    def _without_rows_everywhere(self) -> Iterator[Term]:
+        """A function loses a parameter only if its calls lose an argument."""
+        syntax = self._words.lab.language.syntax
+
+        def shortened(term: Term, length: int, row: int) -> Term:
+            for names, least in repeats(syntax, type(term)):
+                if len(getattr(term, names[0])) == length > least and len(names) == 1:
+                    term = _without_row(term, names, row)
+            return term
+
+        lists = [
+            getattr(part, names[0])
+            for part, _ in positions(self._term)
+            for names, _ in repeats(syntax, type(part))
+        ]
+        for length, count in sorted(Counter(map(len, lists)).items()):
+            for row in range(length if count > 1 and length <= 3 else 0):
+                yield rewrite(self._term, partial(shortened, length=length, row=row))
 
     def _inlinings(self, term: Term) -> Iterator[Term]:
         """A body with a value or another name in place of a name; a call, or the like, as a plain binding."""
@@ -128,7 +156,7 @@ class Shrinker:
                 values = [child for child in children if child is not body and child is not owner]
                 if name in atoms(body, "name"):
                     yield from (self._substituted(body, name, value) for value in values)
-                    others = [*self._words.numeric_globals[:1], *atoms(self._term, "name")]
+                    others = [*self._words.numeric_globals[:1], *self._names()]
                     yield from (
                         respell(body, "name", _swap(name, other)) for other in others if other != name
                     )

@@ -24,6 +24,7 @@ class Vocabulary(Spelling):
         self.sorts = list(dict.fromkeys(sample.sort for sample in self.samples))
         self.working = [idiom for idiom in self.idioms if idiom.results]
         self.binary = [idiom for idiom in self.working if len(idiom.accepts) == 2 and not idiom.uses]
+        self.has_effects = any(idiom.writes for idiom in self.idioms)
         self._takers: dict[Sort, list[tuple[Idiom, int]]] = {}
         self._sequence = next(filter(_is_sequence, self.working), None)
 

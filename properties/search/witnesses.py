@@ -1,6 +1,6 @@
 """Finding a small program that tells two semantics apart."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import cycle
 from random import Random
@@ -16,15 +16,14 @@ from properties.search.directed import faulty_suspects, suspects
 from properties.search.generation import Generator
 from properties.search.lab import LIMITS
 from properties.search.literals import constants_in
-from properties.search.naming import plainly_named
 from properties.search.shrinking import Shrinker
+from properties.search.tidying import tidied
 from properties.verdicts import Witness
 
 SLIDE = 25
 """The most nodes that fit a slide. A larger witness loses to a smaller one, however well it teaches."""
 _SMALL = 17
 """A witness of the best grade that is no larger than this ends the search."""
-_SLACK = 0
 
 
 class _Budget(NamedTuple):
@@ -127,7 +126,7 @@ class Hunt:
         if not self._best:
             return None
         best = self._best if self._best.shrunk else self._shrunk(self._best)
-        named = plainly_named(self._comparison.words, best.term, partial(self._as_good, best))
+        named = tidied(self._comparison.words, best.term, self._as_good_as(best), grow=best.size < _SMALL)
         return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
 
     def _search(self, programs: Iterable[Term], budget: _Budget) -> None:
@@ -155,7 +154,7 @@ class Hunt:
     def _weigh(self, find: _Find) -> None:
         """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""
         best = self._best
-        if best and best.size <= SLIDE and (find.grade, find.size - _SLACK) >= (best.grade, best.size):
+        if best and best.size <= SLIDE and (find.grade, find.size) >= (best.grade, best.size):
             return
         if find.grade <= self._ideal or find.size > SLIDE or (best and best.shrunk):
             find = self._shrunk(find)
@@ -163,9 +162,10 @@ class Hunt:
             self._best = find
 
     def _shrunk(self, find: _Find) -> _Find:
-        term = Shrinker(self._comparison.words, partial(self._as_good, find)).run(find.term, thorough=True)
+        term = Shrinker(self._comparison.words, self._as_good_as(find)).run(find.term, thorough=True)
         grade = self._comparison.grade(term)
         return _Find(find.grade if grade is None else grade, term, size(term), shrunk=True)
 
-    def _as_good(self, find: _Find, candidate: Term) -> bool:
-        return self._comparison.differs(candidate, find.grade)
+    def _as_good_as(self, find: _Find) -> Callable[[Term], bool]:
+        well_scoped = self._comparison.is_well_scoped(find.term)
+        return partial(self._comparison.differs, worst=find.grade, well_scoped=well_scoped)

@@ -1,9 +1,10 @@
-"""Giving a program the names that a lecturer would."""
+"""Writing a program as a lecturer would."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from judgments.terms import Term
+from judgments.nodes import parts
+from judgments.terms import Term, size
 from judgments.values import Value
 from properties.search.edits import atoms, contents, graft, positions, put, respell
 from properties.search.vocabulary import Vocabulary
@@ -12,12 +13,23 @@ _FIELDS = ("x", "y", "z", "w")
 _MOST_NODES = 60
 
 
-def plainly_named(words: Vocabulary, term: Term, acceptable: Callable[[Term], bool]) -> Term:
-    """`term`, with no name bound twice unless that is its point, `r` for a reference, `f` for a function."""
+def tidied(words: Vocabulary, term: Term, acceptable: Callable[[Term], bool], grow: int = 0) -> Term:
+    """`term`, with no name that is unused or bound twice unless that is its point, and `r` for a reference."""
     nodes = len(list(positions(term)))
     for index in range(nodes if nodes <= _MOST_NODES else 0):
+        term = next(filter(acceptable, _sequenced(words, term, index, grow)), term)
         term = next(filter(acceptable, _unshadowed(words, term, index)), term)
     return next(filter(acceptable, _renamed(words, term)), term)
+
+
+def _sequenced(words: Vocabulary, root: Term, index: int, grow: int) -> Iterator[Term]:
+    """The program with a sequence for a binding that is not used, if that adds no more than `grow` nodes."""
+    term, route = list(positions(root))[index]
+    rows, body = words.unlet(term)
+    if rows and rows[0][0] not in atoms(body := words.lets(rows[1:], body), "name"):
+        both = words.then(rows[0][1], body)
+        if both and type(both) is not type(term) and size(both) <= size(term) + grow:
+            yield graft(route, both)
 
 
 def _unshadowed(words: Vocabulary, root: Term, index: int) -> Iterator[Term]:
@@ -57,7 +69,7 @@ def _initials(words: Vocabulary, term: Term) -> dict[str, list[str]]:
     found = {}
     for count, (name, bound) in enumerate(rows):
         answer = words.lab.answer(words.lets(rows[:count], bound), words.lab.start)
-        if answer and isinstance(answer[0], Value):
+        if answer and isinstance(answer[0], Value) and parts(answer[0]):
             noun = words.lab.language.wording.show(answer[0]).lower()
             first = next((letter for letter in noun if "a" <= letter <= "y"), "a")
             found[name] = [first, chr(ord(first) + 1)]
