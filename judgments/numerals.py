@@ -40,7 +40,7 @@ def read_number(word: str, *, exact: bool = False) -> Number | None:
         return float(word)
     part = found["part"] or ""
     power = read_integer(found["power"] or "0") - len(part)
-    _check_digits(abs(power))
+    _check_digits(max(len(found["whole"] + part) + power, 1 - power))
     return simplest(read_integer(found["sign"] + found["whole"] + part) * Fraction(10) ** power)
 
 

@@ -1,4 +1,4 @@
-"""Curly with records, from a lecture in the Plait tradition: `set` makes a new record and leaves the old one."""
+"""Curly with records, from the lecture slides on that language: `set` makes a new record and leaves the old one."""
 
 from dataclasses import replace
 

@@ -13,6 +13,7 @@ STRING = r'(?s:"(?:[^"\\]+|\\.)*+"|[“”„](?:[^"“”\\]+|\\.)*+["“”])'
 _NAMED = dict(zip('abtnvfre"\\', '\a\b\t\n\v\f\r\x1b"\\', strict=True))
 _WRITTEN = {character: f"\\{name}" for name, character in _NAMED.items()}
 _READ = _NAMED | {"'": "'", "\n": "", "“": '"', "”": '"'}
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _ESCAPE = re.compile(
     r"\\(?:(?P<octal>[0-3][0-7]{2}|[0-7]{1,2})"
     r"|u(?P<high>[dD][89abAB][0-9a-fA-F]{2})\\u(?P<low>[dD][c-fC-F][0-9a-fA-F]{2})"
@@ -41,6 +42,9 @@ def read_string(literal: Span) -> str:
         place = Span(literal.text, literal.start + 1 + escape.start(), literal.start + 1 + escape.end())
         raise syntax_error(f"{quoted(place)} is not an escape that a string can have", place)
 
+    if half := _SURROGATE.search(literal.text, literal.start, literal.end):
+        place = Span(literal.text, *half.span())
+        raise syntax_error(f"{quoted(place)} is not a character; is the text in another encoding?", place)
     return _ESCAPE.sub(unescape, literal.text[literal.start + 1 : literal.end - 1])
 
 

@@ -26,7 +26,7 @@ latest = Judgment("latest-globals")
 """A location; it gives the environment of the last `Globals` before it, or else its context."""
 
 
-@primitive(notation="{0}|{1}")
+@primitive(notation="only({0}, {1})")
 def only(ρ: Env, names: Seq[Name]) -> Env:
     return Env({name: ρ.lookup(name) for name in names})
 

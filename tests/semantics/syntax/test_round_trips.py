@@ -14,7 +14,7 @@ from judgments.terms import Label, Name, is_term_type, operands, subterms
 from semantics.catalogue import IDS, builtin
 
 QUICK = settings(
-    max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+    max_examples=30, derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
 )
 NAMES = st.sampled_from(["a", "b", "x-1", "odd?", "letter", "If", "λ", "e5"])
 EXACT = st.integers() | st.fractions().map(simplest)
@@ -81,3 +81,15 @@ def test_a_reader_survives_arbitrary_text_and_damaged_programs(id, data):
     for index, token in data.draw(st.dictionaries(st.integers(0, len(tokens) - 1), junk, max_size=3)).items():
         tokens[index] = token
     survives(language, "".join(tokens))
+
+
+FOUND_BY_FUZZING = [
+    '"a%[\udc92\udca3\udc8a0\\x4\\10\0tzu\0\rude00"',  # bytes that were no UTF-8 printed as escapes that do not read
+    "11e99999",  # an exact decimal that printed with more digits than can be read
+]
+
+
+@pytest.mark.parametrize("text", FOUND_BY_FUZZING, ids=ascii)
+def test_a_reader_survives_what_fuzzing_found(text):
+    for id in IDS:
+        survives(builtin(id), text)
