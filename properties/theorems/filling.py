@@ -21,8 +21,8 @@ from properties.theorems.schemas import is_list
 
 _TRIES = 12
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
-_ANYTHING = 0.12
-"""The share of choices that ignore what the rules ask for, so that errors are compared too."""
+_CARELESS = 0.25
+"""The share of programs that often ignore what the rules ask for, so that errors are compared too."""
 
 Rows = list[tuple[str, Term]]
 
@@ -43,19 +43,19 @@ class Filler:
         self._integers = self._words.literals(
             [*_INTEGERS, *(n for n in self._words.constants if type(n) is int)]
         )
-        self._random = Random(0)
+        self._random, self._careless = Random(0), False
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
         self._random = Random(seed)
-        may_fail = self._random.random() < _ANYTHING
+        self._careless = self._random.random() < _CARELESS
         lab = self._instances.labs[0]
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
                 rows, state, values = self._bindings()
             filling = self._filled(values | self._atoms(rows), state)
             end = lab.attempt(Site(0, filling), state)
-            if not isinstance(end, Exception) or (may_fail and self._instances.is_met(end)):
+            if not isinstance(end, Exception) or (self._careless and self._instances.is_met(end)):
                 break
         body = self._instances.written(0, filling)
         if self._sides.same_store and self._words.binds:
@@ -77,13 +77,14 @@ class Filler:
 
     def _expression(self, metavariable: str, state: State) -> Term:
         random = self._random
-        want = self._wants.get(metavariable) if random.random() > _ANYTHING else None
+        want = None if self._careless and random.random() < 0.5 else self._wants.get(metavariable)
         return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
 
     def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
         """A few variables, and one of them or a literal for each value metavariable."""
-        words, rows, values = self._words, [], {}
-        state = words.lab.start
+        words, state = self._words, self._words.lab.start
+        rows: Rows = []
+        values = {}
         wanted = self._schemas.having("value")
         extra = ["" for _ in range(self._random.randint(0 if wanted else 1, 1 + (len(wanted) < 2)))]
         for metavariable in [*extra, *wanted]:

@@ -11,8 +11,8 @@ from properties.search.strategies import Trial, try_property
 from properties.theorems.theorem import Finding
 
 BESIDE_A_PROOF = (25, 200)
-ON_ITS_OWN = (100, 400)
-FOR_A_WITNESS = (10, 60, 300, 1200)
+ON_ITS_OWN = (120, 500)
+FOR_A_WITNESS = (10, 30, 100, 400)
 """How many programs to draw, batch by batch."""
 
 

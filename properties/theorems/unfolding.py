@@ -51,6 +51,7 @@ def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: C
 class _Unfolder:
     def __init__(self, language: Language, prepare: Prepare) -> None:
         self._language, self._prepare = language, prepare
+        self._taken_apart: Callable[..., Node] = prepare(_taken_apart)  # type: ignore[arg-type]
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
     def answer(self, premise: Premise, depth: int) -> Generator[Premise, Answer, Answer]:
@@ -59,7 +60,7 @@ class _Unfolder:
             return subject.value, σ
         if judgment is apply and isinstance(subject, Unknown) and len(self._callable) == 1:
             form = self._callable[0]
-            subject = self._prepare(_taken_apart)(subject, form, fields(form), getattr)  # type: ignore[call-arg]
+            subject = self._taken_apart(subject, form, fields(form), getattr)
         rule = self._language.by_key.get((judgment, type(subject)))
         if rule is None or depth > _DEPTH or (depth and _loops(rule)):
             return (yield premise)
@@ -70,7 +71,7 @@ class _Unfolder:
                 inner = running.send(answer)
             except StopIteration as concluded:
                 end = concluded.value
-                return (yield from self.answer(end, depth + 1)) if is_premise(end) else end  # type: ignore[no-any-return]
+                return (yield from self.answer(end, depth + 1)) if is_premise(end) else end
             if not is_premise(inner):
                 raise TypeError("it yields something that is not a premise")
             answer = yield from self.answer(inner, depth + 1)

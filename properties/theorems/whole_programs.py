@@ -4,18 +4,20 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 
 from judgments.language import Language
+from judgments.outcome import Outcome
+from judgments.rules import Rule
 from judgments.terms import Term
 from judgments.tracing.paths import Untraceable
 from properties.mutants.difference import find_difference
 from properties.proof.solver import Proof
-from properties.search.comparison import Grade
+from properties.search.comparison import Grade, grade_of
 from properties.search.generation import Favour
 from properties.search.lab import Lab
 from properties.search.strategies import programs
-from properties.search.witnesses import Hunt
+from properties.search.witnesses import differing_rules, find_witness
 from properties.theorems.replaying import refutation
 from properties.theorems.theorem import Finding, Theorem
-from properties.theorems.trials import BESIDE_A_PROOF, ON_ITS_OWN, run_trial, unrefuted
+from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, run_trial, unrefuted
 
 
 def same_rules(language: Language, other: Language) -> Proof:
@@ -32,7 +34,7 @@ def same_rules(language: Language, other: Language) -> Proof:
 class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
-    `prove` must show the whole claim; without it the claim is only tested. `ideal` is the best kind of witness.
+    `prove` must show the whole claim; without it the claim is only tested. A witness `needs` at least this grade.
     """
 
     other: Callable[[Language], Language]
@@ -42,7 +44,7 @@ class SameOutcomes(Theorem):
     prove: Callable[[Language, Language], Proof] | None = same_rules
     inherited: Callable[[Language, Language], bool] = lambda home, extension: False
     favour: Favour = ()
-    ideal: Grade = Grade.NUMBERS
+    needs: Grade = Grade.ERRORS
 
     @property
     def hypotheses(self) -> tuple[str, ...]:
@@ -51,12 +53,12 @@ class SameOutcomes(Theorem):
     def carries_over(self, home: Language, extension: Language) -> bool:
         return self.inherited(home, extension)
 
-    def examine(self, language: Language) -> Finding:
+    def examine(self, language: Language, *, in_doubt: bool = False) -> Finding:
+        """A claim that is `in_doubt` gets a longer search, as does one whose proof is lost."""
         other = self.other(language)
-        if self.known_false and (found := self._hunted(language, other)):
-            return found
-        proof = self.prove(language, other) if self.prove else None
-        if proof and not proof.holds and not self.known_false and (found := self._hunted(language, other)):
+        proof = self.prove(language, other) if self.prove and not self.known_false else None
+        in_doubt = in_doubt or self.known_false or bool(proof and not proof.holds)
+        if in_doubt and (found := self._hunted(language, other)):
             return found
         labs = Lab(language), Lab(other)
 
@@ -64,27 +66,32 @@ class SameOutcomes(Theorem):
             if self.condition and not self.condition[1](language, program):
                 return None
             own, twin = labs[0].outcome(program), labs[1].outcome(self._twin(program))
-            return own.agrees(twin) if own and twin and "limit" not in (own.status, twin.status) else None
+            return False if self._refutes(own, twin) else (own and twin and own.agrees(twin)) or None
 
         # A translation knows only the forms of the language for which it was written.
         source = self.home if self.translate and self.home else language
-        batches = BESIDE_A_PROOF if proof and proof.holds else ON_ITS_OWN
+        batches = FOR_A_WITNESS if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
         trial = run_trial(language, holds, programs(source, size=24, favour=self.favour), batches)
-        found = trial.counterexample and self._refutation(language, other, trial.counterexample)
-        covers = "for all programs, rule by rule"
-        return found or unrefuted(trial, proof, covers, known_false=self.known_false)
+        if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
+            return found
+        return unrefuted(trial, proof, "for all programs, rule by rule", known_false=self.known_false)
+
+    def _refutes(self, own: Outcome | None, twin: Outcome | None) -> bool:
+        grade = grade_of(own, twin)
+        return grade is not None and grade <= self.needs
 
     def _twin(self, program: Term) -> Term:
         return self.translate(program) if self.translate else program
 
     def _hunted(self, language: Language, other: Language) -> Finding | None:
         """A witness from the directed search, which compares one program under two sets of rules."""
-        if self.translate or self.condition:
+        if self.translate or self.condition or not differing_rules(language, other):
             return None
-        hunt = Hunt(language, other, ideal=self.ideal)
-        hunt.direct()
-        witness = hunt.finish()
-        return witness and self._refutation(language, other, language.parse(witness.program))
+        focus = next((one for one in self.favour if isinstance(one, Rule)), None)
+        witness = find_witness(language, other, focus)
+        if not (witness and self._refutes(witness.expected, witness.actual)):
+            return None
+        return self._refutation(language, other, language.parse(witness.program))
 
     def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
         return refutation(language, program, other, self._twin(program), known_false=self.known_false)
@@ -95,7 +102,7 @@ class Step(Theorem):
     """The part of `whole` that Z3 proves. Where the proof is lost, a witness of `whole` is one of this too."""
 
     prove: Callable[[Language], Proof]
-    whole: Theorem
+    whole: SameOutcomes
     assumes: tuple[str, ...] = ()
 
     @property
@@ -115,7 +122,7 @@ class Step(Theorem):
             return Finding(
                 proof.status, "; ".join(filter(None, [detail, proof.reason])), None, proof.hypotheses
             )
-        whole = replace(self.whole, home=self.home).examine(language)
+        whole = replace(self.whole, home=self.home).examine(language, in_doubt=True)
         if whole.verdict == "refuted":
             return whole._replace(detail=f"{proof.reason}; {whole.detail}")
         return Finding("unknown", f"{proof.reason}, and no program shows it")

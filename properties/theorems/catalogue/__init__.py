@@ -27,7 +27,7 @@ _STATED: dict[str, Sequence[Theorem]] = {
     "mutable-pairs": (*_BY_VALUE, *assignment.HALVES, *pairs.PAIRS),
     "arrays": (*_BY_VALUE, *assignment.HALVES, *assignment.EOPL_ARRAYS),
     **{
-        f"call-by-{way}": (*assignment.EOPL_ASSIGNMENT, *passing.contrasts(way))
+        f"call-by-{way}": (assignment.EOPL_ASSIGNMENT[0], *passing.contrasts(way))
         for way in ("reference", "name", "need")
     },
     "bcfae": (sugar.BCFAE_LET, *assignment.BOXES, *boxes.BOXES, *translations.BCFAE, order.WITH_A_STORE),

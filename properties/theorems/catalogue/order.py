@@ -25,6 +25,7 @@ from properties.theorems.replaying import refuted
 from properties.theorems.theorem import Finding, Theorem
 from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
 from properties.theorems.whole_programs import SameOutcomes
+from semantics.common.forms import Assign
 
 
 def reorderings(language: Language, rule: Rule) -> list[Rule]:
@@ -112,10 +113,13 @@ WITHOUT_A_STORE = (
         "A program that fails gives the same error whichever operand of each rule runs first.",
         right_to_left,
         known_false=True,
-        prove=None,
-        ideal=Grade.ERRORS,
     ),
 )
 WITH_A_STORE = SameOutcomes(
-    "order-changes-no-value-with-a-store", _NO_VALUE, right_to_left, known_false=True, prove=None
+    "order-changes-no-value-with-a-store",
+    _NO_VALUE,
+    right_to_left,
+    known_false=True,
+    favour=(Assign,),
+    needs=Grade.VALUES,
 )

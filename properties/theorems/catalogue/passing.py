@@ -1,7 +1,9 @@
 """Passing parameters by value, by reference, by name and by need: no two are the same."""
 
+from properties.search.comparison import Grade
 from properties.theorems.whole_programs import SameOutcomes
 from semantics.catalogue import builtin
+from semantics.common.forms import Assign, Call
 
 _WAYS = {"value": "mutable-pairs", **{way: f"call-by-{way}" for way in ("reference", "name", "need")}}
 
@@ -12,6 +14,8 @@ def _same_as(way: str, earlier: str) -> SameOutcomes:
         f"Every program gives the same result by {way} as by {earlier}.",
         lambda _: builtin(_WAYS[earlier]),
         known_false=True,
+        favour=(Assign, Call),
+        needs=Grade.VALUES,
     )
 
 

@@ -133,7 +133,7 @@ IREF = (
         lambda language: language.with_variant(LETREC_ONCE),
         known_false=True,
         favour=(Assign, Letrec),
-        ideal=Grade.VALUES,
+        needs=Grade.VALUES,
     ),
 )
 
@@ -151,6 +151,5 @@ BCFAE = (
         "A translation may use eref's own call, which checks for a function before the argument runs.",
         lambda language: language.extend(f"{language.name} with eref's call", rules=[functional.call]),
         known_false=True,
-        ideal=Grade.ERRORS,
     ),
 )
