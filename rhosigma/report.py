@@ -101,9 +101,8 @@ def _finding(result: Result) -> str:
         source = linecache.getline(file, int(line)).strip() if line.isdigit() else ""
         lines.append(f"  {_nearby(file)}:{line}{': ' if source else ''}{source}")
     if result.detail:
-        detail = result.detail.removeprefix(f"{result.place}: ")
         lines.append(
-            fill(detail, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+            fill(result.detail, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
         )
     if result.witness:
         lines += [

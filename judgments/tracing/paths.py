@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
+from weakref import WeakValueDictionary
 
 
 class Untraceable(Exception):
@@ -53,20 +54,18 @@ class Expr:
     `ask(judgment, subject, context, σ)` is a premise, and `check(kind, x)` a kind check.
     """
 
-    __slots__ = ("_hash", "args", "op")
+    __slots__ = ("__weakref__", "args", "op")
+    _made: ClassVar[WeakValueDictionary[tuple[Any, ...], "Expr"]] = WeakValueDictionary()
+    op: str
+    args: tuple[Any, ...]
 
-    def __init__(self, op: str, *args: Any) -> None:
-        self.op = op
-        self.args = args
-        self._hash = hash((op, args))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Expr) or self._hash != other._hash:
-            return False
-        return self is other or (self.op == other.op and self.args == other.args)
+    def __new__(cls, op: str, *args: Any) -> "Expr":
+        """Equal expressions are one object: they share parts so much that comparing them would take too long."""
+        expr = cls._made.get((op, args))
+        if expr is None:
+            expr = cls._made[op, args] = super().__new__(cls)
+            expr.op, expr.args = op, args
+        return expr
 
     def __repr__(self) -> str:
         return f"{self.op}({', '.join(getattr(arg, '__name__', None) or repr(arg) for arg in self.args)})"

@@ -37,9 +37,7 @@ def stale_store(rule: Rule, traced: Trace) -> Fault:
         for step in path.did("ask", "read", "fresh", *STORE_UPDATES):
             used = step.expr.args[-1 if step.expr.op == "ask" else 0]
             if used != latest:
-                return f"{_title(step.expr)} uses {names[used]}, not {names[latest]}", step.place or _head(
-                    rule
-                )
+                return f"{_title(step.expr)} uses {names[used]}, not {names[latest]}", _at(rule, step)
             if step.expr.op not in ("read", "fresh"):
                 latest = Expr("after", step.expr) if step.expr.op == "ask" else step.expr
                 names[latest] = f"σ{len(names)} (left by {_title(step.expr)})"
@@ -47,7 +45,7 @@ def stale_store(rule: Rule, traced: Trace) -> Fault:
             return f"the conclusion gives {names[path.end.store]}, not {names[latest]}", _return(rule, path)
     for path in traced.paths:
         for step in path.did("fresh"):
-            return "a location is chosen, but a premise runs before it is filled", step.place or _head(rule)
+            return "a location is chosen, but a premise runs before it is filled", _at(rule, step)
     return "it does not thread the store", _head(rule)
 
 
@@ -79,7 +77,7 @@ def _misplaced(rule: Rule, path: Path, subject: Expr) -> Fault | None:
         found = (AGAIN, None) if step.expr.args[1] == subject else operand_of(step.expr.args[1])
         if not found:
             continue
-        place, name = step.place or _head(rule), found[0] + ("" if found[1] is None else f"[{found[1]}]")
+        place, name = _at(rule, step), found[0] + ("" if found[1] is None else f"[{found[1]}]")
         if found[0] not in stages:
             return ("it runs the whole form again" if name == AGAIN else f"it runs `{name}`"), place
         position, stage = stages[found[0]]
@@ -88,11 +86,16 @@ def _misplaced(rule: Rule, path: Path, subject: Expr) -> Fault | None:
         if runs[found] > 1 and not stage.repeated:
             return f"`{name}` runs twice", place
         if before and before[0] > turn and not stage.repeated:
-            return f"`{before[1]}` runs before `{name}`", before[2].place or place
+            return f"`{before[1]}` runs before `{name}`", _at(rule, before[2])
         if before and before[0] == turn and not stage.repeated:
             return f"it runs both `{before[1]}` and `{name}`", place
         before = turn, name, step
     return None
+
+
+def _at(rule: Rule, step: Did) -> Place:
+    """Where the step is, unless that is in another file, such as that of a rule that this one builds on."""
+    return step.place if step.place and step.place.file == rule.file else _head(rule)
 
 
 def _head(rule: Rule) -> Place:

@@ -27,7 +27,7 @@ def _doubt(language: Language, rule: Rule) -> Proof | None:
     try:
         trace(rule)
     except Untraceable as refusal:
-        return Proof("unknown", str(refusal))
+        return Proof.refused(refusal)
     for other in stateful_rules(language):
         if other.file == rule.file:
             return Proof("unknown", f"rule {other.name} may change the variables of the file that they share")

@@ -11,6 +11,7 @@ from judgments.tracing.paths import Failed, Place, Untraceable
 from judgments.tracing.tracer import trace
 from properties.claims.faults import out_of_turn, stale_store
 from properties.claims.rule_proofs import prove_order, prove_threading, stateful_rules
+from properties.proof.formulas import CRASHES
 from properties.proof.solver import Proof
 from properties.readings.operand_use import in_order
 from properties.readings.ordered import OUT_OF_ORDER
@@ -48,15 +49,12 @@ class RuleCheck:
         return [self._result(claim, rule, proof) for (claim, rule), proof in self._proofs.items()]
 
     def _result(self, claim: Claim, rule: Rule, proof: Proof) -> Result:
-        place = str(Place(rule.file, rule.line))
+        place = str(proof.place or Place(rule.file, rule.line))
         result = Result(self._language.name, claim.name, rule.name, "unknown", proof.reason, claim.statement)
         if proof.status == "proved" or proof.status == "bounded":
             return replace(result, verdict=proof.status, hypotheses=proof.hypotheses, place=place)
-        witness = (
-            None
-            if stateful_rules(self._language) and proof.status != "differs"
-            else self._witness(claim, rule)
-        )
+        erratic = proof.status != "differs" and (stateful_rules(self._language) or CRASHES in proof.reason)
+        witness = None if erratic else self._witness(claim, rule)
         if proof.status == "differs":
             written = trace(rule if claim is THREADING else in_order(self._language, rule, "as written"))
             fault, where = (stale_store if claim is THREADING else out_of_turn)(rule, written)
@@ -86,8 +84,10 @@ class RuleCheck:
         for reference, needs_misfit in self._references(claim, rule):
             right = self._all_mended.with_rules(reference)
             found = find_witness(right, faulty, rule)
-            witness = found and replay(right, language, language.parse(found.program))
-            witness = witness or find_witness(language.with_rules(reference), language, rule)
+            witness = found and (
+                replay(right, language, language.parse(found.program))
+                or find_witness(language.with_rules(reference), language, rule)
+            )
             if witness and (not needs_misfit or self._misfits(rule, witness)):
                 return witness
         return None

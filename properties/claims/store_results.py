@@ -24,7 +24,7 @@ from properties.search.witnesses import find_witness, replay
 from properties.verdicts import Result, Witness
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
-_PROGRAMS = 600
+_PROGRAMS = 300
 
 
 def store_results(language: Language) -> list[Result]:
@@ -44,7 +44,7 @@ def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
     result = _result(language, invariant.name, invariant.statement, proof)
     if proof.holds or rule is None:
         return result
-    result = replace(result, rule=rule.name, place=str(Place(rule.file, rule.line)))
+    result = replace(result, rule=rule.name, place=str(proof.place or Place(rule.file, rule.line)))
     return (
         proof.status == "differs" and refutation(language, invariant, result, _suspects(language, rule))
     ) or result
@@ -57,7 +57,8 @@ def _one_growing_store(language: Language) -> Language:
 def _suspects(language: Language, rule: Rule) -> Iterable[Term]:
     if found := find_witness(_one_growing_store(language), language, rule, effort=0.3):
         yield language.parse(found.program)
-    yield from generate(language, _PROGRAMS, size=14, favour=[rule])
+    for faults in (0.1, 0.9):
+        yield from generate(language, _PROGRAMS, size=14, favour=[rule], faults=faults, wide=faults > 0.5)
 
 
 def refutation(

@@ -28,7 +28,7 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
     try:
         traces = trace(a), trace(b)
     except Untraceable as refusal:
-        return Proof("unknown", str(refusal))
+        return Proof.refused(refusal)
     proof = prove_traces_equal(*traces)
     if proof.status == "differs" and (invariants := tuple(established(language, a, b))):
         proof = prove_traces_equal(*traces, invariants)
@@ -43,15 +43,15 @@ def prove_traces_equal(
     a: Trace, b: Trace, invariants: Sequence[type[Invariant]] = (), *, up_to_garbage: bool = False
 ) -> Proof:
     """The same, for traces on the same inputs, under invariants that the caller has established."""
+    if not any(isinstance(path.end, Concluded | Failed) for path in a.paths):
+        why = settle(Proof("proved"), a)
+        return Proof("unknown", "no path through it ends") if why.holds else why
     encoder = Encoder()
     left, right = ending(encoder, a), ending(encoder, b)
     given = [*assume(encoder, invariants, (a, b)), z3.Not(left.cut), z3.Not(right.cut)]
     differ = _differ_in_live_cells(encoder, left, right) if up_to_garbage else left.differs(right)
     concludes = any(isinstance(path.end, Concluded) for path in a.paths)
     proof = prove([*given, *encoder.facts], differ, left.concludes() if concludes else True)
-    if not any(isinstance(path.end, Concluded | Failed) for path in a.paths):
-        proof = settle(Proof("proved"), a)
-        return Proof("unknown", proof.reason if proof.status == "unknown" else "no path through it ends")
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
     return settle(replace(proof, hypotheses=hypotheses), a, b)
 

@@ -6,12 +6,14 @@ from itertools import count
 
 import z3
 
-from judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Failed, Path, Trace
+from judgments.kinds import integer
+from judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
 from judgments.tracing.recorder import LOOP_BOUND
 from properties.proof.encoding import CELLS, Encoder, Memory
 from properties.proof.solver import Formula, Proof, satisfiable
 from properties.proof.universe import VALUE, code
 
+CRASHES = "the rule's own code can raise"
 _serial = count()
 
 
@@ -72,17 +74,28 @@ def ending(encoder: Encoder, trace: Trace) -> Ending:
     return Ending(status, value, store, z3.Or(cuts))
 
 
+def _unfinished(path: Path) -> Iterator[Path]:
+    """The ways in which a run along `path` could be cut or crash."""
+    for position, event in enumerate(path.events):
+        if isinstance(event, Did) and event.expr.op in ("/", "//", "%"):
+            divisor = event.expr.args[1]
+            tests = Expr("holds", integer, divisor), Expr("==", divisor, Expr("const", int, 0))
+            zero = (Assumed(test, True, None) for test in tests)
+            yield Path((*path.events[:position], *zero), Crashed("ZeroDivisionError", event.place))
+    if isinstance(path.end, Cut | Crashed):
+        yield path
+
+
 def settle(proof: Proof, *traces: Trace) -> Proof:
     """Weaken a proof about the paths that ended by those that a run could take and that did not."""
-    unfinished = [path for traced in traces for path in traced.paths if isinstance(path.end, Cut | Crashed)]
+    unfinished = [short for traced in traces for path in traced.paths for short in _unfinished(path)]
     for path in unfinished if proof.holds else ():
         encoder = Encoder()
         conditions = [passes(encoder, event) for event in path.events]
         if satisfiable([*conditions, *encoder.facts]) == "unsat":
             continue
         if isinstance(path.end, Crashed):
-            where = f"{path.end.place}: " if path.end.place else ""
-            return Proof("unknown", f"{where}the rule's own code raises {path.end.cause}")
+            return Proof("unknown", f"{CRASHES} {path.end.cause}", place=path.end.place)
         bound = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
         proof = Proof("bounded", bound, proof.hypotheses)
     return proof

@@ -162,7 +162,7 @@ def induction(invariant: type[Invariant], language: Language) -> tuple[Proof, Ru
         try:
             proof = preserves(invariant, trace(rule))
         except Untraceable as refusal:
-            proof = Proof("unknown", str(refusal))
+            proof = Proof.refused(refusal)
         if not proof.holds:
             return proof, rule
         if proof.status == "bounded":

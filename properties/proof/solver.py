@@ -6,6 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import z3
 
+from judgments.tracing.paths import Place, Untraceable
+
 Formula: TypeAlias = Any
 """A Z3 term. Never test one with `if`: that is silently false."""
 
@@ -20,6 +22,11 @@ class Proof:
     status: Literal["proved", "bounded", "differs", "unknown"]
     reason: str = ""
     hypotheses: tuple[str, ...] = ()
+    place: Place | None = None  # what `reason` is about
+
+    @classmethod
+    def refused(cls, refusal: Untraceable) -> "Proof":
+        return cls("unknown", refusal.reason, place=refusal.place)
 
     @property
     def holds(self) -> bool:
