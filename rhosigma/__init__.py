@@ -3,7 +3,7 @@
 Users import from here only, and every name in `__all__` is a promise.
 """
 
-from judgments.environment import Env, Procedure
+from judgments.environment import EMPTY_ENV, Env, Procedure
 from judgments.errors import DefinitionError, ProgramError, RuleBug
 from judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
 from judgments.language import Language, Variant
@@ -18,6 +18,7 @@ from rhosigma.loading import language
 from rhosigma.running import run
 
 __all__ = [
+    "EMPTY_ENV",
     "Block",
     "Conclusion",
     "Cons",

@@ -2,6 +2,7 @@
 
 import builtins
 import dis
+import operator
 import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -21,6 +22,9 @@ PURE_BUILTINS = frozenset(
     "max min next pow print range reversed round set sorted str sum tuple zip".split()
 )
 """Each of these sees a symbol only through a method that the symbol answers or refuses."""
+OPERATORS = tuple(
+    getattr(operator, name) for name in "add sub mul truediv floordiv mod neg eq ne lt le gt ge not_".split()
+)
 PEEKING_BUILTINS = frozenset("callable chr format hasattr issubclass ord repr type".split())
 _PURE_MODULES = frozenset("math cmath operator _operator fractions decimal itertools re string".split())
 _STATEFUL = {
@@ -74,6 +78,8 @@ def refuse_state(code: CodeType) -> None:
 
 def refuse_blind_branches(code: CodeType) -> None:
     for op, place in instructions(code):
+        if _attribute(op) in ("span", "format", "format_map"):
+            raise Untraceable(f"tracing cannot see through .{op.argval}", place)
         for mark, construct in _BLIND.items():
             if mark in op.opname:
                 raise Untraceable(
@@ -116,6 +122,12 @@ def is_error_class(thing: object) -> bool:
     if not (isinstance(thing, type) and issubclass(thing, Exception)):
         return False
     return in_kernel(thing) or thing.__module__ == "builtins"
+
+
+def is_pure_library_function(thing: object) -> bool:
+    if not isinstance(thing, BuiltinFunctionType):
+        return False
+    return thing.__module__ in _PURE_MODULES and thing.__name__ not in _MUTATORS
 
 
 def is_constant(value: object) -> bool:
@@ -179,7 +191,7 @@ def _pure_in_primitive(value: Any, seen: set[int]) -> bool:
     if isinstance(value, ModuleType):
         return value.__name__ in _PURE_MODULES
     if isinstance(value, BuiltinFunctionType):
-        return value.__module__ in _PURE_MODULES and value.__name__ not in _MUTATORS
+        return value in OPERATORS or is_pure_library_function(value)
     if isinstance(value, type):
         return value in (*CONSTANTS, Env) or is_error_class(value) or value.__module__ in _PURE_MODULES
     if isinstance(value, tuple | MappingProxyType):

@@ -14,6 +14,7 @@ from judgments.rules import Judgment, Rule, as_generator
 from judgments.tracing import audit
 from judgments.tracing.paths import Impure, Place, Untraceable
 
+_TRANSPARENT = (seq, as_generator, Env, Fraction, *audit.OPERATORS)
 NO_STAND_IN = object()
 SEALED = "__sealed__"
 """A global that marks the frames of sealed functions."""
@@ -66,12 +67,11 @@ class Sealer:
         )
         if builtin == "print":
             return lambda *_, **__: None
-        if builtin in audit.PEEKING_BUILTINS:
-            self._blind = self._blind or Untraceable(f"tracing cannot see through {builtin}()", place)
+        if builtin in audit.PURE_BUILTINS or any(value is safe for safe in _TRANSPARENT):
             return value
-        if builtin in audit.PURE_BUILTINS or any(
-            value is safe for safe in (seq, as_generator, Env, Fraction)
-        ):
+        if builtin in audit.PEEKING_BUILTINS or audit.is_pure_library_function(value):
+            reason = f"tracing cannot see through {name}(); call it in a @primitive"
+            self._blind = self._blind or Untraceable(reason, place)
             return value
         if isinstance(value, Judgment | Env) or audit.is_error_class(value) or audit.is_constant(value):
             return value

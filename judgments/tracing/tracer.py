@@ -101,8 +101,15 @@ def _follow(
     except Untraceable:
         raise
     except Exception as error:
-        if isinstance(error, RecursionError) or "Symbol" in str(error):
-            raise Untraceable("tracing cannot follow this line", _place_of(error)) from None
+        *_, (raiser, _) = walk_tb(error.__traceback__)
+        if (
+            isinstance(error, RecursionError)
+            or "Symbol" in str(error)
+            or raiser.f_globals.get("__name__") == "fractions"
+        ):
+            raise Untraceable(
+                "tracing cannot follow this line; compute it in a @primitive", _place_of(error)
+            ) from None
         return Crashed(f"{type(error).__name__}: {error}", _place_of(error))
 
 

@@ -1,7 +1,10 @@
 """Tracing sees every branch, or refuses the rule."""
 
 import functools
+import math
+import operator
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -111,6 +114,7 @@ def branching_on(test):
         lambda v: is_double(v),
         lambda v: [v] == [7],
         lambda v: max(integer(v), 3) == 3,
+        lambda v: operator.lt(integer(v), 3),
         lambda v: v,
     ],
 )
@@ -140,6 +144,10 @@ def test_both_sides_of_a_branch_are_seen(test):
         lambda v: v + 1 == 8,
         lambda v: eval("v is True"),
         lambda v: forging(v),
+        lambda v: math.isqrt(integer(v)),
+        lambda v: Fraction(integer(v), 2),
+        lambda v: "{0.__class__}".format(v),  # noqa: UP032
+        lambda v: v.span,
         matching,
         catching,
     ],
