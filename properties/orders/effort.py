@@ -4,9 +4,12 @@ import math
 import time
 
 from judgments.errors import LimitReached
+from judgments.limits import Limits
+from judgments.meter import Meter
 
 _WIDTHS = (None, 200, 1)
 """How many branches go on: all of them, then those found so far within reason, then only the first."""
+_WORK_TO_FINISH = 100_000
 _WORK_BETWEEN_LOOKS = 200
 
 
@@ -21,24 +24,45 @@ class Effort:
         self.next_look = 0
         self.width: int | None = None
         self._why = ""
+        self._meter = Meter(Limits(steps=0))  # for memory alone
+        self._full: LimitReached | None = None
         self.cut = ""
         """Why some order was left out, if any was."""
 
     def look(self, work: int) -> None:
-        """Take stock, and raise `LimitReached` once the time is up."""
-        if self.take_stock(work) > 1:
-            raise LimitReached("steps", f"stopped after {work:,} rule applications, at {self._seconds:g} s")
+        """Take stock, and raise `LimitReached` once the time or the memory is used up."""
+        elapsed = self.take_stock(work)
+        if self._full:
+            raise LimitReached(self._full.limit, self._full.message)
+        if elapsed > 1:
+            raise LimitReached("steps", f"stopped at the search's limit of {self._seconds:g} s")
         self.next_look = work + _WORK_BETWEEN_LOOKS
 
     def take_stock(self, work: int) -> float:
         """Set `width`, and give the share of the time that has gone."""
-        elapsed = (time.monotonic() - self._began) / self._seconds
-        stage = max((work > self._budget) + (work > 1.25 * self._budget), (elapsed > 0.6) + (elapsed > 0.75))
+        try:
+            self._meter.check()
+        except LimitReached as reason:
+            self._full, self.next_look = reason, 0
+        elapsed = math.inf if self._full else (time.monotonic() - self._began) / self._seconds
+        stage = max(
+            (work > self._budget) + (work > self._budget + _WORK_TO_FINISH),
+            (elapsed > 0.6) + (elapsed > 0.75),
+        )
         if stage and not self._why:
-            spent = f"its budget of {self._budget:,} steps" if work > self._budget else "most of its time"
+            spent = (
+                f"its budget of {self._budget:,} steps"
+                if work > self._budget
+                else "its memory"
+                if self._full
+                else "most of its time"
+            )
             self._why = f"the search spent {spent}, and left some orders out"
         self.width = _WIDTHS[stage]
         return elapsed
 
     def leave_out(self) -> None:
         self.cut = self._why
+
+    def close(self) -> None:
+        self._meter.close()

@@ -19,7 +19,9 @@ class Fingerprints:
         self._rename = rename
         self._named: dict[int, Any] = {}
 
-    def of_state(self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]) -> tuple[Any, ...]:
+    def of_state(
+        self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]
+    ) -> tuple[Any, ...]:
         """The key of `roots` in σ, which is `base` with new cells and with writes to some of `written`.
 
         The locations of `base` keep their names. The others are named as they are found, so garbage is left out.

@@ -44,10 +44,10 @@ def _joined(a: dict[int, Term], b: dict[int, Term]) -> dict[int, Term]:
 
 
 class Clash(NamedTuple):
-    """The footprints at `between` share location `index`: `write` writes it, and `other` reads or writes it."""
+    """The footprints at `between` share location `cell`: `write` writes it, and `other` reads or writes it."""
 
     between: tuple[int, int]
-    index: int
+    cell: int
     write: Term
     other: Term
     other_writes: bool
@@ -68,14 +68,21 @@ def clashes(footprints: Sequence[Footprint], end: float) -> Iterator[Clash]:
             users = sorted([*users, largest])
         writers = [n for n in users if index in footprints[n].writes]
         for writer in writers[:2]:
-            write = footprints[writer].writes[index]
             for n in users:
-                if n != writer and index in footprints[n].reads:
-                    yield Clash((writer, n), index, write, footprints[n].reads[index], False)
-                elif n > writer and index not in footprints[writer].reads:
-                    yield Clash((writer, n), index, write, footprints[n].writes[index], True)
-                elif n != writer and writer == writers[0]:
-                    yield Clash((n, writer), index, footprints[n].writes[index], footprints[writer].reads[index], False)
+                if n != writer:
+                    yield _clash(footprints, writer, n, index)
+
+
+def _clash(footprints: Sequence[Footprint], a: int, b: int, index: int) -> Clash:
+    """The first writes the cell. A write against a read says more than two writes, so it is named if there is one."""
+    for writer, reader in ((a, b), (b, a)):
+        if index in footprints[writer].writes and index in footprints[reader].reads:
+            return Clash(
+                (a, b), index, footprints[writer].writes[index], footprints[reader].reads[index], False
+            )
+    return Clash(
+        (a, b), index, footprints[min(a, b)].writes[index], footprints[max(a, b)].writes[index], True
+    )
 
 
 class Watcher:

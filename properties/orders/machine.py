@@ -16,6 +16,7 @@ from properties.orders.effort import Effort
 from properties.orders.fingerprints import Fingerprints
 from properties.orders.footprints import Clash, Footprint, Watcher
 from properties.orders.frames import Application, Frame, resume, start
+from properties.orders.limits import MAX_DEPTH
 from properties.orders.memo import Memo
 from properties.orders.readiness import Readiness
 from properties.orders.results import Branch, Results
@@ -25,7 +26,6 @@ T = TypeVar("T")
 Request: TypeAlias = tuple[Premise, Term, float]
 """A premise, the expression on whose behalf it is asked, and the fuel that is left."""
 
-MAX_DEPTH = 250_000
 _NONE_AHEAD: Map[int, Any] = Map()
 
 

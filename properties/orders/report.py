@@ -38,7 +38,11 @@ class Reordering:
     operands: tuple[Site, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {"form": self.form.to_json(), "use": self.use, "operands": [o.to_json() for o in self.operands]}
+        return {
+            "form": self.form.to_json(),
+            "use": self.use,
+            "operands": [o.to_json() for o in self.operands],
+        }
 
     def __str__(self) -> str:
         ran = ", then ".join(map(str, self.operands)) + (" first" if len(self.operands) == 1 else "")

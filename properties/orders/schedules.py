@@ -92,7 +92,9 @@ class Schedule:
         form = self._rule.form
         types = subject_types(form)
         inputs = [(f"e.{name}", types[name]) for name in fields(form) if name not in lengths]
-        inputs += [(f"e.{name}.{n}", item_type(types[name])) for name in lengths for n in range(lengths[name])]
+        inputs += [
+            (f"e.{name}.{n}", item_type(types[name])) for name in lengths for n in range(lengths[name])
+        ]
 
         def build(seal: Prepare) -> Callable[..., Any]:
             function = self._rule.runnable(seal)
@@ -112,7 +114,9 @@ class Schedule:
 
     def _plan(self, traced: Trace, answered: int) -> Callable[[Frame], Lookahead]:
         routes = [_route(path) for path in traced.paths]
-        routes = [route for route in routes if len(route.premises) > answered or isinstance(route.path.end, Cut)]
+        routes = [
+            route for route in routes if len(route.premises) > answered or isinstance(route.path.end, Cut)
+        ]
         if traced.complete and answered >= 0 and not any(self._ready(route, answered) for route in routes):
             fixed = self._common(routes, answered)
             return lambda frame: fixed
@@ -150,7 +154,9 @@ class Schedule:
     def _common(self, routes: list[_Route], answered: int) -> Lookahead:
         gap = ""
         if any(isinstance(route.path.end, Cut) for route in routes) and self._may_have_several():
-            gap = f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
+            gap = (
+                f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
+            )
         routes = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
         each = [self._ready(route, answered) for route in routes]
         shared = [ask for ask in each[0] if all(ask in other for other in each)] if each else []
@@ -160,7 +166,7 @@ class Schedule:
         count = len(shared)
         rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]
         return Lookahead(
-            tuple((judgment, *(getter(x, routes[0].asks) for x in rest)) for judgment, *rest in shared),  # type: ignore[misc]
+            tuple((judgment, *(getter(x, routes[0].asks) for x in rest)) for judgment, *rest in shared),
             busy_before=any(rest[:count] != shared for rest in rests),
             busy_after=bool(gap) or any(len(rest) > count for rest in rests),
             gap=gap,

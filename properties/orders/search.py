@@ -1,6 +1,7 @@
 """Every outcome that some order of evaluation gives a program."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from typing import Any
 
 from judgments.errors import RuleBug
@@ -15,22 +16,20 @@ from judgments.terms import Term, subterms
 from properties.orders.effort import Effort
 from properties.orders.exploration import explore
 from properties.orders.footprints import NEXT, Clash
+from properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
 from properties.orders.machine import Machine
 from properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
 from properties.orders.results import Results
+from properties.orders.shortcut import only_outcome
 from properties.orders.survey import survey
 from properties.orders.trails import Trail, TrailReader, departures
-
-FUEL = 1_000_000
-BUDGET = 1_500_000
-SECONDS = 20.0
 
 
 def orders(
     language: Language,
     program: str | Term,
     *,
-    fuel: int = FUEL,
+    fuel: int | None = None,
     budget: int = BUDGET,
     memory: int | None = None,
     seconds: float = SECONDS,
@@ -41,17 +40,24 @@ def orders(
     0 lifts any of them.
     """
     term = _placed(language, program)
-    effort = Effort(fuel, budget, seconds)
+    effort = Effort(FUEL if fuel is None else fuel, budget, seconds)
     sees_addresses = survey(language).sees_addresses or memory is not None
+    if not sees_addresses and (
+        only := only_outcome(language, term, READ_ONLY_FUEL if fuel is None else fuel)
+    ):
+        return Orders((Ending(only, Order(())),), (), ())
     machine = Machine(language, term, effort, sees_addresses=sees_addresses)
-    results = explore(machine, opening(language, term, Limits(memory=memory)))
+    with closing(effort):
+        results = explore(machine, opening(language, term, Limits(memory=memory)))
     reached = [*_values(machine, term, results), *results.stops.values()]
     reached.sort(key=lambda pair: departures(pair[1]))
     reader = TrailReader()
     endings = tuple(Ending(outcome, _order(reader, trail)) for outcome, trail in reached)
     limits = [f"an order met the {o.text} limit: {o.message}" for o, _ in reached if o.status == "limit"]
     cuts = filter(None, [*limits, effort.cut, *machine.readiness.gaps])
-    conflicts = sorted(map(_conflict, machine.clashes.values()), key=lambda c: (c.write.span[1:], c.other.span[1:]))
+    conflicts = sorted(
+        map(_conflict, machine.clashes.values()), key=lambda c: (c.write.span[1:], c.other.span[1:])
+    )
     return Orders(endings, tuple(dict.fromkeys(conflicts)), tuple(cuts))
 
 
@@ -83,7 +89,9 @@ def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple
 
 def _order(reader: TrailReader, trail: Trail) -> Order:
     steps = reader.reorderings(trail)
-    return Order(tuple(Reordering(_site(at), use, tuple(_site(o, at) for o in ran)) for at, use, ran in steps))
+    return Order(
+        tuple(Reordering(_site(at), use, tuple(_site(o, at) for o in ran)) for at, use, ran in steps)
+    )
 
 
 def _site(subject: Any, around: Term | None = None) -> Site:
@@ -94,6 +102,6 @@ def _site(subject: Any, around: Term | None = None) -> Site:
 
 def _conflict(clash: Clash) -> Conflict:
     write, other = _site(clash.write), _site(clash.other)
-    if clash.index == NEXT:
+    if clash.cell == NEXT:
         return Conflict("allocation", write, other)
     return Conflict("write-write" if clash.other_writes else "read-write", write, other)

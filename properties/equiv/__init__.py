@@ -1,0 +1,1 @@
+"""Whether two programs agree on all inputs. `search.equiv` is the way in."""

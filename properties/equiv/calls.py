@@ -1,0 +1,44 @@
+"""Telling two functions apart by calling them."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any
+
+from judgments.language import Language
+from judgments.nodes import Seq, field_types, seq
+from judgments.rules import apply, value_of
+from judgments.terms import Term
+from judgments.tracing.paths import Untraceable
+from judgments.tracing.tracer import trace
+from properties.equiv.inputs import variable_forms
+
+_MOST_ARGUMENTS = 3
+
+
+def calls(
+    language: Language, programs: tuple[Term, Term], taken: set[str]
+) -> Iterator[tuple[Any, list[str]]]:
+    """Both programs as the operator of a call, with the names of its operands, which are new free variables."""
+    fresh = (name for n in count(1) if (name := f"argument{n}") not in taken)
+    names = list(islice(fresh, _MOST_ARGUMENTS))
+    for variable in variable_forms(language)[:1]:
+        for form, listed in _call_forms(language):
+            for arity in range(_MOST_ARGUMENTS + 1) if listed else [1]:
+                operands = [variable(name) for name in names[:arity]]  # type: ignore[call-arg]
+                yield (
+                    tuple(form(f, seq(operands) if listed else operands[0]) for f in programs),
+                    names[:arity],
+                )
+
+
+def _call_forms(language: Language) -> Iterator[tuple[Any, bool]]:
+    """Each form of an operator and its operands whose rule applies a procedure, and whether it takes a list."""
+    for rule in language.rules:
+        shape = list(field_types(rule.form).values()) if rule.judgment is value_of else []
+        if shape in ([Term, Term], [Term, Seq[Term]]):
+            try:
+                asks = [step.expr for path in trace(rule).paths for step in path.did("ask")]
+            except Untraceable:
+                continue
+            if any(ask.args[0] is apply for ask in asks):
+                yield rule.form, shape[1] is not Term

@@ -1,0 +1,212 @@
+"""Following every path through two programs, those with the fewest branches first."""
+
+import heapq
+import random
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+
+import z3
+
+from judgments.errors import LimitReached
+from judgments.language import Language
+from judgments.nodes import walk
+from judgments.numerals import show_number
+from judgments.terms import Term
+from properties.equiv.algebra import Algebra, Test
+from properties.equiv.comparison import FUNCTIONS, Comparison, is_lexical
+from properties.equiv.inputs import Inputs
+from properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
+from properties.equiv.report import Equivalence
+from properties.equiv.runs import Runner
+from properties.equiv.symbols import DOUBLES
+
+_FIRST_FUEL = 10_000
+_PROBE_FUEL = 100_000
+_MOST_PROBES = 40
+_REPLAY_SECONDS = 3
+_FAR_VALUES = (100, -100, 1000)
+_BEYOND_DOUBLES = (2**53 + 1, -(2**53) - 1, 10**400)
+
+
+@dataclass
+class Coverage:
+    """What a search that found no difference did and did not cover.
+
+    It followed every path with at most `bound` branches, but for those that met `limits`. `gaps` spoil even that.
+    """
+
+    bound: int
+    agreed: int = 0
+    errors: set[str] = field(default_factory=set)
+    any_value: bool = False
+    cut: bool = False
+    out_of_time: bool = False
+    limits: dict[str, None] = field(default_factory=dict)
+    gaps: dict[str, None] = field(default_factory=dict)
+
+
+class Exploration:
+    def __init__(
+        self, language: Language, programs: tuple[Term, Term], inputs: Inputs, bound: int, fuel: int
+    ) -> None:
+        self._language = language
+        self._programs = programs
+        self._names = inputs.names
+        self._bound = bound
+        self._fuel = fuel
+        self._runner = Runner(language, programs, inputs)
+        self._lexical = is_lexical(language)
+        self._algebra = Algebra()
+        self._queue = [(0, 0, Region(sample=dict.fromkeys(self._names, 0)))]
+        self._put_off: deque[Region] = deque()
+        self._serial = count(1)
+        self._beyond: list[Mapping[str, int]] = []
+        self.coverage = Coverage(bound)
+
+    def search(self, deadline: float) -> Equivalence | None:
+        """A refutation, if there is one within the bound and the time.
+
+        A path that does not end soon is put off, so that an endless loop hides no difference on another path.
+        """
+        coverage = self.coverage
+        while (self._queue or self._put_off) and not coverage.out_of_time:
+            first_try = bool(self._queue)
+            region = heapq.heappop(self._queue)[2] if first_try else self._put_off.popleft()
+            fuel = min(self._fuel or _FIRST_FUEL, _FIRST_FUEL) if first_try else self._fuel
+            path = Path(self._algebra, region, self._bound, deadline, self._split_off)
+            try:
+                if refutation := self._follow(path, fuel, deadline):
+                    return refutation
+            except BoundReached:
+                self._cut(path.region())
+            except LimitReached as reason:
+                if reason.limit == "steps" and fuel != self._fuel:
+                    self._put_off.append(path.region())
+                else:
+                    coverage.limits[f"the {reason.limit} limit ({reason.message})"] = None
+            except OutOfTime:
+                coverage.out_of_time = True
+                (self._split_off if first_try else self._put_off.append)(path.region())
+            if path.undecided:
+                coverage.gaps["Z3 could not tell whether some branch can be taken"] = None
+        if self._put_off:
+            coverage.limits[f"the steps limit (no end after {_FIRST_FUEL:,} or more rule applications)"] = (
+                None
+            )
+        if self._queue:
+            coverage.bound = self._queue[0][0] - 1
+        self._beyond += [region.sample for region in (*self._put_off, *(entry[2] for entry in self._queue))]
+        coverage.gaps |= self._runner.distrust
+        return None
+
+    def probe(self, deadline: float) -> Equivalence | None:
+        """Try real inputs that the search did not cover. They can refute, and add nothing to any other verdict."""
+        fuel = min(self._fuel or _PROBE_FUEL, _PROBE_FUEL)
+        with suppress(OutOfTime):
+            for values in self._probes():
+                path = self._at(values, deadline)
+                with suppress(LimitReached):
+                    if self._inputs_that_differ(path, fuel, Coverage(0)) is not None:
+                        return self._replayed(values, deadline)
+        return None
+
+    def _split_off(self, region: Region) -> None:
+        if region.branches > self._bound:
+            self._cut(region)
+        else:
+            heapq.heappush(self._queue, (region.branches, next(self._serial), region))
+
+    def _cut(self, region: Region) -> None:
+        self.coverage.cut = True
+        self._beyond.append(region.sample)
+        if region.sampled:
+            self.coverage.gaps[region.sampled] = None
+
+    def _follow(self, path: Path, fuel: int, deadline: float) -> Equivalence | None:
+        values = self._inputs_that_differ(path, fuel, self.coverage)
+        if values is None:
+            return None
+        values = {name: values[name] for name in self._names}
+        if refutation := self._replayed(values, deadline + _REPLAY_SECONDS):
+            return refutation
+        self.coverage.gaps[f"they seem to differ {when(values)}, but running them did not confirm it"] = None
+        return None
+
+    def _inputs_that_differ(self, path: Path, fuel: int, coverage: Coverage) -> Mapping[str, int] | None:
+        while True:
+            left, right = self._runner.along(path, fuel)
+            with suppress(Pinned):
+                if isinstance(left, str) or isinstance(right, str):
+                    if not (isinstance(left, str) and left == right):
+                        return path.smallest()
+                    coverage.errors.add(left)
+                    coverage.agreed += 1
+                    return None
+                return self._judged(path, self._comparison(path).compare(left, right), coverage)
+
+    def _judged(self, path: Path, compared: Comparison, coverage: Coverage) -> Mapping[str, int] | None:
+        if compared.difference:
+            return path.smallest()
+        if (values := self._failing(path, compared.needed)) is not None:
+            return values
+        if compared.doubt or self._failing(path, compared.wanted) is not None:
+            coverage.gaps[compared.doubt or FUNCTIONS] = None
+        elif not path.undecided:
+            coverage.agreed += 1
+            coverage.any_value = True
+        return None
+
+    def _failing(self, path: Path, tests: list[Test]) -> Mapping[str, int] | None:
+        formulas = [self._algebra.formula(test, False) for test in dict.fromkeys(tests)]
+        return path.inputs_where([z3.Or(formulas)], small=True) if formulas else None
+
+    def _replayed(self, values: Mapping[str, int], deadline: float) -> Equivalence | None:
+        """The refutation at these inputs, if the real evaluator bears it out."""
+        left, right = self._runner.replay(values, self._fuel)
+        difference = ""
+        if left.agrees(right) and left.store and right.store:
+            compared = self._comparison(self._at(values, deadline))
+            difference = str(
+                compared.compare((left.result, left.store), (right.result, right.store)).difference or ""
+            )
+        if not (left.differs(right) or difference):
+            return None
+        detail = f"the programs differ {when(values)}".strip()
+        paths = self.coverage.agreed + 1
+        return Equivalence(
+            "refuted", detail, tuple(self._names), paths, None, dict(values), left, right, difference
+        )
+
+    def _comparison(self, path: Path) -> Comparison:
+        return Comparison(self._language, path, lexical=self._lexical)
+
+    def _at(self, values: Mapping[str, int], deadline: float) -> Path:
+        path = Path(self._algebra, Region(sample=values), self._bound, deadline, self._split_off)
+        path.pins.update(values)
+        return path
+
+    def _probes(self) -> Iterator[dict[str, int]]:
+        """Inputs from the paths that were cut; then numbers near those in the programs, and some far from zero."""
+        if not self._names:
+            return
+        written = {x for program in self._programs for x in walk(program) if type(x) is int}
+        near = [
+            sign * n + step
+            for n in sorted(written, key=abs)[:-6:-1]
+            for sign in (1, -1)
+            for step in (0, 1, -1)
+        ]
+        huge = _BEYOND_DOUBLES if DOUBLES in self.coverage.gaps else ()
+        candidates = list(dict.fromkeys([*near, *_FAR_VALUES, *huge]))
+        yield from ({name: sample[name] for name in self._names} for sample in self._beyond[:_MOST_PROBES])
+        yield from (dict.fromkeys(self._names, value) for value in candidates)
+        rng = random.Random(0)
+        for _ in range(_MOST_PROBES if len(self._names) > 1 else 0):
+            yield {name: rng.choice([*candidates, 0, 1, 2, 3]) for name in self._names}
+
+
+def when(values: Mapping[str, int]) -> str:
+    return "when " + ", ".join(f"{name} = {show_number(n)}" for name, n in values.items()) if values else ""

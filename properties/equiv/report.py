@@ -1,0 +1,45 @@
+"""What a comparison of two programs found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from judgments.display import Displayed
+from judgments.numerals import show_number
+from judgments.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class Equivalence(Displayed):
+    """`detail` says what the verdict covers, or why there is none. `unknowns` are the free variables.
+
+    When it is `refuted`, `left` and `right` are the real outcomes on `inputs`. If those print alike, `difference`
+    says where they part. When it is `bounded`, every path with at most `bound` branches was followed.
+    """
+
+    verdict: Literal["proved", "bounded", "refuted", "unknown"]
+    detail: str
+    unknowns: tuple[str, ...] = ()
+    paths: int = 0
+    bound: int | None = None
+    inputs: Mapping[str, int] = field(default_factory=dict)
+    left: Outcome | None = None
+    right: Outcome | None = None
+    difference: str = ""
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict in ("proved", "bounded")
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {"verdict": self.verdict, "detail": self.detail}
+        data |= {"unknowns": list(self.unknowns), "paths": self.paths}
+        if self.bound is not None:
+            data["bound"] = self.bound
+        if self.left and self.right:
+            data["inputs"] = {name: show_number(value) for name, value in self.inputs.items()}
+            data |= {"left": self.left.to_json(), "right": self.right.to_json()}
+        return data | ({"difference": self.difference} if self.difference else {})
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.detail}"

@@ -1,0 +1,146 @@
+"""σ where a size or an index may be unknown: a list of rows, one for each allocation."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from immutables import Map
+
+from judgments.errors import LimitReached, ProgramError
+from judgments.limits import MAX_CELLS
+from judgments.nodes import Seq, seq
+from judgments.store import Store, cells, extent
+from judgments.values import Expressed, Loc
+from judgments.vector import EMPTY_VECTOR
+from properties.equiv.paths import NeedsValues, Path
+from properties.equiv.symbols import Symbol, equality, fixed, number, sample_of, sum_of
+
+_NO_CELLS: Map[int, Expressed] = Map()
+_MOST_CANDIDATES = 500
+
+
+class _Row(NamedTuple):
+    """A cell holds the latest of `writes` that hit it, or else what `known` has for it, or else `fill`.
+
+    `writes` links (offset, value) pairs from the latest back to the first whose offset was unknown.
+    """
+
+    start: Any
+    length: Any
+    fill: Expressed
+    known: Map[int, Expressed] = _NO_CELLS
+    writes: Any = None
+
+
+class SymbolicStore(Store):
+    """Has the methods of `Store`, and none of its state."""
+
+    __slots__ = ("_following", "_path", "_rows")
+
+    def __init__(self, path: Path, rows: Any, following: Any) -> None:
+        self._path = path
+        self._rows = rows
+        self._following = following
+
+    @staticmethod
+    def holding(path: Path, σ: Store) -> "SymbolicStore":
+        return SymbolicStore(path, EMPTY_VECTOR.extend(_Row(i, 1, v) for i, v in cells(σ)), extent(σ).stop)
+
+    def cell(self, l: Loc) -> tuple[int, int]:
+        """A name for `l` that is no other location's, for any input on the path."""
+        position, offset = self._find(l)
+        return position, fixed(offset)
+
+    def _find(self, l: Loc) -> tuple[int, Any]:
+        """The sample says which row to ask about, and the comparisons make sure of it for the whole path."""
+        rows, index = self._rows, l.index
+        if len(rows) and sample_of(rows[0].start) <= sample_of(index) < sample_of(self._following):
+            position = bisect_right(rows, sample_of(index), key=lambda row: sample_of(row.start)) - 1
+            offset = index - rows[position].start
+            if 0 <= offset < rows[position].length:
+                return position, offset
+        elif not len(rows) or index < rows[0].start or index >= self._following:
+            raise ProgramError("dangling-location", index=index)
+        raise AssertionError("the rows of a store have a gap between them")
+
+    def read(self, l: Loc) -> Expressed:
+        position, offset = self._find(l)
+        row = self._rows[position]
+        if type(offset) is Symbol and len(row.known) > _MOST_CANDIDATES:
+            offset = fixed(offset)
+        if row.writes is None and type(offset) is not Symbol:
+            return row.known.get(offset, row.fill)
+        *candidates, (_, value) = _candidates(row, offset)
+        if not all(type(sample_of(held)) is int for held in (value, *(held for _, held in candidates))):
+            return next((held for at, held in candidates if at == offset), value)
+        for at, held in reversed(candidates):  # integers need no branch
+            hit = sample_of(at) == sample_of(offset)
+            total = self._path.algebra.either(equality(at, offset), sum_of(held), sum_of(value))
+            value = number(self._path, total, sample_of(held if hit else value))
+        return value
+
+    def write(self, l: Loc, value: Expressed) -> Store:
+        if sample_of(l.index) == sample_of(self._following) and l.index == self._following:
+            return self.allocate(value)[1]
+        if sample_of(l.index) > sample_of(self._following) and l.index > self._following:
+            raise ProgramError("dangling-location", index=l.index)
+        position, offset = self._find(l)
+        row = self._rows[position]
+        if row.writes is None and type(offset) is not Symbol:
+            row = row._replace(known=row.known.set(offset, value))
+        else:
+            row = row._replace(writes=((offset, value), row.writes))
+        return SymbolicStore(self._path, self._rows.set(position, row), self._following)
+
+    def fresh(self) -> Loc:
+        return Loc(self._following)
+
+    def allocate(self, value: Expressed) -> tuple[Loc, Store]:
+        return self._with_row(_Row(self._following, 1, value))
+
+    def allocate_fill(self, count: int, value: Expressed) -> tuple[Loc, Store]:
+        if type(sample_of(count)) is not int:
+            raise TypeError("a size must be an integer")
+        if count < 0:
+            raise ProgramError("bad-index", index=count)
+        return self._with_row(_Row(self._following, count, value))
+
+    def allocate_row(self, values: Seq[Expressed]) -> tuple[Loc, Store]:
+        row = list(values)
+        known = Map(enumerate(row[:-1]))
+        return self._with_row(_Row(self._following, len(row), row[-1] if row else None, known))
+
+    def allocate_each(self, values: Seq[Expressed]) -> tuple[Seq[Loc], Store]:
+        start, σ = self.allocate_row(values)
+        return seq([start.plus(offset) for offset, _ in enumerate(values)]), σ
+
+    def release(self, l: Loc) -> Store:
+        position, offset = self._find(l)
+        shortened = self._rows.set(position, self._rows[position]._replace(length=offset))
+        return SymbolicStore(self._path, shortened[: position + 1], l.index)
+
+    def _with_row(self, row: _Row) -> tuple[Loc, Store]:
+        following = row.start + row.length
+        if any(type(size) is int and size > MAX_CELLS for size in (following, row.length)):
+            raise LimitReached("size", f"the store has more than {MAX_CELLS:,} cells")
+        return Loc(row.start), SymbolicStore(self._path, self._rows.append(row), following)
+
+    def __repr__(self) -> str:
+        raise NeedsValues("a store is turned into text")
+
+
+def _candidates(row: _Row, offset: Any) -> Iterator[tuple[Any, Expressed]]:
+    """The offsets that `offset` could be and their values, the latest first. The last stands if no other does."""
+    link = row.writes
+    while link:
+        (at, value), link = link
+        distance = equality(at, offset).about
+        if distance.multiples or not distance.constant:
+            yield at, value
+            if not distance.multiples:
+                return
+    if type(offset) is Symbol:
+        yield from sorted(row.known.items(), key=lambda cell: cell[0])
+        yield offset, row.fill
+    else:
+        yield offset, row.known.get(offset, row.fill)
