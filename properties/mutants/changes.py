@@ -2,13 +2,13 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from judgments.environment import Env
 from judgments.kinds import Kind
 from judgments.rules import Answer, Judgment, Premise
 from judgments.store import Store
-from properties.mutants.driving import Application, Asking, Change, Site
+from properties.mutants.driving import Application, Asking, Change, Site, Symptom
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Swap(_Ahead):
 class LateCheck(_Ahead):
     """The rule hears the answer at `site`, and so checks it, only after the next operand has run."""
 
-    only_errors = True
+    shows_in = "errors"
 
     def _at_site(self, use: Application, premise: Premise) -> Asking:
         value, σ = yield premise
@@ -90,7 +90,7 @@ class LateCheck(_Ahead):
 class LateLookup(_Ahead):
     """The first operand runs before the rule does anything."""
 
-    only_errors = True
+    shows_in = "errors"
 
     def begin(self, use: Application, σ: Store) -> Generator[Premise, Answer, Store]:
         return self._run(use, σ)
@@ -100,7 +100,7 @@ class LateLookup(_Ahead):
 class EarlyCheck(Change):
     site: Site
     kind: Kind[Any]
-    only_errors = True
+    shows_in = "errors"
 
     def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
         if site != self.site:
@@ -155,6 +155,7 @@ class OtherEnvironment(Change):
 
     site: Site
     env: Env | str | None
+    shows_in: ClassVar[Symptom] = "names"
 
     def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
         if not self.site.covers(site):
@@ -165,11 +166,16 @@ class OtherEnvironment(Change):
         yield
 
 
+class OperandInStartingEnvironment(OtherEnvironment):
+    shows_in = "lost names"
+
+
 @dataclass(frozen=True)
 class StartingEnvironment(Change):
     """The rule looks in, extends or captures `env`. Operands that it passes its own ρ still get that."""
 
     env: Env
+    shows_in = "lost names"
 
     def context(self, use: Application) -> Any:
         use.kept["env"] = _constant(use, self.env)

@@ -4,7 +4,7 @@ Nothing here looks at a value, so a mutant is traced, typeset and proved about l
 """
 
 from collections.abc import Generator
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 from judgments.rules import Answer, Derivation, Premise, Prepare, Rule, RuleFunction, as_generator, is_premise
 from judgments.store import Store
@@ -12,6 +12,10 @@ from judgments.values import Loc
 
 Asking: TypeAlias = Generator[Premise, Answer, Answer | Premise]
 """It ends with the answer to a premise, or with the premise that is still to be asked."""
+
+
+Symptom: TypeAlias = Literal["effects", "errors", "lost names", "names"]
+"""Where a change can show: in what a program does to the store, in which error comes, or in what a name means."""
 
 
 class Site(NamedTuple):
@@ -34,8 +38,7 @@ START, RESULT = Site("start"), Site("result")
 class Change:
     """What a mutant does differently. This one does nothing."""
 
-    only_errors: ClassVar[bool] = False
-    """Can it do no more than swap one error for another?"""
+    shows_in: ClassVar[Symptom] = "effects"
 
     def context(self, use: "Application") -> Any:
         """The context that the rule's function is given."""
@@ -87,7 +90,7 @@ class Application:
             reply = yield from self.change.ask(self, site, (out[0], out[1], out[2], σ), tail)
             if tail:
                 return reply
-            value, self.after[site] = (yield reply) if len(reply) == 4 else reply  # type: ignore[misc]
+            value, self.after[site] = (yield reply) if len(reply) == 4 else reply
             answer = value, _Watched(self, self.after[site])
 
     def reach(self, name: str, premise: bool, σ: Store) -> tuple[Site, Store]:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from judgments.display import Displayed
 from judgments.language import Language, Variant
 from properties.mutants.catalogue import Mutant, mutants_of
-from properties.mutants.difference import Difference, compare
+from properties.mutants.difference import Difference, find_difference
 from properties.parallel import Progress, run_jobs
 from properties.search.comparison import Grade
 from properties.search.scenes import scenes
@@ -85,5 +85,13 @@ def hunt_mutants(
 
 
 def _settle(language: Language, variant: Variant) -> Difference:
-    only_errors = isinstance(variant, Mutant) and variant.only_errors
-    return compare(language, language.with_variant(variant), Grade.ERRORS if only_errors else Grade.NUMBERS)
+    """What kind of mistake it is says what to hope for, and so when to stop looking for a better witness."""
+    words = vocabulary(language)
+    symptom = variant.shows_in if isinstance(variant, Mutant) else "names"
+    idle = symptom == "effects" and not words.has_effects
+    ideal = Grade.NUMBERS
+    if idle or symptom == "errors":
+        ideal = Grade.ERRORS
+    elif symptom == "lost names" and not words.numeric_globals:
+        ideal = Grade.ONE_ERROR
+    return find_difference(language, language.with_variant(variant), ideal=ideal, likely_same=idle)

@@ -7,9 +7,9 @@ from itertools import chain, islice
 from typing import Any
 
 from judgments.environment import Env
-from judgments.errors import ProgramError
+from judgments.errors import LimitReached, ProgramError
 from judgments.language import Language
-from judgments.nodes import same
+from judgments.nodes import Seq, same, seq
 from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
 from judgments.store import Store
@@ -17,6 +17,7 @@ from judgments.terms import Term, replaced, size
 from properties.search.edits import atoms, rewrite
 from properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
 from properties.search.probes import fingerprint, probes
+from properties.search.sharing import Shared
 from properties.search.vocabulary import vocabulary
 
 _OBSERVERS = 40
@@ -33,26 +34,32 @@ class Grade(IntEnum):
 
 @dataclass
 class Tally:
-    """How many programs ended alike under both semantics, and how many of those gave a value."""
+    """How many programs ended alike, how many of those gave a value, and how many ended on one side only."""
 
     agreed: int = 0
     values: int = 0
+    lopsided: int = 0
 
     def __str__(self) -> str:
-        return f"{self.agreed:,} programs agree, and {self.values:,} of them gave a value"
+        text = f"{self.agreed:,} programs agree, and {self.values:,} of them gave a value"
+        limits = (
+            f"; {self.lopsided:,} more meet a limit on one side only, which is no evidence of a difference"
+        )
+        return text + (limits if self.lopsided else "")
 
 
 class _Ending(Term):
     """Its value is the environment that its body runs in, and then the values of the body and of `variables`."""
 
     body: Term
-    variables: Any
+    names: Any
+    variables: Seq[Term]
 
 
 def _ending(e: _Ending, ρ: Env, σ: Store) -> Derivation:
     value, σ = yield value_of(e.body, ρ, σ)
     values = [value]
-    for name, variable in e.variables:
+    for name, variable in zip(e.names, e.variables, strict=False):
         value, σ = (yield value_of(variable, ρ, σ)) if ρ.has(name) else (None, σ)
         values.append(value)
     return (ρ, values), σ
@@ -70,7 +77,9 @@ def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
 
 class Comparison:
     def __init__(self, expected: Language, actual: Language) -> None:
-        self.words = vocabulary(expected)
+        shared = Shared(expected, actual)
+        self.words = vocabulary(shared.language)
+        self._theirs = shared.translated
         self._labs = Lab(expected), Lab(actual)
         for lab in self._labs:
             lab.table[value_of, _Ending] = _ending
@@ -81,7 +90,7 @@ class Comparison:
         expected = self._labs[0].outcome(program)
         if expected is None or expected.status == "limit":
             return None
-        return grade_of(expected, self._labs[1].outcome(program))
+        return grade_of(expected, self._labs[1].outcome(self._theirs(program)))
 
     def differs(self, program: Term, worst: Grade, well_scoped: bool) -> bool:
         """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
@@ -90,7 +99,9 @@ class Comparison:
             if worst <= Grade.VALUES or (well_scoped and _is_unbound(expected)):
                 return False
         elif worst == Grade.NUMBERS:
-            actual = sort_of(expected[0]) == NUMBER and self._labs[1].answer(program, self._labs[1].start)
+            actual = sort_of(expected[0]) == NUMBER and self._labs[1].answer(
+                self._theirs(program), self._labs[1].start
+            )
             return bool(actual and sort_of(actual[0]) == NUMBER and not same(expected[0], actual[0]))
         grade = self.grade(program)
         return grade is not None and grade <= worst
@@ -102,15 +113,19 @@ class Comparison:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
         rows, body = self.words.unlet(program)
         names = list(dict.fromkeys([name for name, _ in rows] + self.words.numeric_globals))
-        variables = [(name, variable) for name in names if (variable := self.words.variable(name))]
-        ending = self.words.lets(rows, _Ending(body, variables))
-        ends = [lab.attempt(ending, lab.start) for lab in self._labs]
+        variables = seq(filter(None, map(self.words.variable, names)))
+        ending = self.words.lets(rows, _Ending(body, names, variables))
+        ends = [
+            lab.attempt(term, lab.start)
+            for lab, term in zip(self._labs, (ending, self._theirs(ending)), strict=True)
+        ]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
         marks = tuple(fingerprint(values, σ, self.words.lab.start[0]) for (_, values), σ in states)
         if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
             self.tally.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
             self.tally.values += len(marks) == 2
             return None
+        self.tally.lopsided += sum(isinstance(end, LimitReached) for end in ends) == 1
         grade = self.grade(program)
         best = None if grade is None else (grade, program)
         if len(marks) == 2 and grade != Grade.NUMBERS and (marks, len(rows)) not in self._observed:

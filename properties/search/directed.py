@@ -8,11 +8,12 @@ from heapq import heappop, heappush, merge
 from itertools import product
 from typing import Any, TypeAlias
 
+from judgments.errors import ProgramError
 from judgments.rules import value_of
-from judgments.terms import Term
+from judgments.terms import Term, size
 from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER, sort_of
-from properties.search.scenes import Entry, Scene, binders, faulty_bank, scenes
+from properties.search.lab import NUMBER
+from properties.search.scenes import Entry, Scene, binders, scenes
 from properties.search.vocabulary import Vocabulary
 
 _Weighted: TypeAlias = Iterator[tuple[int, Term]]
@@ -20,23 +21,22 @@ _Weighted: TypeAlias = Iterator[tuple[int, Term]]
 
 def suspects(words: Vocabulary, rules: Collection[str], constants: Sequence[Any]) -> Iterator[Term]:
     """Programs whose main form uses one of `rules`, and has operands that suit it."""
-    special = [Entry(term, sort_of(value), 0) for value in constants if (term := words.literal(value))]
-    return _merged(
+    yield from _merged(
         stream
         for idiom, weight in _using(words, rules)
         for rank, scene in enumerate(scenes(words))
-        for stream in _in_scene(words, idiom, scene, scene.bank + special, weight + min(rank, 1))
+        for stream in _in_scene(words, idiom, scene, scene.bank_with(constants), weight + min(rank, 1))
     )
 
 
 def faulty_suspects(words: Vocabulary, rules: Collection[str]) -> Iterator[Term]:
     """The same forms on operands that are of the wrong sort or that fail, since checks too have an order."""
-    bank = faulty_bank(words)
+    bank = _faulty_bank(words)
     streams = []
     for idiom, weight in _using(words, rules):
         names = binders(words, idiom) | dict.fromkeys(idiom.uses, words.names[0])
         streams.append(_fillings(idiom, dict.fromkeys(_term_slots(idiom), bank), names, weight))
-    return _merged(streams)
+    yield from _merged(streams)
 
 
 def _merged(streams: Iterable[_Weighted]) -> Iterator[Term]:
@@ -134,3 +134,21 @@ def _fillings(idiom: Idiom, menus: dict[int, list[Entry]], fixed: dict[int, Any]
             if picks[at] + 1 < len(rows[at]):
                 grown = total - rows[at][picks[at]].weight + rows[at][picks[at] + 1].weight
                 heappush(heap, (grown, (*picks[:at], picks[at] + 1, *picks[at + 1 :]), at))
+
+
+def _faulty_bank(words: Vocabulary) -> list[Entry]:
+    """A value of each class, and the smallest term for each of a few kinds of error."""
+    values = {sample.sort[0]: Entry(sample.term, sample.sort, 1) for sample in reversed(words.samples)}
+    failures: dict[str, Term] = {}
+    for term in sorted(_misuses(words), key=size):
+        if isinstance(stop := words.lab.attempt(term, words.lab.start), ProgramError):
+            failures.setdefault(stop.kind, term)
+    return [*list(values.values())[::-1], *(Entry(term, None, 1) for term in list(failures.values())[:3])]
+
+
+def _misuses(words: Vocabulary) -> Iterable[Term]:
+    samples = words.samples[:1] + [sample for sample in words.samples if sample.sort != NUMBER][:1]
+    usable = [idiom for idiom in words.idioms if not idiom.uses]
+    return [
+        idiom.written(dict.fromkeys(idiom.accepts, sample.term)) for idiom in usable for sample in samples
+    ]

@@ -33,7 +33,8 @@ def _fields_by_role(form: Any) -> dict[str, list[tuple[str, bool]]]:
 def contents(term: Term, role: str = "term") -> list[tuple[Place, Any]]:
     """The subterms, names, labels or literals that are written directly in `term`. An `atom` is no subterm."""
     found: list[tuple[Place, Any]] = []
-    for name, listed in _fields_by_role(type(term))[role]:
+    form: Any = type(term)
+    for name, listed in _fields_by_role(form)[role]:
         if listed:
             found += [((name, row), item) for row, item in enumerate(getattr(term, name))]
         else:

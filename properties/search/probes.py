@@ -38,7 +38,9 @@ def probes(words: Vocabulary, state: State, names: Iterable[str]) -> tuple[list[
             for chosen in _choices(words, idiom, index, name if index in idiom.uses else term):
                 if idiom.writes:
                     writes.append(_write(idiom, chosen, index))
-                elif depth < _DEPTH:
+                if depth < _DEPTH and (
+                    not idiom.writes or len(idiom.accepts) == 1
+                ):  # a pop both writes and reads
                     todo.append((idiom.written(chosen), depth + 1))
     return reads, writes
 

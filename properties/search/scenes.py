@@ -5,11 +5,10 @@ A scene's bank has one smallest term for each behaviour: a plain value, a read, 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from itertools import product
+from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
-from judgments.errors import ProgramError
 from judgments.nodes import Node, parts
 from judgments.terms import Term, size
 from properties.search.edits import contents, graft, positions
@@ -18,6 +17,7 @@ from properties.search.lab import NUMBER, Here, Sort, State, sort_of
 from properties.search.probes import Write, fingerprint, probes
 from properties.search.vocabulary import Vocabulary
 
+_Weighted: TypeAlias = tuple[int, Term]
 _SCENES: WeakKeyDictionary[Vocabulary, list["Scene"]] = WeakKeyDictionary()
 
 
@@ -41,6 +41,7 @@ class Scene:
         self._words = words
         self._states = [state]
         self._write: Write | None = None
+        self._reads, self._effects = self._reads_and_effects()
         behaviours: dict[Any, Entry] = {}
         for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
             behaviour, sort = self._behaviour(term)
@@ -48,41 +49,63 @@ class Scene:
                 behaviours.setdefault(behaviour, Entry(term, sort, weight))
         self.bank = list(behaviours.values())
 
-    def _candidates(self) -> Iterator[tuple[int, Term]]:
+    def bank_with(self, constants: Iterable[Any]) -> list[Entry]:
+        """The bank, and each constant on its own and after each effect."""
+        extra = []
+        for value in constants:
+            if term := self._words.literal(value):
+                after = [(weight, self._words.then(effect, term)) for weight, effect in self._effects]
+                extra += [Entry(x, sort_of(value), weight) for weight, x in [(0, term), *after] if x]
+        return self.bank + extra
+
+    def _candidates(self) -> Iterator[_Weighted]:
         words = self._words
         variables = [variable for name in self.names if (variable := words.variable(name))]
-        reads, effects = self._reads_and_effects()
-        plain = [(0, variable) for variable in variables[1:]]
-        for sample in words.samples:
-            held = any(self._behaviour(variable)[1] == sample.sort for variable in variables[1:])
-            usual = sample is words.sample[sample.sort] or sample.sort[0] is bool
-            plain.append((0 if usual and not held and sample.size <= 3 else 2, sample.term))
-        reads += [variable for variable in variables[:1] if variable not in reads]
-        yield from (*plain, *effects, *((1, read) for read in reads))
-        for weight, effect in effects:
-            yield from ((weight + more, both) for more, term in plain if (both := words.then(effect, term)))
+        reads = self._reads + [variable for variable in variables[:1] if variable not in self._reads]
+        plain = list(self._plain(variables[1:]))
+        acts = [*((1, read) for read in reads), *self._effects]
+        yield from plain + acts
+        for (weight, effect), (more, term) in product(self._effects, plain):
+            yield from _present(weight + more, words.then(effect, term))
         for read in reads:
             yield from ((2 if sort == NUMBER else 1, term) for sort, term in self._computed_from(read))
-        yield from (
-            found
-            for weight, body in [*((1, read) for read in reads), *effects]
-            for found in self._delaying(body, weight)
-        )
+        for weight, body in acts:
+            yield from ((weight, function) for function in self._delaying(body))
+        yield from self._passing_tests()
         if own := words.variable(words.names[1]):
-            yield from self._delaying(own, 1, needs_name=True)
-            yield from self._delaying(words.then(own, own) or own, 1, needs_name=True)
-        closures = [
-            closure
-            for _, function in islice(self._delaying(variables[0], 0) if variables else (), 1)
-            for number in words.literals((2,))
-            if (closure := words.let(self.names[0], number, function))
+            for body in (own, words.then(own, own) or own):
+                yield from ((1, function) for function in self._delaying(body, named=True))
+        yield from self._allocations(variables[:1])
+
+    def _plain(self, variables: list[Term]) -> Iterator[_Weighted]:
+        """What has no effect. Where a variable holds a structure, a new one of that sort comes later."""
+        yield from ((0, variable) for variable in variables)
+        held = [self._behaviour(variable)[1] for variable in variables]
+        for sample in self._words.samples:
+            usual = sample is self._words.sample[sample.sort] or sample.sort[0] is bool
+            yield 0 if usual and sample.sort not in held and sample.size <= 3 else 2, sample.term
+
+    def _passing_tests(self) -> Iterator[_Weighted]:
+        """A test that changes its own answer is what lets a loop go round, and then stop."""
+        words = self._words
+        tests = [term for read in self._reads for sort, term in self._computed_from(read) if sort[0] is bool]
+        for test, (_, effect) in product(tests, self._effects[:2]):
+            if (answer := words.variable(words.names[-2])) and (body := words.then(effect, answer)):
+                yield from _present(1, words.let(words.names[-2], test, body))
+
+    def _allocations(self, variables: list[Term]) -> Iterator[_Weighted]:
+        """A closure over a variable of its own; and a write that lets a new location outlive its maker."""
+        words = self._words
+        functions = [function for variable in variables for function in self._delaying(variable)][:1]
+        bound = [
+            words.let(self.names[0], n, function) for function in functions for n in words.literals((2,))
         ]
+        closures = [closure for closure in bound if closure]
         yield from ((2, closure) for closure in closures)
-        # A new location that outlives the term which made it shows where that term was told to allocate.
         made = [sample.term for sample in _containers(words)][:1] or closures
         yield from ((2, self._write(term)) for term in made if self._write)
 
-    def _reads_and_effects(self) -> tuple[list[Term], list[tuple[int, Term]]]:
+    def _reads_and_effects(self) -> tuple[list[Term], list[_Weighted]]:
         """A read of one place; and a write to it, a step that is felt each time, and another write."""
         words, (ρ, σ) = self._words, self._states[0]
         reads, writes = probes(words, (ρ, σ), self.names[-1:])
@@ -114,19 +137,12 @@ class Scene:
                     seen.add(sort[0])
                     yield sort, term
 
-    def _delaying(self, body: Term, weight: int, needs_name: bool = False) -> Iterator[tuple[int, Term]]:
-        """Functions, and whatever else keeps a term for later."""
+    def _delaying(self, body: Term, *, named: bool = False) -> Iterator[Term]:
+        """Functions, and whatever else keeps a term for later; if `named`, only those that bind a name."""
         for idiom in self._words.working:
             names = binders(self._words, idiom)
-            if (
-                idiom.delayed
-                and not idiom.passed
-                and len(names) <= 2
-                and len(idiom.delayed) == len(idiom.accepts)
-            ):
-                yield from [(weight, idiom.written(names | dict.fromkeys(idiom.delayed, body)))] * bool(
-                    names or not needs_name
-                )
+            if idiom.delayed and len(idiom.delayed) == len(idiom.accepts) and named <= len(names) <= 2:
+                yield idiom.written(names | dict.fromkeys(idiom.delayed, body))
 
     def _behaviour(self, term: Term) -> tuple[Any, Sort | None]:
         marks: list[Any] = []
@@ -140,6 +156,10 @@ class Scene:
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
             marks += _terms_in(answer[0])
         return tuple(marks), sort
+
+
+def _present(weight: int, term: Term | None) -> list[_Weighted]:
+    return [(weight, term)] if term else []
 
 
 def binders(words: Vocabulary, idiom: Idiom) -> dict[int, Any]:
@@ -190,21 +210,3 @@ def _holding_zero(words: Vocabulary, term: Term) -> Term:
     zero = words.literal(0)
     changed = graft(routes[-1], zero) if routes and zero else term
     return changed if words.lab.answer(changed, words.lab.start) else term
-
-
-def faulty_bank(words: Vocabulary) -> list[Entry]:
-    """A value of each class, and the smallest term for each of a few kinds of error."""
-    values = {sample.sort[0]: Entry(sample.term, sample.sort, 1) for sample in reversed(words.samples)}
-    failures: dict[str, Term] = {}
-    for term in sorted(_misuses(words), key=size):
-        if isinstance(stop := words.lab.attempt(term, words.lab.start), ProgramError):
-            failures.setdefault(stop.kind, term)
-    return [*list(values.values())[::-1], *(Entry(term, None, 1) for term in list(failures.values())[:3])]
-
-
-def _misuses(words: Vocabulary) -> Iterable[Term]:
-    samples = words.samples[:1] + [sample for sample in words.samples if sample.sort != NUMBER][:1]
-    usable = [idiom for idiom in words.idioms if not idiom.uses]
-    return [
-        idiom.written(dict.fromkeys(idiom.accepts, sample.term)) for idiom in usable for sample in samples
-    ]

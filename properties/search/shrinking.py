@@ -98,7 +98,8 @@ class Shrinker:
                 todo += missing
                 continue
             todo.pop()
-            cost, key = _NODE, [type(term)]
+            cost = _NODE
+            key: list[Any] = [type(term)]
             for place, child in children:
                 cost += known[id(child)][0]
                 key += place, known[id(child)][1]

@@ -15,8 +15,9 @@ from judgments.errors import RuleBug
 from judgments.language import Language
 from judgments.outcome import run
 from judgments.terms import Term
-from properties.search.generation import Favour, Generator
+from properties.search.generation import Generator
 from properties.search.lab import LIMITS, watching
+from properties.search.menus import Favour
 from properties.search.shrinking import shrink
 
 
@@ -49,7 +50,7 @@ def quiet_settings(examples: int) -> settings:
     """Settings that are the same everywhere: no deadline, database, health check or output."""
     return settings(
         settings.get_profile("default"),
-        max_examples=examples,
+        max_examples=max(examples, 1),
         deadline=None,
         database=None,
         derandomize=False,

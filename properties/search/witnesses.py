@@ -113,10 +113,12 @@ class Hunt:
         """The quick, directed half of the search. Says whether it found anything."""
         words = self._comparison.words
         self._search(hints, _DIRECTED)
-        if self._ideal != Grade.ERRORS:
-            self._search(suspects(words, self._rules, self._constants), _DIRECTED)
+        sound = suspects(words, self._rules, self._constants), _DIRECTED
+        faulty = faulty_suspects(words, self._rules), _FAULTY
+        first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
+        self._search(*first)
         if not self._best:
-            self._search(faulty_suspects(words, self._rules), _FAULTY)
+            self._search(*second)
         return self._best is not None
 
     def finish(self) -> Witness | None:
@@ -145,8 +147,9 @@ class Hunt:
                     return
 
     def _random_programs(self) -> Iterator[Term]:
-        plain = Generator(self._expected, favour=self._rules, constants=self._constants)
-        wide = Generator(self._expected, favour=self._rules, constants=self._constants, faults=0.3, wide=True)
+        language = self._comparison.words.lab.language
+        plain = Generator(language, favour=self._rules, constants=self._constants)
+        wide = Generator(language, favour=self._rules, constants=self._constants, faults=0.3, wide=True)
         random = Random(0)
         for generator in cycle((plain, plain, plain, plain, wide)):
             yield generator.program(random.getrandbits(48), random.randint(6, 24))
