@@ -5,7 +5,7 @@ from itertools import compress, count, islice
 from operator import is_not, itemgetter
 from typing import Any
 
-from judgments.environment import Env
+from judgments.environment import Env, bindings
 from judgments.heap import locations, reachable
 from judgments.language import Language
 from judgments.store import Store, cells, extent
@@ -18,6 +18,7 @@ MOST_CELLS = 24
 MOST_BINDINGS = 16
 MOST_CLOSURES = 6
 MOST_WAITING = 4
+MOST_SEARCHED = 20
 MOST_CELLS_TRACED = 2_000
 """In a larger store nothing is grey: following every reference at every moment would take too long."""
 
@@ -42,8 +43,9 @@ class Painter:
         self._recent = [*changed[: MOST_CELLS // 4], *self._recent][:MOST_CELLS]
         env, rest = self._environment(moment.place.env)
         hand = self._in_hand(moment)
-        waiting = [self._waiting(rule) for rule in islice(_outwards(moment.waiting), MOST_WAITING)]
-        roots = [slot for _, slot in (*hand, *env)] + [s for rule in waiting for _, s in rule["rows"]]
+        waiting = list(_outwards(moment.waiting))
+        held = list(islice(self._kept(waiting[:MOST_SEARCHED], moment.place.env), MOST_WAITING))
+        roots = [slot for _, slot in (*hand, *env)] + [slot for _, rows in held for _, slot in rows]
         shown = self._choose_cells(moment.store, roots)
         contents = [self.values.slot(moment.store.read(Loc(index))) for index in shown]
         live = self._live(moment)
@@ -51,8 +53,9 @@ class Painter:
         return {
             "env": {"rows": env, "rest": rest},
             "hand": hand,
-            "waiting": waiting,
-            "deeper": max(0, sum(1 for _ in _outwards(moment.waiting)) - MOST_WAITING),
+            "held": held,
+            "waiting": [rule.place.step.rule.name for rule in waiting[:MOST_WAITING]],
+            "deeper": len(waiting[MOST_WAITING:]),
             "cells": [[index, address(index), slot] for index, slot in zip(shown, contents, strict=True)],
             "changed": [index for index in shown if index in marked],
             "dead": [] if live is None else [index for index in shown if index not in live],
@@ -106,9 +109,21 @@ class Painter:
             rows += [("has", premise.answer[0]) for premise in step.premises if premise.answer]
         return self.values.rows(rows, 2)
 
-    def _waiting(self, rule: Waiting) -> dict[str, Any]:
-        values = [("has", value) for value in rule.values]
-        return {"rule": rule.place.step.rule.name, "rows": self.values.rows(values, 1)}
+    def _kept(self, waiting: list[Waiting], ρ: Env) -> Iterator[tuple[str, Rows]]:
+        """What waiting rules keep: the values of their premises, and bindings that are not yet in the picture."""
+        shown = {
+            (name, id(denoted))
+            for scope in (ρ, self.values.language.env)
+            for name, denoted in bindings(scope)
+        }
+        for rule in waiting:
+            rows = [("has", value) for value in rule.values]
+            if rule.place.env is not ρ:
+                ρ = rule.place.env
+                rows += [(name, d) for name, d in self.values.in_order(ρ) if (name, id(d)) not in shown]
+                shown.update((name, id(denoted)) for name, denoted in rows)
+            if rows:
+                yield rule.place.step.rule.name, self.values.rows(rows, 1)
 
     def _choose_cells(self, σ: Store, roots: list[Slot]) -> list[int]:
         """All cells if they fit; else those lately changed, those nearest to ρ, and the newest."""

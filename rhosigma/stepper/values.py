@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from judgments.environment import Env, bindings
 from judgments.language import Language
 from judgments.nodes import Node, Seq, fields, parts, walk
+from judgments.store import extent
 from judgments.terms import Term
 from judgments.values import Block, Loc
 
@@ -46,6 +47,11 @@ class Describer:
         self.language = language
         self.closures: list[Node] = []
         self._initial = dict(bindings(language.env))
+        self._built_in = {
+            id(language.store.read(l)): name
+            for name, l in self._initial.items()
+            if is_top_level(l) and l.index in extent(language.store)
+        }
         self._numbers: dict[tuple[int, ...], int] = {}
         self._order: dict[str, int] = {}
         self._known: dict[tuple[int, int], tuple[Any, Slot]] = {}
@@ -102,13 +108,15 @@ class Describer:
                 self.closures.append(value)
             return {"text": f"{self._word(value).strip('#<>')} {number}", "closure": number}
         slot: Slot = {"text": self._word(value)}
+        if isinstance(value, Node) and (name := self._built_in.get(id(value), slot["text"])) != slot["text"]:
+            slot["text"] = f"{slot['text'].strip('#<>')} {name}"
         inside = _labelled(value)
         if isinstance(value, Block):
             first, last = value.start.index, value.start.index + value.length - 1
             if value.length:
                 slot["cell"] = first
-            extent = f"{address(first)}–{address(last)}" if last > first else address(first)
-            slot["text"] += f" {extent}" if value.length else " (empty)"
+            cells = f"{address(first)}–{address(last)}" if last > first else address(first)
+            slot["text"] += f" {cells}" if value.length else " (empty)"
             inside = [(label, part) for label, part in inside if label not in ("start", "length")]
         if inside and levels:
             slot["rows"] = self.rows(inside, levels - 1)

@@ -58,11 +58,10 @@ function storeView(frame) {
 function pictureView(frame) {
   const { rows, rest } = frame.env;
   const title = [element('i', '', 'ρ'), ' environment'];
-  const left = [boxView(title, rows.map(rowView), rest || (rows.length ? '' : 'empty'), 'st-env')];
+  const older = rest ? [element('div', 'st-rest', rest)] : [];
+  const left = [boxView(title, [...older, ...rows.map(rowView)], rest || rows.length ? '' : 'empty', 'st-env')];
   if (frame.hand.length) left.push(boxView([frame.rule], frame.hand.map(rowView), '', 'st-hand'));
-  for (const { rule, rows: held } of frame.waiting) {
-    if (held.length) left.push(boxView([`${rule}, waiting`], held.map(rowView), '', 'st-held'));
-  }
+  for (const [rule, held] of frame.held) left.push(boxView([`${rule}, waiting`], held.map(rowView), '', 'st-held'));
   left.push(...frame.closures.map(closureView));
   const columns = [element('div', 'st-left', ...left), element('div', 'st-right', storeView(frame))];
   return element('div', 'st-picture', ...columns);

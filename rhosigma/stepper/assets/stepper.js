@@ -24,7 +24,7 @@ function captionView(frame, run, isLast) {
 }
 
 function waitingView(frame) {
-  const names = frame.waiting.map(({ rule }) => rule);
+  const names = [...frame.waiting];
   if (frame.deeper) names.push(`${frame.deeper} more`);
   return element('div', 'st-waiting', names.length ? `Waiting for it: ${names.join(' ‹ ')}` : '');
 }

@@ -1,0 +1,66 @@
+"""The blocks that show a language at work: `run`, `rules`, `derivation` and `stepper`."""
+
+from itertools import islice
+
+from markupsafe import Markup
+
+from judgments.outcome import Outcome, run
+from rhosigma.contents import show_contents
+from rhosigma.final_state import run_to_final_state
+from rhosigma.notes.block import Block, Shown, draw
+from rhosigma.stepper.page import stepper
+from rhosigma.typeset.derivations import typeset_derivation
+from rhosigma.typeset.rules import typeset_rules
+from rhosigma.typeset.runs import DeriveLimits
+
+_MOST_ROWS = 40
+
+
+def show_run(block: Block) -> Shown:
+    program, language = block.program(), block.language
+    state = run_to_final_state(language, program, block.limits()) if block.fence.switch("store") else None
+    outcome = state.outcome if state else run(language, program, block.limits())
+    block.check(outcome)
+    cells = list(islice(state.cells(), _MOST_ROWS + 1)) if state else []
+    return Shown(
+        draw(
+            "run",
+            language=language.name,
+            program=program,
+            outcome=outcome,
+            contents=_contents(block, outcome),
+            names=state.names() if state and state.ran else None,
+            cells=cells[:_MOST_ROWS],
+            more=len(cells) > _MOST_ROWS,
+        )
+    )
+
+
+def _contents(block: Block, outcome: Outcome) -> str:
+    return "" if outcome.store is None else show_contents(block.language, outcome.result, outcome.store)
+
+
+def show_rules(block: Block) -> Shown:
+    names, errors = block.fence.names("name"), block.fence.switch("errors")
+    sheet = typeset_rules(block.base, *names, variant=block.changed, notation=block.notation, errors=errors)
+    return Shown(draw("sheet", markup=Markup(sheet.markup())))
+
+
+def show_derivation(block: Block) -> Shown:
+    program = block.program()
+    block.check(run(block.language, program, block.limits()))
+    sheet = typeset_derivation(
+        block.language, program, notation=block.notation, limits=block.limits(DeriveLimits())
+    )
+    return Shown(draw("derivation", markup=Markup(sheet.markup())))
+
+
+def show_stepper(block: Block) -> Shown:
+    made = stepper(
+        block.base, block.program(), variant=block.changed, limits=block.limits(), notation=block.notation
+    )
+    block.check(made.outcome)
+    start = None
+    if (at := block.fence.one("at")) and (start := made.frame_of(at.value)) is None:
+        raise block.fence.mistake(f"no step of the run is at the expression `{at.value}`", at)
+    return Shown(made.element(start))

@@ -1,0 +1,45 @@
+"""The kinds of block, and the settings of each. Stored notes rely on every name here."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rhosigma.errors import suggestion
+from rhosigma.notes import displays, exercises, findings
+from rhosigma.notes.block import CLAIMS, Block, Shown
+from rhosigma.notes.fences import Fence, check_shape
+
+
+class Kind(NamedTuple):
+    """How a block is shown, the settings that it may have beside `lang`, and how many programs it may have."""
+
+    show: Callable[[Block], Shown]
+    settings: tuple[str, ...]
+    programs: tuple[int, ...]
+
+
+_RUNNING = ("variant", *CLAIMS, "fuel", "memory")
+
+KINDS = {
+    "run": Kind(displays.show_run, (*_RUNNING, "store"), (1,)),
+    "rules": Kind(displays.show_rules, ("name", "variant", "notation", "errors"), (0,)),
+    "derivation": Kind(displays.show_derivation, (*_RUNNING, "notation"), (1,)),
+    "stepper": Kind(displays.show_stepper, (*_RUNNING, "notation", "at"), (1,)),
+    "witness": Kind(findings.show_witness, ("variant", "name", "expected", "actual", "notation"), (0, 1)),
+    "theorem": Kind(findings.show_theorem, ("name", "rule", "variant", "verdict"), (0,)),
+    "orders": Kind(findings.show_orders, ("variant", "value", "error"), (1,)),
+    "equiv": Kind(findings.show_equiv, ("variant", "verdict", "bound"), (2,)),
+    "exercise": Kind(exercises.show_exercise, (*_RUNNING, "variants", "why"), (1,)),
+}
+_ALSO_CALLED = {"rule": "rules", "derive": "derivation"}
+
+
+def kind_of(fence: Fence) -> Kind:
+    """The kind of a block, which must have that kind's shape."""
+    kind = KINDS.get(_ALSO_CALLED.get(fence.kind, fence.kind))
+    if kind is None:
+        near = suggestion(fence.kind, KINDS) or "."
+        raise fence.mistake(
+            f"there is no kind of block {fence.kind!r}{near} The kinds are {', '.join(KINDS)}."
+        )
+    check_shape(fence, ("lang", *kind.settings), kind.programs)
+    return kind
