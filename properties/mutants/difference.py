@@ -5,6 +5,7 @@ from typing import Any
 
 from judgments.display import Displayed
 from judgments.language import Language
+from properties.parallel import Progress
 from properties.search.comparison import Grade
 from properties.search.witnesses import Hunt
 from properties.verdicts import Verdict, Witness
@@ -27,6 +28,8 @@ def find_difference(
     expected: Language,
     actual: Language,
     *,
+    jobs: int | None = 1,
+    progress: Progress | None = None,
     effort: float = 1.0,
     ideal: Grade = Grade.NUMBERS,
     likely_same: bool = False,
@@ -47,7 +50,7 @@ def find_difference(
         obstacle = proof.reason
     if likely_same:
         hunt.direct()
-    if witness := hunt.finish():
+    if witness := hunt.finish(jobs, progress):
         return Difference("refuted", witness)
     return Difference(
         "tested" if hunt.tally.values else "unknown", None, f"{hunt.tally}; not proved: {obstacle}"

@@ -150,7 +150,7 @@ def _environments(subject: Subject, path: Outline) -> Iterator[Mistake]:
             text = f"{runs} the initial environment, not ρ"
             yield f"env-{word}-initial", text, changes.OperandInStartingEnvironment(use.site, start)
     if has_env and path.needs_context:
-        text = "the rule consults, extends or captures the initial environment, not ρ"
+        text = "the rule works on the initial environment, not on ρ"
         yield "env-initial", text, changes.StartingEnvironment(start)
 
 

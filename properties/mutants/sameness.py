@@ -39,7 +39,7 @@ def prove_same(expected: Language, actual: Language) -> Proof:
 def _obstacle(a: Language, b: Language) -> str:
     """Why equal rules would not make the two languages the same, if they would not."""
     if a.by_key.keys() != b.by_key.keys():
-        return "one has a rule that the other lacks"
+        return "one has a rule that the other lacks, and only the forms that both have were tried"
     if type(a.syntax) is not type(b.syntax) or _settings(a.syntax) != _settings(b.syntax):
         return "their syntaxes are not the same"
     if replace(a.wording, messages={}, prefix="") != replace(b.wording, messages={}, prefix=""):

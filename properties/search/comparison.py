@@ -40,6 +40,17 @@ class Tally:
     values: int = 0
     lopsided: int = 0
 
+    def count(self, ends: list[Any]) -> None:
+        """Note the two ends of a program that showed no difference."""
+        self.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
+        self.values += all(isinstance(end, tuple) for end in ends)
+        self.lopsided += sum(isinstance(end, LimitReached) for end in ends) == 1
+
+    def add(self, other: "Tally") -> None:
+        self.agreed += other.agreed
+        self.values += other.values
+        self.lopsided += other.lopsided
+
     def __str__(self) -> str:
         text = f"{self.agreed:,} programs agree, and {self.values:,} of them gave a value"
         limits = (
@@ -121,12 +132,12 @@ class Comparison:
         ]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
         marks = tuple(fingerprint(values, σ, self.words.lab.start[0]) for (_, values), σ in states)
-        if (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends):
-            self.tally.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
-            self.tally.values += len(marks) == 2
+        alike = (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends)
+        grade = None if alike else self.grade(program)
+        if grade is None:
+            self.tally.count(ends)
+        if alike:
             return None
-        self.tally.lopsided += sum(isinstance(end, LimitReached) for end in ends) == 1
-        grade = self.grade(program)
         best = None if grade is None else (grade, program)
         if len(marks) == 2 and grade != Grade.NUMBERS and (marks, len(rows)) not in self._observed:
             self._observed.add((marks, len(rows)))

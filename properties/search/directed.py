@@ -4,6 +4,7 @@ An operand is offered only what the form accepts there, and the fillings that do
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from heapq import heappop, heappush, merge
 from itertools import product
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ from typing import Any, TypeAlias
 from judgments.errors import ProgramError
 from judgments.rules import value_of
 from judgments.terms import Term, size
+from properties.search.edits import contents
 from properties.search.idioms import Idiom
 from properties.search.lab import NUMBER
 from properties.search.scenes import Entry, Scene, binders, scenes
@@ -113,12 +115,19 @@ def _suits(idiom: Idiom, index: int, entry: Entry) -> bool:
 
 
 def _as_operand(idiom: Idiom, index: int, entry: Entry) -> Entry:
-    """Where anything will do, a number does first. Elsewhere, what is known to work does."""
+    """Where anything will do, a number does first, and then a variable. Elsewhere, what is known to work does."""
     if idiom.accepts[index] is None:
-        return entry if entry.sort == NUMBER else Entry(entry.term, entry.sort, entry.weight + 2)
+        penalty = (
+            0
+            if entry.sort == NUMBER
+            else 1
+            if contents(entry.term, "name") and not contents(entry.term)
+            else 2
+        )
+        return replace(entry, weight=entry.weight + penalty)
     example = idiom.example[index]
     if entry.term is example.term and entry.sort == NUMBER:
-        return Entry(entry.term, entry.sort, 0)
+        return replace(entry, weight=0)
     return entry
 
 

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from judgments.nodes import Node, parts
 from judgments.terms import Term, size
-from properties.search.edits import contents, graft, positions
+from properties.search.edits import contents, graft, positions, respell
 from properties.search.idioms import Idiom, Sample
 from properties.search.lab import NUMBER, Here, Sort, State, sort_of
 from properties.search.probes import Write, fingerprint, probes
@@ -73,7 +73,10 @@ class Scene:
             yield from ((weight, function) for function in self._delaying(body))
         yield from self._passing_tests()
         if own := words.variable(words.names[1]):
-            for body in (own, words.then(own, own) or own):
+            as_argument = [
+                _renamed(effect, self.names[-1], words.names[1]) for _, effect in self._effects[:1]
+            ]
+            for body in (own, words.then(own, own) or own, *as_argument):
                 yield from ((1, function) for function in self._delaying(body, named=True))
         yield from self._allocations(variables[:1])
 
@@ -156,6 +159,10 @@ class Scene:
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
             marks += _terms_in(answer[0])
         return tuple(marks), sort
+
+
+def _renamed(term: Term, old: str, new: str) -> Term:
+    return respell(term, "name", lambda name: new if name == old else name)
 
 
 def _present(weight: int, term: Term | None) -> list[_Weighted]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from judgments.language import Language
 from judgments.outcome import run
 from judgments.rules import Rule
 from judgments.terms import Term, size
-from properties.search.comparison import Comparison, Grade
+from properties.parallel import Progress, run_jobs
+from properties.search.comparison import Comparison, Grade, Tally
 from properties.search.directed import faulty_suspects, suspects
 from properties.search.generation import Generator
 from properties.search.lab import LIMITS
@@ -33,7 +34,9 @@ class _Budget(NamedTuple):
     second_thoughts: int
 
 
-_DIRECTED, _FAULTY, _RANDOM = _Budget(600, 150), _Budget(300, 0), _Budget(1500, 30)
+_DIRECTED, _FAULTY, _RANDOM = _Budget(600, 150), _Budget(300, 0), _Budget(200, 30)
+_BATCHES = 9
+_ENOUGH = 5
 
 
 class _Find(NamedTuple):
@@ -112,7 +115,7 @@ class Hunt:
     def direct(self, hints: Iterable[Term] = ()) -> bool:
         """The quick, directed half of the search. Says whether it found anything."""
         words = self._comparison.words
-        self._search(hints, _DIRECTED)
+        self._search(hints, _DIRECTED, scaled=False)
         sound = suspects(words, self._rules, self._constants), _DIRECTED
         faulty = faulty_suspects(words, self._rules), _FAULTY
         first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
@@ -121,23 +124,30 @@ class Hunt:
             self._search(*second)
         return self._best is not None
 
-    def finish(self) -> Witness | None:
+    def finish(self, jobs: int | None = 1, progress: Progress | None = None) -> Witness | None:
         """Random programs, as the net for what direction misses; then the best witness, polished."""
         if self._comparison.words.samples:
-            self._search(self._random_programs(), _RANDOM)
+            self._search(self._random_programs(0), _RANDOM)
+            if not self._best or self._best.size > SLIDE:
+                scans = run_jobs([partial(self._scan, seed) for seed in range(1, _BATCHES)], jobs, progress)
+                for _, tally in scans:
+                    self.tally.add(tally)
+                hits = [self._expected.parse(text) for text, _ in scans if text]
+                self._search(hits, _Budget(_BATCHES, _BATCHES), scaled=False)
         if not self._best:
             return None
         best = self._best if self._best.shrunk else self._shrunk(self._best)
         named = tidied(self._comparison.words, best.term, self._as_good_as(best), grow=best.size < _SMALL)
         return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
 
-    def _search(self, programs: Iterable[Term], budget: _Budget) -> None:
-        left = round(budget.programs * self._effort)
+    def _search(self, programs: Iterable[Term], budget: _Budget, *, scaled: bool = True) -> None:
+        effort = self._effort if scaled else 1
+        left = round(budget.programs * effort)
         if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
             return
         for program in programs:
             if self._best and self._best.size <= SLIDE:
-                left = min(left, round(budget.second_thoughts * self._effort))
+                left = min(left, round(budget.second_thoughts * effort))
             if left <= 0:
                 return
             left -= 1
@@ -146,13 +156,25 @@ class Hunt:
                 if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
                     return
 
-    def _random_programs(self) -> Iterator[Term]:
+    def _random_programs(self, seed: int) -> Iterator[Term]:
         language = self._comparison.words.lab.language
         plain = Generator(language, favour=self._rules, constants=self._constants)
         wide = Generator(language, favour=self._rules, constants=self._constants, faults=0.3, wide=True)
-        random = Random(0)
+        random = Random(seed)
         for generator in cycle((plain, plain, plain, plain, wide)):
             yield generator.program(random.getrandbits(48), random.randint(6, 24))
+
+    def _scan(self, seed: int) -> tuple[str, Tally]:
+        """The best difference in one batch, as text. It shares no state, so any process may run it."""
+        comparison = Comparison(self._expected, self._actual)
+        finds = []
+        for program in islice(self._random_programs(seed), round(_RANDOM.programs * self._effort)):
+            if (found := comparison.examine(program)) and replay(self._expected, self._actual, found[1]):
+                finds.append(found)
+                if found[0] <= self._ideal or len(finds) == _ENOUGH:
+                    break
+        best = min(finds, key=lambda found: found[0], default=None)
+        return self._expected.show(best[1]) if best else "", comparison.tally
 
     def _weigh(self, find: _Find) -> None:
         """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""

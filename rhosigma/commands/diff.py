@@ -9,7 +9,8 @@ from properties.mutants.difference import find_difference
 from rhosigma.console import FINDING, paint, say, say_json
 from rhosigma.errors import InputError
 from rhosigma.loading import language
-from rhosigma.options import json_option, variant_option
+from rhosigma.options import jobs_option, json_option, variant_option
+from rhosigma.progress import progress
 from rhosigma.reports import show_witness
 
 
@@ -18,7 +19,8 @@ from rhosigma.reports import show_witness
 @click.argument("second", metavar="[LANG]", required=False)
 @variant_option
 @json_option
-def command(first: str, second: str | None, variant: str | None, as_json: bool) -> None:
+@jobs_option
+def command(first: str, second: str | None, variant: str | None, as_json: bool, jobs: int | None) -> None:
     """Find a small program that tells two semantics apart.
 
     With one LANG, compare it with its --variant. With two, --variant changes the second.
@@ -32,7 +34,8 @@ def command(first: str, second: str | None, variant: str | None, as_json: bool) 
         raise InputError("there is nothing to compare with: give a second LANG, or --variant ID")
     expected = language(first)
     actual = language(second or expected, variant)
-    found = find_difference(expected, actual)
+    with progress("Searching") as report:
+        found = find_difference(expected, actual, jobs=jobs, progress=report)
     names = (expected.name, actual.name) if expected.name != actual.name else (first, second or first)
     if as_json:
         say_json(found.to_json())
