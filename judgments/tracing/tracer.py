@@ -102,14 +102,10 @@ def _follow(
         raise
     except Exception as error:
         *_, (raiser, _) = walk_tb(error.__traceback__)
-        if (
-            isinstance(error, RecursionError)
-            or "Symbol" in str(error)
-            or raiser.f_globals.get("__name__") == "fractions"
-        ):
-            raise Untraceable(
-                "tracing cannot follow this line; compute it in a @primitive", _place_of(error)
-            ) from None
+        choked = "Symbol" in str(error) or raiser.f_globals.get("__name__") == "fractions"
+        if choked or isinstance(error, RecursionError):
+            reason = "tracing cannot follow this line; compute it in a @primitive"
+            raise Untraceable(reason, _place_of(error)) from None
         return Crashed(f"{type(error).__name__}: {error}", _place_of(error))
 
 

@@ -146,7 +146,7 @@ def test_both_sides_of_a_branch_are_seen(test):
         lambda v: forging(v),
         lambda v: math.isqrt(integer(v)),
         lambda v: Fraction(integer(v), 2),
-        lambda v: "{0.__class__}".format(v),  # noqa: UP032
+        lambda v: "{0.__class__}".format(v),  # noqa: UP030, UP032
         lambda v: v.span,
         matching,
         catching,
