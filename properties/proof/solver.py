@@ -33,11 +33,15 @@ class Proof:
         return self.status in ("proved", "bounded")
 
 
-def satisfiable(formulas: Iterable[Formula]) -> Literal["sat", "unsat", "unknown"]:
+def solver_for(formulas: Iterable[Formula]) -> Any:
     solver = z3.SimpleSolver()
     solver.set(rlimit=_WORK_LIMIT, timeout=_TIME_LIMIT_MS, ctrl_c=False)
     solver.add(*formulas)
-    answer = solver.check()
+    return solver
+
+
+def satisfiable(formulas: Iterable[Formula]) -> Literal["sat", "unsat", "unknown"]:
+    answer = solver_for(formulas).check()
     return "sat" if answer == z3.sat else "unsat" if answer == z3.unsat else "unknown"
 
 

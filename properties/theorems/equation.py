@@ -45,7 +45,7 @@ class Equation(Theorem):
     """In every ρ and σ, `left` and `right` give the same value and store, or fail with the same kind of error.
 
     Both are programs with metavariables, such as `let X = E1 in E2`. Unless `same_store`, the stores may differ.
-    `auxiliary` extends the language with forms that only `right` uses.
+    Unless `prove`, it is only tested. `auxiliary` extends the language with forms that only `right` uses.
     """
 
     left: str
@@ -53,6 +53,7 @@ class Equation(Theorem):
     _: KW_ONLY
     given: Sequence[Defined | Distinct] = ()
     same_store: bool = True
+    prove: bool = True
     auxiliary: Callable[[Language], Language] | None = None
 
     def __post_init__(self) -> None:
@@ -79,9 +80,10 @@ class Equation(Theorem):
     def examine(self, language: Language) -> Finding:
         from properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
 
-        return examine_sides(
-            self._sides(language), f"{self.left} = {self.right}", known_false=self.known_false
-        )
+        sides = self._sides(language), self._sides(self.home or language)
+        if self.known_false and (quick := examine_sides(*sides, known_false=True, prove=False)).witness:
+            return quick
+        return examine_sides(*sides, known_false=self.known_false, prove=self.prove)
 
     def _sides(self, language: Language) -> "Sides":
         from properties.theorems.schemas import Schemas

@@ -1,9 +1,11 @@
 """Making whole programs around an equation: some bindings, an instance of its left side, and a look at what is left."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from random import Random
 from typing import Any
+
+from hypothesis import strategies as st
 
 from judgments.environment import Env
 from judgments.nodes import seq
@@ -11,7 +13,7 @@ from judgments.rules import Premise, value_of
 from judgments.store import Store
 from judgments.terms import Term, replaced
 from judgments.tracing.paths import Expr, Untraceable
-from properties.search.edits import contents
+from properties.search.edits import atoms, contents
 from properties.search.generation import Generator
 from properties.search.lab import Here, Sort, State
 from properties.search.probes import fingerprint, probes
@@ -21,6 +23,7 @@ from properties.theorems.schemas import is_list
 
 _TRIES = 12
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
+_SUGGESTED = 0.2
 _CARELESS = 0.25
 """The share of programs that often ignore what the rules ask for, so that errors are compared too."""
 
@@ -34,21 +37,29 @@ class _Hole(Term):
     row: int
 
 
-class Filler:
-    def __init__(self, instances: Instances) -> None:
+def instances_of(instances: Instances, suggested: Iterable[tuple[str, int]] = ()) -> st.SearchStrategy[Term]:
+    """Programs around the left side. Some of them give these integers to these metavariables."""
+    return st.integers(0, 2**48).map(_Filler(instances, dict(suggested)).program)
+
+
+class _Filler:
+    def __init__(self, instances: Instances, suggested: Mapping[str, int]) -> None:
         self._instances, self._words, self._sides = instances, instances.words, instances.sides
         self._schemas = self._sides.schemas
         self._generator = Generator(self._sides.language, faults=0)
         self._wants = self._checked_kinds()
-        self._integers = self._words.literals(
-            [*_INTEGERS, *(n for n in self._words.constants if type(n) is int)]
-        )
+        written = [n for term in self._schemas.terms for n in atoms(term, "literal")]
+        special = [n for n in (*written, *self._words.constants) if type(n) is int]
+        self._integers = self._words.literals([*_INTEGERS, *special])
+        self._suggested = {name: term for name, n in suggested.items() if (term := self._words.literal(n))}
         self._random, self._careless = Random(0), False
+        self._fixed: dict[str, Term] = {}
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
         self._random = Random(seed)
         self._careless = self._random.random() < _CARELESS
+        self._fixed = self._suggested if self._random.random() < _SUGGESTED else {}
         lab = self._instances.labs[0]
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
@@ -77,6 +88,8 @@ class Filler:
 
     def _expression(self, metavariable: str, state: State) -> Term:
         random = self._random
+        if metavariable in self._fixed:
+            return self._fixed[metavariable]
         want = None if self._careless and random.random() < 0.5 else self._wants.get(metavariable)
         return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
 
@@ -103,17 +116,17 @@ class Filler:
         random, length = self._random, self._random.randint(0, 3)
         names = [name for name in self._words.names if name not in self._sides.reserved][: max(len(rows), 3)]
         pools: dict[str, Any] = {"name": names, "label": LABELS, "integer": self._integers or [Here()]}
-        atoms: dict[str, Any] = {}
+        chosen: dict[str, Any] = {}
         for name in self._schemas.having("expression", "name", "label", "integer"):
             count, pool = length if is_list(name) else 1, pools.get(self._schemas.roles[name])
             if pool is None:
-                items = [_Hole(name, row) for row in range(count)]
+                items: list[Any] = [_Hole(name, row) for row in range(count)]
             elif is_list(name):
                 items = random.sample(pool, min(count, len(pool)))
             else:
-                items = [random.choice([*pool, *pool[:2]])]
-            atoms[name] = seq(items) if is_list(name) else items[0]
-        return atoms
+                items = [self._fixed.get(name) or random.choice([*pool, *pool[:2]])]
+            chosen[name] = seq(items) if is_list(name) else items[0]
+        return chosen
 
     def _filled(self, filling: dict[str, Any], state: State) -> dict[str, Any]:
         chosen: dict[_Hole, Term] = {}

@@ -15,6 +15,7 @@ from properties.search.lab import Given, Lab
 from properties.search.vocabulary import vocabulary
 from properties.theorems.schemas import Filling
 from properties.theorems.sides import Sides
+from properties.theorems.trials import Judge
 
 _UNMET = "hypothesis-unmet"
 
@@ -37,7 +38,7 @@ class Instances:
         self.labs = Lab(sides.language), Lab(sides.other)
         for lab in self.labs:
             lab.table[value_of, Site] = self._site
-        self._reached = 0
+        self._reached, self._compare = 0, Judge()
 
     def written(self, side: int, filling: Filling) -> Term:
         """A side as a program would have it, with no subterm in two places."""
@@ -67,7 +68,7 @@ class Instances:
             return exact[0].agrees(exact[1]) or None
         # A variable is not quite a value: it can be assigned, shadowed or passed by reference.
         plain = self._outcomes(instance.route, [self.written(side, instance.filling) for side in (0, 1)])
-        return False if plain == exact else None
+        return self._compare(*plain) if plain == exact else None
 
     def _outcomes(self, route: Route, terms: list[Term]) -> list[Outcome]:
         """Both, or none if a rule has a bug."""

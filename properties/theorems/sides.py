@@ -9,7 +9,7 @@ from judgments.language import Language
 from judgments.tracing.paths import Trace
 from properties.search.lab import Given
 from properties.search.vocabulary import vocabulary
-from properties.theorems.schemas import Schemas
+from properties.theorems.schemas import Schemas, is_list
 from properties.theorems.unfolding import unfold
 
 
@@ -27,8 +27,16 @@ class Sides:
     same_store: bool = True
 
     def __post_init__(self) -> None:
-        for name in (name for group in self.distinct for name in group if name not in self.schemas.roles):
-            raise DefinitionError(f"distinct names {name}, which is not one of its metavariables")
+        schemas = self.schemas
+        in_left = schemas.match(schemas.terms[0], schemas.terms[0]) or {}
+        for name in (*schemas.roles, *(name for group in self.distinct for name in group)):
+            if name not in in_left:
+                raise DefinitionError(
+                    f"{name} is not a metavariable of its left side, which must have them all"
+                )
+        for name in (name for group in self.distinct for name in group):
+            if schemas.roles[name] == "expression" or is_list(name):
+                raise DefinitionError(f"distinct takes names, labels and values, and {name} is none of these")
 
     @cached_property
     def predefined(self) -> dict[str, Given]:

@@ -5,15 +5,35 @@ from collections.abc import Callable
 from hypothesis import strategies as st
 
 from judgments.language import Language
+from judgments.outcome import Outcome
 from judgments.terms import Term
 from properties.proof.solver import Proof
+from properties.search.comparison import Grade, grade_of
 from properties.search.strategies import Trial, try_property
 from properties.theorems.theorem import Finding
+from properties.verdicts import Verdict
 
 BESIDE_A_PROOF = (25, 200)
 ON_ITS_OWN = (120, 500)
 FOR_A_WITNESS = (10, 30, 100, 400)
 """How many programs to draw, batch by batch."""
+
+
+class Judge:
+    """Compares the two outcomes of each program. Only a difference of the `worst` grade or better counts.
+
+    Once it has seen one, none that teaches less well does, so shrinking never trades two numbers for an error.
+    """
+
+    def __init__(self, worst: Grade = Grade.ERRORS) -> None:
+        self._worst = worst
+
+    def __call__(self, own: Outcome | None, other: Outcome | None) -> bool | None:
+        grade = grade_of(own, other)
+        if grade is None or grade > self._worst:
+            return (own and other and own.agrees(other)) or None
+        self._worst = max(grade, Grade.VALUES)
+        return False
 
 
 def run_trial(
@@ -41,10 +61,10 @@ def unrefuted(
         return Finding("unknown", f"no generated program meets its hypotheses and ends{reason}")
     if proof and proof.holds:
         bound = f", but {proof.reason}" if proof.reason else ""
-        verdict = "proved" if proof.status == "proved" else "bounded"
-        return Finding(verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses)  # type: ignore[arg-type]
+        verdict: Verdict = "proved" if proof.status == "proved" else "bounded"
+        return Finding(verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses)
     if known_false:
         return Finding("unknown", f"it is said to be false, but no witness was found in {trial}")
-    if proof and proof.status == "differs" and not proof.reason:
+    if proof and proof.status == "differs":
         return Finding("unknown", f"Z3 has a counterexample, but no program for it was found in {trial}")
     return Finding("tested", f"{trial}; not proved: {proof.reason}" if proof else str(trial))

@@ -3,31 +3,26 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 
+from hypothesis import strategies as st
+
 from judgments.language import Language
-from judgments.outcome import Outcome
 from judgments.rules import Rule
 from judgments.terms import Term
 from judgments.tracing.paths import Untraceable
-from properties.mutants.difference import find_difference
+from properties.mutants.sameness import prove_same
 from properties.proof.solver import Proof
-from properties.search.comparison import Grade, grade_of
-from properties.search.generation import Favour
+from properties.search.comparison import Grade
 from properties.search.lab import Lab
+from properties.search.menus import Favour
 from properties.search.strategies import programs
 from properties.search.witnesses import differing_rules, find_witness
+from properties.theorems.filling import instances_of
+from properties.theorems.instances import Instances
 from properties.theorems.replaying import refutation
+from properties.theorems.schemas import Schemas
+from properties.theorems.sides import Sides
 from properties.theorems.theorem import Finding, Theorem
-from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, run_trial, unrefuted
-
-
-def same_rules(language: Language, other: Language) -> Proof:
-    """Z3 alone, on each rule in which the two differ."""
-    verdict = find_difference(language, other, effort=0)
-    if verdict.verdict == "proved":
-        return Proof(
-            "proved", "", tuple(filter(None, verdict.detail.partition("given that ")[2].split("; ")))
-        )
-    return Proof("unknown", verdict.detail.rpartition("not proved: ")[2])
+from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, Judge, run_trial, unrefuted
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +30,17 @@ class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
     `prove` must show the whole claim; without it the claim is only tested. A witness `needs` at least this grade.
+    Programs are built `around` instances of a schema, if one is given.
     """
 
     other: Callable[[Language], Language]
     _: KW_ONLY
     translate: Callable[[Term], Term] | None = None
     condition: tuple[str, Callable[[Language, Term], bool]] | None = None
-    prove: Callable[[Language, Language], Proof] | None = same_rules
+    prove: Callable[[Language, Language], Proof] | None = prove_same
     inherited: Callable[[Language, Language], bool] = lambda home, extension: False
     favour: Favour = ()
+    around: str = ""
     needs: Grade = Grade.ERRORS
 
     @property
@@ -60,25 +57,26 @@ class SameOutcomes(Theorem):
         in_doubt = in_doubt or self.known_false or bool(proof and not proof.holds)
         if in_doubt and (found := self._hunted(language, other)):
             return found
-        labs = Lab(language), Lab(other)
+        labs, judge = (Lab(language), Lab(other)), Judge(self.needs)
 
         def holds(program: Term) -> bool | None:
             if self.condition and not self.condition[1](language, program):
                 return None
-            own, twin = labs[0].outcome(program), labs[1].outcome(self._twin(program))
-            return False if self._refutes(own, twin) else (own and twin and own.agrees(twin)) or None
+            return judge(labs[0].outcome(program), labs[1].outcome(self._twin(program)))
 
-        # A translation knows only the forms of the language for which it was written.
-        source = self.home if self.translate and self.home else language
         batches = FOR_A_WITNESS if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
-        trial = run_trial(language, holds, programs(source, size=24, favour=self.favour), batches)
+        trial = run_trial(language, holds, self._programs(language, other), batches)
         if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
             return found
+        if proof and proof.status == "differs":  # its model may describe operands that no program has
+            proof = replace(proof, status="unknown")
         return unrefuted(trial, proof, "for all programs, rule by rule", known_false=self.known_false)
 
-    def _refutes(self, own: Outcome | None, twin: Outcome | None) -> bool:
-        grade = grade_of(own, twin)
-        return grade is not None and grade <= self.needs
+    def _programs(self, language: Language, other: Language) -> st.SearchStrategy[Term]:
+        if self.around:
+            return instances_of(Instances(Sides(language, other, Schemas([(language, self.around)] * 2))))
+        # A translation knows only the forms of the language for which it was written.
+        return programs(self.home if self.translate and self.home else language, size=24, favour=self.favour)
 
     def _twin(self, program: Term) -> Term:
         return self.translate(program) if self.translate else program
@@ -89,7 +87,7 @@ class SameOutcomes(Theorem):
             return None
         focus = next((one for one in self.favour if isinstance(one, Rule)), None)
         witness = find_witness(language, other, focus)
-        if not (witness and self._refutes(witness.expected, witness.actual)):
+        if not witness or Judge(self.needs)(witness.expected, witness.actual) is not False:
             return None
         return self._refutation(language, other, language.parse(witness.program))
 

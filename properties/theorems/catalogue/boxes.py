@@ -8,10 +8,11 @@ from judgments.store import Store, extent
 from judgments.tracing.paths import Expr, Untraceable
 from judgments.tracing.tracer import trace
 from judgments.values import Expressed, Loc
+from properties.mutants.sameness import prove_same
 from properties.proof.solver import Proof
 from properties.readings.threaded import threaded
 from properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
-from properties.theorems.whole_programs import SameOutcomes, Step, same_rules
+from properties.theorems.whole_programs import SameOutcomes, Step
 from semantics.eref import NewRef, SetRef
 
 
@@ -72,7 +73,7 @@ def _has_only_boxes(_: Language, language: Language) -> bool:
 def _prove_threaded(language: Language, _: Language) -> Proof:
     if not _has_only_boxes(language, language):
         return Proof("unknown", "a rule cannot be traced, or uses the store for more than single boxes")
-    return same_rules(language, language.with_rules(*map(threaded, language.rules)))
+    return prove_same(language, language.with_rules(*map(threaded, language.rules)))
 
 
 _LIST_IS_MAP = SameOutcomes(

@@ -117,5 +117,6 @@ PAIRS = (
         ),
         known_false=True,
         favour=[early_newpair],
+        around="newpair(E1, E2)",
     ),
 )

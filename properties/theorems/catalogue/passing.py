@@ -3,7 +3,6 @@
 from properties.search.comparison import Grade
 from properties.theorems.whole_programs import SameOutcomes
 from semantics.catalogue import builtin
-from semantics.common.forms import Assign, Call
 
 _WAYS = {"value": "mutable-pairs", **{way: f"call-by-{way}" for way in ("reference", "name", "need")}}
 
@@ -14,7 +13,7 @@ def _same_as(way: str, earlier: str) -> SameOutcomes:
         f"Every program gives the same result by {way} as by {earlier}.",
         lambda _: builtin(_WAYS[earlier]),
         known_false=True,
-        favour=(Assign, Call),
+        around="(proc (X) E1 E2)",
         needs=Grade.VALUES,
     )
 

@@ -68,9 +68,9 @@ class Tables(Theorem):
             return self._refutation(lab, failed[0])
         counts = ", ".join(f"{agreed.count(kind)} {kind}" for kind in sorted(set(agreed)))
         detail = f"{len(agreed)} operations ({counts}), with every key of every table read after each"
-        return Finding(
-            "tested" if {"set", "set!"} <= set(agreed) and not self.known_false else "unknown", detail
-        )
+        if self.known_false:
+            return Finding("unknown", f"it is said to be false, but no witness was found in {detail}")
+        return Finding("tested" if {"set", "set!"} <= set(agreed) else "unknown", detail)
 
     def _refutation(self, lab: Lab, operations: list[Operation]) -> Finding:
         for index in reversed(range(1, len(operations))):

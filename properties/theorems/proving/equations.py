@@ -1,16 +1,17 @@
 """Proving that two schemas end alike, whatever their metavariables, ρ and σ are."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import z3
 
 from judgments.terms import subterms
-from judgments.tracing.paths import Expr, Trace, Untraceable
+from judgments.tracing.paths import Expr, Untraceable
 from properties.proof.formulas import ending, settle
 from properties.proof.invariants import assume, established
-from properties.proof.solver import Formula, Proof, prove
+from properties.proof.solver import Formula, Proof, prove, solver_for
 from properties.search.shapes import repeats
 from properties.theorems.proving.layouts import assume_layouts
 from properties.theorems.proving.lemmas import assume_lemmas, premises
@@ -18,11 +19,17 @@ from properties.theorems.proving.tables import TableEncoder
 from properties.theorems.schemas import is_list
 from properties.theorems.sides import Sides
 
-OPEN_MODEL = "Z3's model may rest on what it cannot see: a premise, a primitive or an invariant"
-"""The reason in a proof that `differs`, when that is no sign that the claim is false."""
+Assuming = Callable[[TableEncoder], list[Formula]]
 
 
-def prove_sides(sides: Sides, assuming: Callable[[TableEncoder], list[Formula]] = lambda z: []) -> Proof:
+@dataclass(frozen=True)
+class Countermodel(Proof):
+    """Z3 has a model, though it knew the `hypotheses`. `integers` are what it gives some metavariables."""
+
+    integers: tuple[tuple[str, int], ...] = ()
+
+
+def prove_sides(sides: Sides, assuming: Assuming = lambda z: []) -> Proof:
     """`assuming` gives further hypotheses, which the caller must show with the verdict."""
     try:
         return _prove(sides, assuming)
@@ -30,7 +37,7 @@ def prove_sides(sides: Sides, assuming: Callable[[TableEncoder], list[Formula]] 
         return Proof("unknown", str(refusal))
 
 
-def _prove(sides: Sides, assuming: Callable[[TableEncoder], list[Formula]]) -> Proof:
+def _prove(sides: Sides, assuming: Assuming) -> Proof:
     z, traces = TableEncoder(), sides.traces
     left, right, *conditions = ends = [ending(z, traced) for traced in traces]
     given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
@@ -43,7 +50,33 @@ def _prove(sides: Sides, assuming: Callable[[TableEncoder], list[Formula]]) -> P
         proof = prove([*given, *z.all_facts()], differ)
         if proof.status != "differs":
             return settle(replace(proof, hypotheses=tuple(used)), *traces)
-    return Proof("differs", OPEN_MODEL if used or any(map(_is_open, traces)) else "")
+    integers = _integers(z, sides, [*given, differ], z3.And(left.concludes(), right.concludes()))
+    return Countermodel("differs", hypotheses=tuple(used), integers=integers)
+
+
+def _integers(
+    z: TableEncoder, sides: Sides, differ: list[Formula], both: Formula
+) -> tuple[tuple[str, int], ...]:
+    """From a model in which `both` sides give a value, if there is one: a rare input is found this way."""
+    values = {name: Expr("var", name) for name in sides.schemas.having("value", "integer")}
+    for ask in reversed(premises(sides.traces)):
+        if ask.args[1].op == "var":
+            values[ask.args[1].args[0]] = Expr("result", ask)
+    terms = {name: (z.exactly(z.value(x), [int]), z.int_of(z.value(x))) for name, x in values.items()}
+    for wanted in (both, True):
+        solver = solver_for([*differ, wanted, *z.all_facts()])
+        if solver.check() == z3.sat:
+            value = partial(solver.model().eval, model_completion=True)
+            return tuple(
+                (name, value(n).as_long()) for name, (is_int, n) in terms.items() if z3.is_true(value(is_int))
+            )
+    return ()
+
+
+def unseen(sides: Sides) -> set[object]:
+    """What the proof cannot look into: the primitives that the sides call, and the premises that stay open."""
+    steps = [step.expr for one in sides.traces for path in one.paths for step in path.did("ask", "call")]
+    return {(x.args[0], x.op == "ask" and x.args[1].op == "var") for x in steps}
 
 
 def _knowledge(z: TableEncoder, sides: Sides) -> Iterator[tuple[list[Formula], list[str]]]:
@@ -71,7 +104,3 @@ def _about_metavariables(z: TableEncoder, sides: Sides) -> Iterator[Formula]:
         for columns, _ in repeats(sides.language.syntax, type(part)):
             lists = [name for column in columns if (name := schemas.list_at(getattr(part, column)))]
             yield from (z.length(term[a]) == z.length(term[b]) for a, b in combinations(lists, 2))
-
-
-def _is_open(traced: Trace) -> bool:
-    return any(path.did("ask", "call") for path in traced.paths)
