@@ -18,6 +18,7 @@ from properties.equiv.algebra import Test
 from properties.equiv.paths import Path
 from properties.equiv.store import SymbolicStore
 from properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
+from properties.orders.survey import survey
 
 _LONGEST_PLACE = 8
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"
@@ -53,6 +54,7 @@ class Comparison:
         self._language = language
         self._path = path
         self._lexical = lexical
+        self._computes_addresses = survey(language).computes_addresses
         self.difference: Difference | None = None
         self.doubt = ""
         self.needed: list[Test] = []
@@ -157,6 +159,10 @@ class Comparison:
         except ProgramError:
             self.doubt = "a result holds a location that is not in the store"
             return None
+        if self._computes_addresses:
+            self.doubt = (
+                "a result holds a location, and a rule may compute from it the addresses of other cells"
+            )
         sides = zip(self._stores, pair[:2], strict=True)
         if not self._pair_up(
             pair, *(σ.cell(l) if isinstance(σ, SymbolicStore) else l.index for σ, l in sides)

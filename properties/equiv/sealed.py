@@ -1,11 +1,12 @@
 """A language's own rule functions, sealed so that they can be handed unknown numbers."""
 
+import inspect
 import math
 import typing
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
-from types import FunctionType, UnionType
+from types import BuiltinFunctionType, FunctionType, UnionType
 from typing import Any
 
 from judgments import numerals
@@ -133,15 +134,17 @@ class _PrimitiveSealer(Sealer):
 
     def _function(self, function: FunctionType) -> FunctionType:
         sealed = super()._function(function)
-        self._blind = None  # `_for_primitive` lets no function in that `_sees_only_types` has not passed
+        self._blind = None  # `_for_primitive` lets nothing in that could peek at an unknown number
         return sealed
 
     @staticmethod
     def _for_primitive(value: Any) -> Any:
         if value is type:
             return _type
-        if value is math:  # its functions see a number only through `__float__`, `__index__` and the like
-            return math
+        if value is math or getattr(value, "__module__", "") == "math":
+            return value  # these see a number only through `__float__`, `__index__` and the like
+        if isinstance(value, BuiltinFunctionType) and _may_peek(value):
+            return _on_values(value)
         if isinstance(value, FunctionType) and all(value is not real for real, _ in _STAND_INS):
             return (
                 NO_STAND_IN if _sees_only_types(value) and not audit.in_kernel(value) else _on_values(value)
@@ -149,11 +152,14 @@ class _PrimitiveSealer(Sealer):
         return _stand_in(value)
 
 
+def _may_peek(function: BuiltinFunctionType) -> bool:
+    if function.__module__ == "builtins":
+        return function.__name__ in audit.PEEKING_BUILTINS
+    return audit.is_pure_library_function(function) and function not in audit.OPERATORS
+
+
 def _sees_only_types(function: FunctionType) -> bool:
     outside = {name: value for _, name, value, _ in audit.outside_values(function)}
-    peeking = audit.PEEKING_BUILTINS - {"type"}
-    if any(getattr(value, "__name__", "") in peeking for value in outside.values()):
-        return False
     ops = [op for op, _ in audit.instructions(function.__code__)]
     for before, op in pairwise(ops):
         if op.opname.startswith("MATCH_") or op.opname == "PUSH_EXC_INFO":
@@ -169,13 +175,13 @@ def _sees_only_types(function: FunctionType) -> bool:
     return True
 
 
-def _on_values(function: FunctionType) -> Callable[..., Any]:
+def _on_values(function: Callable[..., Any]) -> Callable[..., Any]:
     reason = f"{function.__name__.strip('_')} cannot be followed for unknown numbers"
 
     def known(value: Any) -> Any:
         if type(value) is not Symbol and _may_hold_symbol(value):
             raise NeedsValues(reason)
-        return fixed(value, DOUBLES if function.__annotations__.get("return") is float else reason)
+        return fixed(value, DOUBLES if inspect.get_annotations(function).get("return") is float else reason)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
         return _data(function(*map(known, arguments), **{name: known(x) for name, x in keywords.items()}))

@@ -9,6 +9,7 @@ from judgments.store import Store, extent
 from judgments.terms import Term
 from judgments.values import Block, Loc
 
+_MOST_ITEMS = 200_000
 _ATOMS = (int, bool, str, type(None))
 
 
@@ -29,14 +30,18 @@ class Fingerprints:
         old, held = extent(base), extent(σ)
         changed = sorted(i for i in written if i in old and i in held and not _unchanged(σ, base, Loc(i)))
         if not self._rename:
-            changed += range(old.stop, held.stop)
+            changed += range(old.stop, held.stop)[:_MOST_ITEMS]
         items = [*roots, *(item for i in changed for item in (i, σ.read(Loc(i))))]
         return self.of_items(items, σ, old.stop) if self._rename else self.of_items([held.stop, *items])
 
     def of_items(
-        self, items: list[Any], σ: Store | None = None, first_new: int = 0, *, closures: bool = True
+        self, items: list[Any], σ: Store | None = None, first_new: int = 0, *, exact: bool = True
     ) -> tuple[Any, ...]:
-        """The key of `items`, and of the cells of σ from `first_new` on that they reach."""
+        """The key of `items`, and of the cells of σ from `first_new` on that they reach.
+
+        What is too large for a key gets one of its own. A key that is not `exact` is cut short instead, and leaves
+        out what functions keep.
+        """
         key: list[Any] = []
         seen: dict[int, int] = {}
         names: dict[int, int] = {}
@@ -44,6 +49,8 @@ class Fingerprints:
         queue = list(items)
         for item in queue:
             kind = type(item)
+            if len(key) >= _MOST_ITEMS:
+                return (*key, object()) if exact else tuple(key)
             if kind is int:
                 key.append(item)
             elif isinstance(item, Loc):
@@ -57,18 +64,21 @@ class Fingerprints:
             elif id(item) in seen:
                 key.append((seen[id(item)],))
             elif isinstance(item, Env):
-                seen[id(item)] = len(key)
-                bound = bindings(item) if closures else []
+                if exact:
+                    seen[id(item)] = len(key)
+                bound = bindings(item)
                 key.append((kind, *(name for name, _ in bound)))
                 queue += [denoted for _, denoted in bound]
             else:
                 inside = item if isinstance(item, tuple) else parts(item)
-                if inside:
+                if not exact and any(isinstance(part, Term) for part in inside):
+                    inside = [part for part in inside if not isinstance(part, Env)]
+                if inside and exact:
                     seen[id(item)] = len(key)
                 key.append((kind, len(inside)))
                 queue += inside
-                if isinstance(item, Block) and item.start.index in new:
-                    queue += map(item.start.plus, range(item.length))
+                if isinstance(item, Block) and item.start.index in new and len(queue) <= _MOST_ITEMS:
+                    queue += map(item.start.plus, range(min(item.length, _MOST_ITEMS)))
         return tuple(key)
 
     def _atom(self, item: Any) -> Any:

@@ -87,20 +87,17 @@ class Group:
         """Run the parts in turn, each in every order, depth first."""
         effort = self._machine.effort
         todo = [_Stage(self._start, 0, parts[0], None)]
-        seen: set[Any] | None = None
+        seen: set[Any] = set()
         while todo:
             stage = todo.pop()
             if effort.width and (len(parts) < len(self._operands) or len(self._ends) >= effort.width):
                 effort.leave_out()
                 return
-            if seen is not None:
-                key = stage.part, stage.left, self._key(stage)
-                if key in seen:
-                    continue
-                seen.add(key)
             following = yield from self._moves(stage)
-            if len(following) > 1 and seen is None:
-                seen = set()
+            if len(parts[stage.part]) > 1:
+                keyed = {(stage.part, moved.left, self._key(moved)): moved for moved in following}
+                following = [moved for key, moved in keyed.items() if key not in seen]
+                seen.update(keyed)
             part = stage.part + 1
             if part < len(parts):
                 following = [s if s.left else _Stage(s.state, part, parts[part], s.values) for s in following]

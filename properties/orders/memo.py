@@ -11,6 +11,7 @@ from properties.orders.footprints import NEXT, Watcher
 from properties.orders.results import Results
 
 _MOST_CELLS = 256
+_MOST_LOCATIONS = 5000
 _MOST_ENTRIES = 200_000
 
 
@@ -47,7 +48,8 @@ class Memo:
         for branch in results.answers:
             value, after = branch.out
             writes = {i: after.read(Loc(i)) for i in footprint.writes}
-            if any(i >= end for i in locations([value, *writes.values()])):
+            held = enumerate(locations([value, *writes.values()]))
+            if any(i >= end or count > _MOST_LOCATIONS for count, i in held):
                 return results
             effects.append(branch._replace(out=(value, writes)))
         cells = tuple(sorted(i for i in touched if i < end))

@@ -56,7 +56,11 @@ class Readiness:
                     except (ProgramError, LimitReached, AttributeError, ArithmeticError, TypeError):
                         plain = False  # the rule itself stops before it asks for this one
             frame = frame.application.parent
-        return ready, plain
+        return ([] if all(map(self._is_inert, ready)) else ready), plain
+
+    def _is_inert(self, operand: Operand) -> bool:
+        schedule = self.schedules.get((operand[0], type(operand[1])))
+        return schedule is not None and schedule.inert
 
     def _opened(self, operand: Operand) -> Operand | Frame:
         if not self.is_open_list(operand[0], operand[1]):

@@ -1,6 +1,7 @@
 """What a search of orders found."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Literal
 
 from judgments.display import Displayed
@@ -8,6 +9,7 @@ from judgments.outcome import Outcome
 from judgments.source import Span
 
 _SHOWN_CHARACTERS = 40
+_LONGEST_RUN = 4
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,15 @@ class Reordering:
         }
 
     def __str__(self) -> str:
-        ran = ", then ".join(map(str, self.operands)) + (" first" if len(self.operands) == 1 else "")
+        ranks = {
+            site.span.start: n for n, site in enumerate(sorted(self.operands, key=lambda s: s.span.start))
+        }
+        pieces: list[object] = []
+        for _, group in groupby(enumerate(self.operands), lambda pair: ranks[pair[1].span.start] - pair[0]):
+            run = [site for _, site in group]
+            long = len(run) > _LONGEST_RUN
+            pieces += [run[0], f"{len(run) - 2:,} more as written", run[-1]] if long else run
+        ran = ", then ".join(map(str, pieces)) + (" first" if len(pieces) == 1 else "")
         return f"in {self.form}{f', use {self.use}' if self.use > 1 else ''}: {ran}"
 
 

@@ -65,6 +65,8 @@ class Schedule:
         self._plans: dict[object, Callable[[Frame], Lookahead]] = {}
         self._lists: list[str] = []
         self.gap = ""
+        self.inert = False
+        """Does the rule conclude at once, with no premise, no use of the store and no way to fail?"""
         try:
             traced = trace(rule)
         except Untraceable as refusal:
@@ -72,6 +74,7 @@ class Schedule:
             self.fixed = True
             return
         self.fixed = bool(rule.sequential)
+        self.inert = all(not path.events and isinstance(path.end, Concluded) for path in traced.paths)
         if not traced.complete:
             types = subject_types(rule.form)
             self._lists = [name for name in fields(rule.form) if item_type(types[name])]

@@ -76,7 +76,7 @@ def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple
     """Results are told apart by all that they hold. Functions are told apart by their code alone."""
     seen = set()
     for (value, σ), _, _, trail in sorted(results.answers, key=lambda branch: departures(branch.trail)):
-        key = machine.fingerprints.of_items([value], σ, extent(σ).start, closures=False)
+        key = machine.fingerprints.of_items([value], σ, extent(σ).start, exact=False)
         if key in seen:
             continue
         seen.add(key)

@@ -4,19 +4,24 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from judgments.language import Language
+from judgments.nodes import fields
+from judgments.terms import Term
 from judgments.tracing.audit import attributes_used
 from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Path, Untraceable
 from judgments.tracing.tracer import trace
-from judgments.values import Loc
+from judgments.values import Block, Loc
 
 STORE_USES = ("read", "fresh", *STORE_UPDATES)
 
 
 @dataclass(frozen=True)
 class Survey:
-    """If a language `sees_addresses`, a program could notice locations being renamed or garbage dropped."""
+    """If a language `computes_addresses`, a value may reach cells that it does not name. If it `sees_addresses`, for
+    that or another reason, a program could notice locations being renamed or garbage being dropped.
+    """
 
     has_effects: bool
+    computes_addresses: bool
     sees_addresses: bool
 
 
@@ -28,9 +33,11 @@ def survey(language: Language) -> Survey:
         try:
             paths = [path for rule in language.rules for path in trace(rule).paths]
         except Untraceable:
-            return Survey(has_effects=True, sees_addresses=True)
+            return Survey(has_effects=True, computes_addresses=True, sees_addresses=True)
         effects = any(path.did(*STORE_UPDATES) for path in paths)
-        _SURVEYS[language] = Survey(effects, effects and any(map(_sees_addresses, paths)))
+        computes = any(_uses_address(part) for path in paths for x in path.expressions() for part in x.walk())
+        irregular = any(not is_threaded(path) or path.did("fresh", "release") for path in paths)
+        _SURVEYS[language] = Survey(effects, computes, computes or (effects and irregular))
     return _SURVEYS[language]
 
 
@@ -45,12 +52,6 @@ def is_threaded(path: Path) -> bool:
     return not isinstance(path.end, Concluded) or path.end.store == latest
 
 
-def _sees_addresses(path: Path) -> bool:
-    if not is_threaded(path) or path.did("fresh", "release"):
-        return True
-    return any(_uses_address(part) for expr in path.expressions() for part in expr.walk())
-
-
 def _uses_address(expr: Expr) -> bool:
     if expr.op == "plus":  # stepping from a `Block`'s start stays among the cells that it owns
         origin = expr.args[0]
@@ -58,5 +59,6 @@ def _uses_address(expr: Expr) -> bool:
     if expr.op == "call":
         return "index" in attributes_used(expr.args[0].function)
     if expr.op == "new":
-        return issubclass(expr.args[0], Loc)
+        made = expr.args[0]
+        return issubclass(made, Loc) or ("start" in fields(made) and not issubclass(made, Block | Term))
     return expr.op == "field" and expr.args[1] == "index"

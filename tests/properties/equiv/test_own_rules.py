@@ -1,13 +1,27 @@
 """Users' rules and primitives are followed exactly, or the verdict is not `proved`."""
 
 import math
+import operator
 import random
 from fractions import Fraction
 
 import pytest
 
 from properties.equiv.search import equiv
-from rhosigma import Env, Loc, ProgramError, RuleBug, Term, integer, primitive, rule, value_of
+from rhosigma import (
+    Env,
+    Kind,
+    Loc,
+    ProgramError,
+    RuleBug,
+    Term,
+    Value,
+    integer,
+    primitive,
+    rule,
+    seq,
+    value_of,
+)
 from semantics.catalogue import builtin
 
 
@@ -96,6 +110,11 @@ def peeks_by_identity(a, b):
     return 1 if a is b else 0
 
 
+@primitive
+def peeks_by_library(a, b):
+    return 1 if operator.is_(a, b) else 0
+
+
 def fails_with_number(a, b):
     raise ProgramError(f"code-{a}")
 
@@ -112,6 +131,7 @@ def fails_with_number(a, b):
         (peeks_by_match, "0"),
         (peeks_by_failure, "0"),
         (peeks_by_identity, "0"),
+        (peeks_by_library, "0"),
         (fails_with_number, "op(-(y, 1), 0)"),
     ],
 )
@@ -156,3 +176,30 @@ def test_functions_keep_what_a_rule_looks_up_by_itself():
     language = builtin("eref").extend("own", rules=[it], syntax={Op: "op(<a>, <b>)"})
     found = equiv(language, *(f"let it = {n} in proc (a) op(0, 0)" for n in (1, 2)))
     assert found.verdict == "refuted"
+
+
+def test_cells_that_a_value_reaches_only_by_arithmetic_are_not_overlooked():
+    class Twins(Value):
+        start: Loc
+
+    class Second(Term):
+        twins: Term
+
+    twins = Kind(Twins, error="not-a-pair")
+
+    @rule
+    def make(e: Op, ρ, σ0):
+        a, σ1 = yield value_of(e.a, ρ, σ0)
+        b, σ2 = yield value_of(e.b, ρ, σ1)
+        l, σ3 = σ2.allocate_row(seq([a, b]))
+        return Twins(l), σ3
+
+    @rule
+    def second(e: Second, ρ, σ0):
+        v, σ1 = yield value_of(e.twins, ρ, σ0)
+        return σ1.read(twins(v).start.plus(1)), σ1
+
+    syntax = {Op: "op(<a>, <b>)", Second: "second(<twins>)"}
+    language = builtin("eref").extend("own", rules=[make, second], syntax=syntax)
+    assert equiv(language, "op(1, 2)", "op(1, 3)").verdict == "unknown"
+    assert equiv(language, "second(op(1, y))", "y").verdict == "proved"

@@ -28,11 +28,22 @@ def compare(language, left, right, **options):
         ("call-by-reference", "begin (proc (a) set a = z y); y end", "z"),
         ("call-by-name", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "1"),
         ("call-by-need", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "0"),
-        ("mutable-pairs", "let p = newpair(y, 0) in begin setright(p, p); p end", "let q = newpair(y, 1) in begin setright(q, q); q end"),
+        (
+            "mutable-pairs",
+            "let p = newpair(y, 0) in begin setright(p, p); p end",
+            "let q = newpair(y, 1) in begin setright(q, q); q end",
+        ),
         ("arrays", STORES.format("i, 5", "j, 5", "a"), STORES.format("j, 5", "i, 5", "a")),
-        ("arrays", STORES.format("i, 5", "j, 6", "arrayref(a, i)"), STORES.format("i, 5", "j, 6", "if zero?(-(i, j)) then 6 else 5")),
-        ("arrays", "let a = newarray(n, 1) in let b = newarray(m, 2) in begin arrayset(a, i, 3); arrayref(b, j) end",
-         "begin arrayref(newarray(n, 0), i); arrayref(newarray(m, 0), j); 2 end"),
+        (
+            "arrays",
+            STORES.format("i, 5", "j, 6", "arrayref(a, i)"),
+            STORES.format("i, 5", "j, 6", "if zero?(-(i, j)) then 6 else 5"),
+        ),
+        (
+            "arrays",
+            "let a = newarray(n, 1) in let b = newarray(m, 2) in begin arrayset(a, i, 3); arrayref(b, j) end",
+            "begin arrayref(newarray(n, 0), i); arrayref(newarray(m, 0), j); 2 end",
+        ),
         ("bcfae", "{with {b {newbox x}} {seqn {setbox b {+ y 1}} {openbox b}}}", "{+ 1 y}"),
         ("curly", "{* {+ x y} {+ x y}}", "{+ {* x x} {* y {+ y {* 2 x}}}}"),
         ("curly-mut", "{record {a x} {b 2}}", "{set {record {b 2} {a 0}} a x}"),
@@ -47,7 +58,7 @@ def compare(language, left, right, **options):
         ("aaqz6", "{{aref {array + *} i} 2 2}", "{aref {array 4 4} i}"),
         ("aaqz6", '{substring "aaa" i {+ i 1}}', '{aref {make-array 3 "a"} i}'),
     ],
-)  # fmt: skip
+)
 def test_proved(language, left, right):
     assert compare(language, left, right).verdict == "proved"
 
@@ -63,8 +74,18 @@ def test_proved(language, left, right):
         ("eref", "if zero?(-(y, 1000003)) then 1 else y", "y", {"y": 1000003}),
         ("eref", "letrec f(n) = (f n) in if zero?(y) then (f 0) else zero?(-(y, 7))", "zero?(1)", {"y": 7}),
         ("eref", DOUBLE.replace("else", "else if zero?(-(n, 90)) then 1 else"), DOUBLE, {"y": 90}),
-        ("iref", "begin (proc (a) set a = 0 y); zero?(y) end", "if zero?(-(y, 4)) then y else zero?(y)", {"y": 4}),
-        ("arrays", STORES.format("i, 5", "j, 6", "arrayref(a, i)"), STORES.format("i, 5", "j, 6", "5"), {"i": 0, "j": 0, "n": 1}),
+        (
+            "iref",
+            "begin (proc (a) set a = 0 y); zero?(y) end",
+            "if zero?(-(y, 4)) then y else zero?(y)",
+            {"y": 4},
+        ),
+        (
+            "arrays",
+            STORES.format("i, 5", "j, 6", "arrayref(a, i)"),
+            STORES.format("i, 5", "j, 6", "5"),
+            {"i": 0, "j": 0, "n": 1},
+        ),
         ("arrays", "arraylength(newarray(n, 0))", "n", {"n": -1}),
         ("aaqz6", "{/ x x}", "1", {"x": 0}),
         ("aaqz6", "{if {<= 0 x} {equal? {* x x} 998001} false}", "false", {"x": 999}),
@@ -73,7 +94,7 @@ def test_proved(language, left, right):
         ("aaqz6", "{+ {+ x 0.5} 0.5}", "{+ x 1.0}", {"x": -(2**53) - 1}),
         ("records", "(num= (+ x 0.25) 1234567.25)", "false", {"x": 1234567}),
     ],
-)  # fmt: skip
+)
 def test_refuted(language, left, right, inputs):
     found = compare(language, left, right)
     assert (found.verdict, found.inputs) == ("refuted", inputs)
@@ -91,9 +112,24 @@ def test_refuted(language, left, right, inputs):
     ("language", "left", "right", "difference"),
     [
         ("mutable-pairs", "newpair(1, 2)", "newpair(1, 3)", "the result.right: 2 against 3"),
-        ("mutable-pairs", "let p = newpair(1, 2) in newpair(p, p)", "newpair(newpair(1, 2), newpair(1, 2))", "also elsewhere"),
-        ("arrays", STORES.format("i, 5", "j, 6", "a"), STORES.format("j, 6", "i, 5", "a"), "the result[0]: 6 against 5"),
-        ("arrays", "let p = newpair(0, 0) in newarray(2, p)", "let a = newarray(2, newpair(0, 0)) in begin arrayset(a, 1, newpair(0, 0)); a end", "[1]"),
+        (
+            "mutable-pairs",
+            "let p = newpair(1, 2) in newpair(p, p)",
+            "newpair(newpair(1, 2), newpair(1, 2))",
+            "also elsewhere",
+        ),
+        (
+            "arrays",
+            STORES.format("i, 5", "j, 6", "a"),
+            STORES.format("j, 6", "i, 5", "a"),
+            "the result[0]: 6 against 5",
+        ),
+        (
+            "arrays",
+            "let p = newpair(0, 0) in newarray(2, p)",
+            "let a = newarray(2, newpair(0, 0)) in begin arrayset(a, 1, newpair(0, 0)); a end",
+            "[1]",
+        ),
         ("arrays", "newarray(2, 0)", "newarray(3, 0)", "length: 2 against 3"),
         ("eref", "newref(zero?(0))", "newref(1)", "#t against 1"),
         ("records", "(record (a 1))", "(record (b 1))", "fields a against fields b"),
@@ -101,7 +137,7 @@ def test_refuted(language, left, right, inputs):
         ("eref", "let k = 1 in proc (a) k", "let k = 2 in proc (a) k", "1 against 2"),
         ("aaqz6", "{(a b) => a}", "{(a) => a}", "arity"),
     ],
-)  # fmt: skip
+)
 def test_results_that_only_print_alike(language, left, right, difference):
     found = compare(language, left, right)
     assert found.verdict == "refuted" and found.left == found.right and difference in found.difference

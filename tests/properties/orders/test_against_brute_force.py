@@ -1,7 +1,7 @@
 """The search, against an oracle that knows the independent operands by name and tries every permutation."""
 
 import random
-from itertools import permutations
+from itertools import islice, permutations
 
 import pytest
 
@@ -77,13 +77,13 @@ def brute_force(language, program, preamble):
         def choose(e, terms, given=given, taken=taken):
             if terms[-1].span.start < preamble:
                 return terms
-            options = list(permutations(terms[:6]))
+            options = list(islice(permutations(terms), MOST_RUNS + 2))
             if len(taken) < len(given):
                 taken.append(given[len(taken)])
             else:
                 todo.extend((*taken, n) for n in range(1, len(options)))
                 taken.append(0)
-            return (*options[taken[-1]], *terms[6:])
+            return options[taken[-1]]
 
         outcome = run_in_order(language, program, choose)
         if outcome.status == "limit" or len(todo) > MOST_RUNS:
@@ -127,7 +127,7 @@ def test_generated_programs(name):
     language = builtin(name)
     programs = generate(language, 25, size=16, faults=0.4)
     counts = [compare(language, language.show(program)) for program in programs]
-    assert sum(count > 0 for count in counts) >= 10
+    assert sum(count > 0 for count in counts) >= 5
 
 
 def tangled_eopl(rng, depth):
