@@ -15,7 +15,7 @@ from rhosigma.stepper.values import clipped
 
 MOST_STEPS = 2_000
 MOST_WORK = 20_000_000
-"""Cells compared. A run that keeps writing to a huge store is cut sooner than others."""
+"""A few seconds' worth: a run with a huge store or hundreds of bindings is cut sooner than others."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +52,7 @@ def film(language: Language, program: str, limits: Limits) -> Film:
         frames.append(_frame(moment, painter, outcome))
     rules = list(dict.fromkeys(frame["rule"] for frame in frames))
     span = root.subject.span if root else outcome.span
-    return Film(language, outcome, frames, rules, span.text if span else program, cut)
+    return Film(language, outcome, frames, rules, span.text if span else clipped(program), cut)
 
 
 def _frame(moment: Moment, painter: Painter, outcome: Outcome) -> dict[str, Any]:

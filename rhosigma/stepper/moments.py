@@ -35,7 +35,11 @@ class Place:
     @cached_property
     def given(self) -> frozenset[int]:
         """The locations that the rule was handed."""
-        return frozenset(locations([self.step.subject, self.step.context, self.env]))
+        subject = self.step.subject
+        is_code = isinstance(subject, Cons) and isinstance(
+            subject.first, Term
+        )  # it may be long, and has none
+        return frozenset(locations([None if is_code else subject, self.step.context, self.env]))
 
     def above(self, premise: Step) -> "Place":
         subject, own = premise.subject, self.step.subject

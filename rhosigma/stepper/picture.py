@@ -24,7 +24,7 @@ MOST_CELLS_TRACED = 2_000
 
 
 class Painter:
-    """Paints the moments of one run, in order. `work` counts the cells that it has had to compare."""
+    """Paints the moments of one run, in order. `work` estimates what that has cost so far."""
 
     def __init__(self, language: Language) -> None:
         self.values = Describer(language)
@@ -80,7 +80,9 @@ class Painter:
     def _environment(self, ρ: Env) -> tuple[Rows, str]:
         """The program's own bindings as rows, and a line about the others."""
         own, initial, top_level = [], [], False
-        for name, denoted in self.values.in_order(ρ):
+        bound = self.values.in_order(ρ)
+        self.work += len(bound) ** 2  # each may be a closure over the others
+        for name, denoted in bound:
             if not self.values.is_initial(name, denoted):
                 own.append((name, denoted))
             elif not isinstance(denoted, Loc):

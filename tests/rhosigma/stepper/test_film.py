@@ -169,3 +169,17 @@ def test_no_arrow_from_the_environment_or_a_value_in_hand_ends_in_grey(lang):
             assert not {slot.get("cell") for _, slot in frame["env"]["rows"] + frame["hand"]} & {
                 *frame["dead"]
             }
+
+
+def test_a_run_that_is_costly_to_draw_is_cut_sooner(monkeypatch):
+    program = "".join(f"let a{n} = proc (y) 0 in " for n in range(30)) + "1"
+    assert not filmed("iref", program).cut
+    monkeypatch.setattr("rhosigma.stepper.film.MOST_WORK", 1000)
+    run = filmed("iref", program)
+    assert (run.cut, run.outcome.text, len(run.frames) < 30) == (True, "1", True)
+
+
+def test_a_waiting_caller_shows_the_variable_that_a_parameter_aliases():
+    frame = giving(filmed("call-by-reference", "let f = proc (p) 7 in let a = 1 in -((f a), 1)"), "7")
+    [(waiting, rows)] = frame["held"]
+    assert (waiting, dict(rows)["a"]["cell"]) == ("diff", dict(frame["env"]["rows"])["p"]["cell"])
