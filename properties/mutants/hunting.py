@@ -12,7 +12,7 @@ from properties.mutants.catalogue import Mutant, mutants_of
 from properties.mutants.difference import Difference, find_difference
 from properties.parallel import Progress, run_jobs
 from properties.search.comparison import Grade
-from properties.search.scenes import scenes
+from properties.search.staging import scenes
 from properties.search.vocabulary import vocabulary
 from properties.verdicts import Witness
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import chain, islice
+from itertools import islice, product, starmap
 from typing import Any
 
 from judgments.environment import Env
@@ -14,13 +14,14 @@ from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
 from judgments.store import Store
 from judgments.terms import Term, replaced, size
-from properties.search.edits import atoms, rewrite
+from properties.search.edits import atoms, respell, rewrite
 from properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
 from properties.search.probes import fingerprint, probes
+from properties.search.scenes import containers
 from properties.search.sharing import Shared
 from properties.search.vocabulary import vocabulary
 
-_OBSERVERS = 40
+_OBSERVERS = 30
 
 
 class Grade(IntEnum):
@@ -71,7 +72,7 @@ def _ending(e: _Ending, ρ: Env, σ: Store) -> Derivation:
     value, σ = yield value_of(e.body, ρ, σ)
     values = [value]
     for name, variable in zip(e.names, e.variables, strict=False):
-        value, σ = (yield value_of(variable, ρ, σ)) if ρ.has(name) else (None, σ)
+        value, σ = (yield value_of(variable, ρ, σ)) if isinstance(ρ, Env) and ρ.has(name) else (None, σ)
         values.append(value)
     return (ρ, values), σ
 
@@ -96,6 +97,7 @@ class Comparison:
             lab.table[value_of, _Ending] = _ending
         self._observed: set[Any] = set()
         self.tally = Tally()
+        self.looks = 0  # at a state that differed, through an observer
 
     def grade(self, program: Term) -> Grade | None:
         expected = self._labs[0].outcome(program)
@@ -143,6 +145,7 @@ class Comparison:
             self._observed.add((marks, len(rows)))
             (ρ, values), σ = states[0]
             for observer in self._observers(body, values[0], (ρ, σ), names):
+                self.looks += 1
                 candidate = self.words.lets(rows, observer)
                 if (grade := self.grade(candidate)) is not None and (not best or grade < best[0]):
                     best = grade, candidate
@@ -151,7 +154,7 @@ class Comparison:
         return best
 
     def _observers(self, body: Term, value: Any, state: State, names: list[str]) -> Iterator[Term]:
-        """`body`, then a read; or then a write through one name and a read through another."""
+        """`body`, then a read; or then a write or an allocation, and a read."""
         words = self.words
         result = words.names[-2]
         context = words.let(result, Given(value), Here())
@@ -159,16 +162,27 @@ class Comparison:
             state, names = entered, [result, *names]
         reads, writes = probes(words, state, names)
         stores = [write(number) for write in writes for number in words.literals((4,))]
-        pairs = (both for store in stores for read in reads if (both := words.then(store, read)))
-        for observer in islice(chain(sorted(reads, key=size), pairs), _OBSERVERS):
-            if result not in atoms(observer, "name"):
-                joined = words.then(body, observer)
-            elif any(observer is read for read in reads):
-                joined = rewrite(observer, lambda t: replaced(body) if words.name_of(t) == result else t)
-            else:
-                joined = words.let(result, body, observer)
-            if joined and joined is not body:
-                yield joined
+        stores += [respell(sample.term, "literal", _four_for_one) for sample in containers(words)[:1]]
+
+        def after_body(term: Term, then: Term | None = None) -> Term | None:
+            """The body stands where `term` needs its value, if that is the one place; or else it comes first."""
+            whole = words.then(term, then) if then else term
+            if not whole or result not in atoms(whole, "name"):
+                return whole and words.then(body, whole)
+            if then and result in atoms(then, "name"):
+                return words.let(result, body, whole)
+            inlined = rewrite(whole, lambda part: replaced(body) if words.name_of(part) == result else part)
+            return (
+                inlined if size(inlined) == size(whole) + size(body) - 1 else words.let(result, body, whole)
+            )
+
+        yield from filter(None, map(after_body, sorted(reads, key=size)))
+        pairs = islice(product(stores, reads), _OBSERVERS)
+        yield from sorted(filter(None, starmap(after_body, pairs)), key=size)
+
+
+def _four_for_one(literal: Any) -> Any:
+    return 4 if same(literal, 1) else literal
 
 
 def _is_unbound(result: Any) -> bool:

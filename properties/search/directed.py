@@ -10,12 +10,14 @@ from itertools import product
 from typing import Any, TypeAlias
 
 from judgments.errors import ProgramError
+from judgments.nodes import same
 from judgments.rules import value_of
 from judgments.terms import Term, size
 from properties.search.edits import contents
 from properties.search.idioms import Idiom
 from properties.search.lab import NUMBER
-from properties.search.scenes import Entry, Scene, binders, scenes
+from properties.search.scenes import Entry, Scene, binders
+from properties.search.staging import scenes
 from properties.search.vocabulary import Vocabulary
 
 _Weighted: TypeAlias = Iterator[tuple[int, Term]]
@@ -27,7 +29,9 @@ def suspects(words: Vocabulary, rules: Collection[str], constants: Sequence[Any]
         stream
         for idiom, weight in _using(words, rules)
         for rank, scene in enumerate(scenes(words))
-        for stream in _in_scene(words, idiom, scene, scene.bank_with(constants), weight + min(rank, 1))
+        for stream in _in_scene(
+            words, idiom, scene, scene.bank_with(constants), weight + min(rank, 1) + scene.cell
+        )
     )
 
 
@@ -83,7 +87,9 @@ def _in_scene(
     for index in _term_slots(idiom):
         in_scope = index in idiom.passed or index in idiom.delayed
         offered = bank + [Entry(variable, NUMBER, 1) for variable in own if variable and in_scope]
-        menus[index] = [_as_operand(idiom, index, entry) for entry in offered if _suits(idiom, index, entry)]
+        menus[index] = [
+            _as_operand(words, idiom, index, entry) for entry in offered if _suits(idiom, index, entry)
+        ]
     for extra, names in enumerate([fresh, *hiding]):
         for more, used, around in _variables_for(words, idiom, scene):
             yield _placed(words, scene, around, _fillings(idiom, menus, names | used, base + extra + more))
@@ -114,8 +120,8 @@ def _suits(idiom: Idiom, index: int, entry: Entry) -> bool:
     return entry.sort is not None and idiom.takes(index, entry.sort)
 
 
-def _as_operand(idiom: Idiom, index: int, entry: Entry) -> Entry:
-    """Where anything will do, a number does first, and then a variable. Elsewhere, what is known to work does."""
+def _as_operand(words: Vocabulary, idiom: Idiom, index: int, entry: Entry) -> Entry:
+    """Where anything will do, a number does first, and then a variable. Where 1 fails, what worked comes first."""
     if idiom.accepts[index] is None:
         penalty = (
             0
@@ -126,9 +132,11 @@ def _as_operand(idiom: Idiom, index: int, entry: Entry) -> Entry:
         )
         return replace(entry, weight=entry.weight + penalty)
     example = idiom.example[index]
-    if entry.term is example.term and entry.sort == NUMBER:
-        return replace(entry, weight=0)
-    return entry
+    if example.sort != NUMBER or example is words.sample[NUMBER]:
+        return entry
+    return replace(
+        entry, weight=max(entry.weight - 2, 0) if same(entry.value, example.value) else entry.weight + 2
+    )
 
 
 def _fillings(idiom: Idiom, menus: dict[int, list[Entry]], fixed: dict[int, Any], base: int) -> _Weighted:
@@ -147,17 +155,18 @@ def _fillings(idiom: Idiom, menus: dict[int, list[Entry]], fixed: dict[int, Any]
 
 def _faulty_bank(words: Vocabulary) -> list[Entry]:
     """A value of each class, and the smallest term for each of a few kinds of error."""
-    values = {sample.sort[0]: Entry(sample.term, sample.sort, 1) for sample in reversed(words.samples)}
+    values = {sample.sort[0]: sample for sample in reversed(words.samples)}
     failures: dict[str, Term] = {}
     for term in sorted(_misuses(words), key=size):
         if isinstance(stop := words.lab.attempt(term, words.lab.start), ProgramError):
             failures.setdefault(stop.kind, term)
-    return [*list(values.values())[::-1], *(Entry(term, None, 1) for term in list(failures.values())[:3])]
+    bank = [Entry(sample.term, sample.sort, sample.sort != NUMBER) for sample in values.values()][::-1]
+    return bank + [Entry(term, None, rank > 1) for rank, term in enumerate(list(failures.values())[:4])]
 
 
 def _misuses(words: Vocabulary) -> Iterable[Term]:
     samples = words.samples[:1] + [sample for sample in words.samples if sample.sort != NUMBER][:1]
-    usable = [idiom for idiom in words.idioms if not idiom.uses]
+    usable = [idiom for idiom in words.idioms if idiom.accepts and not idiom.uses]
     return [
         idiom.written(dict.fromkeys(idiom.accepts, sample.term)) for idiom in usable for sample in samples
     ]

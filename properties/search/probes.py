@@ -8,6 +8,7 @@ from judgments.environment import Env, bindings
 from judgments.nodes import Node, parts
 from judgments.store import Store, extent
 from judgments.terms import Term
+from judgments.tracing.audit import CONSTANTS
 from judgments.values import Block, Loc
 from properties.search.idioms import Idiom, Sample
 from properties.search.lab import NUMBER, State, sort_of
@@ -19,6 +20,7 @@ Write: TypeAlias = Callable[[Term], Term]
 
 _DEPTH = 3
 _PLACES = 14
+_MARKS = 400
 
 
 def probes(words: Vocabulary, state: State, names: Iterable[str]) -> tuple[list[Term], list[Write]]:
@@ -71,24 +73,27 @@ def fingerprint(roots: list[Any], σ: Store, start: Env) -> tuple[Any, ...]:
     seen: set[int] = set()
     held = extent(σ)
     todo = roots[::-1]
-    while todo:
+    while todo and len(marks) < _MARKS:
         item = todo.pop()
-        if isinstance(item, Loc):
+        if isinstance(item, Loc) and type(item.index) is int:
             if item.index not in numbering:
                 numbering[item.index] = len(numbering)
                 todo.append(σ.read(item) if item.index in held else None)
-            marks.append((numbering[item.index],))
-        elif isinstance(item, Env):
-            if id(item) not in seen:
+            marks.append(numbering[item.index])
+        elif isinstance(item, Env | Node | tuple):
+            marks.append(item if isinstance(item, Term) else type(item))
+            if id(item) not in seen or not isinstance(item, Env):
                 seen.add(id(item))
-                own = [(n, x) for n, x in bindings(item) if not (start.has(n) and start.lookup(n) is x)]
-                marks.append(len(own))
-                todo += [part for binding in own for part in binding]
-        elif isinstance(item, Node):
-            marks.append(type(item))
-            todo += [] if isinstance(item, Term) else parts(item)
-            if isinstance(item, Block):
-                todo += [item.start.plus(offset) for offset in range(min(item.length, 8))]
+                todo += _inside(item, start)
         else:
-            marks.append(repr(item) if type(item) is not int else item)
+            marks.append((type(item), item if type(item) in CONSTANTS else None))
     return tuple(marks)
+
+
+def _inside(item: Env | Node | tuple[Any, ...], start: Env) -> list[Any]:
+    if isinstance(item, Env):
+        own = [(name, x) for name, x in bindings(item) if not (start.has(name) and start.lookup(name) is x)]
+        return [part for binding in own for part in binding]
+    if isinstance(item, Block) and isinstance(item.start, Loc) and type(item.length) is int:
+        return parts(item) + [item.start.plus(offset) for offset in range(min(item.length, _PLACES))]
+    return list(item) if isinstance(item, tuple) else [] if isinstance(item, Term) else parts(item)

@@ -7,18 +7,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
-from weakref import WeakKeyDictionary
 
 from judgments.nodes import Node, parts
 from judgments.terms import Term, size
-from properties.search.edits import contents, graft, positions, respell
+from properties.search.edits import respell
 from properties.search.idioms import Idiom, Sample
 from properties.search.lab import NUMBER, Here, Sort, State, sort_of
 from properties.search.probes import Write, fingerprint, probes
 from properties.search.vocabulary import Vocabulary
 
 _Weighted: TypeAlias = tuple[int, Term]
-_SCENES: WeakKeyDictionary[Vocabulary, list["Scene"]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -28,25 +26,33 @@ class Entry:
     term: Term
     sort: Sort | None
     weight: int
+    value: Any = None
 
 
 class Scene:
-    """The bindings `rows`, which leave `state`. Of its `names`, the first holds a number and the last can change."""
+    """The bindings `rows`, which leave `state`. Of its `names`, the first holds a number and the last can change.
+
+    `cell` says which of the places that can be written through the last name is the one to use.
+    """
 
     def __init__(
-        self, words: Vocabulary, rows: list[tuple[str, Term]], names: list[str], state: State
+        self, words: Vocabulary, rows: list[tuple[str, Term]], names: list[str], state: State, cell: int = 0
     ) -> None:
         self.rows = rows
         self.names = names
         self._words = words
         self._states = [state]
         self._write: Write | None = None
+        self.cell = cell
         self._reads, self._effects = self._reads_and_effects()
+        for number in words.literals((3,)) if rows else ():
+            self._states += filter(None, [words.lab.enter(words.lets([(names[0], number)], Here()), state)])
+        self.can_change = bool(self._effects)
         behaviours: dict[Any, Entry] = {}
         for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
             behaviour, sort = self._behaviour(term)
             if sort is not None:
-                behaviours.setdefault(behaviour, Entry(term, sort, weight))
+                behaviours.setdefault(behaviour, Entry(term, sort, weight, self._value(term)))
         self.bank = list(behaviours.values())
 
     def bank_with(self, constants: Iterable[Any]) -> list[Entry]:
@@ -55,7 +61,7 @@ class Scene:
         for value in constants:
             if term := self._words.literal(value):
                 after = [(weight, self._words.then(effect, term)) for weight, effect in self._effects]
-                extra += [Entry(x, sort_of(value), weight) for weight, x in [(0, term), *after] if x]
+                extra += [Entry(x, sort_of(value), weight, value) for weight, x in [(0, term), *after] if x]
         return self.bank + extra
 
     def _candidates(self) -> Iterator[_Weighted]:
@@ -82,8 +88,9 @@ class Scene:
 
     def _plain(self, variables: list[Term]) -> Iterator[_Weighted]:
         """What has no effect. Where a variable holds a structure, a new one of that sort comes later."""
-        yield from ((0, variable) for variable in variables)
-        held = [self._behaviour(variable)[1] for variable in variables]
+        structures = [variable for variable in variables if self._behaviour(variable)[1] != NUMBER]
+        yield from ((0, variable) for variable in structures)
+        held = [self._behaviour(variable)[1] for variable in structures]
         for sample in self._words.samples:
             usual = sample is self._words.sample[sample.sort] or sample.sort[0] is bool
             yield 0 if usual and sample.sort not in held and sample.size <= 3 else 2, sample.term
@@ -105,7 +112,7 @@ class Scene:
         ]
         closures = [closure for closure in bound if closure]
         yield from ((2, closure) for closure in closures)
-        made = [sample.term for sample in _containers(words)][:1] or closures
+        made = [sample.term for sample in containers(words)][:1] or closures
         yield from ((2, self._write(term)) for term in made if self._write)
 
     def _reads_and_effects(self) -> tuple[list[Term], list[_Weighted]]:
@@ -113,14 +120,20 @@ class Scene:
         words, (ρ, σ) = self._words, self._states[0]
         reads, writes = probes(words, (ρ, σ), self.names[-1:])
         numbers = words.literals((2, 3))
-        for write in writes if len(numbers) == 2 else ():
-            if written := words.lab.answer(write(numbers[0]), (ρ, σ)):
-                self._states = [(ρ, σ), (ρ, written[1])]
-                for read in filter(self._notices, reads):
-                    self._write = write
-                    steps = [(2, write(term)) for sort, term in self._computed_from(read) if sort == NUMBER]
-                    return [read], [(1, write(numbers[0])), *steps, (2, write(numbers[1]))]
+        tried = [
+            (write, words.lab.answer(write(numbers[0]), (ρ, σ))) for write in writes if len(numbers) == 2
+        ]
+        for write, (_, written) in [(write, answer) for write, answer in tried if answer][self.cell :]:
+            self._states = [(ρ, σ), (ρ, written)]
+            for read in filter(self._notices, reads):
+                self._write = write
+                steps = [(2, write(term)) for sort, term in self._computed_from(read) if sort == NUMBER]
+                return [read], [(1, write(numbers[0])), *steps, (2, write(numbers[1]))]
         return reads[:1], []
+
+    def _value(self, term: Term) -> Any:
+        answer = self._words.lab.answer(term, self._states[0])
+        return answer[0] if answer else None
 
     def _notices(self, read: Term) -> bool:
         before, after = (self._words.lab.answer(read, state) for state in self._states)
@@ -132,7 +145,9 @@ class Scene:
         for idiom in self._words.working:
             slots = [index for index in idiom.accepts if idiom.takes(index, NUMBER)]
             if slots and not (idiom.uses or idiom.writes or idiom.passed or idiom.delayed):
-                term = idiom.written({slots[0]: read})
+                term = idiom.written(
+                    dict.fromkeys(slots if idiom.accepts[slots[0]] is None else slots[:1], read)
+                )
                 behaviour, sort = self._behaviour(term)
                 arithmetic = all(sorts == (NUMBER,) for sorts in idiom.accepts.values())
                 differs = behaviour != self._behaviour(read)[0]
@@ -157,7 +172,6 @@ class Scene:
             sort = sort or sort_of(answer[0])
             roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
-            marks += _terms_in(answer[0])
         return tuple(marks), sort
 
 
@@ -175,29 +189,7 @@ def binders(words: Vocabulary, idiom: Idiom) -> dict[int, Any]:
     return {index: words.names[1 + rank % (len(words.names) - 1)] for rank, index in enumerate(slots)}
 
 
-def scenes(words: Vocabulary) -> list[Scene]:
-    """One for each way to change something: by assignment, and through each class of structure."""
-    if words not in _SCENES:
-        _SCENES[words] = list(_scenes(words))
-    return _SCENES[words]
-
-
-def _scenes(words: Vocabulary) -> Iterator[Scene]:
-    lab = words.lab
-    if not words.binds or not words.samples:
-        yield Scene(words, [], words.numeric_globals[:1], lab.start)
-        return
-    # Shadowing a name that programs start with lets a wrong environment give a wrong number, not an error.
-    number = (*words.numeric_globals, words.names[-3])[0], (words.literal(0) or words.samples[0].term)
-    settings = [[number, (words.names[0], _holding_zero(words, held.term))] for held in _containers(words)]
-    if not settings or any(idiom.writes and idiom.uses for idiom in words.working):
-        settings.insert(0, [number])
-    for rows in settings:
-        if state := lab.enter(words.lets(rows, Here()), lab.start):
-            yield Scene(words, rows, [name for name, _ in rows], state)
-
-
-def _containers(words: Vocabulary) -> list[Sample]:
+def containers(words: Vocabulary) -> list[Sample]:
     """A sample of each class of structure that some form takes apart, functions aside."""
     found: dict[type, Sample] = {}
     for sample in words.samples:
@@ -209,11 +201,3 @@ def _containers(words: Vocabulary) -> list[Sample]:
 
 def _terms_in(value: Any) -> list[Term]:
     return [part for part in parts(value) if isinstance(part, Term)] if isinstance(value, Node) else []
-
-
-def _holding_zero(words: Vocabulary, term: Term) -> Term:
-    """`term` with 0 for its last constant, if it still runs: tests for zero then notice a write."""
-    routes = [route for part, route in positions(term) if contents(part, "literal")]
-    zero = words.literal(0)
-    changed = graft(routes[-1], zero) if routes and zero else term
-    return changed if words.lab.answer(changed, words.lab.start) else term

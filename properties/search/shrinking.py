@@ -157,7 +157,7 @@ class Shrinker:
                 values = [child for child in children if child is not body and child is not owner]
                 if name in atoms(body, "name"):
                     yield from (self._substituted(body, name, value) for value in values)
-                    others = [*self._words.numeric_globals[:1], *self._names()]
+                    others = [*self._words.numeric_globals[:2], *self._names()]
                     yield from (
                         respell(body, "name", _swap(name, other)) for other in others if other != name
                     )

@@ -1,6 +1,6 @@
 """All that the search knows of a language. It is learnt once, from the language's syntax and rules."""
 
-from weakref import WeakKeyDictionary
+from functools import lru_cache
 
 from judgments.language import Language
 from judgments.terms import Term, replaced
@@ -9,8 +9,6 @@ from properties.search.lab import Lab, Sort
 from properties.search.learning import Learner
 from properties.search.literals import constants_in
 from properties.search.spelling import LABELS, Spelling
-
-_LEARNT: WeakKeyDictionary[Language, "Vocabulary"] = WeakKeyDictionary()
 
 
 class Vocabulary(Spelling):
@@ -62,7 +60,6 @@ def _is_sequence(idiom: Idiom) -> bool:
     return plain and list(idiom.accepts.values()) == [None, None] and idiom.passed == (max(idiom.accepts),)
 
 
+@lru_cache(maxsize=64)
 def vocabulary(language: Language) -> Vocabulary:
-    if language not in _LEARNT:
-        _LEARNT[language] = Vocabulary(language)
-    return _LEARNT[language]
+    return Vocabulary(language)

@@ -23,20 +23,24 @@ from properties.verdicts import Witness
 
 SLIDE = 25
 """The most nodes that fit a slide. A larger witness loses to a smaller one, however well it teaches."""
-_SMALL = 17
+_SMALL = 12
 """A witness of the best grade that is no larger than this ends the search."""
+_LARGE = 18
+_PADDING = 3
+"""About how many nodes of a scene shrinking takes away."""
+_BATCHES = 9
+_ENOUGH = 5
 
 
 class _Budget(NamedTuple):
-    """How many programs to try; and how many more, once there is a witness that might be bettered."""
+    """How many programs to try; and, once there is a witness, how many more for a better one or a smaller one."""
 
     programs: int
-    second_thoughts: int
+    for_better: int
+    for_smaller: int
 
 
-_DIRECTED, _FAULTY, _RANDOM = _Budget(600, 150), _Budget(300, 0), _Budget(200, 30)
-_BATCHES = 9
-_ENOUGH = 5
+_DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget(200, 30, 0)
 
 
 class _Find(NamedTuple):
@@ -133,28 +137,37 @@ class Hunt:
                 for _, tally in scans:
                     self.tally.add(tally)
                 hits = [self._expected.parse(text) for text, _ in scans if text]
-                self._search(hits, _Budget(_BATCHES, _BATCHES), scaled=False)
+                self._search(hits, _Budget(_BATCHES, _BATCHES, _BATCHES), scaled=False)
         if not self._best:
             return None
         best = self._best if self._best.shrunk else self._shrunk(self._best)
-        named = tidied(self._comparison.words, best.term, self._as_good_as(best), grow=best.size < _SMALL)
+        named = tidied(
+            self._comparison.words,
+            best.term,
+            self._as_good_as(best),
+            grow=best.size != _SMALL and best.size < SLIDE,
+        )
         return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
 
     def _search(self, programs: Iterable[Term], budget: _Budget, *, scaled: bool = True) -> None:
         effort = self._effort if scaled else 1
         left = round(budget.programs * effort)
-        if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
-            return
-        for program in programs:
-            if self._best and self._best.size <= SLIDE:
-                left = min(left, round(budget.second_thoughts * effort))
-            if left <= 0:
+        for program in programs if self._patience(budget) else ():
+            left = min(left, round(self._patience(budget) * effort)) - 1
+            if left < 0:
                 return
-            left -= 1
+            looks = self._comparison.looks
             if found := self._comparison.examine(program):
                 self._weigh(_Find(*found, size(found[1])))
-                if self._best and self._best.grade <= self._ideal and self._best.size <= _SMALL:
-                    return
+            left -= (self._comparison.looks - looks) // 4 if self._best else 0
+
+    def _patience(self, budget: _Budget) -> int:
+        """The most programs that are still worth trying, given what has been found."""
+        if not self._best or self._best.size > SLIDE:
+            return budget.programs
+        if self._best.grade > self._ideal or self._best.size > _LARGE:
+            return budget.for_better
+        return budget.for_smaller if self._best.size > _SMALL else 0
 
     def _random_programs(self, seed: int) -> Iterator[Term]:
         language = self._comparison.words.lab.language
@@ -179,7 +192,11 @@ class Hunt:
     def _weigh(self, find: _Find) -> None:
         """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""
         best = self._best
-        if best and best.size <= SLIDE and (find.grade, find.size) >= (best.grade, best.size):
+        if (
+            best
+            and best.size <= SLIDE
+            and (find.grade, find.size - _PADDING * best.shrunk) >= (best.grade, best.size)
+        ):
             return
         if find.grade <= self._ideal or find.size > SLIDE or (best and best.shrunk):
             find = self._shrunk(find)

@@ -2,6 +2,7 @@
 
 import sys
 from textwrap import fill
+from typing import Literal
 
 import click
 
@@ -12,6 +13,13 @@ from rhosigma.loading import language
 from rhosigma.options import jobs_option, json_option, variant_option
 from rhosigma.progress import progress
 from rhosigma.reports import show_witness
+
+_CLAIMS: dict[str, tuple[Literal["good", "bad", "warn"], str]] = {
+    "refuted": ("bad", "differ"),
+    "proved": ("good", "are the same"),
+    "tested": ("warn", "may differ, but no witness was found"),
+    "unknown": ("warn", "could not be compared"),
+}
 
 
 @click.command()
@@ -39,15 +47,10 @@ def command(first: str, second: str | None, variant: str | None, as_json: bool, 
     names = (expected.name, actual.name) if expected.name != actual.name else (first, second or first)
     if as_json:
         say_json(found.to_json())
-    elif found.witness:
-        say(
-            f"{paint('refuted', 'bad')}: {names[0]} and {names[1]} differ\n\n{show_witness(found.witness, *names)}"
-        )
     else:
-        claim = "are the same" if found.verdict == "proved" else "may differ, but no witness was found"
-        say(
-            f"{paint(found.verdict, 'good' if found.verdict == 'proved' else 'warn')}: {names[0]} and {names[1]} {claim}"
-        )
-        say(fill(found.detail, 100, initial_indent="  ", subsequent_indent="  "))
+        colour, claim = _CLAIMS[found.verdict]
+        say(f"{paint(found.verdict, colour)}: {names[0]} and {names[1]} {claim}")
+        detail = fill(found.detail, 100, initial_indent="  ", subsequent_indent="  ")
+        say(show_witness(found.witness, *names) if found.witness else detail)
     if found.verdict in ("refuted", "unknown"):
         sys.exit(FINDING)

@@ -3,6 +3,7 @@
 from itertools import groupby
 from statistics import median
 from textwrap import fill
+from typing import Literal
 
 import click
 
@@ -13,7 +14,11 @@ from rhosigma.options import jobs_option, json_option
 from rhosigma.progress import progress
 from rhosigma.reports import show_witness
 
-_COLOURS = {"caught": "good", "equivalent": "dim", "unknown": "warn"}
+_COLOURS: dict[str, Literal["good", "dim", "warn"]] = {
+    "caught": "good",
+    "equivalent": "dim",
+    "unknown": "warn",
+}
 
 
 @click.command()
@@ -51,7 +56,7 @@ def _heading(finding: Finding) -> str:
 
 
 def _entry(finding: Finding) -> str:
-    status = paint(finding.status, _COLOURS[finding.status])  # type: ignore[arg-type]
+    status = paint(finding.status, _COLOURS[finding.status])
     head = f"  {finding.id}  {status}\n{_indented(finding.description)}"
     if finding.witness:
         return f"{head}\n{show_witness(finding.witness, margin=4)}"
