@@ -14,13 +14,19 @@ _WORK_BETWEEN_LOOKS = 200
 
 
 class Effort:
-    """`budget` counts rule applications over all orders, and `fuel` those of one; 0 lifts any of the three."""
+    """`budget` counts rule applications over all orders, and `fuel` those of one; 0 lifts these and `seconds`.
 
-    def __init__(self, fuel: int, budget: int, seconds: float) -> None:
+    Once some order has run out of fuel, the search may do only `patience` more work.
+    """
+
+    def __init__(
+        self, fuel: int, budget: int, seconds: float, began: float, patience: float = math.inf
+    ) -> None:
         self.fuel = fuel or math.inf
         self._budget = budget or math.inf
         self._seconds = seconds or math.inf
-        self._began = time.monotonic()
+        self._began = began
+        self._patience = patience
         self.next_look = 0
         self.width: int | None = None
         self._why = ""
@@ -35,7 +41,7 @@ class Effort:
         if self._full:
             raise LimitReached(self._full.limit, self._full.message)
         if elapsed > 1:
-            raise LimitReached("steps", f"stopped at the search's limit of {self._seconds:g} s")
+            raise LimitReached("steps", "stopped at the search's time limit")
         self.next_look = work + _WORK_BETWEEN_LOOKS
 
     def take_stock(self, work: int) -> float:
@@ -60,6 +66,10 @@ class Effort:
             self._why = f"the search spent {spent}, and left some orders out"
         self.width = _WIDTHS[stage]
         return elapsed
+
+    def out_of_fuel(self, work: int) -> LimitReached:
+        self._budget = min(self._budget, work + self._patience)
+        return LimitReached("steps", f"stopped after {self.fuel:,} rule applications")
 
     def leave_out(self) -> None:
         self.cut = self._why

@@ -86,7 +86,7 @@ class Machine:
             place = goal[1]
         state = State(goal, place, steps, trail)
         if steps >= fuel:
-            reason = LimitReached("steps", f"stopped after {self.effort.fuel:,} rule applications")
+            reason = self.effort.out_of_fuel(self.watcher.work)
         elif self.depth > MAX_DEPTH:
             reason = LimitReached("depth", f"more than {MAX_DEPTH:,} rules are waiting on a premise")
         else:

@@ -12,7 +12,6 @@ from properties.orders.results import Results
 
 _MOST_CELLS = 256
 _MOST_LOCATIONS = 5000
-_MOST_ENTRIES = 200_000
 
 
 class Memo:
@@ -22,10 +21,16 @@ class Memo:
         self._fingerprints = fingerprints
         self._watcher = watcher
         self._known: dict[Any, dict[tuple[int, ...], dict[Any, Results]]] = {}
-        self._entries = 0
+        self._contexts: dict[int, tuple[Any, int]] = {}
+        self._numbers: dict[Any, int] = {}
 
     def question(self, premise: Premise) -> Any:
-        return self._key(list(premise[:3]))
+        """A key for the premise without its store. Many operands share one context, so that gets a number."""
+        judgment, subject, context, _ = premise
+        if id(context) not in self._contexts:
+            number = self._numbers.setdefault(self._key([context]), len(self._numbers))
+            self._contexts[id(context)] = context, number
+        return judgment, self._key([subject]), self._contexts[id(context)][1]
 
     def recall(self, question: Any, σ: Store) -> Results | None:
         for cells, by_contents in self._known.get(question, {}).items():
@@ -55,9 +60,6 @@ class Memo:
         cells = tuple(sorted(i for i in touched if i < end))
         if any(i not in extent(σ) for i in cells):
             return results
-        self._entries += 1
-        if self._entries % _MOST_ENTRIES == 0:
-            self._known.clear()
         by_contents = self._known.setdefault(question, {}).setdefault(cells, {})
         by_contents[self._contents(cells, σ)] = Results(effects, results.stops, footprint)
         answers = [branch._replace(out=_answer(branch.out, σ)) for branch in effects]

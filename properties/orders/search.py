@@ -1,5 +1,6 @@
 """Every outcome that some order of evaluation gives a program."""
 
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
@@ -24,6 +25,8 @@ from properties.orders.shortcut import only_outcome
 from properties.orders.survey import survey
 from properties.orders.trails import Trail, TrailReader, departures
 
+_FIRST_FUEL = 20_000
+
 
 def orders(
     language: Language,
@@ -39,16 +42,37 @@ def orders(
     `fuel` bounds the rule applications of one order, `budget` those of the whole search, and `seconds` its time.
     0 lifts any of them.
     """
-    term = _placed(language, program)
-    effort = Effort(FUEL if fuel is None else fuel, budget, seconds)
+    term, began = _placed(language, program), time.monotonic()
     sees_addresses = survey(language).sees_addresses or memory is not None
+    full = FUEL if fuel is None else fuel
+
+    def search(effort: Effort) -> Orders:
+        return _search(Machine(language, term, effort, sees_addresses=sees_addresses), term, memory)
+
     if not sees_addresses and (
         only := only_outcome(language, term, READ_ONLY_FUEL if fuel is None else fuel)
     ):
         return Orders((Ending(only, Order(())),), (), ())
-    machine = Machine(language, term, effort, sees_addresses=sees_addresses)
-    with closing(effort):
-        results = explore(machine, opening(language, term, Limits(memory=memory)))
+    if 0 < full <= _FIRST_FUEL:
+        return search(Effort(full, budget, seconds, began))
+    # With little fuel first, so that an order that never ends leaves time for those that do.
+    first = search(Effort(_FIRST_FUEL, budget, seconds, began, patience=2 * _FIRST_FUEL))
+    if all(ending.outcome != Outcome("limit", "steps") for ending in first.outcomes):
+        return first
+    second = search(Effort(full, budget, seconds, began))
+    known = {_printed(ending.outcome) for ending in second.outcomes}
+    missed = [e for e in first.outcomes if e.outcome.status != "limit" and _printed(e.outcome) not in known]
+    conflicts = dict.fromkeys((*second.conflicts, *first.conflicts))
+    return Orders((*second.outcomes, *missed), tuple(conflicts), second.cuts)
+
+
+def _printed(outcome: Outcome) -> object:
+    return outcome, outcome.message, outcome.span
+
+
+def _search(machine: Machine, term: Term, memory: int | None) -> Orders:
+    with closing(machine.effort) as effort:
+        results = explore(machine, opening(machine.language, term, Limits(memory=memory)))
     reached = [*_values(machine, term, results), *results.stops.values()]
     reached.sort(key=lambda pair: departures(pair[1]))
     reader = TrailReader()

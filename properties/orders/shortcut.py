@@ -8,9 +8,11 @@ from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.limits import Limits
 from judgments.outcome import Outcome, run
+from judgments.rules import Rule
 from judgments.terms import Term
 from judgments.tracing.tracer import trace
 
+_DEPTH = 250_000
 _READ_ONLY: WeakKeyDictionary[Language, Language] = WeakKeyDictionary()
 
 
@@ -18,14 +20,16 @@ def only_outcome(language: Language, program: Term, fuel: int) -> Outcome | None
     """The program's value, if it comes to one without writing. No rule of `language` may see addresses."""
     if language not in _READ_ONLY:
         rules = [
-            replace(rule, function=_stop, readings=())
-            if any(path.did("write") for path in trace(rule).paths)
-            else rule
+            replace(rule, function=_stop, readings=()) if _may_write(rule) else rule
             for rule in language.rules
         ]
         _READ_ONLY[language] = replace(language, rules=tuple(rules), parent=None)
-    outcome = run(_READ_ONLY[language], program, Limits(steps=fuel))
+    outcome = run(_READ_ONLY[language], program, Limits(steps=fuel, depth=_DEPTH))
     return outcome if outcome.status == "value" else None
+
+
+def _may_write(rule: Rule) -> bool:
+    return not trace(rule).complete or any(path.did("write") for path in trace(rule).paths)
 
 
 def _stop(subject: Any, context: Any, σ: Any) -> Any:

@@ -155,6 +155,17 @@ def test_limits(language, program, limit):
     assert limit in found.cuts[0]
 
 
+def test_a_long_run_that_never_writes_needs_no_search():
+    found = orders(IREF, "letrec f(n) = if zero?(n) then 7 else (f -(n, 1)) in (f 50000)", seconds=0)
+    assert (printed(found), found.complete) == (["7"], True)
+
+
+def test_a_long_run_that_writes_is_searched_again_with_more_fuel():
+    program = "letrec f(n) = if zero?(n) then x else (f -(n, 1)) in -((f 2300), set x = 0)"
+    found = orders(IREF, program, seconds=0)
+    assert (printed(found), found.complete) == (["-17", "-27"], True)
+
+
 def test_deep_programs_and_cyclic_stores():
     deep = "-(1, " * 2000 + "-(x, set x = 0)" + ")" * 2000
     assert printed(orders(IREF, deep, seconds=0)) == ["-17", "-27"]
