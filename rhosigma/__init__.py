@@ -1,24 +1,84 @@
 """An executable specification of the small languages with which courses teach state.
 
-Users import from here only, and every name in `__all__` is a promise.
+Users import from here and from `rhosigma.languages` only, and every name in `__all__` is a promise.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import rhosigma.typeset.notebook  # noqa: F401 (it tells Jupyter how to show things)
 from judgments.environment import EMPTY_ENV, Env, Procedure
-from judgments.errors import DefinitionError, ProgramError, RuleBug
+from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 from judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
 from judgments.language import Language, Variant
+from judgments.limits import Limits
 from judgments.nodes import Cons, Empty, Seq, same, seq
+from judgments.outcome import Outcome
 from judgments.primitives import primitive
 from judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value_of, values_of
 from judgments.store import Store
 from judgments.terms import Label, Name, Term
 from judgments.values import Block, Loc, Value
-from rhosigma.checking import check
+from rhosigma.errors import InputError
 from rhosigma.loading import language
 from rhosigma.running import run
 
+# These are imported on first use, so that running a program starts quickly.
+_LAZY = {
+    "Agreement": "properties.theorems.agreement",
+    "Equation": "properties.theorems.equation",
+    "defined": "properties.theorems.equation",
+    "distinct": "properties.theorems.equation",
+    "waive": "properties.theorems.theorem",
+    "audit": "rhosigma.auditing.session",
+    "run_cases": "rhosigma.cases.testing",
+    "check": "rhosigma.checking",
+    "diff": "rhosigma.comparing",
+    "mutants": "rhosigma.comparing",
+    "equiv": "rhosigma.exploring",
+    "orders": "rhosigma.exploring",
+    "WrongResult": "rhosigma.notes.fences",
+    "build_notes": "rhosigma.notes.site",
+    "step_through": "rhosigma.stepper.page",
+    "score": "rhosigma.suites.scoring",
+    "suite": "rhosigma.suites.writing",
+    "assert_theorem": "rhosigma.theorems",
+    "old_record_unused": "rhosigma.theorems",
+    "typeset_derivation": "rhosigma.typeset.derivations",
+    "typeset_rules": "rhosigma.typeset.rules",
+}
+
+if TYPE_CHECKING:
+    from properties.theorems.agreement import Agreement
+    from properties.theorems.equation import Equation, defined, distinct
+    from properties.theorems.theorem import waive
+    from rhosigma.auditing.session import audit
+    from rhosigma.cases.testing import run_cases
+    from rhosigma.checking import check
+    from rhosigma.comparing import diff, mutants
+    from rhosigma.exploring import equiv, orders
+    from rhosigma.notes.fences import WrongResult
+    from rhosigma.notes.site import build_notes
+    from rhosigma.stepper.page import step_through
+    from rhosigma.suites.scoring import score
+    from rhosigma.suites.writing import suite
+    from rhosigma.theorems import assert_theorem, old_record_unused
+    from rhosigma.typeset.derivations import typeset_derivation
+    from rhosigma.typeset.rules import typeset_rules
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'rhosigma' has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
 __all__ = [
     "EMPTY_ENV",
+    "Agreement",
     "Block",
     "Conclusion",
     "Cons",
@@ -26,12 +86,17 @@ __all__ = [
     "Derivation",
     "Empty",
     "Env",
+    "Equation",
+    "InputError",
     "Judgment",
     "Kind",
     "Label",
     "Language",
+    "LimitReached",
+    "Limits",
     "Loc",
     "Name",
+    "Outcome",
     "Procedure",
     "ProgramError",
     "RuleBug",
@@ -40,20 +105,38 @@ __all__ = [
     "Term",
     "Value",
     "Variant",
+    "WrongResult",
     "apply",
+    "assert_theorem",
+    "audit",
     "boolean",
+    "build_notes",
     "check",
+    "defined",
+    "diff",
+    "distinct",
+    "equiv",
     "integer",
     "language",
+    "mutants",
     "number",
+    "old_record_unused",
+    "orders",
     "primitive",
     "procedure",
     "reference",
     "rule",
     "run",
+    "run_cases",
     "same",
+    "score",
     "seq",
+    "step_through",
     "string",
+    "suite",
+    "typeset_derivation",
+    "typeset_rules",
     "value_of",
     "values_of",
+    "waive",
 ]

@@ -53,17 +53,17 @@ def replayed(rule: Rule, traced: Trace) -> Rule:
         while position < len(paths[0].events):
             event = paths[0].events[position]
             if isinstance(event, Assumed):
-                taken = replace(event, truth=bool(_computed(event.condition, known)))
+                taken = replace(event, truth=bool(computed(event.condition, known)))
                 paths = tuple(path for path in paths if path.events[position] == taken)
             elif event.expr.op == "ask":
                 judgment, *arguments = event.expr.args
-                known[event.expr] = yield judgment(*(_computed(argument, known) for argument in arguments))
+                known[event.expr] = yield judgment(*(computed(argument, known) for argument in arguments))
             else:
-                _computed(event.expr, known)
+                computed(event.expr, known)
             position += 1
         end = paths[0].end
         if isinstance(end, Concluded):
-            return _computed(end.value, known), _computed(end.store, known)
+            return computed(end.value, known), computed(end.store, known)
         if isinstance(end, Failed) and end.kind != "limit":
             raise ProgramError(end.kind)
         raise LimitReached("steps", "the trace stops here")
@@ -71,9 +71,9 @@ def replayed(rule: Rule, traced: Trace) -> Rule:
     return replace(rule, readings=(lambda function, prepare: application,))
 
 
-def _computed(expr: Expr, known: dict[Expr, Any]) -> Any:
+def computed(expr: Expr, known: dict[Expr, Any]) -> Any:
     if expr not in known:
-        arguments = [_computed(arg, known) if isinstance(arg, Expr) else arg for arg in expr.args]
+        arguments = [computed(arg, known) if isinstance(arg, Expr) else arg for arg in expr.args]
         if expr.op in _OPERATIONS:
             known[expr] = _OPERATIONS[expr.op](*arguments)
         else:

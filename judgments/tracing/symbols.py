@@ -147,7 +147,7 @@ class Symbol(Opaque):
         return list(self)[index]
 
     def __format__(self, _: str) -> str:  # type: ignore[override]
-        if not _only_in_message():
+        if not only_in_message():
             self._unsupported()
         return PLACEHOLDER
 
@@ -185,7 +185,7 @@ def _as_seq(items: Any) -> Any:
     return items if isinstance(items, Symbol | Seq) else seq(items)
 
 
-def _only_in_message() -> bool:
+def only_in_message() -> bool:
     """Does the rule go straight from here to `raise Error(...)`, with no way to branch on the text?"""
     frame = sealed_frame()
     if frame is None:

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from judgments import numerals
 from judgments.limits import check_size
 from judgments.nodes import Unknown
-from judgments.tracing.symbols import PLACEHOLDER, _only_in_message
+from judgments.tracing.symbols import PLACEHOLDER, only_in_message
 from properties.equiv.algebra import Exact, Sum, Test
 from properties.equiv.paths import NeedsValues, Path
 
@@ -176,7 +176,7 @@ class Symbol(Unknown):
         return int(fixed(self, "Python's int is not followed for unknown numbers"))
 
     def __format__(self, spec: str) -> str:
-        if _only_in_message():
+        if only_in_message():
             return PLACEHOLDER
         return format(fixed(self, "the digits of an unknown number are not followed"), spec)
 

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any, TypeAlias
 
 from judgments.tracing.paths import Expr
-from judgments.tracing.replay import _computed
+from judgments.tracing.replay import computed
 from properties.orders.frames import Frame
 
 Getter: TypeAlias = Callable[[Frame], Any]
@@ -25,7 +25,7 @@ def getter(expr: Expr, asks: Mapping[Expr, int]) -> Getter:
     """The function that gives `expr`'s value in a frame where it is known."""
     given = {part: _given(part, asks) for part in expr.walk(stop_at=_GIVEN) if part.op in _GIVEN}
     return given.get(expr) or (
-        lambda frame: _computed(expr, {part: get(frame) for part, get in given.items()})
+        lambda frame: computed(expr, {part: get(frame) for part, get in given.items()})
     )
 
 

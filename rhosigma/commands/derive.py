@@ -66,11 +66,11 @@ def command(
     program.parse(format_ == "json")
     limits = DeriveLimits(steps=fuel, memory=memory)
     if format_ == "html":
-        from rhosigma.stepper.page import stepper
+        from rhosigma.stepper.page import step_through
 
-        steps = stepper(program.language, program.text, variant=other, limits=limits, notation=notation).html(
-            fragment=True
-        )
+        steps = step_through(
+            program.language, program.text, variant=other, limits=limits, notation=notation
+        ).html(fragment=True)
     sheet = typeset_derivation(
         program.language, program.text, variant=other, notation=notation, limits=limits, show=show
     )

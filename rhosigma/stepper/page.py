@@ -127,7 +127,7 @@ def _run(film: Film, frames: list[list[int]]) -> dict[str, Any]:
     }
 
 
-def stepper(
+def step_through(
     language: LanguageSpec,
     program: str,
     *,

@@ -6,7 +6,7 @@ from judgments.limits import Limits
 from properties.search.generation import generate
 from rhosigma.loading import language
 from rhosigma.notes.site import build_notes
-from rhosigma.stepper.page import stepper
+from rhosigma.stepper.page import step_through
 from semantics.catalogue import IDS
 
 pytestmark = pytest.mark.system
@@ -41,7 +41,7 @@ def texts(page, selector):
 
 
 def test_buttons_and_keys_go_forward_and_back(show):
-    page = show(stepper("eref", RACE).html())
+    page = show(step_through("eref", RACE).html())
     assert texts(page, ".st-source mark") == [RACE]
     find(page, '[data-go="next"]')[0].click()
     assert texts(page, ".st-source mark") == ["newref(1)"]
@@ -55,14 +55,16 @@ def test_buttons_and_keys_go_forward_and_back(show):
 
 
 def test_the_picture_has_arrows_for_a_cycle_and_grey_for_garbage(show):
-    page = show(stepper("aaqz6", "{seq {aref {array 1} 0} {bind [f = 0] {seq {f := {() => {f}}} f}}}").html())
+    page = show(
+        step_through("aaqz6", "{seq {aref {array 1} 0} {bind [f = 0] {seq {f := {() => {f}}} f}}}").html()
+    )
     find(page, "body")[0].send_keys("sss")
     assert texts(page, ".st-cell.st-dead .st-value") == ["1"]
     assert len(find(page, ".st-arrow")) == 3  # from ρ to the cell, on to the closure, and back
 
 
 def test_two_runs_stand_side_by_side_from_where_they_part(show, stale):
-    page = show(stepper("eref", RACE, variant=stale).html())
+    page = show(step_through("eref", RACE, variant=stale).html())
     left, right = find(page, ".st-run")
     assert left.location["y"] == right.location["y"]
     assert texts(page, ".st-cell .st-value") == ["5", "1"]
@@ -73,13 +75,13 @@ def test_two_runs_stand_side_by_side_from_where_they_part(show, stale):
 
 
 def test_fragments_on_one_page_move_apart(show):
-    page = show(*(stepper("eref", program).html(fragment=True) for program in (RACE, "-(1, 2)")))
+    page = show(*(step_through("eref", program).html(fragment=True) for program in (RACE, "-(1, 2)")))
     find(page, ".rs-stepper")[1].send_keys(RIGHT)
     assert texts(page, ".st-count") == ["Step 1 of 13", "Step 2 of 4"]
 
 
 def test_hostile_text_stays_text_and_is_marked_in_the_right_place(show):
-    page = show(stepper("aaqz6", '{seq "😀</script><img src=x>" {error "<b>"}}').html())
+    page = show(step_through("aaqz6", '{seq "😀</script><img src=x>" {error "<b>"}}').html())
     find(page, "body")[0].send_keys(END)
     assert texts(page, "mark.st-stops") == ['{error "<b>"}']
     assert '"<b>"' in texts(page, ".st-failed")[0]
@@ -87,13 +89,13 @@ def test_hostile_text_stays_text_and_is_marked_in_the_right_place(show):
 
 
 def test_a_program_that_cannot_be_read_is_shown_with_its_error(show):
-    page = show(stepper("eref", "let a = in a").html())
+    page = show(step_through("eref", "let a = in a").html())
     assert "syntax" in texts(page, ".st-failed")[0]
 
 
 def test_every_step_of_a_program_in_every_language(show):
     made = [
-        stepper(chosen, chosen.show(term), limits=Limits(steps=150))
+        step_through(chosen, chosen.show(term), limits=Limits(steps=150))
         for chosen in map(language, IDS)
         for term in generate(chosen, 1)
     ]
