@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from judgments.errors import DefinitionError
 from judgments.language import Language
 from judgments.rules import Rule
 from properties.theorems.theorem import Finding, Theorem
@@ -22,9 +21,7 @@ class Agreement(Theorem):
             and self.rules
             and all(isinstance(r, Rule) for r in self.rules)
         ):
-            raise DefinitionError(
-                f"theorem {self.name}: it takes a list of one rule or more, each with @rule"
-            )
+            raise self.mistake("it takes a list of one rule or more, each with @rule")
 
     def examine(self, language: Language) -> Finding:
         from properties.theorems.whole_programs import SameOutcomes  # Z3 and Hypothesis load only now

@@ -45,7 +45,8 @@ class Equation(Theorem):
     """In every ρ and σ, `left` and `right` give the same value and store, or fail with the same kind of error.
 
     Both are programs with metavariables, such as `let X = E1 in E2`. Unless `same_store`, the stores may differ.
-    Unless `prove`, it is only tested. `auxiliary` extends the language with forms that only `right` uses.
+    Unless `prove`, it is only tested. Unless `inherited`, no extension of the language is held to it.
+    `auxiliary` extends the language with forms that only `right` uses.
     """
 
     left: str
@@ -54,18 +55,17 @@ class Equation(Theorem):
     given: Sequence[Defined | Distinct] = ()
     same_store: bool = True
     prove: bool = True
+    inherited: bool = True
     auxiliary: Callable[[Language], Language] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not (isinstance(self.left, str) and isinstance(self.right, str)):
-            raise DefinitionError(f"theorem {self.name}: its two sides must be program text")
+            raise self.mistake("its two sides must be program text")
         if not isinstance(self.given, list | tuple) or not all(
             isinstance(h, Defined | Distinct) for h in self.given
         ):
-            raise DefinitionError(
-                f"theorem {self.name}: given takes a list of defined(...) and distinct(...)"
-            )
+            raise self.mistake("given takes a list of defined(...) and distinct(...)")
 
     @property
     def hypotheses(self) -> tuple[str, ...]:
@@ -75,7 +75,10 @@ class Equation(Theorem):
         """Not if the extension declares another order for a form in it: that is a different design."""
         forms = {type(term) for schema in self._sides(home).schemas.terms for term in subterms(schema)}
         used = [rule for rule in home.rules if rule.form in forms or rule.judgment is not value_of]
-        return not self.known_false and keeps_order(extension, used)
+        # An auxiliary form may rest on how the other rules lay values out.
+        others = {rule for rule in home.rules if rule.form not in forms} if self.auxiliary else set()
+        claimed = self.inherited and not self.known_false
+        return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
     def examine(self, language: Language) -> Finding:
         from properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
@@ -99,4 +102,4 @@ class Equation(Theorem):
             schemas = Schemas([(home, self.left), (extended(home), self.right), *assumed])
             return Sides(language, other, schemas, groups, self.same_store)
         except DefinitionError as error:
-            raise DefinitionError(f"theorem {self.name}: {error}") from None
+            raise self.mistake(error) from None

@@ -1,8 +1,8 @@
 """Checking an equation: Z3 on its two sides, and Hypothesis on programs in which one is exchanged for the other."""
 
-from dataclasses import replace
-
 from properties.proof.solver import Proof
+from properties.search.comparison import Grade, grade_of
+from properties.search.strategies import Trial
 from properties.theorems.filling import instances_of
 from properties.theorems.instances import Instances
 from properties.theorems.proving.equations import Countermodel, prove_sides, unseen
@@ -11,46 +11,61 @@ from properties.theorems.sides import Sides
 from properties.theorems.theorem import Finding
 from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, run_trial, unrefuted
 
+_FOR_A_BETTER_WITNESS = (50,)
+
 
 def examine_sides(sides: Sides, as_stated: Sides, *, known_false: bool, prove: bool) -> Finding:
     """`as_stated` is the equation in the language for which it was stated."""
     proof = prove_sides(sides) if prove else None
-    instances = Instances(sides)
-    programs = instances_of(instances, proof.integers if isinstance(proof, Countermodel) else ())
-    batches = (
-        BESIDE_A_PROOF if proof and proof.holds else FOR_A_WITNESS if proof or known_false else ON_ITS_OWN
+    proved = bool(proof and proof.holds)
+    suggested = proof.integers if isinstance(proof, Countermodel) else ()
+
+    def search(batches: tuple[int, ...], worst: Grade) -> tuple[Trial, Finding | None]:
+        instances = Instances(sides, as_stated.language, worst)
+        programs = instances_of(instances, as_stated, suggested, directed=not proved)
+        trial = run_trial(sides.language, instances.holds, programs, batches)
+        if not (program := trial.counterexample):
+            return trial, None
+        twin = instances.exchanged(program)
+        return trial, refutation(sides.language, program, sides.other, twin, known_false=known_false)
+
+    in_doubt = proof or known_false
+    trial, found = search(
+        BESIDE_A_PROOF if proved else FOR_A_WITNESS if in_doubt else ON_ITS_OWN, Grade.ERRORS
     )
-    trial = run_trial(sides.language, instances.holds, programs, batches)
-    if program := trial.counterexample:
-        other = instances.exchanged(program)
-        if found := refutation(sides.language, program, sides.other, other, known_false=known_false):
-            return found
-    if isinstance(proof, Countermodel) and not _is_telling(proof, sides, as_stated):
-        proof = replace(
-            proof, status="unknown", reason="Z3 knows too little about its premises or primitives"
-        )
-    left, right = (
-        one.show(term) for one, term in zip((sides.language, sides.other), sides.schemas.terms, strict=False)
-    )
-    compared = "value and store" if sides.same_store else "value"
-    covers = f"{left} = {right} in every ρ and σ: the same {compared}, or the same error"
-    finding = unrefuted(trial, proof, covers, known_false=known_false)
+    if found and found.witness:
+        teaches = grade_of(found.witness.expected, found.witness.actual) in (Grade.NUMBERS, Grade.VALUES)
+        return found if teaches else search(_FOR_A_BETTER_WITNESS, Grade.VALUES)[1] or found
+    if isinstance(proof, Countermodel) and (excuse := _excuse(proof, sides, as_stated)):
+        proof = Proof("unknown", excuse)
+    finding = unrefuted(trial, proof, _covered(sides), known_false=known_false)
+    if isinstance(proof, Countermodel) and sides.language is as_stated.language and not known_false:
+        finding = finding._replace(detail=f"{finding.detail}; with prove=False it is only tested")
     return finding._replace(assumed=(*_conventions(sides), *finding.assumed))
 
 
-def _is_telling(model: Proof, sides: Sides, as_stated: Sides) -> bool:
-    """Is the model a sign that the claim is false? It is if Z3 saw all that a proof needs, and still found it."""
+def _excuse(model: Proof, sides: Sides, as_stated: Sides) -> str:
+    """Why the model may be no sign that the claim is false: Z3 did not see all that a proof needs."""
+    blind = "Z3 cannot see into a premise or a primitive that it uses"
     if sides.language is as_stated.language:
-        return not unseen(sides)
+        return blind if unseen(sides) else ""
     usual = prove_sides(as_stated)
-    return (
-        usual.holds and set(usual.hypotheses) <= set(model.hypotheses) and unseen(sides) <= unseen(as_stated)
-    )
+    if not usual.holds or not unseen(sides) <= unseen(as_stated):
+        return blind
+    lost = [fact for fact in usual.hypotheses if fact not in model.hypotheses]
+    return f"these rules are not shown to keep the fact that {lost[0]}" if lost else ""
+
+
+def _covered(sides: Sides) -> str:
+    left, right = sides.language.show(sides.schemas.terms[0]), sides.other.show(sides.schemas.terms[1])
+    compared = "value and store" if sides.same_store else "value"
+    return f"{left} = {right} in every ρ and σ: the same {compared}, or the same error"
 
 
 def _conventions(sides: Sides) -> list[str]:
-    names = sides.schemas.having("name")
-    said = [f"{name} has the value that programs start with" for name in sides.predefined]
-    if names and sides.reserved:
-        said.append(f"{' and '.join(names)} cannot be the name {' or '.join(sides.reserved)}")
+    names, said = sides.schemas.having("name"), []
+    if sides.predefined:
+        said.append(f"nothing assigns or rebinds {' or '.join(sides.predefined)}")
+    if names and sides.schemas.bound:
+        said.append(f"{' and '.join(names)} cannot be the name {' or '.join(sides.schemas.bound)}")
     return said

@@ -17,9 +17,12 @@ from properties.search.edits import atoms, contents
 from properties.search.generation import Generator
 from properties.search.lab import Here, Sort, State
 from properties.search.probes import fingerprint, probes
+from properties.search.scenes import Scene
 from properties.search.spelling import LABELS
+from properties.search.staging import scenes
 from properties.theorems.instances import Instances, Site
 from properties.theorems.schemas import is_list
+from properties.theorems.sides import Sides
 
 _TRIES = 12
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
@@ -37,14 +40,24 @@ class _Hole(Term):
     row: int
 
 
-def instances_of(instances: Instances, suggested: Iterable[tuple[str, int]] = ()) -> st.SearchStrategy[Term]:
-    """Programs around the left side. Some of them give these integers to these metavariables."""
-    return st.integers(0, 2**48).map(_Filler(instances, dict(suggested)).program)
+def instances_of(
+    judged: Instances, as_stated: Sides, suggested: Iterable[tuple[str, int]], *, directed: bool
+) -> st.SearchStrategy[Term]:
+    """Programs around the left side. Some of them give these integers to these metavariables.
+
+    A generator keeps clear of what fails, so half are made by the rules for which the equation was stated.
+    If `directed`, many take their expressions from the search's banks, which have one for each behaviour.
+    """
+    makers = {sides.language: Instances(sides, sides.language) for sides in (as_stated, judged.sides)}
+    fillers = [_Filler(maker, judged, dict(suggested), directed) for maker in makers.values()]
+    return st.integers(0, 2**48).map(lambda seed: fillers[seed % len(fillers)].program(seed))
 
 
 class _Filler:
-    def __init__(self, instances: Instances, suggested: Mapping[str, int]) -> None:
-        self._instances, self._words, self._sides = instances, instances.words, instances.sides
+    def __init__(
+        self, maker: Instances, judged: Instances, suggested: Mapping[str, int], directed: bool
+    ) -> None:
+        self._instances, self._judged, self._words, self._sides = maker, judged, maker.words, maker.sides
         self._schemas = self._sides.schemas
         self._generator = Generator(self._sides.language, faults=0)
         self._wants = self._checked_kinds()
@@ -54,24 +67,27 @@ class _Filler:
         self._suggested = {name: term for name, n in suggested.items() if (term := self._words.literal(n))}
         self._random, self._careless = Random(0), False
         self._fixed: dict[str, Term] = {}
+        self._scenes = list(scenes(self._words)) if directed else []
+        self._scene: Scene | None = None
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
         self._random = Random(seed)
         self._careless = self._random.random() < _CARELESS
         self._fixed = self._suggested if self._random.random() < _SUGGESTED else {}
-        lab = self._instances.labs[0]
+        self._scene = (
+            self._random.choice(self._scenes) if self._scenes and self._random.random() < 0.5 else None
+        )
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
                 rows, state, values = self._bindings()
             filling = self._filled(values | self._atoms(rows), state)
-            end = lab.attempt(Site(0, filling), state)
-            if not isinstance(end, Exception) or (self._careless and self._instances.is_met(end)):
+            if self._instances.is_useful(filling, state, may_fail=self._careless):
                 break
         body = self._instances.written(0, filling)
         if self._sides.same_store and self._words.binds:
             for observed in self._observed(rows, filling, body):
-                if self._instances.holds(observed) is False:
+                if self._judged.holds(observed) is False:
                     return observed
         return self._words.lets(rows, body)
 
@@ -90,17 +106,25 @@ class _Filler:
         random = self._random
         if metavariable in self._fixed:
             return self._fixed[metavariable]
+        if (
+            self._careless
+            and self._schemas.roles.get(metavariable) == "expression"
+            and random.random() < 0.25
+        ):
+            return self._words.variable("unbound") or Here()
         want = None if self._careless and random.random() < 0.5 else self._wants.get(metavariable)
+        if self._scene and (bank := [one for one in self._scene.bank if not want or one.sort in want]):
+            return random.choice(bank).term
         return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
 
     def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
         """A few variables, and one of them or a literal for each value metavariable."""
-        words, state = self._words, self._words.lab.start
-        rows: Rows = []
+        words, rows = self._words, list(self._scene.rows if self._scene else ())
+        state = words.lab.enter(words.lets(rows, Here()), words.lab.start) or words.lab.start
         values = {}
         wanted = self._schemas.having("value")
         extra = ["" for _ in range(self._random.randint(0 if wanted else 1, 1 + (len(wanted) < 2)))]
-        for metavariable in [*extra, *wanted]:
+        for metavariable in wanted if self._scene else [*extra, *wanted]:
             term = self._expression(metavariable, state)
             if not metavariable or contents(term) or not (contents(term, "literal") or words.name_of(term)):
                 name = words.names[len(rows) % len(words.names)]
@@ -153,7 +177,7 @@ class _Filler:
         result = words.names[-2]
         names = [result, *dict(rows), *(name for name, value in words.globals.items() if type(value) is int)]
         states = []
-        for side, lab in enumerate(self._instances.labs):
+        for side, lab in enumerate(self._judged.labs):
             states.append(lab.enter(words.lets([*rows, (result, Site(side, filling))], Here()), lab.start))
         marks = {
             fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, words.lab.start[0])

@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 from judgments.environment import Env
 from judgments.errors import ProgramError
+from judgments.language import Language
 from judgments.nodes import same
 from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
 from judgments.store import Store
 from judgments.terms import Term
+from properties.search.comparison import Grade
 from properties.search.edits import Route, contents, graft, positions, rewrite
-from properties.search.lab import Given, Lab
+from properties.search.lab import Given, Lab, State
 from properties.search.vocabulary import vocabulary
 from properties.theorems.schemas import Filling
 from properties.theorems.sides import Sides
@@ -33,12 +35,14 @@ class Instance(NamedTuple):
 
 
 class Instances:
-    def __init__(self, sides: Sides) -> None:
-        self.sides, self.words = sides, vocabulary(sides.language)
+    """Variables and bindings are those of `home`, where they are sure to work. `worst` is the `Judge`'s."""
+
+    def __init__(self, sides: Sides, home: Language, worst: Grade = Grade.ERRORS) -> None:
+        self.sides, self.words = sides, vocabulary(home)
         self.labs = Lab(sides.language), Lab(sides.other)
         for lab in self.labs:
             lab.table[value_of, Site] = self._site
-        self._reached, self._compare = 0, Judge()
+        self._reached, self._compare = 0, Judge(worst)
 
     def written(self, side: int, filling: Filling) -> Term:
         """A side as a program would have it, with no subterm in two places."""
@@ -50,12 +54,18 @@ class Instances:
         verdicts = {self._judge(instance) for instance in self._found_in(program)}
         return False if False in verdicts else True if True in verdicts else None
 
-    def is_met(self, stop: Exception) -> bool:
-        """Did a run that stopped in this way get past the hypotheses?"""
-        return isinstance(stop, ProgramError) and stop.kind != _UNMET
+    def is_useful(self, filling: Filling, state: State, *, may_fail: bool) -> bool:
+        """Are the hypotheses met in this state, and unless it `may_fail`, does a side give a value?"""
+        ends = (lab.attempt(Site(side, filling), state) for side, lab in enumerate(self.labs))
+        return any(
+            not isinstance(end, Exception)
+            or (may_fail and isinstance(end, ProgramError) and end.kind != _UNMET)
+            for end in ends
+        )
 
     def exchanged(self, program: Term) -> Term:
         """A program that does not hold, with the right side in place of the left."""
+        self._compare = Judge()
         route, filling = next(one for one in self._found_in(program) if self._judge(one) is False)
         return graft(route, self.written(1, filling))
 

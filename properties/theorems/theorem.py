@@ -1,5 +1,6 @@
 """What every theorem has. Stating one imports neither Z3 nor Hypothesis; checking it does."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
@@ -20,6 +21,11 @@ class Finding(NamedTuple):
     assumed: tuple[str, ...] = ()
 
 
+def _where_stated() -> str:
+    frame = sys._getframe(2)  # past the constructor
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"
+
+
 @dataclass(frozen=True, eq=False)
 class Theorem:
     """A claim. One that is `known_false` is as it should be only when a program refutes it.
@@ -32,10 +38,14 @@ class Theorem:
     _: KW_ONLY
     known_false: bool = False
     home: Language | None = field(default=None, repr=False)
+    place: str = field(default_factory=_where_stated, repr=False)
 
     def __post_init__(self) -> None:
         if not all(isinstance(text, str) and text.strip() for text in (self.name, self.statement)):
-            raise DefinitionError("a theorem begins with its name and its statement, both as text")
+            raise self.mistake("it must begin with its name and its statement, both as text")
+
+    def mistake(self, cause: object) -> DefinitionError:
+        return DefinitionError(f"{self.place}: theorem {self.name}: {cause}")
 
     @property
     def hypotheses(self) -> tuple[str, ...]:
@@ -57,19 +67,23 @@ class Theorem:
             self.name,
             None,
             verdict,
-            f"{detail}; it uses the changed rule {suspect.name}" if suspect else detail,
+            f"{detail}; rule {suspect.name} is new or changed" if suspect else detail,
             self.statement,
             tuple(dict.fromkeys((*self.hypotheses, *assumed))),
             witness,
-            f"{suspect.file}:{suspect.line}" if suspect else "",
+            f"{suspect.file}:{suspect.line}" if suspect else self.place,
             self.known_false,
         )
 
     def _suspect(self, language: Language, witness: Witness | None) -> Rule | None:
-        """The first rule of the witness's run that was not there when the theorem was stated."""
-        root = witness and self.home and derive(language, witness.program)[1]
-        stated = self.home.rules if self.home else ()
-        return next((step.rule for step in root.walk() if step.rule not in stated), None) if root else None
+        """A rule that was not there when the theorem was stated: one that the witness uses, if any is."""
+        changed = [rule for rule in language.rules if self.home and rule not in self.home.rules]
+        root = derive(language, witness.program)[1] if witness and changed else None
+        return (
+            next(rule for rule in (*(step.rule for step in root.walk()), *changed) if rule in changed)
+            if root
+            else None
+        )
 
 
 def keeps_order(extension: Language, rules: Iterable[Rule]) -> bool:

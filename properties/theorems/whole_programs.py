@@ -1,9 +1,7 @@
 """Claims that compare the outcomes of whole programs, and the steps of their proofs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-
-from hypothesis import strategies as st
 
 from judgments.language import Language
 from judgments.rules import Rule
@@ -16,11 +14,7 @@ from properties.search.lab import Lab
 from properties.search.menus import Favour
 from properties.search.strategies import programs
 from properties.search.witnesses import differing_rules, find_witness
-from properties.theorems.filling import instances_of
-from properties.theorems.instances import Instances
 from properties.theorems.replaying import refutation
-from properties.theorems.schemas import Schemas
-from properties.theorems.sides import Sides
 from properties.theorems.theorem import Finding, Theorem
 from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, Judge, run_trial, unrefuted
 
@@ -30,7 +24,6 @@ class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
     `prove` must show the whole claim; without it the claim is only tested. A witness `needs` at least this grade.
-    Programs are built `around` instances of a schema, if one is given.
     """
 
     other: Callable[[Language], Language]
@@ -40,7 +33,6 @@ class SameOutcomes(Theorem):
     prove: Callable[[Language, Language], Proof] | None = prove_same
     inherited: Callable[[Language, Language], bool] = lambda home, extension: False
     favour: Favour = ()
-    around: str = ""
     needs: Grade = Grade.ERRORS
 
     @property
@@ -55,8 +47,6 @@ class SameOutcomes(Theorem):
         other = self.other(language)
         proof = self.prove(language, other) if self.prove and not self.known_false else None
         in_doubt = in_doubt or self.known_false or bool(proof and not proof.holds)
-        if in_doubt and (found := self._hunted(language, other)):
-            return found
         labs, judge = (Lab(language), Lab(other)), Judge(self.needs)
 
         def holds(program: Term) -> bool | None:
@@ -64,32 +54,30 @@ class SameOutcomes(Theorem):
                 return None
             return judge(labs[0].outcome(program), labs[1].outcome(self._twin(program)))
 
+        for suspect in self._suspects(language, other) if in_doubt else ():
+            if holds(suspect) is False and (found := self._refutation(language, other, suspect)):
+                return found
+        # A translation knows only the forms of the language for which it was written.
+        drawn = programs(self.home if self.translate and self.home else language, size=24, favour=self.favour)
         batches = FOR_A_WITNESS if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
-        trial = run_trial(language, holds, self._programs(language, other), batches)
+        trial = run_trial(language, holds, drawn, batches)
         if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
             return found
         if proof and proof.status == "differs":  # its model may describe operands that no program has
             proof = replace(proof, status="unknown")
         return unrefuted(trial, proof, "for all programs, rule by rule", known_false=self.known_false)
 
-    def _programs(self, language: Language, other: Language) -> st.SearchStrategy[Term]:
-        if self.around:
-            return instances_of(Instances(Sides(language, other, Schemas([(language, self.around)] * 2))))
-        # A translation knows only the forms of the language for which it was written.
-        return programs(self.home if self.translate and self.home else language, size=24, favour=self.favour)
-
     def _twin(self, program: Term) -> Term:
         return self.translate(program) if self.translate else program
 
-    def _hunted(self, language: Language, other: Language) -> Finding | None:
-        """A witness from the directed search, which compares one program under two sets of rules."""
-        if self.translate or self.condition or not differing_rules(language, other):
-            return None
+    def _suspects(self, language: Language, other: Language) -> Iterator[Term]:
+        """From the directed search: what tells the language from the other, or from the one before its changes."""
         focus = next((one for one in self.favour if isinstance(one, Rule)), None)
-        witness = find_witness(language, other, focus)
-        if not witness or Judge(self.needs)(witness.expected, witness.actual) is not False:
-            return None
-        return self._refutation(language, other, language.parse(witness.program))
+        pairs = [] if self.translate else [(language, other)]
+        pairs += [(self.home, language)] if self.home and not self.known_false else []
+        for first, second in pairs:
+            if differing_rules(first, second) and (witness := find_witness(first, second, focus)):
+                yield first.parse(witness.program)
 
     def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
         return refutation(language, program, other, self._twin(program), known_false=self.known_false)

@@ -20,9 +20,9 @@ from properties.theorems.catalogue import (
 from properties.theorems.theorem import Theorem, Waiver
 from semantics.catalogue import builtin
 
-_BY_VALUE = (sugar.EOPL_LET, *assignment.EOPL_ASSIGNMENT)
+_BY_VALUE = (sugar.IREF_LET, *assignment.EOPL_ASSIGNMENT)
 _STATED: dict[str, Sequence[Theorem]] = {
-    "eref": (sugar.EOPL_LET, *assignment.REFERENCES, order.WITH_A_STORE),
+    "eref": (sugar.EREF_LET, *assignment.REFERENCES, order.WITH_A_STORE),
     "iref": (*_BY_VALUE, *translations.IREF, order.WITH_A_STORE),
     "mutable-pairs": (*_BY_VALUE, *assignment.HALVES, *pairs.PAIRS),
     "arrays": (*_BY_VALUE, *assignment.HALVES, *assignment.EOPL_ARRAYS),

@@ -21,12 +21,8 @@ class _Container:
     value: Expressed = None
 
 
-class _HostBox(Loc):
-    container: _Container
-
-
 class HostStore(Store):
-    """No store at all: a box holds its own value, and Python's assignment changes it."""
+    """No store at all: a box has a container in place of an index, and Python's assignment changes it."""
 
     __slots__ = ()
 
@@ -41,16 +37,18 @@ class HostStore(Store):
         return self
 
     def fresh(self) -> Loc:
-        return _HostBox(0, _Container())
+        return Loc(_Container())  # type: ignore[arg-type]
 
     def allocate(self, value: Expressed) -> tuple[Loc, Store]:
-        return _HostBox(0, _Container(value)), self
+        l = self.fresh()
+        return l, self.write(l, value)
 
 
 def _container(l: Loc) -> _Container:
-    if not isinstance(l, _HostBox):
-        raise ProgramError("dangling-location", index=l.index)
-    return l.container
+    held: object = l.index
+    if not isinstance(held, _Container):
+        raise ProgramError("dangling-location", index=held)
+    return held
 
 
 def _beyond_boxes(expr: Expr) -> bool:

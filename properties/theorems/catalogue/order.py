@@ -104,10 +104,11 @@ def _prove_any_order(language: Language) -> Proof:
     return Proof("proved", hypotheses=(StoreUnchanged.statement,))
 
 
-_NO_VALUE = "A program that gives a value gives that value whichever operand of each rule runs first."
-
 WITHOUT_A_STORE = (
-    OrderKeepsValues("order-changes-no-value", _NO_VALUE),
+    OrderKeepsValues(
+        "order-changes-no-value",
+        "A program that gives a value gives that value whichever operand of each rule runs first.",
+    ),
     SameOutcomes(
         "order-changes-no-error",
         "A program that fails gives the same error whichever operand of each rule runs first.",
@@ -117,7 +118,7 @@ WITHOUT_A_STORE = (
 )
 WITH_A_STORE = SameOutcomes(
     "order-changes-no-value-with-a-store",
-    _NO_VALUE,
+    "Even with a store, a program gives the same value whichever operand of each rule runs first.",
     right_to_left,
     known_false=True,
     favour=(Assign,),

@@ -117,6 +117,5 @@ PAIRS = (
         ),
         known_false=True,
         favour=[early_newpair],
-        around="newpair(E1, E2)",
     ),
 )

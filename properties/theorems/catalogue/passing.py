@@ -3,6 +3,7 @@
 from properties.search.comparison import Grade
 from properties.theorems.whole_programs import SameOutcomes
 from semantics.catalogue import builtin
+from semantics.common.forms import Assign, Call
 
 _WAYS = {"value": "mutable-pairs", **{way: f"call-by-{way}" for way in ("reference", "name", "need")}}
 
@@ -13,7 +14,7 @@ def _same_as(way: str, earlier: str) -> SameOutcomes:
         f"Every program gives the same result by {way} as by {earlier}.",
         lambda _: builtin(_WAYS[earlier]),
         known_false=True,
-        around="(proc (X) E1 E2)",
+        favour=(Assign, Call),
         needs=Grade.VALUES,
     )
 

@@ -3,14 +3,17 @@
 from properties.theorems.equation import Equation, defined, distinct
 
 
-def let_is_a_call(let: str, call: str) -> Equation:
-    return Equation("let-is-a-call", "Binding a name is the same as calling a function of it.", let, call)
+def let_is_a_call(let: str, call: str, *, inherited: bool = True) -> Equation:
+    statement = "Binding a name is the same as calling a function of it."
+    return Equation("let-is-a-call", statement, let, call, inherited=inherited)
 
 
-EOPL_LET = let_is_a_call("let X = E1 in E2", "(proc (X) E2 E1)")
+EREF_LET = let_is_a_call("let X = E1 in E2", "(proc (X) E2 E1)")
 BCFAE_LET = let_is_a_call("{with {X E1} E2}", "{{fun {X} E2} E1}")
 CURLY_LET = let_is_a_call("{let {[X E1]} E2}", "{{lambda {X} E2} E1}")
-AAQZ6_LET = let_is_a_call("{bind [Xs = Es] E}", "{{(Xs) => E} Es}")
+# Where variables can be assigned, how to pass a parameter is an extension's own choice.
+IREF_LET = let_is_a_call(EREF_LET.left, EREF_LET.right, inherited=False)
+AAQZ6_LET = let_is_a_call("{bind [Xs = Es] E}", "{{(Xs) => E} Es}", inherited=False)
 
 RECORDS = (
     let_is_a_call("(let ((Xs Es)) E)", "((lam (Xs) E) Es)"),

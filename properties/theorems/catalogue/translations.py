@@ -132,7 +132,7 @@ IREF = (
         "A translation may give each letrec name one reference, as it does any other variable.",
         lambda language: language.with_variant(LETREC_ONCE),
         known_false=True,
-        around="letrec X(Y) = E1 in E2",
+        favour=(Assign, Letrec),
         needs=Grade.VALUES,
     ),
 )

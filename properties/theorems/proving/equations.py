@@ -7,8 +7,10 @@ from itertools import combinations
 
 import z3
 
+from judgments.rules import value_of
 from judgments.terms import subterms
 from judgments.tracing.paths import Expr, Untraceable
+from judgments.values import Loc
 from properties.proof.formulas import ending, settle
 from properties.proof.invariants import assume, established
 from properties.proof.solver import Formula, Proof, prove, solver_for
@@ -57,26 +59,29 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
 def _integers(
     z: TableEncoder, sides: Sides, differ: list[Formula], both: Formula
 ) -> tuple[tuple[str, int], ...]:
-    """From a model in which `both` sides give a value, if there is one: a rare input is found this way."""
+    """From a model in which, as far as can be, `both` sides give a value and the inputs are integers."""
     values = {name: Expr("var", name) for name in sides.schemas.having("value", "integer")}
     for ask in reversed(premises(sides.traces)):
         if ask.args[1].op == "var":
             values[ask.args[1].args[0]] = Expr("result", ask)
     terms = {name: (z.exactly(z.value(x), [int]), z.int_of(z.value(x))) for name, x in values.items()}
-    for wanted in (both, True):
-        solver = solver_for([*differ, wanted, *z.all_facts()])
-        if solver.check() == z3.sat:
-            value = partial(solver.model().eval, model_completion=True)
-            return tuple(
-                (name, value(n).as_long()) for name, (is_int, n) in terms.items() if z3.is_true(value(is_int))
-            )
-    return ()
+    solver = solver_for([*differ, *z.all_facts()])
+    wishes: list[Formula] = []
+    for wish in (both, *(is_int for is_int, _ in terms.values())):
+        if solver.check(*wishes, wish) == z3.sat:
+            wishes.append(wish)
+    if solver.check(*wishes) != z3.sat:
+        return ()
+    value = partial(solver.model().eval, model_completion=True)
+    return tuple(
+        (name, value(n).as_long()) for name, (is_int, n) in terms.items() if z3.is_true(value(is_int))
+    )
 
 
 def unseen(sides: Sides) -> set[object]:
-    """What the proof cannot look into: the primitives that the sides call, and the premises that stay open."""
+    """What the proof cannot look into: primitives, and judgments on anything but an expression's metavariable."""
     steps = [step.expr for one in sides.traces for path in one.paths for step in path.did("ask", "call")]
-    return {(x.args[0], x.op == "ask" and x.args[1].op == "var") for x in steps}
+    return {x.args[0] for x in steps if x.args[0] is not value_of or x.args[1].op != "var"}
 
 
 def _knowledge(z: TableEncoder, sides: Sides) -> Iterator[tuple[list[Formula], list[str]]]:
@@ -98,6 +103,8 @@ def _about_metavariables(z: TableEncoder, sides: Sides) -> Iterator[Formula]:
             yield z.exactly(term[name], [int if schemas.roles[name] == "integer" else str])
     for name in (name for name in schemas.having("name") if not is_list(name)):
         yield from (term[name] != z.constant(str, written) for written in sides.reserved)
+    for name in schemas.having("value"):
+        yield z3.Implies(z.exactly(term[name], [Loc]), z.exactly(z.field(term[name], "index"), [int]))
     for group in sides.distinct:
         yield from (term[a] != term[b] for a, b in combinations(group, 2))
     for part in subterms(schemas.terms[0]):

@@ -1,0 +1,20 @@
+from functools import partial
+
+import pytest
+
+from properties.search import strategies, witnesses
+from properties.theorems import trials, whole_programs
+
+
+@pytest.fixture
+def shorten_search(monkeypatch):
+    """Call it where there is no witness to find, so that the search gives up soon."""
+
+    def few_programs(language, holds, _, **options):
+        return strategies.try_property(language, holds, 6, **options)
+
+    def shorten():
+        monkeypatch.setattr(whole_programs, "find_witness", partial(witnesses.find_witness, effort=0.03))
+        monkeypatch.setattr(trials, "try_property", few_programs)
+
+    return shorten
