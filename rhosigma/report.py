@@ -11,7 +11,8 @@ from properties.verdicts import Result
 from rhosigma.console import paint, plural, table
 from rhosigma.reports import show_witness
 
-_WIDTH = 100
+_WIDTH = 110
+_BRIEF = 40  # a longer hypothesis that several proofs share is a footnote
 _PER_RULE = ("threading", "order")
 _VERDICTS = ("proved", "bounded", "tested", "refuted", "unknown")
 
@@ -59,36 +60,58 @@ def _verdict(result: Result) -> str:
     return paint(result.verdict, "good" if result.ok else "bad")
 
 
-def _notes(result: Result) -> list[str]:
-    """What a verdict that passes must show: its hypotheses, and its bound or its number of programs."""
-    given = [f"given that {'; '.join(result.hypotheses)}"] if result.hypotheses else []
-    return [*given, result.detail] if result.detail and result.ok else given
-
-
 def _language(name: str, results: list[Result]) -> str:
+    uses = Counter(hypothesis for result in results for hypothesis in result.hypotheses)
+    shared = [hypothesis for hypothesis, count in uses.items() if count > 2 and len(hypothesis) > _BRIEF]
+    marks = {hypothesis: f"[{number}]" for number, hypothesis in enumerate(shared, 1)}
     by_rule = [result for result in results if result.property in _PER_RULE and result.rule]
-    rows = []
-    for rule, group in groupby(by_rule, lambda result: result.rule):
-        pair = list(group)
-        notes = dict.fromkeys(note for result in pair for note in _notes(result))
-        rows.append([rule, *map(_verdict, pair), fill("; ".join(notes), _WIDTH // 2)])
-    headers = ["rule", *_PER_RULE, "notes"] if any(row[-1] for row in rows) else ["rule", *_PER_RULE]
     others = [result for result in results if result not in by_rule]
-    room = max(_WIDTH - 13 - max((len(result.property) for result in others), default=0), _WIDTH // 2)
-    tables = [
-        table([row[: len(headers)] for row in rows], headers),
-        table([_claim(result, room) for result in others], ["claim", "verdict", "statement"]),
+    parts = [
+        paint(f"== {name}", "bold"),
+        _rule_table(by_rule, marks),
+        _claim_table(others, marks),
+        "\n".join(f"{mark} {hypothesis}" for hypothesis, mark in marks.items()),
+        *(_as_expected(result) for result in others if result.ok and result.witness),
     ]
-    return "\n\n".join([paint(f"== {name}", "bold"), *tables])
+    return "\n\n".join(filter(None, parts))
 
 
-def _claim(result: Result, room: int) -> list[str]:
-    lines = [fill(("Known to be false: " if result.known_false else "") + result.statement, room)]
-    lines += [fill(note, room, initial_indent="- ", subsequent_indent="  ") for note in _notes(result)]
-    if result.ok and (witness := result.witness):
-        shown = f"{witness.program} gives {witness.expected}, against {witness.actual}"
-        lines.append(fill(shown, room, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False))
-    return [result.property, _verdict(result), "\n".join(lines)]
+def _notes(result: Result, marks: dict[str, str]) -> list[str]:
+    """What a verdict that passes must show: its hypotheses, and its bound or its number of programs."""
+    hypotheses = [one for one in result.hypotheses if one not in marks]
+    hypotheses += filter(None, ["".join(mark for one, mark in marks.items() if one in result.hypotheses)])
+    given = [f"given {'; '.join(hypotheses)}"] if hypotheses else []
+    return [*given, result.detail] if result.detail and result.ok and not result.witness else given
+
+
+def _rule_table(results: list[Result], marks: dict[str, str]) -> str:
+    rows = []
+    for rule, group in groupby(results, lambda result: result.rule):
+        pair = list(group)
+        notes = dict.fromkeys(note for result in pair for note in _notes(result, marks))
+        rows.append([rule, *map(_verdict, pair), _wrapped("; ".join(notes), _WIDTH // 2)])
+    headers = ["rule", *_PER_RULE, "notes"] if any(row[-1] for row in rows) else ["rule", *_PER_RULE]
+    return table([row[: len(headers)] for row in rows], headers)
+
+
+def _claim_table(results: list[Result], marks: dict[str, str]) -> str:
+    room = max(_WIDTH - 13 - max((len(result.property) for result in results), default=0), _WIDTH // 2)
+    rows = []
+    for result in results:
+        lines = [_wrapped(("Known to be false: " if result.known_false else "") + result.statement, room)]
+        lines += [_wrapped(note, room, "- ") for note in _notes(result, marks)]
+        rows.append([result.property, _verdict(result), "\n".join(lines)])
+    return table(rows, ["claim", "verdict", "statement"])
+
+
+def _wrapped(text: str, width: int, lead: str = "") -> str:
+    return fill(text, width, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False)
+
+
+def _as_expected(result: Result) -> str:
+    """The witness of a claim that is known to be false. Programs are never wrapped, so that they can be copied."""
+    assert result.witness
+    return f"{result.property} is false:\n  {paint(result.witness.program, 'bold')}\n  {result.detail}"
 
 
 def _finding(result: Result) -> str:
@@ -101,9 +124,7 @@ def _finding(result: Result) -> str:
         source = linecache.getline(file, int(line)).strip() if line.isdigit() else ""
         lines.append(f"  {_nearby(file)}:{line}{': ' if source else ''}{source}")
     if result.detail:
-        lines.append(
-            fill(result.detail, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
-        )
+        lines.append(_wrapped(result.detail, _WIDTH, "  "))
     if result.witness:
         lines += [
             f"  witness, of {plural(result.witness.size, 'node')}:",
