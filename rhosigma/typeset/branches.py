@@ -8,6 +8,8 @@ from functools import cache
 from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path
 from rhosigma.typeset.facts import kind_test
 
+_LABEL = 13
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -23,7 +25,7 @@ def branches(name: str, paths: Iterable[Path], errors: bool) -> list[tuple[str, 
     paths = list(paths)
     good = [Branch(path.events, path.end) for path in paths if isinstance(path.end, Concluded)]
     named = [(_label(branch, good), branch) for branch in good]
-    if len({label for label, _ in named}) < len(named):
+    if len({label for label, _ in named if len(label) <= _LABEL}) < len(named):
         named = [("", branch) for branch in good]
     if errors or not good:
         failures = dict.fromkeys(branch for path in paths for branch in _failures(path))

@@ -12,13 +12,20 @@ from rhosigma.typeset.runs import Run, moments
 from rhosigma.typeset.text import plain
 
 _WIDTH = 80
+_STEPS_BEFORE_A_LIMIT = 5_000
 
 
 def run_json(run: Run) -> dict[str, Any]:
-    """Every step, in the order in which they began, and what each short name stands for."""
+    """Every step, in the order in which they began, and what each short name stands for.
+
+    A run that met a limit has no derivation, so only its first few thousand steps are given.
+    """
     names = Names(run.language, _WIDTH)
     rows: dict[Step, dict[str, Any]] = {}
+    most = _STEPS_BEFORE_A_LIMIT if run.outcome.status == "limit" else None
     for step, begins in moments(run.root):
+        if begins and len(rows) == most:
+            break
         if begins:
             subject, context, σ = map(_text, names.question(step))
             span = getattr(step.subject, "span", None)
@@ -36,7 +43,7 @@ def run_json(run: Run) -> dict[str, Any]:
         elif answer := names.answer(step):
             rows[step]["value"], rows[step]["store_after"] = map(_text, answer)
     for step, fields in rows.items():
-        fields["premises"] = [rows[premise]["id"] for premise in step.premises]
+        fields["premises"] = [rows[premise]["id"] for premise in step.premises if premise in rows]
     stores = {
         _text(named.name): {
             "base": named.base and _text(names.store(named.base)),
@@ -51,8 +58,9 @@ def run_json(run: Run) -> dict[str, Any]:
     return {
         "language": run.language.name,
         "outcome": run.outcome.to_json(),
-        "stopped_at": next((rows[step]["id"] for step in run.unfinished()[-1:]), None),
+        "stopped_at": next((rows[step]["id"] for step in run.unfinished()[-1:] if step in rows), None),
         "steps": list(rows.values()),
+        "omitted": sum(1 for _ in run.root.walk()) - len(rows) if run.root else 0,
         "environments": _environments(names),
         "functions": {_text(names.value(f)): _text(names.structure(f)) for f in names.functions},
         "stores": stores,

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from judgments.language import Language, Variant
 from judgments.rules import Rule
+from properties.equiv.report import Equivalence
 from properties.mutants.difference import Difference
 from properties.mutants.hunting import MutantReport
 from properties.orders.report import Orders
@@ -32,6 +33,8 @@ def markup_of(thing: object) -> str | None:
             return reports.mutants_markup(thing)
         case Difference():
             return reports.difference_markup(thing)
+        case Equivalence():
+            return reports.equivalence_markup(thing)
         case Orders():
             return reports.orders_markup(thing)
     return None

@@ -10,7 +10,6 @@ from judgments.nodes import Seq, fields, parts, seq
 from judgments.terms import Term, replaced
 
 ELLIPSIS = "…"
-_NODES = 60
 _ROWS = 8
 _DIGITS = 30
 _CHARACTERS = 40
@@ -25,11 +24,11 @@ class _Elided(Term):
 
 def term_excerpt(language: Language, term: Term, width: int, memo: dict[tuple[str, int], str]) -> str:
     """`term` in at most `width` characters: whole if it fits, and otherwise with an ellipsis for its deeper parts."""
-    whole = language.show(_Pruner().term(term, _NODES))
+    whole = language.show(_Pruner(width).term(term, width))
     if len(whole) <= width:
         return whole
     if (whole, width) not in memo:
-        attempts = (language.show(_Pruner().term(term, depth)) for depth in range(1, width // 4))
+        attempts = (language.show(_Pruner(width).term(term, depth)) for depth in range(1, width // 4))
         fitting = list(takewhile(lambda text: len(text) <= width, attempts))
         # Nothing but ellipses says less than the start of the text does.
         telling = fitting and len(fitting[-1]) >= 0.6 * width
@@ -38,8 +37,8 @@ def term_excerpt(language: Language, term: Term, width: int, memo: dict[tuple[st
 
 
 class _Pruner:
-    def __init__(self) -> None:
-        self.room = _NODES
+    def __init__(self, width: int) -> None:
+        self.room = width // 2  # no more nodes than this can fit
 
     def term(self, term: Term, depth: int) -> Term:
         self.room -= 1

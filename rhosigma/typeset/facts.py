@@ -103,9 +103,21 @@ class Facts:
                 self._same_length(Expr("var", f"e.{name}") for name in holes(item.items))
         for expr in self.expressions:
             self._learn_from_use(expr)
-        for event in events:
-            if isinstance(event, Assumed):
-                self._assume(event)
+        assumed = [event for event in events if isinstance(event, Assumed)]
+        for event in assumed:
+            self._assume(event)
+        self.possible &= all(self.settled(event) in (None, event.truth) for event in assumed)
+
+    def settled(self, event: Assumed) -> bool | None:
+        """The side that a branch must take, if it asks about something whose constant value is known."""
+        op, args = event.condition.op, event.condition.args
+        if sides := equation(event):
+            left, right, equal = self.equal.get(sides[0]), sides[1], sides[2]
+            if left is None or not (left == right or (left.op == "const" and left.args[0] is right.args[0])):
+                return None
+            return event.truth == ((left == right) == equal)
+        known = self.equal.get(args[0]) if op == "truth" else None
+        return bool(known.args[1]) if known and known.op == "const" and known.args[0] is not float else None
 
     def _learn_from_use(self, expr: Expr) -> None:
         op, args = expr.op, expr.args
@@ -142,7 +154,7 @@ class Facts:
             elif equal and left.op == "length" and self.is_list(left.args[0]) and _is_small(right):
                 self._count(left.args[0], right.args[1])
             elif equal and self.is_unknown(left) and all(x.op in ("const", "new") for x in right.walk()):
-                self.equal[left] = right
+                self.equal.setdefault(left, right)
         elif op == "is" and args[1:] in ((Empty,), (Cons,)):
             self.filled[args[0]] = event.truth == (args[1] is Cons)
         elif (test := kind_test(event.condition)) and event.truth:
@@ -150,7 +162,7 @@ class Facts:
         elif op == "truth" and self.is_list(args[0]):
             self.filled[args[0]] = event.truth
         elif op == "truth" and self.is_unknown(args[0]) and classes(self.sort(args[0])) == (bool,):
-            self.equal[args[0]] = Expr("const", bool, event.truth)
+            self.equal.setdefault(args[0], Expr("const", bool, event.truth))
 
     def _suppose(self, expr: Expr, hint: Any) -> None:
         """The way in which `expr` is used gives it this type, unless it has been declared with one."""

@@ -38,7 +38,8 @@ def figure(language: Language | None, rule: Rule, style: Style) -> Figure:
     paths = (
         path for path in map(simplified, traced.paths) if Facts(rule, templates, path.events, ()).possible
     )
-    found = branches(rule.name, paths, style.errors)
+    in_order = paths if traced.complete else sorted(paths, key=lambda path: len(path.events))
+    found = branches(rule.name, in_order, style.errors)
     inferences = tuple(
         _Writer(language, rule, traced, branch, style).inference(name)
         for name, branch in found[:_MAX_INFERENCES]
@@ -49,7 +50,10 @@ def figure(language: Language | None, rule: Rule, style: Style) -> Figure:
         if isinstance(path.end, Crashed)
     ]
     if not traced.complete:
-        notes.append("This rule has a loop of its own, so only the cases with a few rounds are shown.")
+        shown = "only the cases with a few rounds are shown" if found else "it cannot be typeset"
+        notes.append(
+            f"This rule has a loop of its own, so {shown}. A premise about the same form would say it in one rule."
+        )
     if len(found) > _MAX_INFERENCES:
         notes.append(f"{len(found) - _MAX_INFERENCES} more branches are left out.")
     return Figure(rule.name, rule.doc, inferences, " ".join(dict.fromkeys(notes)))
@@ -152,10 +156,11 @@ class _Writer:
 
     def _assumed(self, event: Assumed) -> Iterator[Math]:
         math, facts, op, args = self.math, self.facts, event.condition.op, event.condition.args
+        if facts.settled(event) is not None:
+            return
         if sides := equation(event):
             left, right, equal = sides
-            settled = left in facts.equal and right.op in ("const", "new")
-            if not (settled or (equal and left.op == "length" and math(left) == math(right))):
+            if not (equal and left.op == "length" and math(left) == math(right)):
                 yield math(Expr("==" if equal else "!=", left, right))
         elif op in _OPPOSITE:
             yield math(Expr(op if event.truth else _OPPOSITE[op], *args))
@@ -168,7 +173,7 @@ class _Writer:
                 yield from self._is(value, noun, kinds)
             elif facts.may_be(value, kinds):
                 yield row(math(value), prose(f" is not {_indefinite(noun)}"))
-        elif args[0] not in facts.equal:
+        else:
             yield self._truth(args[0], event.truth)
 
     def _truth(self, expr: Expr, truth: bool) -> Math:

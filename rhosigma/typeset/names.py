@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
 from judgments.derivation import Step
 from judgments.environment import Env, bindings
+from judgments.errors import LimitReached
 from judgments.language import Language
 from judgments.nodes import Node, Seq, field_types, item_type, parts
 from judgments.store import Store, extent
@@ -21,6 +23,7 @@ from rhosigma.typeset.notation import Math, Meta, Notation, call, code, joined, 
 T = TypeVar("T")
 
 TERM_WIDTH = 44
+_MOST_BINDINGS = 20_000_000
 _ITEMS = 6
 _DEPTH = 3
 
@@ -65,6 +68,9 @@ class Names:
         ] = {}  # keeps each thing alive, so that its `id` stays its own
         self._made: dict[Hashable, Meta] = {}  # what is made in the same way from the same base has one name
         self._recent: list[Env] = []
+        self._bindings = lru_cache(8)(lambda ρ: dict(bindings(ρ)))
+        self._written: dict[tuple[int, int], tuple[Math, object]] = {}
+        self._compared = 0
         self._shortened: dict[tuple[str, int], str] = {}
         self._excerpts: dict[tuple[int, int], tuple[Term, Math]] = {}
 
@@ -103,10 +109,15 @@ class Names:
 
     def _extension(self, ρ: Env) -> tuple[Env | None, list[tuple[str, Any]]]:
         """ρ as the least that can be added to an environment mentioned just before."""
-        own = dict(bindings(ρ))
+        own = self._bindings(ρ)
+        self._compared += len(own)
+        if self._compared > _MOST_BINDINGS:
+            raise LimitReached(
+                "size", f"the derivation's environments have more than {_MOST_BINDINGS:,} bindings"
+            )
         best: tuple[Env | None, list[tuple[str, Any]]] = None, list(own.items())
         for base in self._recent:
-            theirs = dict(bindings(base))
+            theirs = self._bindings(base)
             if theirs.keys() <= own.keys():
                 added = [
                     (name, x)
@@ -126,6 +137,13 @@ class Names:
     def value(self, value: Any, depth: int = _DEPTH) -> Math:
         if isinstance(value, Env):
             return self.env(value)
+        if isinstance(value, Node) and _is_closure(type(value)):
+            return self._function(value)
+        if (id(value), depth) not in self._written:
+            self._written[id(value), depth] = self._write(value, depth), value
+        return self._written[id(value), depth][0]
+
+    def _write(self, value: Any, depth: int) -> Math:
         if isinstance(value, Loc):
             return location(value.index)
         if isinstance(value, Term):
@@ -134,13 +152,11 @@ class Names:
             return _list(value, lambda item: self.value(item, depth - 1)) if depth else row(ELLIPSIS)
         if not isinstance(value, Node):
             return self._constant(value)
-        if _is_closure(value):
-            return self._function(value)
         return self.structure(value, depth) if depth else row(ELLIPSIS)
 
     def structure(self, value: Node, depth: int = _DEPTH) -> Math:
         """A value with its parts, even if it has a name."""
-        write = self.subject if _is_closure(value) else lambda part: self.value(part, depth - 1)
+        write = self.subject if _is_closure(type(value)) else lambda part: self.value(part, depth - 1)
         items = [
             self._names(part) if (item_type(hint) or hint) in (Name, Label) else write(part)
             for part, hint in zip(parts(value), field_types(type(value)).values(), strict=True)
@@ -198,5 +214,6 @@ def _list(items: Iterable[Any], write: Callable[[Any], Math]) -> Math:
     return macro("List", joined([*map(write, first[:_ITEMS]), *[ELLIPSIS] * len(first[_ITEMS:])]))
 
 
-def _is_closure(value: Node) -> bool:
-    return Env in map(type, parts(value)) and letter_for(type(value), "n") == "f"
+@cache
+def _is_closure(kind: Any) -> bool:
+    return Env in field_types(kind).values() and letter_for(kind, "n") == "f"

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from judgments.numerals import show_number
 from judgments.outcome import Outcome
+from properties.equiv.report import Equivalence
 from properties.mutants.difference import Difference
 from properties.mutants.hunting import MutantReport
 from properties.orders.report import Orders
 from properties.verdicts import Result, Witness
-from rhosigma.reports import show_outcome
+from rhosigma.reports import shortened, show_outcome
 from rhosigma.typeset.html import sentence
 
 
@@ -49,6 +51,14 @@ def mutants_markup(report: MutantReport) -> str:
 def difference_markup(difference: Difference) -> str:
     witness = witness_markup(difference.witness) if difference.witness else ""
     return _sheet(_claim("The two semantics agree", difference.verdict, difference.detail) + witness)
+
+
+def equivalence_markup(found: Equivalence) -> str:
+    markup = _claim("The two programs agree on all inputs", found.verdict, found.detail)
+    if found.left and found.right:
+        inputs = ", ".join(f"{name} = {shortened(show_number(n))}" for name, n in found.inputs.items())
+        markup += _contrast(inputs or "no inputs", [("left", found.left), ("right", found.right)])
+    return _sheet(markup + _paragraphs([found.difference]))
 
 
 def _claim(statement: str, verdict: str, detail: str) -> str:
