@@ -13,13 +13,13 @@ from properties.mutants.driving import Application, Asking, Change, Site, Sympto
 
 @dataclass(frozen=True)
 class StaleStore(Change):
-    """`site` uses the store left by the last of `history` that this run has passed."""
+    """Each of `sites` uses the store left by the last of `history` that this run has passed."""
 
-    site: Site
+    sites: tuple[Site, ...]
     history: tuple[Site, ...]
 
     def store(self, use: Application, site: Site, σ: Store) -> Store:
-        if not self.site.covers(site):
+        if not any(stale.covers(site) for stale in self.sites):
             return σ
         return next(use.after[earlier] for earlier in reversed(self.history) if earlier in use.after)
 

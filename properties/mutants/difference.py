@@ -18,6 +18,7 @@ class Difference(Displayed):
     verdict: Verdict
     witness: Witness | None = None
     detail: str = ""
+    languages: tuple[str, str] = ("expected", "actual")
 
     def to_json(self) -> dict[str, Any]:
         witness = self.witness.to_json() if self.witness else None
@@ -39,19 +40,19 @@ def find_difference(
     Most differences are quickly found, so Z3, which is slow to load, waits unless the two are `likely_same`.
     """
     hunt = Hunt(expected, actual, effort=effort, ideal=ideal)
-    obstacle = ""
+    names, obstacle = (expected.name, actual.name), ""
     if likely_same or not hunt.direct():
         from properties.mutants.sameness import prove_same
 
         proof = prove_same(expected, actual)
         if proof.status == "proved":
             given = f", given that {'; '.join(proof.hypotheses)}" if proof.hypotheses else ""
-            return Difference("proved", None, f"the rules agree for all programs{given}")
+            return Difference("proved", None, f"the rules agree for all programs{given}", names)
         obstacle = proof.reason
     if likely_same:
         hunt.direct()
     if witness := hunt.finish(jobs, progress):
-        return Difference("refuted", witness)
+        return Difference("refuted", witness, "", names)
     return Difference(
-        "tested" if hunt.tally.values else "unknown", None, f"{hunt.tally}; not proved: {obstacle}"
+        "tested" if hunt.tally.values else "unknown", None, f"{hunt.tally}; not proved: {obstacle}", names
     )

@@ -32,6 +32,11 @@ class Subject:
         """Is the premise about an expression, or a list of them?"""
         return use.judgment is value_of or (use.of_field and use.site.name in self.rule.operands)
 
+    def branches_with(self, site: Site) -> tuple[Site, ...]:
+        """The operands of which the rule declares that one runs, if `site` is among them."""
+        choices = [stage.choices for stage in self.rule.order if site.name in stage.choices]
+        return tuple(site._replace(name=name) for names in choices if len(names) > 1 for name in names)
+
     def ahead(self, first: Site, use: Use) -> changes.Operand | None:
         """The operand, if it could run at `first`: it needs nothing from there, and is sure to run later."""
         if not (use.of_field and use.own_context and use.judgment and self.is_expression(use)):
@@ -52,7 +57,7 @@ def mistakes(subject: Subject) -> Iterator[Mistake]:
         for path in subject.paths:
             for idea in kind(subject, path):
                 change = idea[2]
-                key = (change.site, change.history[-1]) if isinstance(change, changes.StaleStore) else change
+                key = (change.sites, change.history[-1]) if isinstance(change, changes.StaleStore) else change
                 if key not in seen:
                     seen.add(key)
                     yield idea
@@ -64,17 +69,20 @@ def _stale_stores(subject: Subject, path: Outline) -> Iterator[Mistake]:
         for age in range(history.index(use.source) if use.source in history else len(history)):
             if history[age].nth is None:
                 break
+            older = f"σ{age}, the store before {_phrase(history[age + 1])}"
             verb = "runs in" if use.site.premise else "gives" if use.site == RESULT else "uses"
-            text = f"{_phrase(use.site)} {verb} σ{age}, the store before {_phrase(history[age + 1])}"
-            if (
-                use.site.name == "rest"
-                and subject.rule.form is Cons
-                and subject.is_expression(use)
-                and not age
-            ):
+            text = f"{_phrase(use.site)} {verb} {older}"
+            if subject.rule.form is Cons and use.site.name == "rest" and subject.rule.operands and not age:
                 text += ", so the whole list runs in one store"
-            change = changes.StaleStore(use.site, tuple(history[: age + 1]))
-            yield f"stale-{_word(use.site)}-s{age}", text, change
+            known = tuple(history[: age + 1])
+            yield f"stale-{_word(use.site)}-s{age}", text, changes.StaleStore((use.site,), known)
+            if branches := subject.branches_with(use.site):
+                text = f"{' and '.join(map(_phrase, branches))} run in {older}"
+                yield (
+                    f"stale-{'-'.join(map(_word, branches))}-s{age}",
+                    text,
+                    changes.StaleStore(branches, known),
+                )
         if use.leaves_store and use.site not in history:
             history.append(use.site)
 

@@ -58,17 +58,20 @@ class Shrinker:
         index = 0
         while index < len(passes):
             index = 0 if self._sweep(passes[index]) and index else index + 1
-        self._sweep(self._simpler_literals)
+        self._sweep(self._simpler_literals, slack=_NODE)
         return self._term
 
-    def _sweep(self, moves: Callable[[Term], Iterator[Term]]) -> bool:
-        """Try `moves` at each position until none helps. Says whether any did."""
+    def _sweep(self, moves: Callable[[Term], Iterator[Term]], slack: int = 0) -> bool:
+        """Try `moves` at each position until none helps. Says whether any did.
+
+        A move must lower the cost, unless it has `slack`: then it answers for making progress itself.
+        """
         start = self._term
         places = list(positions(start))
         index = unchanged = 0
         while unchanged < len(places) and self._budget > 0:
             old, route = places[index % len(places)]
-            limit, asked = self._cost(old), set()
+            limit, asked = self._cost(old) + slack, set()
             for new in moves(old):
                 cost, number, _ = self._measure(new)
                 if cost < limit and number not in asked and self._budget > 0:
@@ -157,6 +160,8 @@ class Shrinker:
                 values = [child for child in children if child is not body and child is not owner]
                 if name in atoms(body, "name"):
                     yield from (self._substituted(body, name, value) for value in values)
+                    for inner in (x for value in values for x in (value, *(c for _, c in contents(value)))):
+                        yield self._unfolded(body, name, inner)
                     others = [*self._words.numeric_globals[:2], *self._names()]
                     yield from (
                         respell(body, "name", _swap(name, other)) for other in others if other != name
@@ -166,6 +171,15 @@ class Shrinker:
 
     def _substituted(self, body: Term, name: str, value: Term) -> Term:
         return rewrite(body, lambda part: replaced(value) if self._words.name_of(part) == name else part)
+
+    def _unfolded(self, body: Term, name: str, inner: Term) -> Term:
+        """`body` with `inner` for each call of `name`, or any other form that begins with it."""
+
+        def unfolded(part: Term) -> Term:
+            first = [self._words.name_of(child) for _, child in contents(part)[:1]]
+            return replaced(inner) if first == [name] else part
+
+        return rewrite(body, unfolded)
 
     def _simpler_literals(self, term: Term) -> Iterator[Term]:
         """Each on its own, and all equal ones at once."""
@@ -202,17 +216,29 @@ def _swap(old: Any, new: Any) -> Callable[[Any], Any]:
 
 def _awkwardness(atom: Any) -> int:
     if isinstance(atom, str):
-        return 6 + len(atom)
+        return 6 + min(len(atom), 100)
     if type(atom) in (int, bool):
-        return min(abs(atom), 8) + max(abs(atom).bit_length() - 3, 0) + 3 * (atom < 0)  # type: ignore[no-any-return]
-    return 12 + len(str(atom)[:100])
+        return int(min(abs(atom), 8) + 3 * (atom < 0))
+    return 12 + len(str(atom)) if type(atom) is float else 20
 
 
 def _simpler(literal: Any) -> list[Any]:
+    """Literals that are strictly simpler. An integer closes in on a boundary by halves."""
     if isinstance(literal, str):
-        return ["", "a", "b", literal[1:], literal[:-1]]
+        return [
+            text
+            for text in ("", "a", "b", literal[1:], literal[:-1])
+            if (len(text), text) < (len(literal), literal)
+        ]
     if isinstance(literal, bool):
-        return [False]
+        return [False] * literal
     if type(literal) is not int:
-        return [0, 1, 2, type(literal)(1) / 2, abs(literal)]
-    return [0, 1, 2, 3, -1, abs(literal), literal // 2**32, literal // 16, literal // 2, literal - 1]
+        return [0, 1, 2, *[type(literal)(1) / 2] * (literal != 0.5)]
+    sign, size = (-1 if literal < 0 else 1), abs(literal)
+    nearer = [
+        size >> 32,
+        size >> 4,
+        *(size - (size >> shift) for shift in range(1, min(size.bit_length(), 70))),
+    ]
+    candidates = [0, 1, 2, 3, -1, size, *(sign * number for number in nearer)]
+    return [number for number in candidates if (abs(number), number < 0) < (size, literal < 0)]

@@ -6,10 +6,8 @@ from typing import Literal
 
 import click
 
-from properties.mutants.difference import find_difference
+from rhosigma.comparing import diff
 from rhosigma.console import FINDING, paint, say, say_json
-from rhosigma.errors import InputError
-from rhosigma.loading import language
 from rhosigma.options import jobs_option, json_option, variant_option
 from rhosigma.progress import progress
 from rhosigma.reports import show_witness
@@ -38,13 +36,9 @@ def command(first: str, second: str | None, variant: str | None, as_json: bool, 
       rhosigma diff mutable-pairs call-by-reference
       rhosigma diff eref --variant diff.stale-right-s0
     """
-    if second is None and variant is None:
-        raise InputError("there is nothing to compare with: give a second LANG, or --variant ID")
-    expected = language(first)
-    actual = language(second or expected, variant)
     with progress("Searching") as report:
-        found = find_difference(expected, actual, jobs=jobs, progress=report)
-    names = (expected.name, actual.name) if expected.name != actual.name else (first, second or first)
+        found = diff(first, second, variant=variant, jobs=jobs, progress=report)
+    names = found.languages if len(set(found.languages)) == 2 else (first, second or first)
     if as_json:
         say_json(found.to_json())
     else:

@@ -7,9 +7,9 @@ from typing import Literal
 
 import click
 
-from properties.mutants.hunting import Finding, MutantReport, hunt_mutants
+from properties.mutants.hunting import Finding, MutantReport
+from rhosigma.comparing import mutants
 from rhosigma.console import paint, plural, say, say_json
-from rhosigma.loading import find_variant, language
 from rhosigma.options import jobs_option, json_option
 from rhosigma.progress import progress
 from rhosigma.reports import show_witness
@@ -38,10 +38,8 @@ def command(spec: str, ids: tuple[str, ...], as_json: bool, jobs: int | None) ->
       rhosigma mutants eref
       rhosigma mutants eref --variant diff.stale-right-s0
     """
-    base = language(spec)
-    chosen = [find_variant(base, name) for name in ids] or None
-    with progress(f"Mutants of {base.name}") as report:
-        findings = hunt_mutants(base, chosen, jobs=jobs, progress=report)
+    with progress("Wrong rules") as report:
+        findings = mutants(spec, ids or None, jobs=jobs, progress=report)
     if as_json:
         say_json(findings.to_json())
         return
