@@ -46,7 +46,7 @@ class SameOutcomes(Theorem):
         """A claim that is `in_doubt` gets a longer search, as does one whose proof is lost."""
         other = self.other(language)
         proof = self.prove(language, other) if self.prove and not self.known_false else None
-        in_doubt = in_doubt or self.known_false or bool(proof and not proof.holds)
+        in_doubt = in_doubt or self.known_false or (not proof.holds if proof else self._is_changed(language))
         labs, judge = (Lab(language), Lab(other)), Judge(self.needs)
 
         def holds(program: Term) -> bool | None:
@@ -66,6 +66,11 @@ class SameOutcomes(Theorem):
         if proof and proof.status == "differs":  # its model may describe operands that no program has
             proof = replace(proof, status="unknown")
         return unrefuted(trial, proof, "for all programs, rule by rule", known_false=self.known_false)
+
+    def _is_changed(self, language: Language) -> bool:
+        """Is the claim about one fixed language, some rule of which has been replaced?"""
+        home = self.home or language
+        return not set(home.rules) <= set(language.rules) and not self.inherited(home, language)
 
     def _twin(self, program: Term) -> Term:
         return self.translate(program) if self.translate else program

@@ -28,8 +28,8 @@ def _arrays(read: str, write: str, then: str) -> tuple[Equation, ...]:
         Equation(
             "array-read-after-write",
             "An element holds what was last written to it.",
-            then % (written, read % ("A", "I")),
-            "V",
+            then % (write % ("A", "I", "E"), read % ("A", "I")),
+            "E",
             given=[in_range],
             same_store=False,
         ),

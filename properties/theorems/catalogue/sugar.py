@@ -45,8 +45,8 @@ RECORDS = (
     Equation(
         "lookup-after-extend",
         "An extended record has the field, with the new value, whether or not the old record had it.",
-        "(lookup (extend R F V) F)",
-        "V",
+        "(lookup (extend R F E) F)",
+        "E",
         given=[defined("(with R 0)")],
     ),
     Equation(

@@ -66,6 +66,12 @@ def set_keeps_the_old_value(e, ρ, σ0):
     return r, σ1
 
 
+def set_runs_its_value_in_no_environment(e, ρ, σ0):
+    r, σ1 = yield value_of(e.record, ρ, σ0)
+    v, σ2 = yield value_of(e.value, EMPTY_ENV, σ1)
+    return records.Record(records.record(r).fields.bind(e.label, v)), σ2
+
+
 def set_drops_other_fields(e, ρ, σ0):
     _, v, σ1 = yield from two(e.record, e.value, ρ, σ0)
     return records.Record(EMPTY_ENV.bind(e.label, v)), σ1
@@ -196,6 +202,7 @@ def early_pairs():
 
 
 BROKEN = [
+    (changed("curly", set=set_runs_its_value_in_no_environment), ["get-after-set"]),
     (changed("curly", set=set_keeps_the_old_value), ["get-after-set"]),
     (
         changed("curly-mut", set=set_keeps_the_old_value),
