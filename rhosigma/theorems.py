@@ -2,30 +2,33 @@
 
 from typing import TYPE_CHECKING
 
-from rhosigma.loading import LanguageSpec, language
+from rhosigma import loading
+from rhosigma.loading import LanguageSpec
 
 if TYPE_CHECKING:
     from properties.theorems.theorem import Theorem
     from properties.verdicts import Result
 
 
-def assert_theorem(spec: LanguageSpec, theorem: "Theorem | str", *, variant: str | None = None) -> "Result":
+def assert_theorem(
+    language: LanguageSpec, theorem: "Theorem | str", *, variant: str | None = None
+) -> "Result":
     """Check a theorem, or the language's theorem of this name. Raises `AssertionError` unless its result is ok."""
     __tracebackhide__ = True  # pytest then shows the caller's line
     from properties.theorems.catalogue import theorem_named  # Z3 and Hypothesis load only now
 
-    chosen = language(spec, variant)
+    chosen = loading.language(language, variant)
     result = (theorem_named(chosen, theorem) if isinstance(theorem, str) else theorem).check(chosen)
     if not result.ok:
         raise AssertionError(_failure(result))
     return result
 
 
-def old_record_unused(program: str, spec: LanguageSpec = "curly-mut") -> bool:
+def old_record_unused(program: str, language: LanguageSpec = "curly-mut") -> bool:
     """Does the program's run never read or update a record once `set` has been used on it?"""
     from properties.theorems import old_record
 
-    return old_record.old_record_unused(language(spec), program)
+    return old_record.old_record_unused(loading.language(language), program)
 
 
 def _failure(result: "Result") -> str:
