@@ -5,16 +5,16 @@ from collections import Counter
 from itertools import groupby
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import Any, get_args
 
-from properties.verdicts import Result
+from properties.verdicts import Result, Verdict
 from rhosigma.console import paint, plural, table
 from rhosigma.reports import show_witness
 
 _WIDTH = 110
 _BRIEF = 40  # a longer hypothesis that several proofs share is a footnote
 _PER_RULE = ("threading", "order")
-_VERDICTS = ("proved", "bounded", "tested", "refuted", "unknown")
+_VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 
 
 class Report(tuple[Result, ...]):

@@ -137,7 +137,7 @@ class Names:
     def value(self, value: Any, depth: int = _DEPTH) -> Math:
         if isinstance(value, Env):
             return self.env(value)
-        if isinstance(value, Node) and _is_closure(type(value)):
+        if isinstance(value, Node) and _is_closure(value):
             return self._function(value)
         if (id(value), depth) not in self._written:
             self._written[id(value), depth] = self._write(value, depth), value
@@ -156,7 +156,7 @@ class Names:
 
     def structure(self, value: Node, depth: int = _DEPTH) -> Math:
         """A value with its parts, even if it has a name."""
-        write = self.subject if _is_closure(type(value)) else lambda part: self.value(part, depth - 1)
+        write = self.subject if _is_closure(value) else lambda part: self.value(part, depth - 1)
         items = [
             self._names(part) if (item_type(hint) or hint) in (Name, Label) else write(part)
             for part, hint in zip(parts(value), field_types(type(value)).values(), strict=True)
@@ -214,6 +214,11 @@ def _list(items: Iterable[Any], write: Callable[[Any], Math]) -> Math:
     return macro("List", joined([*map(write, first[:_ITEMS]), *[ELLIPSIS] * len(first[_ITEMS:])]))
 
 
+def _is_closure(value: Node) -> bool:
+    kind: Any = type(value)
+    return _closes(kind)
+
+
 @cache
-def _is_closure(kind: Any) -> bool:
+def _closes(kind: Any) -> bool:
     return Env in field_types(kind).values() and letter_for(kind, "n") == "f"
