@@ -9,7 +9,7 @@ from judgments.display import Displayed
 from judgments.environment import Env
 from judgments.errors import DefinitionError
 from judgments.nodes import Node
-from judgments.rules import Judgment, Rule, RuleFunction, value_of
+from judgments.rules import Judgment, Rule, RuleFunction, names_judgment, value_of
 from judgments.store import Store, new_store
 from judgments.syntax import Spellings, Syntax
 from judgments.terms import Term
@@ -28,7 +28,10 @@ class Variant(Displayed):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Language(Displayed):
-    """A syntax, its rules, and the ρ and σ in which programs start."""
+    """A syntax, its rules, and the ρ and σ in which programs start.
+
+    `spare` are rules that it has no use for, and that an extension gets as soon as it asks their judgment.
+    """
 
     name: str
     syntax: Syntax
@@ -40,6 +43,7 @@ class Language(Displayed):
     variants: tuple[Variant, ...] = ()
     theorems: tuple[Any, ...] = ()
     parent: "Language | None" = None
+    spare: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
         _check_distinct(self.rules)
@@ -93,6 +97,9 @@ class Language(Displayed):
         merged = dict(self.by_key)
         for rule in added:
             merged[rule.key] = rule.in_place_of(merged[rule.key]) if rule.key in merged else rule
+        for rule in self.spare:
+            if rule.key not in merged and any(names_judgment(one, rule.judgment) for one in added):
+                merged[rule.key] = rule
         changed = {rule.key for rule in added}
         kept = [old for old in self.variants if changed.isdisjoint(rule.key for rule in old.rules)]
         return Language(
@@ -106,6 +113,7 @@ class Language(Displayed):
             tuple({variant.name: variant for variant in (*kept, *variants)}.values()),
             tuple(theorems),
             self,
+            self.spare,
         )
 
     def with_rules(self, *rules: Rule) -> "Language":

@@ -2,7 +2,9 @@
 
 import inspect
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias, get_args, get_origin, overload
 
 from judgments.display import Displayed
@@ -159,6 +161,35 @@ def _subject_of(function: RuleFunction) -> tuple[type[Node], Any]:
     if not (isinstance(form, type) and issubclass(form, Node)):
         raise DefinitionError(f"rule {function.__name__} must name its form, as in (e: Diff, ρ, σ)")
     return form, item
+
+
+def names_judgment(rule: Rule, judgment: Judgment) -> bool:
+    """Does the rule's function, or one that it calls, mention the judgment?"""
+    reached: list[Any] = [rule]
+    for item in reached:
+        if item is judgment:
+            return True
+        found = [item.function] if isinstance(item, Rule) else _mentioned(item)
+        reached += [
+            one for one in found if isinstance(one, FunctionType | Rule | Judgment) and one not in reached
+        ]
+    return False
+
+
+def _mentioned(function: Any) -> list[Any]:
+    """What a function's names stand for: in its own module, in the modules that it names, and around it."""
+    if not isinstance(function, FunctionType):
+        return []
+    codes = [function.__code__]
+    for code in codes:
+        codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
+    names = {name for code in codes for name in code.co_names}
+    found = [function.__globals__.get(name) for name in names]
+    found += [vars(one).get(name) for one in found if isinstance(one, ModuleType) for name in names]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # it is not assigned yet
+            found.append(cell.cell_contents)
+    return [*found, *(function.__defaults__ or ())]
 
 
 def as_generator(result: Any) -> Derivation:

@@ -16,6 +16,7 @@ from judgments.wording import Wording
 from semantics.common.arithmetic import Add, Sub, add, sub
 from semantics.common.forms import Call, Let, Proc, Var
 from semantics.common.functional import apply_procedure, proc, var
+from semantics.common.lists import no_operands, operands
 from semantics.common.literals import Num, num
 from semantics.eref import DeRef, NewRef, SetRef, deref, newref
 from semantics.syntax.sexp import SExpressionSyntax
@@ -80,6 +81,7 @@ BCFAE = Language(
     (num, var, add, sub, fun, call, apply_procedure, with_, newbox, setbox, openbox, seqn),
     summary="boxes by store passing",
     store=new_store(first=1),
+    spare=(no_operands, operands),
     wording=Wording(
         nouns={Loc: "box"},
         messages={

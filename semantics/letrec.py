@@ -10,7 +10,7 @@ from judgments.terms import Name, Term
 from judgments.wording import Wording
 from semantics.common.forms import Begin, Call, Const, If, Let, Proc, Var
 from semantics.common.functional import apply_procedure, call, const, if_, let, proc, var
-from semantics.common.lists import begin, steps
+from semantics.common.lists import begin, no_operands, operands, steps
 from semantics.syntax.infix import InfixSyntax
 
 INITIAL = {"i": 1, "v": 5, "x": 10}
@@ -71,6 +71,7 @@ LETREC = Language(
     ),
     (const, var, diff, is_zero, if_, let, proc, call, apply_procedure, letrec, begin, steps),
     env=Env(INITIAL),
+    spare=(no_operands, operands),
     wording=Wording(
         messages={
             "unbound-identifier": "no binding for {name}",

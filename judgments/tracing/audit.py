@@ -11,6 +11,7 @@ from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType,
 from typing import Any
 
 from judgments.environment import Env
+from judgments.heap import locations
 from judgments.kinds import Kind
 from judgments.nodes import Node, parts
 from judgments.tracing.paths import Impure, Place, Untraceable
@@ -107,11 +108,33 @@ def outside_values(function: FunctionType) -> Iterator[tuple[str, str, Any, Plac
 
 def attributes_used(function: FunctionType) -> set[str]:
     """The attributes that a function, or any that it calls, takes of anything."""
+    return {_attribute(op) for op, _ in _all_instructions(function)}
+
+
+def makes_text(function: FunctionType) -> bool:
+    """Might it turn a value into text, other than for an error? The text of a location has its number."""
+    ops = _all_instructions(function)
+    raising = {
+        Place(place.file, line)
+        for op, place in ops
+        if op.opname == "RAISE_VARARGS" and op.positions
+        for line in range(place.line, (op.positions.end_lineno or place.line) + 1)
+    }
+    return any(
+        op.opname.startswith("FORMAT_")
+        or (op.opname in ("LOAD_GLOBAL", "LOAD_ATTR", "LOAD_METHOD") and op.argval in ("repr", "format"))
+        or (op.opname == "LOAD_GLOBAL" and op.argval == "str" and "NULL" in op.argrepr)  # it is being called
+        for op, place in ops
+        if place not in raising
+    )
+
+
+def _all_instructions(function: FunctionType) -> list[tuple[dis.Instruction, Place]]:
     functions = [function]
     for one in functions:
         called = (value for _, _, value, _ in outside_values(one) if isinstance(value, FunctionType))
         functions += [other for other in called if other not in functions and not in_kernel(other)]
-    return {_attribute(op) for one in functions for op, _ in instructions(one.__code__)}
+    return [op for one in functions for op in instructions(one.__code__)]
 
 
 def in_kernel(thing: object) -> bool:
@@ -197,4 +220,5 @@ def _pure_in_primitive(value: Any, seen: set[int]) -> bool:
     if isinstance(value, tuple | MappingProxyType):
         items = value if isinstance(value, tuple) else value.values()
         return all(_pure_in_primitive(item, seen) for item in items)
-    return isinstance(value, Kind | Env | re.Pattern) or is_constant(value)
+    plain = type(value) in (Kind, Env, re.Pattern) or is_constant(value)
+    return plain and not any(True for _ in locations([value]))

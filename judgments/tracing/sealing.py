@@ -20,6 +20,19 @@ SEALED = "__sealed__"
 """A global that marks the frames of sealed functions."""
 
 
+class Globals:
+    """The global variables that were sealed in. In a notebook, a later cell may give one another value."""
+
+    def __init__(self) -> None:
+        self._seen: dict[tuple[int, str], tuple[dict[str, Any], Any]] = {}
+
+    def note(self, scope: dict[str, Any], name: str) -> None:
+        self._seen[id(scope), name] = scope, scope.get(name)
+
+    def are_current(self) -> bool:
+        return all(scope.get(name) is value for (_, name), (scope, value) in self._seen.items())
+
+
 class Sealer:
     """`stand_in(value)` gives what a sealed function sees in place of `value`, or `NO_STAND_IN`."""
 
@@ -27,6 +40,7 @@ class Sealer:
         self._stand_in = stand_in
         self._sealed: dict[FunctionType, FunctionType] = {}
         self._blind: Untraceable | None = None
+        self.globals = Globals()
 
     def seal(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """The sealed copy of `function`. Where it is both impure and blind, `Impure` is what is raised."""
@@ -49,6 +63,8 @@ class Sealer:
         sealed = self._sealed[function] = FunctionType(code, scope, closure=tuple(cells.values()))
         defaults: dict[str, Any] = {}
         for origin, name, value, place in audit.outside_values(function):
+            if origin == "global":
+                self.globals.note(function.__globals__, name)
             replacement = self._replace(value, name, place)
             if origin == "cell":
                 cells[name].cell_contents = replacement
@@ -73,7 +89,7 @@ class Sealer:
             reason = f"tracing cannot see through {name}(); call it in a @primitive"
             self._blind = self._blind or Untraceable(reason, place)
             return value
-        if isinstance(value, Judgment | Env) or audit.is_error_class(value) or audit.is_constant(value):
+        if type(value) in (Judgment, Env) or audit.is_error_class(value) or audit.is_constant(value):
             return value
         if isinstance(value, type) and issubclass(value, Node):
             audit.refuse_methods(value)
@@ -90,6 +106,7 @@ class Sealer:
 
     def _member(self, module: ModuleType, name: str, place: Place | None) -> Any:
         member = self._replace(getattr(module, name), f"{module.__name__}.{name}", place)
+        self.globals.note(vars(module), name)
         if self._blind:
             raise self._blind
         return member

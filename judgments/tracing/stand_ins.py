@@ -32,11 +32,11 @@ class StandIns:
         self._recorder = recorder
 
     def __call__(self, value: Any) -> Any:
-        if isinstance(value, Judgment):
+        if type(value) is Judgment:
             return self._judgment(value)
-        if isinstance(value, Kind):
+        if type(value) is Kind:
             return _KindCheck(self._recorder, value)
-        if isinstance(value, Env):
+        if type(value) is Env:
             return Symbol(self._recorder, Expr("const", Env, value))
         if isinstance(value, FunctionType) and (primitive := SAME if value is same else as_primitive(value)):
             return self._primitive(primitive)

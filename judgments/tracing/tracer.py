@@ -13,12 +13,12 @@ from judgments.store import Store
 from judgments.terms import subject_types
 from judgments.tracing.paths import Concluded, Crashed, Cut, Expr, Failed, Path, Place, Trace, Untraceable
 from judgments.tracing.recorder import PathCut, Recorder
-from judgments.tracing.sealing import SEALED, Sealer
+from judgments.tracing.sealing import SEALED, Globals, Sealer
 from judgments.tracing.stand_ins import StandIns, annotations
 from judgments.tracing.symbols import PLACEHOLDER, SymbolicStore, reify, symbol
 
 _MAX_PATHS = 500
-_TRACES: WeakKeyDictionary[Rule, Trace] = WeakKeyDictionary()
+_TRACES: WeakKeyDictionary[Rule, tuple[Trace, Globals]] = WeakKeyDictionary()
 
 
 class Instance:
@@ -33,22 +33,29 @@ def trace(rule: Rule) -> Trace:
 
     The subject's fields are `var("e.<field>")`, the context is `var("ρ")` and the store is `store("σ")`.
     """
-    if rule not in _TRACES:
+    if rule not in _TRACES or not _TRACES[rule][1].are_current():
         names = list(inspect.signature(rule.function).parameters)
         context = annotations(rule.function).get(names[1], Any)
         inputs = [("e", Instance(rule.form)), ("ρ", context), ("σ", Store)]
         try:
-            _TRACES[rule] = explore(rule.runnable, inputs)
+            _TRACES[rule] = _explored(rule.runnable, inputs)
         except Untraceable as refusal:
             refusal.place = refusal.place or Place(rule.file, rule.line)
             raise
-    return _TRACES[rule]
+    return _TRACES[rule][0]
 
 
 def explore(build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tuple[str, Any]]) -> Trace:
     """Trace `build(seal)`, a function shaped like a rule, on one input for each name and type."""
+    return _explored(build, inputs)[0]
+
+
+def _explored(
+    build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tuple[str, Any]]
+) -> tuple[Trace, Globals]:
     recorder = Recorder()
-    function = build(Sealer(StandIns(recorder)).seal)
+    sealer = Sealer(StandIns(recorder))
+    function = build(sealer.seal)
     paths: list[Path] = []
     todo: list[tuple[bool, ...]] = [()]
     while todo:
@@ -61,7 +68,7 @@ def explore(build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tup
         paths.append(Path(tuple(recorder.events), end, tuple(recorder.made)))
         todo += [(*recorder.choices[:n], False) for n in range(len(given), len(recorder.choices))]
     exprs = [x._expr if type(x) is SymbolicStore else reify(recorder, x) for x in arguments]
-    return Trace(tuple(exprs), tuple(paths))
+    return Trace(tuple(exprs), tuple(paths)), sealer.globals
 
 
 def _input(recorder: Recorder, name: str, hint: Any) -> Any:

@@ -14,7 +14,7 @@ from judgments.tracing.paths import Untraceable
 from judgments.tracing.replay import replayed
 from judgments.tracing.tracer import trace
 from judgments.values import Loc
-from properties.claims.rule_results import CLAIMS
+from properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
 from properties.claims.store_results import CHECKED, broken_by, refutation
 from properties.proof.store_laws import LAWS
 from properties.search.lab import LIMITS
@@ -40,7 +40,10 @@ class _Test:
 
 def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
     """A verdict for each test; or, where a program meets a bug in a rule, just that."""
-    tests = [_against(language, claim.name + ON_PROGRAMS, claim.statement, claim.reading) for claim in CLAIMS]
+    tests = [
+        _against(language, claim.name + ON_PROGRAMS, claim.statement, claim.reading, claim is THREADING)
+        for claim in CLAIMS
+    ]
     tests.append(_store_test(language))
     agreement = "each rule's symbolic reading gives what running the rule gives"
     tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
@@ -87,7 +90,7 @@ def _against(
     name: str,
     statement: str,
     reading: Callable[[Language, Rule], Rule],
-    stores_too: bool = False,
+    stores_too: bool,
 ) -> _Test:
     reference = language.with_rules(*(reading(language, rule) for rule in language.rules))
 
@@ -109,6 +112,9 @@ def _against(
     def refute(result: Result, program: Term) -> Result:
         outcomes = run(reference, program, LIMITS), run(language, program, LIMITS)
         witness = find_witness(reference, language, hints=[program], effort=0.2)
+        if not witness and outcomes[0].agrees(outcomes[1]):
+            detail = f"{language.show(program)} leaves another store, but {NO_PROGRAM} in its outcome"
+            return replace(result, verdict="unknown", detail=detail)
         return replace(result, witness=witness or Witness(language.show(program), *outcomes, size(program)))
 
     return _Test(name, statement, holds, refute)

@@ -2,7 +2,7 @@
 
 from judgments.language import Language
 from judgments.rules import Rule
-from judgments.tracing.paths import Impure, Untraceable
+from judgments.tracing.paths import Expr, Impure, Untraceable
 from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal
 from properties.proof.solver import Proof
@@ -29,8 +29,8 @@ def _doubt(language: Language, rule: Rule) -> Proof | None:
     except Untraceable as refusal:
         return Proof.refused(refusal)
     for other in stateful_rules(language):
-        if other.file == rule.file:
-            return Proof("unknown", f"rule {other.name} may change the variables of the file that they share")
+        if not rule.function.__module__.startswith("semantics."):
+            return Proof("unknown", f"rule {other.name} may change a variable that this one reads")
     return None
 
 
@@ -38,9 +38,16 @@ def prove_threading(language: Language, rule: Rule) -> Proof:
     return _doubt(language, rule) or prove_equal(language, rule, threaded(rule), up_to_garbage=False)
 
 
+def _runs_first_item(rule: Rule) -> bool:
+    subjects = (step.expr.args[1] for path in trace(rule).paths for step in path.did("ask"))
+    return Expr("var", "e.first") in subjects
+
+
 def prove_order(language: Language, rule: Rule) -> Proof:
     if doubt := _doubt(language, rule):
         return doubt
+    if rule.over_names and _runs_first_item(rule):
+        return Proof("unknown", "it runs an item of a list of names; if they are terms, write Cons[Term]")
     written = in_order(language, rule, "as written")
     proof = prove_equal(language, written, in_order(language, rule, "strict"), up_to_garbage=False)
     if proof.holds and (name := escaped_operand(language, rule, trace(written))):

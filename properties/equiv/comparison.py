@@ -11,8 +11,6 @@ from judgments.language import Language
 from judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
 from judgments.rules import Answer
 from judgments.terms import Label, Term
-from judgments.tracing.paths import Expr, Untraceable
-from judgments.tracing.tracer import trace
 from judgments.values import Block, Loc
 from properties.equiv.algebra import Test
 from properties.equiv.paths import Path
@@ -89,6 +87,8 @@ class Comparison:
                 (self.wanted if in_code else self.needed).append(test)
             elif test.about.constant:
                 self._mismatch(pair)
+            if type(sample_of(a)) is not type(sample_of(b)):
+                self.doubt = "one result has an integer where the other has a Python Fraction"
         elif isinstance(a, Term) or not isinstance(a, Node | Env | tuple):
             if not same(a, b):
                 self._mismatch(pair)
@@ -124,7 +124,9 @@ class Comparison:
             x, y = getattr(a, name), getattr(b, name)
             if code and self._lexical and isinstance(x, Env) and isinstance(y, Env):
                 yield from self._tables(_Pair(x, y, place, True), names)
-            elif not ((name in labels and tabled and not code) or (name == "start" and isinstance(a, Block))):
+            elif name in labels and tabled and not code and set(x) == set(y):
+                continue
+            elif not (name == "start" and isinstance(a, Block)):
                 step = place if isinstance(x, Env) else (f".{name}", place)
                 yield _Pair(x, y, step, in_code or code)
         if isinstance(a, Block) and a.length == b.length:
@@ -217,21 +219,3 @@ def _is_code(value: Any) -> bool:
     return any(
         isinstance(p, Term) or (isinstance(p, Seq) and p and isinstance(p.first, Term)) for p in parts(value)
     )
-
-
-def is_lexical(language: Language) -> bool:
-    """Can code reach only the variables that it names? Not if some rule makes up a name, or hands out ρ as data."""
-    try:
-        paths = [path for rule in language.rules for path in trace(rule).paths]
-    except Untraceable:
-        return False
-    return not any(_reaches_further(part) for path in paths for x in path.expressions() for part in x.walk())
-
-
-def _reaches_further(expr: Expr) -> bool:
-    ρ = Expr("var", "ρ")
-    if expr.op in ("lookup", "has"):
-        return any(part.op not in ("var", "field") or part == ρ for part in expr.args[1].walk())
-    if expr.op == "new" and ρ in expr.args:
-        return Term not in field_types(expr.args[0]).values()
-    return expr.op == "call" and ρ in expr.args

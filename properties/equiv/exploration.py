@@ -16,11 +16,12 @@ from judgments.nodes import walk
 from judgments.numerals import show_number
 from judgments.terms import Term
 from properties.equiv.algebra import Algebra, Test
-from properties.equiv.comparison import FUNCTIONS, Comparison, is_lexical
+from properties.equiv.comparison import FUNCTIONS, Comparison
 from properties.equiv.inputs import Inputs
 from properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
 from properties.equiv.report import Equivalence
 from properties.equiv.runs import Runner
+from properties.equiv.scope import is_lexical
 from properties.equiv.symbols import DOUBLES
 
 _FIRST_FUEL = 10_000

@@ -104,7 +104,7 @@ def _stand_in(value: Any) -> Any:
     for real, stand_in in _STAND_INS:
         if value is real:
             return stand_in
-    if isinstance(value, Kind):
+    if type(value) is Kind:
         return _Kind(value)
     if isinstance(value, FunctionType) and as_primitive(value):
         audit.audit_primitive(value)

@@ -18,7 +18,7 @@ from properties.search.witnesses import differing_rules
 
 def prove_same(expected: Language, actual: Language) -> Proof:
     """One rule is replaced at a time, so that each proof may lean on what holds of the language it is made in."""
-    if obstacle := _obstacle(expected, actual) or _impurity(expected):
+    if obstacle := _obstacle(expected, actual) or impurity(expected):
         return Proof("unknown", obstacle)
     hypotheses: list[str] = []
     current = expected
@@ -60,7 +60,7 @@ def _settings(syntax: Syntax) -> dict[str, Any]:
     return {name: x for name, x in held if not isinstance(getattr(type(syntax), name, None), cached_property)}
 
 
-def _impurity(language: Language) -> str:
+def impurity(language: Language) -> str:
     """A proof takes a premise's answer to depend on its question alone, which a rule with state would belie."""
     for rule in language.rules:
         try:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from judgments.language import Language
 from judgments.nodes import fields
 from judgments.terms import Term
-from judgments.tracing.audit import attributes_used
+from judgments.tracing.audit import attributes_used, makes_text
 from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Path, Untraceable
 from judgments.tracing.tracer import trace
 from judgments.values import Block, Loc
@@ -37,7 +37,8 @@ def survey(language: Language) -> Survey:
         effects = any(path.did(*STORE_UPDATES) for path in paths)
         computes = any(_uses_address(part) for path in paths for x in path.expressions() for part in x.walk())
         irregular = any(not is_threaded(path) or path.did("fresh", "release") for path in paths)
-        _SURVEYS[language] = Survey(effects, computes, computes or (effects and irregular))
+        prints = any(makes_text(step.expr.args[0].function) for path in paths for step in path.did("call"))
+        _SURVEYS[language] = Survey(effects, computes, computes or (effects and (irregular or prints)))
     return _SURVEYS[language]
 
 

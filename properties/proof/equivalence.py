@@ -8,7 +8,7 @@ import z3
 
 from judgments.language import Language
 from judgments.rules import Rule
-from judgments.tracing.audit import attributes_used
+from judgments.tracing.audit import attributes_used, makes_text
 from judgments.tracing.paths import Concluded, Expr, Failed, Trace, Untraceable
 from judgments.tracing.tracer import trace
 from judgments.values import Loc
@@ -73,7 +73,8 @@ def _sees_numbers(traced: Trace) -> bool:
         if expr.op == "plus":
             return (expr.args[0].op, expr.args[0].args[-1]) != ("field", "start")
         if expr.op == "call":
-            return "index" in attributes_used(expr.args[0].function)
+            function = expr.args[0].function
+            return "index" in attributes_used(function) or makes_text(function)
         return (expr.op == "field" and expr.args[1] == "index") or (expr.op == "new" and expr.args[0] is Loc)
 
     return any(peeks(part) for path in traced.paths for whole in path.expressions() for part in whole.walk())

@@ -7,6 +7,8 @@ from itertools import count
 import z3
 
 from judgments.kinds import integer
+from judgments.nodes import Cons
+from judgments.rules import values_of
 from judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
 from judgments.tracing.recorder import LOOP_BOUND
 from properties.proof.encoding import CELLS, Encoder, Memory
@@ -82,8 +84,22 @@ def _unfinished(path: Path) -> Iterator[Path]:
             tests = Expr("holds", integer, divisor), Expr("==", divisor, Expr("const", int, 0))
             zero = (Assumed(test, True, None) for test in tests)
             yield Path((*path.events[:position], *zero), Crashed("ZeroDivisionError", event.place))
-    if isinstance(path.end, Cut | Crashed):
+    if isinstance(path.end, Cut):
         yield path
+    elif isinstance(path.end, Crashed):
+        yield Path((*path.events, *_as_many_values(path)), path.end)
+
+
+def _as_many_values(path: Path) -> Iterator[Assumed]:
+    """Operands that are written out give as many values, so it is no bug to unpack those."""
+    for step in path.did("ask"):
+        if step.expr.args[0] is values_of:
+            terms, values = step.expr.args[1], Expr("result", step.expr)
+            while terms.op == "new" and terms.args[0] is Cons:
+                yield Assumed(Expr("truth", values), True, None)
+                terms, values = terms.args[2], Expr("field", values, "rest")
+            if terms.op == "new":
+                yield Assumed(Expr("truth", values), False, None)
 
 
 def settle(proof: Proof, *traces: Trace) -> Proof:

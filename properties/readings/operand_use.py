@@ -25,13 +25,16 @@ def operand_of(expr: Expr) -> tuple[str, int | None] | None:
 def plan_for(language: Language, rule: Rule) -> Plan:
     """Raises `Untraceable` if the rule is."""
     judgments: dict[str, Judgment] = {}
-    walked = set()
+    indices: dict[str, set[int | None]] = {}
     for path in trace(ordered(language, rule, Plan({}), "as written")).paths:
         for step in path.did("ask"):
             if found := operand_of(step.expr.args[1]):
                 judgments[found[0]] = step.expr.args[0]
-                walked |= {found[0]} if found[1] is not None else set()
-    return Plan(judgments, frozenset(walked))
+                indices.setdefault(found[0], set()).add(found[1])
+    optional = {name for stage in rule.order if stage.optional for name in stage.choices}
+    headed = {name for name in indices if indices[name] == {0} and {name, AGAIN} <= optional}
+    walked = {name for name in indices if indices[name] != {None}}
+    return Plan(judgments, frozenset(walked - headed), frozenset(headed))
 
 
 def in_order(language: Language, rule: Rule, mode: Mode = "lenient") -> Rule:

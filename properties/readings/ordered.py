@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 
 from judgments.errors import ProgramError
 from judgments.language import Language
-from judgments.nodes import Node, item_type, seq, walk
+from judgments.nodes import Cons, Empty, Node, item_type, seq, walk
 from judgments.order import AGAIN, Stage
 from judgments.rules import (
     Answer,
@@ -39,10 +39,14 @@ Answering: TypeAlias = Generator[Premise, Answer, Answer]
 
 @dataclass(frozen=True)
 class Plan:
-    """How a rule asks about its operands: by which judgment, and which lists it walks in Python."""
+    """How a rule asks about its operands: by which judgment, and which lists it walks in Python.
+
+    Of the lists in `headed` it takes only the first item, and leaves the rest to a premise about its own form.
+    """
 
     judgments: Mapping[str, Judgment]
     walked: frozenset[str] = frozenset()
+    headed: frozenset[str] = frozenset()
 
 
 @dataclass(eq=False)
@@ -75,6 +79,10 @@ class _Application:
         by_field = {AGAIN: [_Operand(subject, self.rule.judgment, is_list=False)]}
         for name in self.rule.operands:
             walked, term = name in self.plan.walked, getattr(subject, name)
+            if name in self.plan.headed:
+                vars(subject)[name], heads = _with_own_head(term)
+                by_field[name] = [_Operand(head, self.plan.judgments[name], is_list=False) for head in heads]
+                continue
             is_list = not walked and item_type(subject_types(self.rule.form)[name]) is not None
             judgment = self.plan.judgments.get(name, values_of if is_list else value_of)
             terms = [copy(one) if isinstance(one, Node) else one for one in (term if walked else [term])]
@@ -154,6 +162,13 @@ class _Application:
             raise ProgramError(OUT_OF_ORDER)
         value, _ = yield premise
         return value, premise[3]
+
+
+def _with_own_head(items: Any) -> tuple[Any, list[Any]]:
+    """The list with a first item that is a distinct object, as a symbol is already; and that item, if any."""
+    if type(items) is Cons:
+        items = Cons(copy(items.first) if isinstance(items.first, Node) else items.first, items.rest)
+    return items, [] if type(items) is Empty else [items.first]
 
 
 def _has_run(group: list[_Operand]) -> bool:

@@ -6,6 +6,7 @@ from random import Random
 from typing import Any
 
 from hypothesis import strategies as st
+from immutables import Map
 
 from judgments.environment import Env
 from judgments.nodes import seq
@@ -178,7 +179,8 @@ class _Filler:
         names = [result, *dict(rows), *(name for name, value in words.globals.items() if type(value) is int)]
         states = []
         for side, lab in enumerate(self._judged.labs):
-            states.append(lab.enter(words.lets([*rows, (result, Site(side, filling))], Here()), lab.start))
+            site = Site(side, Map(filling))  # a lazy binding keeps it, and a fingerprint must be hashable
+            states.append(lab.enter(words.lets([*rows, (result, site)], Here()), lab.start))
         marks = {
             fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, words.lab.start[0])
             for ρ, σ in filter(None, states)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 from judgments.language import Language
-from judgments.nodes import Node, Seq, Unknown, fields
+from judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from judgments.order import AGAIN
 from judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
 from judgments.store import Store
 from judgments.terms import Label, Name, Term
-from judgments.tracing.paths import Trace
-from judgments.tracing.tracer import explore
+from judgments.tracing.paths import Expr, Trace, Untraceable
+from judgments.tracing.tracer import explore, trace
+from properties.readings.operand_use import operand_of
 from properties.search.lab import Given
 from properties.theorems.schemas import Filling, Schemas, is_list
 
@@ -64,6 +65,7 @@ class _Unfolder:
         rule = self._language.by_key.get((judgment, type(subject)))
         if rule is None or depth > _DEPTH or (depth and _loops(rule)):
             return (yield premise)
+        _refuse_peeking(rule, subject)
         running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
         answer: Any = None
         while True:
@@ -75,6 +77,24 @@ class _Unfolder:
             if not is_premise(inner):
                 raise TypeError("it yields something that is not a premise")
             answer = yield from self.answer(inner, depth + 1)
+
+
+def _refuse_peeking(rule: Rule, subject: Node) -> None:
+    """A value is no variable, but it may be written as a literal, and a rule that looked for one would miss it."""
+    given = {name for name in rule.operands if any(type(x) is Given for x in walk(getattr(subject, name)))}
+    for path in trace(rule).paths if given else ():
+        for part in (part for whole in path.expressions() for part in whole.walk()):
+            for seen in part.args if _may_find_literal(part) else ():
+                if isinstance(seen, Expr) and (found := operand_of(seen)) and found[0] in given:
+                    raise Untraceable(f"rule {rule.name} looks at how `{found[0]}` is written; use E there")
+
+
+def _may_find_literal(test: Expr) -> bool:
+    if test.op == "is":
+        return not all(
+            issubclass(form, Term) and Name in field_types(form).values() for form in test.args[1:]
+        )
+    return test.op in ("holds", "==", "!=", "call")
 
 
 def _loops(rule: Rule) -> bool:

@@ -11,6 +11,7 @@ from judgments.rules import value_of
 from judgments.terms import subterms
 from judgments.tracing.paths import Expr, Untraceable
 from judgments.values import Loc
+from properties.mutants.sameness import impurity
 from properties.proof.formulas import ending, settle
 from properties.proof.invariants import assume, established
 from properties.proof.solver import Formula, Proof, prove, solver_for
@@ -33,6 +34,8 @@ class Countermodel(Proof):
 
 def prove_sides(sides: Sides, assuming: Assuming = lambda z: []) -> Proof:
     """`assuming` gives further hypotheses, which the caller must show with the verdict."""
+    if obstacle := impurity(sides.other) or impurity(sides.language):
+        return Proof("unknown", obstacle)
     try:
         return _prove(sides, assuming)
     except Untraceable as refusal:
