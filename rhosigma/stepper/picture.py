@@ -71,7 +71,8 @@ class Painter:
         self.work += len(extent(σ))
         old, new = (map(itemgetter(1), cells(store)) for store in (before, σ))
         rewritten = compress(count(extent(σ).start), map(is_not, old, new))
-        return [*rewritten, *range(extent(before).stop, extent(σ).stop)]
+        added = range(extent(before).stop, extent(σ).stop)  # of a huge block, only the ends can be drawn
+        return [*rewritten, *added[:MOST_CELLS_TRACED], *added[MOST_CELLS_TRACED:][-MOST_CELLS_TRACED:]]
 
     def _is_shown(self, index: int) -> bool:
         """A language's top level lives below location 0, and is shown only where assigned."""

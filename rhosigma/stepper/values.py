@@ -10,6 +10,7 @@ from judgments.nodes import Node, Seq, fields, parts, walk
 from judgments.store import extent
 from judgments.terms import Term
 from judgments.values import Block, Loc
+from rhosigma.typeset.excerpts import constant_excerpt
 
 Slot: TypeAlias = dict[str, Any]
 """`text`, and perhaps: `cell` or `closure`, where its arrow goes; `rows`, its parts as (label, slot)."""
@@ -128,7 +129,7 @@ class Describer:
         if isinstance(value, Seq | tuple):
             return "list" if value else "empty list"
         try:
-            return clipped(self.language.wording.show(value))
+            return clipped(constant_excerpt(self.language, value))
         except TypeError:
             return "environment" if isinstance(value, Env) else type(value).__name__.lower()
 

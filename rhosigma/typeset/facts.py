@@ -125,6 +125,8 @@ class Facts:
             self.uses.update(arg for arg in args if isinstance(arg, Expr))
         if op in ("lookup", "has") or _SORTS.get(op) is Env:
             self._suppose(args[0], Env)
+        if op == "merge":
+            self._suppose(args[1], Env)
         if op == "check":
             self._narrow(args[1], args[0].types, args[0].name)
         elif op in ("field", "item"):

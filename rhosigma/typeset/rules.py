@@ -47,7 +47,9 @@ def typeset_rules(
     blocks = [
         _compared(true, other, rule, style) for rule in _chosen(other.rules, names, other.name, changed)
     ]
-    summary = [Remark(find_variant(true, variant).summary)] if isinstance(variant, str) else []
+    summary = (
+        [Remark(f"`{variant}`: {find_variant(true, variant).summary}")] if isinstance(variant, str) else []
+    )
     return Sheet(
         f"{other.name} beside {true.name}", summary + blocks or [Remark(f"{other.name} changes no rule.")]
     )
