@@ -11,6 +11,7 @@ from judgments.errors import RuleBug
 from judgments.language import Language
 from judgments.limits import Limits
 from judgments.outcome import run
+from rhosigma.console import prints_aside
 from rhosigma.errors import InputError
 from rhosigma.texts import MAX_FILE_BYTES, decode, encoding_of, tidy
 
@@ -25,7 +26,9 @@ def answers(language: Language, stream: BufferedIOBase, limits: Limits) -> Itera
             continue
         try:
             if (text := decode(line, f"line {number}")).strip():
-                yield run(language, _program(text, number), limits).to_json()
+                with prints_aside():
+                    outcome = run(language, _program(text, number), limits)
+                yield outcome.to_json()
         except (InputError, RuleBug) as error:
             kind = "bad-input" if isinstance(error, InputError) else "rule-bug"
             yield {"error": kind, "message": str(error), "line": 1, "column": 1}

@@ -8,6 +8,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from typing import Literal, TextIO, TypeAlias
 
 FINDING = 1
@@ -73,6 +74,11 @@ def survive_any_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="rhosigma.spell")
+
+
+def prints_aside() -> AbstractContextManager[TextIO]:
+    """Send what a user's Python prints to standard error, so that it cannot spoil our output."""
+    return redirect_stdout(sys.stderr)
 
 
 def encodable(text: str, *, exact: bool = False) -> str:

@@ -107,7 +107,17 @@ class _Contents:
             case [Seq() as items]:
                 return self._listed("[]", (("", item) for item in items))
         held = [("", field) for field in fields if not callable(field)]
-        return self._listed("()", held) if held else ""
+        return self._listed("()", held) if held else self._top_level_name(value)
+
+    def _top_level_name(self, value: Node) -> str:
+        """In a table, a primitive goes by the name that it starts under."""
+        if self.σ is not None:
+            return ""
+        for name, denoted in bindings(self.language.env):
+            first = self.language.store.read(denoted) if isinstance(denoted, Loc) else denoted
+            if first is value and name != self._noun(value):
+                return name
+        return ""
 
     def _code(self, fields: list[Any]) -> str:
         """A closure or a thunk: its parameters, its body, and those of its variables that the body mentions."""

@@ -13,5 +13,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
     wanted = name[:200].casefold()
-    near = get_close_matches(wanted, by_folded, 1) or [n for n in by_folded if wanted and wanted in n]
+    near = get_close_matches(wanted, by_folded, 1) or [
+        n for n in by_folded if len(wanted) > 2 and wanted in n
+    ]
     return f"; did you mean {by_folded[near[0]]!r}?" if near else ""

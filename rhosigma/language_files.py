@@ -5,36 +5,57 @@ import os
 import sys
 import tokenize
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from itertools import count
 from traceback import walk_tb
 from types import ModuleType
+from typing import NamedTuple
 
-from judgments.errors import DefinitionError
+from judgments.errors import DefinitionError, ProgramError
 from judgments.language import Language
+from judgments.rules import Rule
+from rhosigma.console import prints_aside
 from rhosigma.errors import InputError, suggestion
 from rhosigma.texts import decode, read_bytes, read_text, tidy
 from semantics.catalogue import IDS, builtin
 
+
+class _File(NamedTuple):
+    """A file's languages by variable: all of them, and those that stand for it when none is named."""
+
+    found: dict[str, Language]
+    offered: dict[str, Language]
+
+
 _serials = count(1)
-_loaded: dict[tuple[str, str], ModuleType] = {}  # so that two languages of one file share their forms
+_loaded: dict[tuple[str, str], _File] = {}  # so that two languages of one file share their forms
 _loading: list[str] = []
+_neighbours: dict[str, str] = {}  # each module that a file imported from its own folder, and that folder
 
 
 def language_in_file(path: str, name: str | None) -> Language:
     """The language that a file calls `name`, as a variable or by its own name; or else its only one."""
     if _loading and os.path.isfile(beside := os.path.join(os.path.dirname(_loading[-1]), path)):
         path = beside
-    module = _module(path)
-    found = {key: value for key, value in vars(module).items() if isinstance(value, Language)}
-    if name is not None:
+    chosen = _choose(path, name, *_load(path))
+    try:
+        with suppress(ProgramError):
+            chosen.parse("")  # a grammar is built on first use, and only then found to be ambiguous
+    except DefinitionError as error:
+        raise InputError(f"{path}: {error}") from error
+    return chosen
+
+
+def _choose(
+    path: str, name: str | None, found: dict[str, Language], candidates: dict[str, Language]
+) -> Language:
+    if name:
         named = {language.name: language for language in found.values()} | found
         if name not in named:
             known = suggestion(name, named) or f"; it has {', '.join(found) or 'none'}"
             raise InputError(f"{path} has no language {name!r}{known}")
         return named[name]
-    candidates = _defined(module, found) or found
     if not candidates:
         raise InputError(
             f'{path} defines no language: add mine = language("eref").extend("mine", rules=[...])'
@@ -43,6 +64,13 @@ def language_in_file(path: str, name: str | None) -> Language:
         choices = ", ".join(f"{path}:{key}" for key in candidates)
         raise InputError(f"{path} defines several languages; name one of {choices}")
     return next(iter(candidates.values()))
+
+
+def _languages(module: ModuleType) -> _File:
+    """A file may pass on a language that it imports, but not if that would leave its own rules unused."""
+    found = {key: value for key, value in vars(module).items() if isinstance(value, Language)}
+    has_rules = any(isinstance(one, Rule) and one.file == module.__file__ for one in vars(module).values())
+    return _File(found, _defined(module, found) or ({} if has_rules else found))
 
 
 def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Language]:
@@ -61,7 +89,7 @@ def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Langua
     }
 
 
-def _module(path: str) -> ModuleType:
+def _load(path: str) -> _File:
     source = _source(path)
     key = os.path.realpath(path), source
     if key[0] in map(os.path.realpath, _loading):
@@ -78,7 +106,8 @@ def _module(path: str) -> ModuleType:
         except (Exception, SystemExit) as error:
             del sys.modules[module.__name__]
             raise InputError(_located(error, path)) from error
-        _loaded[key] = sys.modules[module.__name__] = sys.modules.pop(module.__name__)
+        sys.modules[module.__name__] = sys.modules.pop(module.__name__)
+        _loaded[key] = _languages(module)
     return _loaded[key]
 
 
@@ -96,14 +125,22 @@ def _source(path: str) -> str:
 def _as_script(path: str) -> Iterator[None]:
     """Let a file import its neighbours, with no `__pycache__` left there and no `print` in our output."""
     folder, bytecode = os.path.dirname(os.path.abspath(path)), sys.dont_write_bytecode
+    for name, other in list(_neighbours.items()):
+        if other != folder and os.path.isfile(os.path.join(folder, f"{name}.py")):
+            del _neighbours[name]  # two students' folders may each have a helpers.py
+            sys.modules.pop(name, None)
+    before = set(sys.modules)
     sys.path.append(folder)
     sys.dont_write_bytecode = True
     _loading.append(path)
     try:
-        with redirect_stdout(sys.stderr):
+        with prints_aside():
             yield
     finally:
         _loading.pop()
+        for name in sys.modules.keys() - before:
+            if getattr(sys.modules[name], "__file__", None) == os.path.join(folder, f"{name}.py"):
+                _neighbours[name] = folder
         sys.dont_write_bytecode = bytecode
         if folder in sys.path:
             sys.path.remove(folder)

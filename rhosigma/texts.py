@@ -78,6 +78,9 @@ def decode(data: bytes, origin: str) -> str:
             raise InputError(f"{origin}: this is {what}; save it as plain text")
     declared = encoding_of(data)
     for encoding in [declared] if declared else ["utf-8", "cp1252"]:
+        if encoding == "cp1252" and _mostly_utf8(data):
+            declared = "UTF-8, as the rest is"
+            break
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
@@ -86,9 +89,15 @@ def decode(data: bytes, origin: str) -> str:
             if "\0" in text:
                 raise InputError(f"{origin}: this is not a text file: it has a zero byte")
             return tidy(text)
-    raise InputError(
-        f"{origin}:{line}: this is not text in {declared or 'UTF-8 or cp1252'}; save it as UTF-8"
-    )
+    place = f"{origin}:{line}" if b"\n" in data else origin
+    raise InputError(f"{place}: this is not text in {declared or 'UTF-8 or cp1252'}; save it as UTF-8")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Is this UTF-8 with a few stray bytes? To take that as cp1252 would garble all its other letters."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray > stray
 
 
 def tidy(text: str) -> str:

@@ -10,7 +10,7 @@ from rhosigma.repl import Repl
 @click.command()
 @lang_option
 @variant_option
-@click.option("--store", is_flag=True, help="Show ρ and σ after every program.")
+@click.option("--store", is_flag=True, help="Show the environment and the store after every program.")
 @limit_options
 def command(lang: str | None, variant: str | None, store: bool, limits: Limits) -> None:
     """Try programs. One that is not yet whole goes on to the next line; :help lists the commands.

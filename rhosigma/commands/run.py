@@ -8,7 +8,7 @@ import click
 
 from judgments.limits import Limits
 from judgments.outcome import run
-from rhosigma.console import FINDING, say, say_json
+from rhosigma.console import FINDING, prints_aside, say, say_json
 from rhosigma.contents import say_outcome
 from rhosigma.loading import language
 from rhosigma.options import json_option, limit_options, program_arguments, read_programs
@@ -16,7 +16,7 @@ from rhosigma.options import json_option, limit_options, program_arguments, read
 
 @click.command()
 @program_arguments
-@click.option("--store", is_flag=True, help="Show ρ and σ as the program leaves them.")
+@click.option("--store", is_flag=True, help="Show the environment and the store at the end.")
 @click.option("--batch", is_flag=True, help='Answer each line {"program": "..."} with a line of JSON.')
 @limit_options
 @json_option
@@ -50,11 +50,12 @@ def command(
                 say_json(answer)
         return
     (program,) = read_programs(paths, texts, lang, variant)
-    if store:
-        from rhosigma.final_state import run_to_final_state
+    with prints_aside():
+        if store:
+            from rhosigma.final_state import run_to_final_state
 
-        state = run_to_final_state(program.language, program.text, limits)
-    outcome = state.outcome if store else run(program.language, program.text, limits)
+            state = run_to_final_state(program.language, program.text, limits)
+        outcome = state.outcome if store else run(program.language, program.text, limits)
     if as_json:
         say_json(outcome.to_json() | (state.to_json() if store else {}))
     else:

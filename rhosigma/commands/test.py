@@ -6,7 +6,7 @@ import click
 
 from judgments.limits import Limits
 from rhosigma.cases.testing import run_cases
-from rhosigma.console import FINDING, say, say_json
+from rhosigma.console import FINDING, prints_aside, say, say_json
 from rhosigma.options import json_option, lang_option, limit_options, variant_option
 
 
@@ -24,7 +24,8 @@ def command(paths: list[str], lang: str | None, variant: str | None, limits: Lim
       rhosigma test cases.toml
       rhosigma test cases.toml --lang my_language.py
     """
-    results = run_cases(*paths, language=lang, variant=variant, limits=limits)
+    with prints_aside():
+        results = run_cases(*paths, language=lang, variant=variant, limits=limits)
     failed = [result for result in results if not result.passed]
     passed = len(results) - len(failed)
     if as_json:

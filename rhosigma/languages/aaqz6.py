@@ -16,7 +16,11 @@ from semantics.aaqz6.primops import Primop as Primop
 from semantics.aaqz6.primops import Sequence as Sequence
 from semantics.aaqz6.primops import Substring as Substring
 from semantics.aaqz6.primops import Times as Times
+from semantics.aaqz6.primops import check_some as check_some
 from semantics.aaqz6.primops import function as function
+from semantics.aaqz6.primops import part as part
+from semantics.aaqz6.primops import three as three
+from semantics.aaqz6.primops import two as two
 from semantics.catalogue import builtin as _builtin
 from semantics.common.arrays import Array as Array
 from semantics.common.arrays import array as array
@@ -28,7 +32,12 @@ from semantics.common.functions import App as App
 from semantics.common.functions import Closure as Closure
 from semantics.common.functions import Lambda as Lambda
 from semantics.common.functions import LetAll as LetAll
+from semantics.common.functions import check_arity as check_arity
 from semantics.common.literals import Num as Num
 from semantics.common.literals import Str as Str
+from semantics.common.racket import minus as minus
+from semantics.common.racket import over as over
+from semantics.common.racket import plus as plus
+from semantics.common.racket import times as times
 
 aaqz6 = _builtin("aaqz6")

@@ -9,6 +9,8 @@ from semantics.common.forms import Let as Let
 from semantics.common.forms import Proc as Proc
 from semantics.common.forms import Var as Var
 from semantics.common.literals import Num as Num
+from semantics.common.racket import minus as minus
+from semantics.common.racket import plus as plus
 from semantics.eref import DeRef as DeRef
 from semantics.eref import NewRef as NewRef
 from semantics.eref import SetRef as SetRef
