@@ -1,0 +1,21 @@
+import shlex
+
+import pytest
+from click.testing import CliRunner
+
+from rhosigma.cli import main
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command line in an empty folder, into which it first writes `files`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("RHOSIGMA_DEBUG", raising=False)
+
+    def invoke(line, files=None, stdin=None, charset="utf-8"):
+        for name, content in (files or {}).items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return CliRunner(charset).invoke(main, shlex.split(line), input=stdin, catch_exceptions=False)
+
+    return invoke
