@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import click
 
 from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
-from rhosigma.console import FINDING, WRONG_USE, say, survive_any_encoding
+from rhosigma.console import FINDING, WRONG_USE, prepare_streams, say
 from rhosigma.errors import InputError, suggestion
 
 _INTERRUPTED = 130
@@ -51,7 +51,7 @@ class _Commands(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
-        survive_any_encoding()
+        prepare_streams()
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -69,8 +69,11 @@ def _escape(text: str) -> str:
 codecs.register_error("rhosigma.spell", _spell)
 
 
-def survive_any_encoding() -> None:
-    """Have the standard streams spell out what they cannot encode."""
+def prepare_streams() -> None:
+    """Have the standard streams spell out what they cannot encode. One that is closed becomes the null device."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="rhosigma.spell")

@@ -71,6 +71,13 @@ print({"z3", "hypothesis"} & set(sys.modules))
     assert done.stdout.splitlines()[-1] == b"set()", done.stderr
 
 
+@pytest.mark.parametrize("line", ["run -l eref -e 1", "run -l eref --batch", "repl -l eref"])
+def test_closed_streams(line):
+    script = "import sys; sys.stdin = sys.stdout = None; from rhosigma.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", script, *line.split()], capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 def test_a_terminal_without_sigma(cli):
     assert "sigma: location" in cli("run -l iref --store -e 1", charset="ascii").stdout
     assert cli("""run -l aaqz6 -e '"σ"'""", charset="cp1252").stdout == '"\\u03c3"\n'
