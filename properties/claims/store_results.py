@@ -11,6 +11,7 @@ from judgments.outcome import run
 from judgments.rules import Rule
 from judgments.store import Store, cells, extent
 from judgments.terms import Term, size
+from judgments.tracing.audit import attributes_used
 from judgments.tracing.paths import Place
 from properties.claims.rule_results import NO_PROGRAM
 from properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
@@ -104,6 +105,10 @@ def broken_by(language: Language, invariant: type[Invariant], program: Term) -> 
 def _shrinks(step: Step) -> str | None:
     if step.answer and len(extent(step.answer[1])) < len(extent(step.store)):
         return "leaves fewer locations than it was given"
+    stores = [σ for one in step.premises if one.answer for σ in (one.store, one.answer[1])]
+    sizes = [len(extent(σ)) for σ in (step.store, *stores, *(step.answer or ())[1:])]
+    if sizes != sorted(sizes) and "release" in attributes_used(step.rule.function):  # type: ignore[arg-type]
+        return "releases a location"
     return None
 
 

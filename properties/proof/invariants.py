@@ -55,6 +55,9 @@ class StoreGrows(Invariant):
     name = "store-grows"
     statement = "no location is ever taken out of the store"
 
+    def requires(self, step: Expr) -> Formula:
+        return step.op != "release"
+
     def conclusion(self, before: Expr, value: Expr, after: Expr) -> Formula:
         return self.encoder.store(after).next >= self.encoder.store(before).next
 
@@ -70,7 +73,7 @@ class StoreUnchanged(Invariant):
 class NoDangling(Invariant):
     name = "no-dangling-location"
     statement = "every location in a value, in ρ or in σ is in the store"
-    needs = (StoreGrows,)
+    needs = (StoreGrows,)  # any older cell might hold a location that is released
 
     def __init__(self, encoder: Encoder) -> None:
         super().__init__(encoder)
@@ -94,9 +97,7 @@ class NoDangling(Invariant):
         if op in ("read", "write"):
             held = z3.Implies(self._reach.may_be_location(args[1]), self.encoder.status(step) == 0)
             return held if op == "read" else z3.And(held, self._within(args[2:], step))
-        if op.startswith("allocate"):
-            return self._within(args[-1:], step)
-        return op != "release"  # any older cell might hold one of the released locations
+        return self._within(args[-1:], step) if op.startswith("allocate") else True
 
     def ensures(self, step: Expr) -> Formula:
         return self._within([step], step.args[0]) if step.op == "read" else super().ensures(step)

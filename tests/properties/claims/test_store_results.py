@@ -47,6 +47,14 @@ def freeing(e: DeRef, ρ, σ0):
 
 
 @rule
+def stack_frame(e: Let, ρ, σ0):
+    v, σ1 = yield value_of(e.bound, ρ, σ0)
+    l, σ2 = σ1.allocate(v)
+    result, σ3 = yield value_of(e.body, ρ.bind(e.name, v), σ2)
+    return result, σ3.release(l)
+
+
+@rule
 def forgetting(e: NewRef, ρ, σ0):
     v, σ1 = yield value_of(e.operand, ρ, σ0)
     return σ1.allocate(v)[0], σ1
@@ -75,6 +83,7 @@ def forging(e: DeRef, ρ, σ0):
     ("wrong", "claim"),
     [
         (freeing, "store-grows"),
+        (stack_frame, "store-grows"),
         (freeing, "no-dangling-location"),
         (forgetting, "no-dangling-location"),
         (stale_let, "no-dangling-location"),

@@ -191,3 +191,9 @@ def negated(e: Diff, ρ, σ0):
 @pytest.mark.parametrize(("other", "verdict"), [(negated, "proved"), (backwards, "refuted")])
 def test_agreement(other, verdict):
     assert Agreement("mine", "It holds.", [other]).check(EREF).verdict == verdict
+
+
+def test_a_side_that_a_lazy_operand_keeps_in_a_thunk_can_be_looked_at():
+    lazy = language("bcfae", "lazy-operands")
+    result = checked(lazy, "{with {X E1} E2}", "{{fun {X} E2} E1}")
+    assert result.verdict == "proved"
