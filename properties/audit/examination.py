@@ -112,13 +112,11 @@ class Examination:
         if len(suspects) > 1 and self.interpreter.slow:
             self._ask_all([q for q in islice(further, _TIE_BREAKERS) if self._splits(suspects, q)][:_CHUNK])
         complete = not self._given_up()
-        witnesses = self._witnesses(most=1 if suspects else _MOST_WITNESSES)
+        pairs = [] if suspects else self._pairs(everyone)
+        both = [one for one in everyone if pairs and one.variants[0] in pairs[0].variants]
+        witnesses = self._witnesses(1 if suspects else len(both) or _MOST_WITNESSES, both)
         suspects = explaining(suspects, self._observations())  # shrinking has asked more
-        pairs = (
-            []
-            if suspects
-            else explaining_pairs(self.language, everyone, self._observations(), self.strict_errors)
-        )
+        pairs = [] if suspects else explaining(pairs, self._observations()) or self._pairs(everyone)
         return Findings(
             self.language.name,
             len(self.seen),
@@ -133,6 +131,9 @@ class Examination:
 
     def _observations(self) -> list[Observation]:
         return list(self.seen.values())
+
+    def _pairs(self, suspects: Sequence[Suspect]) -> list[Suspect]:
+        return explaining_pairs(self.language, suspects, self._observations(), self.strict_errors)
 
     def _differences(self) -> list[Observation]:
         return [seen for seen in self.seen.values() if seen.differs]
@@ -184,8 +185,11 @@ class Examination:
         first, *others = (suspect.outcome(asked) for suspect in suspects)
         return any(first.differs(other) and not alike(first, other, self.strict_errors) for other in others)
 
-    def _witnesses(self, most: int) -> list[Witness]:
-        """Shrink the best difference; pass over all that use the same rules, as the same mistake; and again."""
+    def _witnesses(self, most: int, culprits: Sequence[Suspect]) -> list[Witness]:
+        """Shrink the best difference; pass over all that show the same mistake; and again.
+
+        Those are the ones that the same culprit predicts or, if none does, that use the same rules.
+        """
         faults = [seen for seen in self._differences() if isinstance(seen.actual, Fault)]
         left = sorted((seen for seen in self._differences() if seen not in faults), key=_rank)
         found: dict[str, Observation] = {}
@@ -193,8 +197,11 @@ class Examination:
             if left:
                 smallest = self._shrunk(left[0])
                 found[smallest.asked.program] = smallest
-                rules = self._rules(smallest.asked)
-                left = [seen for seen in left[1:] if not rules <= self._rules(seen.asked)]
+                if culprit := next((one for one in culprits if one.predicts(smallest)), None):
+                    left = [seen for seen in left[1:] if not culprit.predicts(seen)]
+                else:
+                    rules = self._rules(smallest.asked)
+                    left = [seen for seen in left[1:] if not rules <= self._rules(seen.asked)]
         by_kind = {seen.actual.text: seen for seen in sorted(faults, key=_rank, reverse=True)}
         return [seen.witness() for seen in (*found.values(), *by_kind.values())]
 

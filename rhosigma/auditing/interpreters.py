@@ -46,9 +46,9 @@ class LineInterpreter:
             self._child = None
 
     def _answer(self, program: str) -> Outcome:
-        child = self._child = self._child or Child(self._command)
-        if child.output.strip():
+        if (child := self._child) and child.output.strip():
             return _flood() if child.flooded else _unasked(child)
+        child = self._child = child or Child(self._command)
         child.send(json.dumps({"program": program}).encode() + b"\n")
         if not child.wait(self._timeout, for_line=True):
             child.send(None)

@@ -10,12 +10,16 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO
+from uuid import uuid4
+
+import psutil
 
 from rhosigma.errors import InputError
 
 MOST_OUTPUT_BYTES = 4_000_000
 _KEPT_ERROR_BYTES = 4_000
 _DRAIN_SECONDS = 1.0
+_MARK = "RHOSIGMA_CHILD"
 
 
 class Child:
@@ -23,9 +27,11 @@ class Child:
 
     def __init__(self, command: Sequence[str]) -> None:
         pipe = subprocess.PIPE
+        self._mark, self._older = uuid4().hex, set(psutil.pids())
+        marked = os.environ | {_MARK: self._mark}
         try:
             self._process = subprocess.Popen(
-                command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+                command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, env=marked, start_new_session=True
             )
         except (OSError, ValueError) as error:
             hint = "; no shell is used, so give each word of the command apart" if " " in command[0] else ""
@@ -78,9 +84,17 @@ class Child:
             else:
                 os.killpg(self._process.pid, signal.SIGKILL)
 
+    def _kill_strays(self) -> None:
+        """What it started outside its group, as `timeout` and `setsid` do, still has its mark."""
+        for pid in set(psutil.pids()) - self._older:
+            with suppress(psutil.Error, OSError):
+                if (stray := psutil.Process(pid)).environ().get(_MARK) == self._mark:
+                    stray.kill()
+
     def _reap(self) -> None:
         status = self._process.wait()
         self._kill_group()  # whatever it started would keep the pipes open
+        self._kill_strays()
         deadline = time.monotonic() + _DRAIN_SECONDS
         for reader in self._readers:
             reader.join(max(0, deadline - time.monotonic()))

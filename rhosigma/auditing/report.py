@@ -34,11 +34,11 @@ def _paragraphs(findings: Findings) -> Iterator[str]:
         one = len(findings.diagnosis) == 1
         yield f"{'This mistake' if one else 'Each of these mistakes'} explains all that was seen:"
         yield _mistakes(findings.diagnosis)
+    elif findings.pairs:
+        yield "No one known mistake explains all that was seen. Two together do:"
+        yield "\n\nor\n\n".join(map(_mistakes, findings.pairs[:3]))
     elif findings.differences and findings.programs > 1:
-        yield "No known mistake explains all that was seen" + (
-            " alone. Two together do:" if findings.pairs else "."
-        )
-        yield from ["\n\nor\n\n".join(map(_mistakes, findings.pairs[:3]))] if findings.pairs else []
+        yield "No known mistake explains all that was seen."
 
 
 def _counts(findings: Findings) -> Iterator[str]:
