@@ -42,7 +42,7 @@ def evaluate(
     try:
         while True:
             if type(out) is not tuple:
-                raise Malformed(f"it gave a {type(out).__name__}, not a premise or (value, σ)")
+                raise Malformed(f"it gave a Python {type(out).__name__}, not a premise or (value, σ)")
             if len(out) == 4:
                 judgment, subject, context, σ = out
                 asked = judgment, type(subject)
@@ -89,7 +89,7 @@ def evaluate(
     except MemoryError:
         waiting.clear()
         raise LimitReached("size", "the machine's memory ran out") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if key is None:
             raise
         raise blame(language.by_key[key], error) from error
@@ -112,7 +112,7 @@ def _fast_functions(language: Language, meter: Meter, waiting: Sized) -> Functio
     return FastPath(language, meter, waiting).functions
 
 
-def blame(rule: Rule, error: Exception) -> RuleBug:
+def blame(rule: Rule, error: BaseException) -> RuleBug:
     """The bug that `error` shows in `rule`, at the last line of the rule's file that it passed."""
     lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == rule.file]
     cause = str(error) if isinstance(error, Malformed) else f"{type(error).__name__}: {error}"
