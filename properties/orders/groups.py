@@ -110,9 +110,12 @@ class Group:
         """Each operand that is left in the part goes next. The rule takes all values but the last as they come."""
         machine, last = self._machine, self._operands[-1][1]
         state, part, left, values = stage
-        following = []
+        following: list[_Stage] = []
         for position, n in enumerate(left):
+            if following and not machine.optional([n]):
+                break
             rest = left[:position] + left[position + 1 :]
+            machine.watcher.charge(len(rest))
             for moved in (yield from self._run(state, n)):
                 linked = (n, moved.ahead[id(self._operands[n][1])]), values
                 if machine.advanced(moved, self._found, self._footprints[n], hold=last):

@@ -134,6 +134,11 @@ def test_a_search_that_is_cut_says_so_and_keeps_what_it_found():
     assert str(found.outcomes[0].outcome) == "29" and len(found.outcomes) > 1
 
 
+def test_a_very_wide_conflict_still_gives_the_order_as_written():
+    found = orders(AAQZ6, "{bind [a = 0] {seq " + "{a := {+ a 1}} " * 600 + "a}}", budget=30_000)
+    assert not found.complete and "600" in printed(found)
+
+
 def test_an_order_that_never_ends_hides_no_other():
     program = "letrec wait(n) = if zero?(x) then 0 else (wait n) in -((wait 0), set x = 0)"
     found = orders(IREF, program, fuel=500, seconds=0)
