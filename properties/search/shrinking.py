@@ -126,7 +126,9 @@ class Shrinker:
         yield from self._constants if children or contents(term, "name") else ()
         for names, least in repeats(self._words.lab.language.syntax, type(term)):
             count = len(getattr(term, names[0]))
-            yield from (_without_row(term, names, row) for row in range(count if count > least else 0))
+            # A form that binds nothing, as in `letrec in x`, is legal, but looks like a misprint.
+            fewest = max(least, len(names) > 1 and bool(contents(term, "name")))
+            yield from (_without_row(term, names, row) for row in range(count if count > fewest else 0))
         if term is self._term:
             yield from self._without_rows_everywhere()
         if children:

@@ -60,6 +60,12 @@ def test_a_parameter_goes_with_its_argument():
     assert "(lam () 0)" in lang.show(shrink(lang, program, calls_twice))
 
 
+def test_a_binding_form_keeps_one_binding():
+    eref = language("eref")
+    start = eref.parse("letrec f(a) = 5 g(b) = 6 in -(x, 3)")
+    assert len(shrink(eref, start, lambda term: type(term) is type(start)).names) == 1
+
+
 def test_the_budget_bounds_the_questions():
     eref, asked = language("eref"), []
     program = eref.parse("-(" * 30 + "1" + ", 2)" * 30)
