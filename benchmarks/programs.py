@@ -87,14 +87,14 @@ def tail_loop(n: int) -> Programs:
 
 
 SCALE: dict[str, tuple[Callable[[int], Programs], int]] = {
-    "recursion, calls deep": (recursion, 200_000),
-    "source, nested deep": (nesting, 5_000),
-    "`begin`, steps": (sequence, 20_000),
+    "recursion, calls deep": (recursion, 20_000),
+    "source, nested deep": (nesting, 4_999),
+    "`begin`, steps": (sequence, 5_000),
     "array, cells": (array, 500_000),
     "result, digits": (digits, 10_000),
     "tail loop, rounds": (tail_loop, 1_000_000),
 }
-"""What must work, and at what size."""
+"""Each with a size at which ten times as much is still within the limits."""
 
 _HUGE, _LONG = "7" * 49_000, '"' + "σ" * 400_000 + '"'
 _OMEGA = "{{lambda {f} BODY} {lambda {f} BODY}}"
