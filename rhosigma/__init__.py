@@ -11,7 +11,6 @@ from judgments.environment import EMPTY_ENV, Env, Procedure
 from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 from judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
 from judgments.language import Language, Variant
-from judgments.limits import Limits
 from judgments.nodes import Cons, Empty, Seq, same, seq
 from judgments.outcome import Outcome
 from judgments.primitives import primitive
@@ -93,7 +92,6 @@ __all__ = [
     "Label",
     "Language",
     "LimitReached",
-    "Limits",
     "Loc",
     "Name",
     "Outcome",

@@ -53,8 +53,9 @@ def run_cases(
     *paths: FilePath,
     language: LanguageSpec | None = None,
     variant: str | None = None,
-    limits: Limits = Limits(),
+    fuel: int = Limits().steps,
+    memory: int | None = None,
 ) -> list[CaseResult]:
     """Run case files. `language` and `variant` take the place of a file's own, but not of a case's."""
     cases = [case for path in paths for case in read_cases(path, language, variant)]
-    return [run_case(case, limits) for case in cases]
+    return [run_case(case, Limits(steps=fuel, memory=memory)) for case in cases]

@@ -12,7 +12,7 @@ from rhosigma.typeset.blocks import Heading
 from rhosigma.typeset.derivations import SHOW, typeset_derivation
 from rhosigma.typeset.notation import Notation
 from rhosigma.typeset.output import format_options, write_sheet
-from rhosigma.typeset.runs import DERIVE_STEPS, DeriveLimits
+from rhosigma.typeset.runs import DERIVE_STEPS
 
 _COUNT = click.IntRange(0)
 
@@ -64,15 +64,14 @@ def command(
     (program,) = read_programs(paths, texts, lang, None)
     other = language(program.language, variant) if variant else None
     program.parse(format_ == "json")
-    limits = DeriveLimits(steps=fuel, memory=memory)
     if format_ == "html":
         from rhosigma.stepper.page import step_through
 
         steps = step_through(
-            program.language, program.text, variant=other, limits=limits, notation=notation
+            program.language, program.text, variant=other, fuel=fuel, memory=memory, notation=notation
         ).html(fragment=True)
     sheet = typeset_derivation(
-        program.language, program.text, variant=other, notation=notation, limits=limits, show=show
+        program.language, program.text, variant=other, notation=notation, fuel=fuel, memory=memory, show=show
     )
     if format_ == "json":
         say_json(sheet.to_json())

@@ -25,7 +25,7 @@ def command(paths: list[str], lang: str | None, variant: str | None, limits: Lim
       rhosigma test cases.toml --lang my_language.py
     """
     with prints_aside():
-        results = run_cases(*paths, language=lang, variant=variant, limits=limits)
+        results = run_cases(*paths, language=lang, variant=variant, fuel=limits.steps, memory=limits.memory)
     failed = [result for result in results if not result.passed]
     passed = len(results) - len(failed)
     if as_json:

@@ -49,15 +49,22 @@ def show_rules(block: Block) -> Shown:
 def show_derivation(block: Block) -> Shown:
     program = block.program()
     block.check(run(block.language, program, block.limits()))
+    limits = block.limits(DeriveLimits())
     sheet = typeset_derivation(
-        block.language, program, notation=block.notation, limits=block.limits(DeriveLimits())
+        block.language, program, notation=block.notation, fuel=limits.steps, memory=limits.memory
     )
     return Shown(draw("derivation", markup=Markup(sheet.markup())))
 
 
 def show_stepper(block: Block) -> Shown:
+    limits = block.limits()
     made = step_through(
-        block.base, block.program(), variant=block.changed, limits=block.limits(), notation=block.notation
+        block.base,
+        block.program(),
+        variant=block.changed,
+        fuel=limits.steps,
+        memory=limits.memory,
+        notation=block.notation,
     )
     block.check(made.outcome)
     start = None

@@ -8,7 +8,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from judgments.language import Language
-from judgments.limits import Limits
 from judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
@@ -16,6 +15,7 @@ from rhosigma.stepper.film import Film, film, offsets, packed, parting
 from rhosigma.typeset.html import CSS
 from rhosigma.typeset.notation import Notation
 from rhosigma.typeset.rules import typeset_rules
+from rhosigma.typeset.runs import DERIVE_STEPS, DeriveLimits
 
 _TEMPLATES = Environment(
     loader=PackageLoader("rhosigma.stepper", "assets"),
@@ -132,11 +132,12 @@ def step_through(
     program: str,
     *,
     variant: Language | str | None = None,
-    limits: Limits = Limits(),
+    fuel: int = DERIVE_STEPS,
+    memory: int | None = None,
     notation: Notation = "equation",
 ) -> Stepper:
     """Step through a program. With a `variant` (an id or a whole language), its run stands beside the true one."""
-    languages = [load(language)]
+    languages, limits = [load(language)], DeriveLimits(steps=fuel, memory=memory)
     if variant is not None:
         languages.append(load(languages[0], variant) if isinstance(variant, str) else variant)
     return Stepper([film(each, program, limits) for each in languages], notation)

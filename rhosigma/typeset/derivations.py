@@ -6,7 +6,6 @@ from itertools import chain, pairwise
 from typing import Any
 
 from judgments.language import Language
-from judgments.limits import Limits
 from judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
@@ -19,7 +18,7 @@ from rhosigma.typeset.legend import legend
 from rhosigma.typeset.names import TERM_WIDTH, Names
 from rhosigma.typeset.notation import Notation, checked, printable
 from rhosigma.typeset.parting import Parting, parting
-from rhosigma.typeset.runs import DeriveLimits, Run, record
+from rhosigma.typeset.runs import DERIVE_STEPS, DeriveLimits, Run, record
 from rhosigma.typeset.sheet import Sheet
 
 SHOW = 200
@@ -54,14 +53,15 @@ def typeset_derivation(
     *,
     variant: Language | str | None = None,
     notation: Notation = "equation",
-    limits: Limits = DeriveLimits(),
+    fuel: int = DERIVE_STEPS,
+    memory: int | None = None,
     show: int = SHOW,
 ) -> DerivationSheet:
     """Run a program and typeset its derivation, folded to about `show` steps (0 shows all).
 
     With a `variant` (an id, or a whole language), the two runs are shown from where they part.
     """
-    true = load(language)
+    true, limits = load(language), DeriveLimits(steps=fuel, memory=memory)
     runs = [record(true, program, limits)]
     if variant is not None:
         outcome = runs[0].outcome

@@ -2,7 +2,6 @@
 
 import pytest
 
-from judgments.limits import Limits
 from properties.search.generation import generate
 from rhosigma.loading import language
 from rhosigma.notes.site import build_notes
@@ -95,7 +94,7 @@ def test_a_program_that_cannot_be_read_is_shown_with_its_error(show):
 
 def test_every_step_of_a_program_in_every_language(show):
     made = [
-        step_through(chosen, chosen.show(term), limits=Limits(steps=150))
+        step_through(chosen, chosen.show(term), fuel=150)
         for chosen in map(language, IDS)
         for term in generate(chosen, 1)
     ]

@@ -8,7 +8,6 @@ from judgments.store import cells
 from rhosigma.loading import language as load
 from rhosigma.typeset.derivations import typeset_derivation
 from rhosigma.typeset.names import Names
-from rhosigma.typeset.runs import DeriveLimits
 from rhosigma.typeset.text import plain
 from semantics.catalogue import builtin
 
@@ -102,21 +101,19 @@ def test_deep_trees_and_sources_overflow_nothing():
 )
 @pytest.mark.parametrize("variant", [None, "dynamic-scope"])
 def test_a_limit_is_named_on_a_page_of_modest_size(language, program, limit, variant):
-    text = typeset_derivation(language, program, variant=variant, limits=DeriveLimits(steps=3000)).text(200)
+    text = typeset_derivation(language, program, variant=variant, fuel=3000).text(200)
     assert f"meets a limit ({limit})" in text
     assert len(text) < 60_000
 
 
 def test_the_json_of_an_endless_run_says_how_much_it_leaves_out():
-    data = typeset_derivation(
-        "eref", "letrec f(n) = (f n) in (f 0)", limits=DeriveLimits(steps=6000)
-    ).to_json()
+    data = typeset_derivation("eref", "letrec f(n) = (f n) in (f 0)", fuel=6000).to_json()
     assert (len(data["steps"]), data["omitted"], data["outcome"]["limit"]) == (5000, 1000, "steps")
     assert max(index for step in data["steps"] for index in step["premises"]) == 4999
 
 
 def test_memory_is_limited_as_in_a_run():
-    sheet = typeset_derivation("aaqz6", "{array 1 2 3}", limits=DeriveLimits(memory=2))
+    sheet = typeset_derivation("aaqz6", "{array 1 2 3}", memory=2)
     assert sheet.outcome.text == "out-of-memory"
 
 
@@ -175,7 +172,5 @@ def test_two_runs_are_marked_where_they_part():
     ],
 )
 def test_where_runs_part(name, variant, program, rule):
-    text = typeset_derivation(builtin(name), program, variant=variant, limits=DeriveLimits(steps=5000)).text(
-        200
-    )
+    text = typeset_derivation(builtin(name), program, variant=variant, fuel=5000).text(200)
     assert (f"part in the rule `{rule}`" if rule else "takes the same steps") in text

@@ -15,7 +15,6 @@ from rhosigma.cli import main
 from rhosigma.languages.eref import eref
 from rhosigma.loading import find_variant
 from rhosigma.report import Report
-from rhosigma.typeset.runs import DeriveLimits
 from semantics.catalogue import IDS, builtin
 
 HOSTILE = r"</pre><script>x</script> \input{/nowhere} $&#^_~% é λ 日本 -- `'"
@@ -184,9 +183,7 @@ FIB = "letrec f(n) = if zero?(n) then 0 else if zero?(-(n, 1)) then 1 else -((f 
         (lambda: typeset_derivation("iref", FIB, notation="turnstile"), "steps folded"),
         (lambda: typeset_derivation("eref", FIB, variant="diff.swap-left-right"), "The runs part"),
         (
-            lambda: typeset_derivation(
-                "eref", "letrec f(n) = (f n) in (f 0)", limits=DeriveLimits(steps=999)
-            ),
+            lambda: typeset_derivation("eref", "letrec f(n) = (f n) in (f 0)", fuel=999),
             "stops here",
         ),
         (lambda: typeset_derivation("eref", "9" * 5000), "gives 999"),
