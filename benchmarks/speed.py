@@ -35,7 +35,13 @@ def _redex() -> Iterator[list[str]]:
         yield ["racket", bench]
 
 
-def _seconds(job: Callable[[], object]) -> float:
+def _seconds(job: Callable[[], object], depth: int = 0) -> float:
+    """CPython's stack comes in chunks, and a recursion that keeps crossing the edge of one is several times slower.
+
+    Running `depth` frames further down moves that edge.
+    """
+    if depth:
+        return _seconds(job, depth - 1)
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
@@ -53,7 +59,7 @@ def _workload(name: str, size: int) -> str:
 def _beside_baseline(text: str) -> tuple[Term, list[float], float]:
     ours = [_run_on_a_new_tree(text) for _ in range(_RUNS)]
     term = language("eref").parse(text)
-    return term, ours, min(_seconds(partial(interpret, term)) for _ in range(_RUNS))
+    return term, ours, min(_seconds(partial(interpret, term), 20 * n) for n in range(_RUNS))
 
 
 def programs() -> Iterator[Row]:
@@ -72,7 +78,7 @@ def programs() -> Iterator[Row]:
                 "rhosigma": f"{ours * 1000:.1f} ms",
                 "its first run": f"{times[0] * 1000:.0f} ms",
                 "Redex": f"{theirs['seconds']:.1f} s",
-                "Redex / rhosigma": f"{theirs['seconds'] / ours:,.0f}",
+                "Redex / first run": f"{theirs['seconds'] / times[0]:,.0f}",
                 "Redex with its cache": f"over {_CACHED_SECONDS} s"
                 if cached.status
                 else f"{cached.json()['seconds']:.2f} s",
