@@ -10,6 +10,7 @@ from judgments.tracing import audit
 from judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
 from judgments.tracing.symbols import classes
 from judgments.tracing.tracer import trace
+from properties.search.solving import solutions
 
 PLAIN = (1, 0, 2, 3, False, True, "a", "b", "", "ab")
 WIDE = (
@@ -28,7 +29,7 @@ def fitting(hint: Any, values: Iterable[Any]) -> list[Any]:
 
 
 def constants_in(rules: Iterable[Rule]) -> list[Any]:
-    """The numbers and strings that the rules compare things with, and the integers on either side."""
+    """The numbers and strings in the rules' tests, those that pass the tests, and the integers on either side."""
     found = []
     for rule in rules:
         for value in _compared(rule):
@@ -39,11 +40,12 @@ def constants_in(rules: Iterable[Rule]) -> list[Any]:
 
 def _compared(rule: Rule) -> Iterator[Any]:
     try:
-        paths = trace(rule).paths
+        traced = trace(rule)
     except Untraceable:
         yield from _integers_in(rule.function)
         return
-    for path in paths:
+    yield from solutions(traced)
+    for path in traced.paths:
         roots = [event.condition if isinstance(event, Assumed) else event.expr for event in path.events]
         roots += [path.end.value, path.end.store] if isinstance(path.end, Concluded) else []
         for expr in (part for root in roots for part in root.walk(stop_at=("result", "after"))):

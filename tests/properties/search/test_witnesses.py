@@ -96,3 +96,13 @@ def test_a_hint_is_tried_and_shrunk():
     wrong = subtracting(lambda a, b: 0 if a * a == 841 * 841 and b else a - b)
     witness = find_witness(EREF, wrong, effort=0, hints=[EREF.parse("let big = 841 in -(big, 77)")])
     assert witness.program == "-(841, 1)"
+
+
+@pytest.mark.parametrize(
+    "is_rare",
+    [lambda n: n * 7 == 8652, lambda n: n % 1009 == 500 and n // 1009 == 3, lambda n: 2 * n + 1 == -999],
+)
+def test_a_fault_behind_arithmetic_is_found(is_rare):
+    wrong = subtracting(lambda a, b: a - b, lambda v1, σ0, σ1: σ0 if is_rare(integer(v1)) else σ1)
+    witness = find_witness(EREF, wrong)
+    assert witness.expected.status == witness.actual.status == "value" and witness.size <= 12
