@@ -6,41 +6,54 @@ from typing import Any
 from immutables import Map
 
 from judgments.errors import ProgramError
+from judgments.nodes import Node, Table
 from judgments.terms import Name, Term
 from judgments.values import Value
 
 _new = object.__new__  # half the cost of a constructor, on every call of a procedure
 
 
-class Env:
+class _Key(Node):
+    """A key that is no string. A map of its own would take `1`, `1.0` and `True` for one key."""
+
+    key: Any
+
+
+def _stored(key: Any) -> Any:
+    return key if type(key) is str else _Key(key)
+
+
+class Env(Table):
     """Every method that binds gives a new environment and leaves this one as it was."""
 
     __slots__ = ("_map",)
 
     def __init__(self, bindings: Mapping[str, Any] | None = None) -> None:
-        self._map: Map[str, Any] = bindings if type(bindings) is Map else Map(bindings or {})
+        if type(bindings) is not Map:
+            bindings = Map({_stored(name): denoted for name, denoted in (bindings or {}).items()})
+        self._map = bindings
 
     def lookup(self, name: str) -> Any:
         """ρ(name)"""
         try:
-            return self._map[name]
+            return self._map[name if type(name) is str else _Key(name)]
         except KeyError:
             raise ProgramError("unbound-identifier", name=name) from None
 
     def has(self, name: str) -> bool:
-        return name in self._map
+        return _stored(name) in self._map
 
     def bind(self, name: str, denoted: Any) -> "Env":
         """[name = denoted]ρ"""
         bound = _new(Env)
-        bound._map = self._map.set(name, denoted)
+        bound._map = self._map.set(name if type(name) is str else _Key(name), denoted)
         return bound
 
     def bind_all(self, names: Iterable[str], denoted: Iterable[Any]) -> "Env":
         """Bind the names in step with `denoted`. Of a repeated name, the first wins."""
         bound = self._map
         for name, item in [*zip(names, denoted, strict=True)][::-1]:
-            bound = bound.set(name, item)
+            bound = bound.set(name if type(name) is str else _Key(name), item)
         return Env(bound)
 
     def bind_recursive(self, names: Iterable[str], params: Iterable[Name], bodies: Iterable[Term]) -> "Env":
@@ -55,12 +68,13 @@ class Env:
         return Env(self._map.update(other._map))
 
     def __repr__(self) -> str:
-        return f"Env({', '.join(sorted(self._map))})"
+        return f"Env({', '.join(str(name) for name, _ in bindings(self))})"
 
 
 def bindings(ρ: Env) -> list[tuple[str, Any]]:
     """All of ρ, by name. This is for tools: a rule that called it could not be traced."""
-    return sorted(ρ._map.items(), key=lambda binding: binding[0])
+    ordered = sorted(ρ._map.items(), key=lambda binding: str(binding[0]))
+    return [(key if type(key) is str else key.key, denoted) for key, denoted in ordered]
 
 
 class Procedure(Value):

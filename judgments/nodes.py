@@ -25,6 +25,19 @@ class Unknown:
         raise NotImplementedError
 
 
+class Table:
+    """The base of environments. Two are equal if their entries are, which may lead back to the table itself."""
+
+    __slots__ = ()
+    _map: Any
+
+    def __eq__(self, other: object) -> bool:
+        return same(self, other) if isinstance(other, Table) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._map))
+
+
 @dataclass_transform(frozen_default=True, eq_default=False)
 class Node:
     """A subclass lists its fields as annotations, and gets a constructor, `==`, `hash` and `repr`."""
@@ -175,6 +188,7 @@ def walk(root: object) -> Iterator[Any]:
 def same(a: object, b: object) -> bool:
     """Equality that keeps kinds apart: `True` is not `1`, and `1` is not `1.0`."""
     todo = [(a, b)]
+    supposed = set()
     while todo:
         x, y = todo.pop()
         if isinstance(x, Unknown):
@@ -186,6 +200,11 @@ def same(a: object, b: object) -> bool:
         elif isinstance(x, Node) and isinstance(y, Node):
             equal = type(x) is type(y)
             todo += zip(parts(x), parts(y), strict=False)
+        elif isinstance(x, Table) and isinstance(y, Table):
+            equal = len(x._map) == len(y._map) and all(key in y._map for key in x._map)
+            if equal and (id(x), id(y)) not in supposed:
+                supposed.add((id(x), id(y)))
+                todo += ((item, y._map[key]) for key, item in x._map.items())
         else:
             equal = type(x) is type(y) and (repr(x) == repr(y) if type(x) is float else x == y)
         if not equal:

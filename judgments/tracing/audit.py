@@ -4,18 +4,14 @@ import builtins
 import dis
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType
 from typing import Any
 
-from judgments.environment import Env
-from judgments.heap import locations
-from judgments.kinds import Kind
 from judgments.nodes import Node, parts
 from judgments.tracing.paths import Impure, Place, Untraceable
-from judgments.values import Block, Loc
 
 CONSTANTS = (int, bool, str, float, Fraction, type(None))
 PURE_BUILTINS = frozenset(
@@ -27,7 +23,7 @@ OPERATORS = tuple(
     getattr(operator, name) for name in "add sub mul truediv floordiv mod neg eq ne lt le gt ge not_".split()
 )
 PEEKING_BUILTINS = frozenset("callable chr format hasattr issubclass ord repr type".split())
-_PURE_MODULES = frozenset("math cmath operator _operator fractions decimal itertools re string".split())
+PURE_MODULES = frozenset("math cmath operator _operator fractions decimal itertools re string".split())
 _STATEFUL = {
     "STORE_GLOBAL": "assigns a global variable",
     "DELETE_GLOBAL": "deletes a global variable",
@@ -43,11 +39,12 @@ _BLIND = {
     "PUSH_EXC_INFO": "`try` or `with`",
 }
 _INTROSPECTION = re.compile(r"_|(gi|cr|ag|tb)_|f_(back|globals|locals|builtins|code)$")
-_MUTATORS = frozenset(
+MUTATORS = frozenset(
     "add append appendleft clear delitem discard extend iadd iconcat insert pop popitem popleft "
     "remove reverse send setdefault setitem sort update next attrgetter methodcaller getcontext "
     "setcontext".split()
 )
+IDENTITY_TESTS = ("is_", "is_not")
 
 
 @cache
@@ -63,7 +60,7 @@ def instructions(code: CodeType) -> tuple[tuple[dis.Instruction, Place], ...]:
     return tuple(found)
 
 
-def _attribute(op: dis.Instruction) -> str:
+def attribute(op: dis.Instruction) -> str:
     return op.argval if op.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR") else ""
 
 
@@ -73,13 +70,13 @@ def refuse_state(code: CodeType) -> None:
             raise Impure(f"it {_STATEFUL[op.opname]}, so it may keep state of its own", place)
         if op.opname in ("STORE_DEREF", "DELETE_DEREF") and op.argval in code.co_freevars:
             raise Impure(f"it assigns the outer variable {op.argval}, so it keeps state of its own", place)
-        if _INTROSPECTION.match(_attribute(op)):
+        if _INTROSPECTION.match(attribute(op)):
             raise Impure(f"it reaches into .{op.argval}, which tracing cannot follow", place)
 
 
 def refuse_blind_branches(code: CodeType) -> None:
     for op, place in instructions(code):
-        if _attribute(op) in ("span", "format", "format_map"):
+        if attribute(op) in ("span", "format", "format_map"):
             raise Untraceable(f"tracing cannot see through .{op.argval}", place)
         for mark, construct in _BLIND.items():
             if mark in op.opname:
@@ -108,7 +105,7 @@ def outside_values(function: FunctionType) -> Iterator[tuple[str, str, Any, Plac
 
 def attributes_used(function: FunctionType) -> set[str]:
     """The attributes that a function, or any that it calls, takes of anything."""
-    return {_attribute(op) for op, _ in _all_instructions(function)}
+    return {attribute(op) for op, _ in _all_instructions(function)}
 
 
 def makes_text(function: FunctionType) -> bool:
@@ -150,7 +147,7 @@ def is_error_class(thing: object) -> bool:
 def is_pure_library_function(thing: object) -> bool:
     if not isinstance(thing, BuiltinFunctionType):
         return False
-    return thing.__module__ in _PURE_MODULES and thing.__name__ not in _MUTATORS
+    return thing.__module__ in PURE_MODULES and thing.__name__ not in (*MUTATORS, *IDENTITY_TESTS)
 
 
 def is_constant(value: object) -> bool:
@@ -176,49 +173,3 @@ def refuse_methods(form: type[Node]) -> None:
                 plain = is_constant(member)
             if not plain:
                 raise Impure(f"{base.__name__}.{name} is code or mutable; make it a function or a field")
-
-
-def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) -> None:
-    """A primitive may branch in any way, but it must be pure and must make no location."""
-    seen = set() if seen is None else seen
-    if not isinstance(function, FunctionType):
-        raise Impure("a primitive must be a plain function")
-    if id(function) in seen or in_kernel(function):
-        return
-    seen.add(id(function))
-    refuse_state(function.__code__)
-    for op, place in instructions(function.__code__):
-        in_place = op.opname == "BINARY_OP" and op.argrepr.endswith("=")
-        if in_place or (
-            op.opname.endswith(("_SLICE", "_SUBSCR")) and op.opname.startswith(("STORE", "DELETE"))
-        ):
-            raise Impure("a primitive may not update in place: write x = x + y, or a comprehension", place)
-        if _attribute(op) in _MUTATORS:
-            raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
-        if _attribute(op) in ("plus", "start"):
-            raise Untraceable("a primitive may not make a location", place)
-    for origin, name, value, place in outside_values(function):
-        if origin == "builtin" and name in (PURE_BUILTINS | PEEKING_BUILTINS) - _MUTATORS:
-            continue
-        if not _pure_in_primitive(value, seen):
-            raise Impure(f"a primitive uses {name}, which may keep state or make a location", place)
-
-
-def _pure_in_primitive(value: Any, seen: set[int]) -> bool:
-    if isinstance(value, FunctionType):
-        audit_primitive(value, seen)
-        return True
-    if isinstance(value, type) and issubclass(value, Node):
-        refuse_methods(value)
-        return not issubclass(value, Loc | Block)
-    if isinstance(value, ModuleType):
-        return value.__name__ in _PURE_MODULES
-    if isinstance(value, BuiltinFunctionType):
-        return value in OPERATORS or is_pure_library_function(value)
-    if isinstance(value, type):
-        return value in (*CONSTANTS, Env) or is_error_class(value) or value.__module__ in _PURE_MODULES
-    if isinstance(value, tuple | MappingProxyType):
-        items = value if isinstance(value, tuple) else value.values()
-        return all(_pure_in_primitive(item, seen) for item in items)
-    plain = type(value) in (Kind, Env, re.Pattern) or is_constant(value)
-    return plain and not any(True for _ in locations([value]))

@@ -13,6 +13,7 @@ from judgments.primitives import Primitive, as_primitive
 from judgments.rules import Judgment
 from judgments.tracing import audit
 from judgments.tracing.paths import Expr, Untraceable
+from judgments.tracing.purity import audit_primitive
 from judgments.tracing.recorder import Recorder
 from judgments.tracing.sealing import NO_STAND_IN
 from judgments.tracing.symbols import Symbol, classes, reify, symbol
@@ -50,7 +51,7 @@ class StandIns:
         return premise
 
     def _primitive(self, primitive: Primitive) -> Callable[..., Any]:
-        audit.audit_primitive(primitive.function)
+        audit_primitive(primitive.function)
         signature = inspect.signature(primitive.function)
         if any(one.kind in (one.KEYWORD_ONLY, one.VAR_KEYWORD) for one in signature.parameters.values()):
             raise Untraceable(f"the primitive {primitive.name} must take positional parameters only")

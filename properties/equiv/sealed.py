@@ -18,6 +18,7 @@ from judgments.primitives import as_primitive
 from judgments.rules import RuleFunction
 from judgments.tracing import audit
 from judgments.tracing.paths import Impure, Untraceable
+from judgments.tracing.purity import audit_primitive
 from judgments.tracing.sealing import NO_STAND_IN, Sealer
 from judgments.tracing.tracer import trace
 from properties.equiv.paths import NeedsValues
@@ -107,7 +108,7 @@ def _stand_in(value: Any) -> Any:
     if type(value) is Kind:
         return _Kind(value)
     if isinstance(value, FunctionType) and as_primitive(value):
-        audit.audit_primitive(value)
+        audit_primitive(value)
         return _primitive(value)
     return NO_STAND_IN
 

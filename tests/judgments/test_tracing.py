@@ -180,6 +180,37 @@ def test_state_is_refused(test):
     assert CALLS == []
 
 
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda a, b: a is b,
+        lambda a, b: a.env is not b.env,
+        lambda a, b: a is (b if a else None),
+        lambda a, b: a is type(b).noun.strip(),
+        lambda a, b: operator.is_(a, b),
+        lambda a, b: a.body.span == b.body.span,
+    ],
+)
+def test_a_primitive_may_not_tell_equal_values_apart(test):
+    peeking = primitive(test)
+    with pytest.raises(Untraceable):
+        trace(branching_on(lambda v: peeking(v, v)))
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda a: a is None,
+        lambda a: a is True,
+        lambda a: type(a) is Procedure,
+        lambda a: type(a) is type(1 + a),
+    ],
+)
+def test_a_primitive_may_compare_classes_with_is(test):
+    plain = primitive(test)
+    assert len(trace(branching_on(lambda v: plain(v))).paths) == 2
+
+
 def test_an_error_may_print_a_value_in_its_message():
     assert {type(path.end) for path in trace(branching_on(raising)).paths} == {Failed, Concluded}
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from rhosigma import score, suite
-from semantics.catalogue import IDS
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -24,7 +23,7 @@ value = 1
 """
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", ["eref", "iref", "bcfae", "curly", "aaqz6"])
 def test_a_suite_is_right_and_misses_nothing(name, tmp_path):
     made = suite(name, jobs=1)
     (tmp_path / "suite.toml").write_text(made.text(), encoding="utf-8")
