@@ -5,7 +5,7 @@ Deep programs are ordinary here, so nothing in this module recurses.
 
 import inspect
 import typing
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, ClassVar, Generic, Self, TypeVar, dataclass_transform
 
@@ -69,7 +69,11 @@ class Node:
         return same(self, other) if isinstance(other, Node) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(tuple(type(x) if isinstance(x, Node) else (type(x), x) for x in walk(self)))
+        return hash(tuple(type(x) if isinstance(x, Node) else (type(x), x) for x in walk(self, _telling)))
+
+    def _telling(self) -> list[Any]:
+        """The parts that tell it from another of its class."""
+        return parts(self)
 
     def __repr__(self) -> str:
         pieces: list[str] = []
@@ -175,14 +179,18 @@ def parts(node: Node) -> list[Any]:
     return [getattr(node, name) for name in node._fields]
 
 
-def walk(root: object) -> Iterator[Any]:
+def _telling(node: Node) -> list[Any]:
+    return node._telling()
+
+
+def walk(root: object, inside: Callable[[Node], list[Any]] = parts) -> Iterator[Any]:
     """`root` and everything in its fields, parents first and left to right."""
     todo = [root]
     while todo:
         item = todo.pop()
         yield item
         if isinstance(item, Node):
-            todo += reversed(parts(item))
+            todo += reversed(inside(item))
 
 
 def same(a: object, b: object) -> bool:
@@ -199,7 +207,7 @@ def same(a: object, b: object) -> bool:
             equal = True
         elif isinstance(x, Node) and isinstance(y, Node):
             equal = type(x) is type(y)
-            todo += zip(parts(x), parts(y), strict=False)
+            todo += zip(x._telling(), y._telling(), strict=False)
         elif isinstance(x, Table) and isinstance(y, Table):
             equal = len(x._map) == len(y._map) and all(key in y._map for key in x._map)
             if equal and (id(x), id(y)) not in supposed:

@@ -6,7 +6,7 @@ Numbers, booleans and strings are Python's own; compare them with `nodes.same`. 
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
-from judgments.nodes import Node
+from judgments.nodes import Node, parts
 
 Number: TypeAlias = int | Fraction | float
 Expressed: TypeAlias = Any
@@ -34,6 +34,10 @@ class Block(Value):
     """A value that owns `length` neighbouring cells from `start`. `length` is a field or a constant."""
 
     start: Loc
+
+    def _telling(self) -> list[Any]:
+        """One with no cells is nowhere: its `start` would only say how much was allocated before it."""
+        return [None if self.length == 0 else self.start, *parts(self)[1:]]
 
     if TYPE_CHECKING:
 

@@ -1,17 +1,13 @@
-"""Reading a function's bytecode for what running it on symbols would miss."""
+"""What a rule may not do, because running it on symbols would miss it."""
 
-import builtins
-import dis
 import operator
 import re
-from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
-from types import BuiltinFunctionType, CodeType, FunctionType
-from typing import Any
+from types import BuiltinFunctionType, CodeType
 
 from judgments.nodes import Node, parts
-from judgments.tracing.paths import Impure, Place, Untraceable
+from judgments.tracing.bytecode import attribute, in_kernel, instructions
+from judgments.tracing.paths import Impure, Untraceable
 
 CONSTANTS = (int, bool, str, float, Fraction, type(None))
 PURE_BUILTINS = frozenset(
@@ -42,26 +38,10 @@ _INTROSPECTION = re.compile(r"_|(gi|cr|ag|tb)_|f_(back|globals|locals|builtins|c
 MUTATORS = frozenset(
     "add append appendleft clear delitem discard extend iadd iconcat insert pop popitem popleft "
     "remove reverse send setdefault setitem sort update next attrgetter methodcaller getcontext "
-    "setcontext".split()
+    "setcontext iand ior imul isub ixor difference_update intersection_update symmetric_difference_update "
+    "close throw".split()
 )
 IDENTITY_TESTS = ("is_", "is_not")
-
-
-@cache
-def instructions(code: CodeType) -> tuple[tuple[dis.Instruction, Place], ...]:
-    """The instructions of `code` and of the functions and comprehensions inside it."""
-    found = []
-    for op in dis.get_instructions(code):
-        line = op.positions.lineno if op.positions else None
-        found.append((op, Place(code.co_filename, line or code.co_firstlineno)))
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            found += instructions(constant)
-    return tuple(found)
-
-
-def attribute(op: dis.Instruction) -> str:
-    return op.argval if op.opname in ("LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR") else ""
 
 
 def refuse_state(code: CodeType) -> None:
@@ -83,59 +63,6 @@ def refuse_blind_branches(code: CodeType) -> None:
                 raise Untraceable(
                     f"tracing cannot see {construct}; use isinstance, == or a kind check", place
                 )
-
-
-def outside_values(function: FunctionType) -> Iterator[tuple[str, str, Any, Place]]:
-    """All that a function gets from outside, as (`global`, `builtin`, `cell` or `default`, name, value, place)."""
-    code = function.__code__
-    for op, place in instructions(code):
-        if op.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            if op.argval in function.__globals__:
-                yield "global", op.argval, function.__globals__[op.argval], place
-            elif hasattr(builtins, op.argval):
-                yield "builtin", op.argval, getattr(builtins, op.argval), place
-    head = Place(code.co_filename, code.co_firstlineno)
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        yield "cell", name, cell.cell_contents, head
-    defaults = function.__defaults__ or ()
-    positional = zip(code.co_varnames[code.co_argcount - len(defaults) :], defaults, strict=False)
-    for name, value in (*positional, *(function.__kwdefaults__ or {}).items()):
-        yield "default", name, value, head
-
-
-def attributes_used(function: FunctionType) -> set[str]:
-    """The attributes that a function, or any that it calls, takes of anything."""
-    return {attribute(op) for op, _ in _all_instructions(function)}
-
-
-def makes_text(function: FunctionType) -> bool:
-    """Might it turn a value into text, other than for an error? The text of a location has its number."""
-    ops = _all_instructions(function)
-    raising = {
-        Place(place.file, line)
-        for op, place in ops
-        if op.opname == "RAISE_VARARGS" and op.positions
-        for line in range(place.line, (op.positions.end_lineno or place.line) + 1)
-    }
-    return any(
-        op.opname.startswith("FORMAT_")
-        or (op.opname in ("LOAD_GLOBAL", "LOAD_ATTR", "LOAD_METHOD") and op.argval in ("repr", "format"))
-        or (op.opname == "LOAD_GLOBAL" and op.argval == "str" and "NULL" in op.argrepr)  # it is being called
-        for op, place in ops
-        if place not in raising
-    )
-
-
-def _all_instructions(function: FunctionType) -> list[tuple[dis.Instruction, Place]]:
-    functions = [function]
-    for one in functions:
-        called = (value for _, _, value, _ in outside_values(one) if isinstance(value, FunctionType))
-        functions += [other for other in called if other not in functions and not in_kernel(other)]
-    return [op for one in functions for op in instructions(one.__code__)]
-
-
-def in_kernel(thing: object) -> bool:
-    return str(getattr(thing, "__module__", "")).startswith("judgments.")
 
 
 def is_error_class(thing: object) -> bool:

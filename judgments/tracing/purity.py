@@ -1,16 +1,19 @@
 """A proof takes a primitive for an unknown function of its arguments' values. This sees to it that it is one."""
 
-import dis
+import inspect
+import itertools
+import math
+import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
-from types import BuiltinFunctionType, FunctionType, MappingProxyType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from judgments.environment import Env
 from judgments.heap import locations
 from judgments.kinds import Kind
-from judgments.nodes import Node
+from judgments.nodes import Node, seq
 from judgments.tracing.audit import (
     CONSTANTS,
     IDENTITY_TESTS,
@@ -19,18 +22,26 @@ from judgments.tracing.audit import (
     PEEKING_BUILTINS,
     PURE_BUILTINS,
     PURE_MODULES,
-    attribute,
-    in_kernel,
-    instructions,
     is_constant,
     is_error_class,
     is_pure_library_function,
-    outside_values,
     refuse_methods,
     refuse_state,
 )
+from judgments.tracing.bytecode import (
+    COMPARISONS,
+    Expressions,
+    attribute,
+    in_kernel,
+    instructions,
+    outside_values,
+)
 from judgments.tracing.paths import Impure, Untraceable
 from judgments.values import Block, Loc
+
+_IDENTITY = tuple(getattr(operator, name) for name in IDENTITY_TESTS)
+_ITERATOR_MAKERS = (iter, re.finditer, itertools.tee, "finditer", "from_iterable")
+_CONSUMERS = (all, any, dict, frozenset, list, max, min, seq, set, sorted, sum, tuple, math.prod, "join")
 
 
 def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) -> None:
@@ -43,6 +54,8 @@ def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) 
     seen.add(id(function))
     refuse_state(function.__code__)
     for op, place in instructions(function.__code__):
+        if isinstance(op.argval, CodeType):
+            refuse_state(op.argval)  # an inner function may outlast the call
         in_place = op.opname == "BINARY_OP" and op.argrepr.endswith("=")
         if in_place or (
             op.opname.endswith(("_SLICE", "_SUBSCR")) and op.opname.startswith(("STORE", "DELETE"))
@@ -50,11 +63,15 @@ def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) 
             raise Impure("a primitive may not update in place: write x = x + y, or a comprehension", place)
         if attribute(op) in MUTATORS:
             raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
-        if attribute(op) in ("plus", "start"):
+        if attribute(op) in ("plus", "start", "types"):
             raise Untraceable("a primitive may not make a location", place)
         if attribute(op) == "span":
             raise Untraceable("a primitive may not look at where a term was written", place)
-    _refuse_identity(function)
+    if _is_lazy(function) and len(seen) == 1:
+        raise Impure("a primitive may not be a generator")
+    expressions = Expressions(function)
+    _refuse_identity(function, expressions)
+    _refuse_iterators(expressions)
     for origin, name, value, place in outside_values(function):
         if origin == "builtin" and name in (PURE_BUILTINS | PEEKING_BUILTINS) - MUTATORS:
             continue
@@ -62,26 +79,44 @@ def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) 
             raise Impure(f"a primitive uses {name}, which may keep state or make a location", place)
 
 
-def _refuse_identity(function: FunctionType) -> None:
-    """Equal values are one value to a proof, so `is` may compare only with a class, a boolean or None."""
-    ops = instructions(function.__code__)
-    outside = {name: value for origin, name, value, _ in outside_values(function) if origin != "default"}
+def _refuse_identity(function: FunctionType, expressions: Expressions) -> None:
+    """Equal values are one value to a proof, so `is` may compare only with a class, a boolean or None.
 
-    def starts(op: dis.Instruction) -> object:
-        return op.positions and (op.positions.lineno, op.positions.col_offset)
+    And a class that `type` gives may only be compared: it could be that of a location.
+    """
+    uses = expressions.uses
+    joins = [
+        place for op, place in instructions(function.__code__) if op.opname == "IS_OP" and op.is_jump_target
+    ]
+    for before, use in pairwise(uses):
+        singleton = before.thing is type if before.is_call else isinstance(before.thing, type | bool)
+        singleton |= before.operation == "LOAD_CONST" and before.thing is None
+        if use.thing in _IDENTITY or (use.operation == "IS_OP" and (use.place in joins or not singleton)):
+            raise Untraceable("`is` tells equal values apart, which no proof can; use `same`", use.place)
+    for use in uses:
+        if use.thing is type and (use.is_call or not expressions.is_callee(use)):
+            around = expressions.around(use)
+            if not (use.is_call and around and around.operation in COMPARISONS):
+                raise Untraceable("a primitive may only compare what `type` gives", use.place)
 
-    def is_singleton(op: dis.Instruction) -> bool:
-        if op.opname == "CALL":
-            call = [x for x, _ in ops if starts(x) == starts(op) and x.offset <= op.offset and x.argrepr]
-            return [outside.get(x.argval) for x in call if x.opname.startswith("LOAD_")] == [type]
-        if op.opname == "LOAD_CONST":
-            return op.argval is None or type(op.argval) is bool
-        return op.opname == "LOAD_GLOBAL" and isinstance(outside.get(op.argval), type)
 
-    for (before, _), (op, place) in pairwise(ops):
-        blind = op.opname == "IS_OP" and (op.is_jump_target or not is_singleton(before))
-        if blind or attribute(op) in IDENTITY_TESTS:
-            raise Untraceable("`is` tells equal values apart, which no proof can; use `same`", place)
+def _refuse_iterators(expressions: Expressions) -> None:
+    """An iterator changes as it is used, so none may outlast the expression that makes it."""
+    for use in expressions.uses:
+        if _is_lazy(use.thing) and (use.is_call or not expressions.is_callee(use)):
+            emptied = any(other.emptied for other in expressions.uses if other.extent == use.extent)
+            around = expressions.around(use)
+            taker = around.thing if around and around.is_call else None
+            if not (emptied or taker in _CONSUMERS or _is_lazy(taker)):
+                raise Impure("a primitive may keep no iterator: put list(...) around it", use.place)
+
+
+def _is_lazy(thing: Any) -> bool:
+    if isinstance(thing, CodeType):
+        return bool(thing.co_flags & inspect.CO_GENERATOR)
+    if isinstance(thing, type):
+        return issubclass(thing, Iterator)
+    return inspect.isgeneratorfunction(thing) or thing in _ITERATOR_MAKERS
 
 
 def _pure_in_primitive(value: Any, seen: set[int]) -> bool:

@@ -5,13 +5,14 @@ Whatever has no stand-in is refused, so a rule cannot get at state or inspect a 
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 from judgments.environment import Env
 from judgments.nodes import Node, seq
 from judgments.rules import Judgment, Rule, as_generator
-from judgments.tracing import audit
+from judgments.tracing import audit, bytecode
 from judgments.tracing.paths import Impure, Place, Untraceable
 
 _TRANSPARENT = (seq, as_generator, Env, Fraction, *audit.OPERATORS)
@@ -39,6 +40,7 @@ class Sealer:
     def __init__(self, stand_in: Callable[[Any], Any]) -> None:
         self._stand_in = stand_in
         self._sealed: dict[FunctionType, FunctionType] = {}
+        self._replaced: dict[int, tuple[Any, Any]] = {}
         self._blind: Untraceable | None = None
         self.globals = Globals()
 
@@ -62,7 +64,7 @@ class Sealer:
         cells = {name: CellType() for name in code.co_freevars}
         sealed = self._sealed[function] = FunctionType(code, scope, closure=tuple(cells.values()))
         defaults: dict[str, Any] = {}
-        for origin, name, value, place in audit.outside_values(function):
+        for origin, name, value, place in bytecode.outside_values(function):
             if origin == "global":
                 self.globals.note(function.__globals__, name)
             replacement = self._replace(value, name, place)
@@ -70,11 +72,28 @@ class Sealer:
                 cells[name].cell_contents = replacement
             else:
                 (defaults if origin == "default" else scope)[name] = replacement
+        self._audit_members(function)
         sealed.__kwdefaults__ = {name: defaults.pop(name) for name in function.__kwdefaults__ or ()}
         sealed.__defaults__ = tuple(defaults.values())
         return sealed
 
+    def _audit_members(self, function: FunctionType) -> None:
+        """What it takes from modules, now: tracing may never come to those lines."""
+        for module, use in pairwise(bytecode.Expressions(function).uses):
+            if isinstance(module.thing, ModuleType) and not module.is_call:
+                name = module.thing.__name__
+                if use.start != module.start or use.operation not in ("LOAD_ATTR", "LOAD_METHOD"):
+                    raise Impure(f"it hands on the module {name}, which may keep state", module.place)
+                if self._stand_in(module.thing) is NO_STAND_IN:
+                    self._replace(use.thing, f"{name}.{getattr(use.thing, '__name__', '...')}", use.place)
+
     def _replace(self, value: Any, name: str, place: Place | None) -> Any:
+        """One thing has one replacement, since a rule may ask whether `kind == integer`."""
+        if id(value) not in self._replaced:
+            self._replaced[id(value)] = value, self._replacement(value, name, place)
+        return self._replaced[id(value)][1]
+
+    def _replacement(self, value: Any, name: str, place: Place | None) -> Any:
         replacement = self._stand_in(value)
         if replacement is not NO_STAND_IN:
             return replacement
@@ -96,7 +115,7 @@ class Sealer:
             return value
         if isinstance(value, Rule) and not value.readings:
             return self._replace(value.function, name, place)
-        if isinstance(value, FunctionType) and not audit.in_kernel(value):
+        if isinstance(value, FunctionType) and not bytecode.in_kernel(value):
             return self._function(value)
         if isinstance(value, ModuleType):
             return _Module(lambda part: self._member(value, part, place))

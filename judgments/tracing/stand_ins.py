@@ -34,7 +34,7 @@ class StandIns:
 
     def __call__(self, value: Any) -> Any:
         if type(value) is Judgment:
-            return self._judgment(value)
+            return _Asking(self._recorder, value)
         if type(value) is Kind:
             return _KindCheck(self._recorder, value)
         if type(value) is Env:
@@ -42,13 +42,6 @@ class StandIns:
         if isinstance(value, FunctionType) and (primitive := SAME if value is same else as_primitive(value)):
             return self._primitive(primitive)
         return self._isinstance if value is isinstance else self._len if value is len else NO_STAND_IN
-
-    def _judgment(self, judgment: Judgment) -> Callable[..., Any]:
-        def premise(subject: Any, context: Any, σ: Any) -> Any:
-            self._recorder.premise_place = self._recorder.place()
-            return judgment(subject, context, σ)
-
-        return premise
 
     def _primitive(self, primitive: Primitive) -> Callable[..., Any]:
         audit_primitive(primitive.function)
@@ -87,6 +80,24 @@ def _refined(recorder: Recorder, expr: Expr, kinds: tuple[type, ...], holds: boo
     elif holds:
         recorder.types.setdefault(expr, Seq)
     return holds
+
+
+class _Asking:
+    """It equals its judgment, which a rule meets again at the head of a premise."""
+
+    def __init__(self, recorder: Recorder, judgment: Judgment) -> None:
+        self._recorder = recorder
+        self._judgment = judgment
+
+    def __call__(self, subject: Any, context: Any, σ: Any) -> Any:
+        self._recorder.premise_place = self._recorder.place()
+        return self._judgment(subject, context, σ)
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or other is self._judgment
+
+    def __hash__(self) -> int:
+        return hash(self._judgment)
 
 
 class _KindCheck:

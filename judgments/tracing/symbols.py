@@ -129,10 +129,8 @@ class Symbol(Opaque):
         raise PathCut
 
     def __iter__(self) -> Iterator[Any]:
-        hint = self._hint()
-        if typing.get_origin(hint) is tuple and ... not in typing.get_args(hint):
-            items = enumerate(typing.get_args(hint))
-            return iter([symbol(self._recorder, Expr("item", self._expr, n), kind) for n, kind in items])
+        if (items := self._items()) and _running().startswith("UNPACK_SEQUENCE"):
+            return iter([self[n] for n in range(len(items))])
         if not self._is(Seq):
             self._unsupported()
         return Seq.__iter__(self)  # type: ignore[arg-type]
@@ -144,7 +142,15 @@ class Symbol(Opaque):
         return Seq.__reversed__(self)  # type: ignore[arg-type]
 
     def __getitem__(self, index: int) -> Any:  # type: ignore[override]
+        if (items := self._items()) and type(index) is int and -len(items) <= index < len(items):
+            return symbol(self._recorder, Expr("item", self._expr, index), items[index])
         return list(self)[index]
+
+    def _items(self) -> tuple[Any, ...]:
+        """The types in a tuple's annotation. It may be wrong about their number, which only unpacking would check."""
+        hint = self._hint()
+        fixed = typing.get_origin(hint) is tuple and ... not in typing.get_args(hint)
+        return typing.get_args(hint) if fixed else ()
 
     def __format__(self, _: str) -> str:  # type: ignore[override]
         if not only_in_message():
@@ -183,6 +189,12 @@ class Symbol(Opaque):
 
 def _as_seq(items: Any) -> Any:
     return items if isinstance(items, Symbol | Seq) else seq(items)
+
+
+def _running() -> str:
+    """The instruction that the rule is at."""
+    frame = sealed_frame()
+    return dis.opname[frame.f_code.co_code[frame.f_lasti]] if frame else ""
 
 
 def only_in_message() -> bool:

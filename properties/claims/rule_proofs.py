@@ -6,7 +6,7 @@ from judgments.tracing.paths import Expr, Impure, Untraceable
 from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal
 from properties.proof.solver import Proof
-from properties.readings.operand_use import escaped_operand, in_order
+from properties.readings.operand_use import escaped_operand, in_order, revived_operand
 from properties.readings.threaded import threaded
 
 
@@ -53,4 +53,9 @@ def prove_order(language: Language, rule: Rule) -> Proof:
     if proof.holds and (name := escaped_operand(language, rule, trace(written))):
         reason = f"it takes `{name}` apart or hands it on, so its runs cannot be counted"
         return Proof("unknown", f"{reason}; if it is delayed on purpose, leave it out of runs=")
+    if proof.holds and (name := revived_operand(rule, trace(written))):
+        return Proof(
+            "unknown",
+            f"`{name}` is delayed, yet the rule runs a term that it fetches from where that is kept",
+        )
     return proof

@@ -11,7 +11,7 @@ from judgments.outcome import run
 from judgments.rules import Rule
 from judgments.store import Store, cells, extent
 from judgments.terms import Term, size
-from judgments.tracing.audit import attributes_used
+from judgments.tracing.bytecode import attributes_used
 from judgments.tracing.paths import Place
 from properties.claims.rule_results import NO_PROGRAM
 from properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction

@@ -92,6 +92,8 @@ class Comparison:
         elif isinstance(a, Term) or not isinstance(a, Node | Env | tuple):
             if not same(a, b):
                 self._mismatch(pair)
+            elif isinstance(a, list | dict | set):
+                self.doubt = f"a result holds a Python {type(a).__name__}, whose sharing cannot be seen"
         elif type(a) is not type(b):
             alike = self._shown(a) == self._shown(b)
             self._mismatch(

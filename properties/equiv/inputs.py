@@ -12,7 +12,7 @@ from judgments.nodes import Node, Seq, field_types, item_type, parts, same
 from judgments.rules import value_of
 from judgments.store import Store, extent
 from judgments.terms import Name, Term
-from judgments.tracing.audit import attributes_used
+from judgments.tracing.bytecode import attributes_used
 from judgments.values import Loc
 
 _PROBE = 7_654_321

@@ -16,11 +16,10 @@ from judgments.language import Language
 from judgments.nodes import Node, parts, same
 from judgments.primitives import as_primitive
 from judgments.rules import RuleFunction
-from judgments.tracing import audit
+from judgments.tracing import audit, bytecode
 from judgments.tracing.paths import Impure, Untraceable
 from judgments.tracing.purity import audit_primitive
 from judgments.tracing.sealing import NO_STAND_IN, Sealer
-from judgments.tracing.tracer import trace
 from properties.equiv.paths import NeedsValues
 from properties.equiv.symbols import DOUBLES, Symbol, as_fraction, fixed, is_exact, sample_of, simplest
 
@@ -36,11 +35,6 @@ def sealed_functions(language: Language) -> tuple[dict[Any, RuleFunction], dict[
         except Untraceable as refusal:
             reason = f"rule {rule.name} cannot be run on unknown numbers: {refusal}"
             functions[rule.key] = _refusing(reason)
-        try:
-            trace(
-                rule
-            )  # this also meets what a rule takes from a module, which sealing leaves until it is used
-        except Untraceable as refusal:
             if isinstance(refusal, Impure):
                 stateful[rule.key] = f"rule {rule.name} may not be a pure function: {refusal}"
     return functions, stateful
@@ -121,6 +115,8 @@ def _primitive(function: FunctionType) -> Callable[..., Any]:
         followed = _on_values(function)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
+        if any(map(callable, (*arguments, *keywords.values()))):
+            raise NeedsValues("a primitive is given a Python function, which cannot be followed")
         plain = not keywords and all(type(argument) in audit.CONSTANTS for argument in arguments)
         return _data(function(*arguments)) if plain else followed(*arguments, **keywords)
 
@@ -148,7 +144,9 @@ class _PrimitiveSealer(Sealer):
             return _on_values(value)
         if isinstance(value, FunctionType) and all(value is not real for real, _ in _STAND_INS):
             return (
-                NO_STAND_IN if _sees_only_types(value) and not audit.in_kernel(value) else _on_values(value)
+                NO_STAND_IN
+                if _sees_only_types(value) and not bytecode.in_kernel(value)
+                else _on_values(value)
             )
         return _stand_in(value)
 
@@ -160,8 +158,8 @@ def _may_peek(function: BuiltinFunctionType) -> bool:
 
 
 def _sees_only_types(function: FunctionType) -> bool:
-    outside = {name: value for _, name, value, _ in audit.outside_values(function)}
-    ops = [op for op, _ in audit.instructions(function.__code__)]
+    outside = {name: value for _, name, value, _ in bytecode.outside_values(function)}
+    ops = [op for op, _ in bytecode.instructions(function.__code__)]
     for before, op in pairwise(ops):
         if op.opname.startswith("MATCH_") or op.opname == "PUSH_EXC_INFO":
             return False

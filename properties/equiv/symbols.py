@@ -5,6 +5,7 @@ Whatever is not followed exactly is done on the sample's value, after the path h
 """
 
 import math
+import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -181,6 +182,8 @@ class Symbol(Unknown):
         return format(fixed(self, "the digits of an unknown number are not followed"), spec)
 
     def _compare(self, python: Callable[[Any, Any], bool], other: Any) -> bool:
+        if isinstance(other, numbers.Number) and type(other) not in (*_EXACT, float):
+            return python(fixed(self, f"a Python {type(other).__name__} is not followed"), other)
         truth = python(self._sample, sample_of(other))
         if type(other) is float and math.isfinite(other):
             other = Fraction(other)  # Python compares an exact number with a double exactly

@@ -9,7 +9,7 @@ from judgments.language import Language
 from judgments.nodes import same
 from judgments.store import cells, extent
 from judgments.syntax import Syntax
-from judgments.tracing.paths import Impure, Untraceable
+from judgments.tracing.paths import Untraceable
 from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal
 from properties.proof.solver import Proof
@@ -61,12 +61,13 @@ def _settings(syntax: Syntax) -> dict[str, Any]:
 
 
 def impurity(language: Language) -> str:
-    """A proof takes a premise's answer to depend on its question alone, which a rule with state would belie."""
+    """A proof takes a premise's answer to depend on its question alone, which a rule with state would belie.
+
+    So might any rule that cannot be traced: it could keep a Python list in a value.
+    """
     for rule in language.rules:
         try:
             trace(rule)
-        except Impure as impure:
-            return f"rule {rule.name}: {impure}"
-        except Untraceable:
-            continue
+        except Untraceable as refusal:
+            return f"rule {rule.name}: {refusal}"
     return ""

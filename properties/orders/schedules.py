@@ -6,6 +6,7 @@ on every path that does not fail first, and if the rule writes nothing on the wa
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from judgments.nodes import fields, item_type, seq
@@ -120,7 +121,8 @@ class Schedule:
         routes = [
             route for route in routes if len(route.premises) > answered or isinstance(route.path.end, Cut)
         ]
-        if traced.complete and answered >= 0 and not any(self._ready(route, answered) for route in routes):
+        idle = not any(self._ready(route, answered) or self._wrapped(route, answered) for route in routes)
+        if traced.complete and answered >= 0 and idle:
             fixed = self._common(routes, answered)
             return lambda frame: fixed
         tests = {
@@ -154,6 +156,21 @@ class Schedule:
                     ready.append(use.args[:3])
         return ready
 
+    def _wrapped(self, route: _Route, answered: int) -> bool:
+        """Is there a later premise that could run now, about a term that the rule makes of its operands?"""
+        later = route.from_premise(answered) if len(route.premises) > answered >= 0 else ()
+        own = {Expr("var", f"e.{name}") for name in self._rule.operands if name not in self._repeated}
+        for use in takewhile(lambda use: use.op not in _WRITES, later):
+            if (
+                use.op == "ask"
+                and not _field_of(subject := use.args[1])
+                and not own.isdisjoint(subject.walk(("ask",)))
+            ):
+                again = subject.op == "new" and subject.args[0] is self._rule.form
+                if not again and all(is_known(part, route.asks, answered) for part in use.args[1:3]):
+                    return True
+        return False
+
     def _common(self, routes: list[_Route], answered: int) -> Lookahead:
         gap = ""
         if any(isinstance(route.path.end, Cut) for route in routes) and self._may_have_several():
@@ -161,6 +178,8 @@ class Schedule:
                 f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
             )
         routes = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
+        if routes and all(self._wrapped(route, answered) for route in routes):
+            gap = f"rule {self._rule.name} puts an operand inside a term of its own, so that ran as written"
         each = [self._ready(route, answered) for route in routes]
         shared = [ask for ask in each[0] if all(ask in other for other in each)] if each else []
         if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from judgments.language import Language
-from judgments.nodes import fields
-from judgments.terms import Term
-from judgments.tracing.audit import attributes_used, makes_text
 from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Path, Untraceable
 from judgments.tracing.tracer import trace
-from judgments.values import Block, Loc
+from properties.addresses import computes_address, prints_address
 
 STORE_USES = ("read", "fresh", *STORE_UPDATES)
 
@@ -35,9 +32,9 @@ def survey(language: Language) -> Survey:
         except Untraceable:
             return Survey(has_effects=True, computes_addresses=True, sees_addresses=True)
         effects = any(path.did(*STORE_UPDATES) for path in paths)
-        computes = any(_uses_address(part) for path in paths for x in path.expressions() for part in x.walk())
+        computes = any(map(computes_address, paths))
         irregular = any(not is_threaded(path) or path.did("fresh", "release") for path in paths)
-        prints = any(makes_text(step.expr.args[0].function) for path in paths for step in path.did("call"))
+        prints = any(map(prints_address, paths))
         _SURVEYS[language] = Survey(effects, computes, computes or (effects and (irregular or prints)))
     return _SURVEYS[language]
 
@@ -51,15 +48,3 @@ def is_threaded(path: Path) -> bool:
             return False
         latest = Expr("after", expr) if expr.op == "ask" else expr if expr.op in STORE_UPDATES else latest
     return not isinstance(path.end, Concluded) or path.end.store == latest
-
-
-def _uses_address(expr: Expr) -> bool:
-    if expr.op == "plus":  # stepping from a `Block`'s start stays among the cells that it owns
-        origin = expr.args[0]
-        return not (origin.op == "fresh" or (origin.op == "field" and origin.args[1] == "start"))
-    if expr.op == "call":
-        return "index" in attributes_used(expr.args[0].function)
-    if expr.op == "new":
-        made = expr.args[0]
-        return issubclass(made, Loc) or ("start" in fields(made) and not issubclass(made, Block | Term))
-    return expr.op == "field" and expr.args[1] == "index"

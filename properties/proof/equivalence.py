@@ -8,10 +8,9 @@ import z3
 
 from judgments.language import Language
 from judgments.rules import Rule
-from judgments.tracing.audit import attributes_used, makes_text
-from judgments.tracing.paths import Concluded, Expr, Failed, Trace, Untraceable
+from judgments.tracing.paths import Concluded, Failed, Trace, Untraceable
 from judgments.tracing.tracer import trace
-from judgments.values import Loc
+from properties.addresses import computes_address, prints_address
 from properties.proof.encoding import Encoder
 from properties.proof.formulas import Ending, ending, settle
 from properties.proof.invariants import Invariant, NoDangling, assume, established
@@ -33,7 +32,8 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
     if proof.status == "differs" and (invariants := tuple(established(language, a, b))):
         proof = prove_traces_equal(*traces, invariants)
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
-            blind = not any(map(_sees_numbers, (*traces, *map(trace, language.rules))))
+            paths = [path for traced in (*traces, *map(trace, language.rules)) for path in traced.paths]
+            blind = not any(computes_address(path) or prints_address(path) for path in paths)
             proof = prove_traces_equal(*traces, invariants, up_to_garbage=blind)
     return proof
 
@@ -64,17 +64,3 @@ def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Form
     return z3.Or(
         left.status != right.status, z3.And(left.concludes(), z3.Or(left.value != right.value, unlike))
     )
-
-
-def _sees_numbers(traced: Trace) -> bool:
-    """Could the rule tell one numbering of the locations from another? Steps inside a block cannot."""
-
-    def peeks(expr: Expr) -> bool:
-        if expr.op == "plus":
-            return (expr.args[0].op, expr.args[0].args[-1]) != ("field", "start")
-        if expr.op == "call":
-            function = expr.args[0].function
-            return "index" in attributes_used(function) or makes_text(function)
-        return (expr.op == "field" and expr.args[1] == "index") or (expr.op == "new" and expr.args[0] is Loc)
-
-    return any(peeks(part) for path in traced.paths for whole in path.expressions() for part in whole.walk())

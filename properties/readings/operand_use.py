@@ -68,3 +68,15 @@ def escaped_operand(language: Language, rule: Rule, traced: Trace) -> str | None
             continue
         todo += inside
     return None
+
+
+def revived_operand(rule: Rule, traced: Trace) -> str | None:
+    """A delayed operand that the rule puts away, in the store or elsewhere, and may take out again to run."""
+    delayed = set(rule.operands) - {name for stage in rule.order for name in stage.choices}
+    for path in traced.paths:
+        for subject in (step.expr.args[1] for step in path.did("ask")):
+            fetched = (x for x in subject.walk(stop_at=("result",)) if x.op in ("read", "lookup", "call"))
+            for part in (part for x in fetched for part in x.walk(stop_at=("result",))):
+                if (found := operand_of(part)) and found[0] in delayed:
+                    return found[0]
+    return None

@@ -6,7 +6,7 @@ from typing import Any
 
 from judgments.primitives import Primitive
 from judgments.rules import Rule
-from judgments.tracing import audit
+from judgments.tracing import bytecode
 from judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
 from judgments.tracing.symbols import classes
 from judgments.tracing.tracer import trace
@@ -61,6 +61,6 @@ def _of_primitive(call: Expr) -> Iterator[Any]:
 
 
 def _integers_in(function: Any) -> list[int]:
-    code = audit.instructions(function.__code__) if hasattr(function, "__code__") else ()
+    code = bytecode.instructions(function.__code__) if hasattr(function, "__code__") else ()
     loaded = [op.argval for op, _ in code if op.opname in ("LOAD_CONST", "LOAD_SMALL_INT")]
     return [value for value in loaded if type(value) is int]

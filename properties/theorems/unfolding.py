@@ -3,15 +3,15 @@
 from collections.abc import Callable, Generator
 from typing import Any
 
+from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from judgments.order import AGAIN
 from judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
 from judgments.store import Store
-from judgments.terms import Label, Name, Term
-from judgments.tracing.paths import Expr, Trace, Untraceable
+from judgments.terms import Label, Name, Term, operands
+from judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
 from judgments.tracing.tracer import explore, trace
-from properties.readings.operand_use import operand_of
 from properties.search.lab import Given
 from properties.theorems.schemas import Filling, Schemas, is_list
 
@@ -27,9 +27,11 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Filling) -
     hints = {name: _HINTS[role] for name, role in schemas.roles.items()}
     inputs = [(name, Seq[hint] if is_list(name) else hint) for name, hint in hints.items()]  # type: ignore[valid-type]
     known = schemas.having("value", "integer")
+    if known:
+        _require_plain_literals(language)
 
     def build(prepare: Prepare) -> Callable[..., Any]:
-        unfolder = _Unfolder(language, prepare)
+        unfolder = _Unfolder(language, prepare, has_values=bool(known))
 
         def whole(*arguments: Any) -> Any:
             *symbols, ρ, σ = arguments
@@ -50,14 +52,16 @@ def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: C
 
 
 class _Unfolder:
-    def __init__(self, language: Language, prepare: Prepare) -> None:
-        self._language, self._prepare = language, prepare
+    def __init__(self, language: Language, prepare: Prepare, *, has_values: bool) -> None:
+        self._language, self._prepare, self._has_values = language, prepare, has_values
         self._taken_apart: Callable[..., Node] = prepare(_taken_apart)  # type: ignore[arg-type]
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
     def answer(self, premise: Premise, depth: int) -> Generator[Premise, Answer, Answer]:
         judgment, subject, context, σ = premise
         if type(subject) is Given:
+            if judgment is not value_of:
+                raise Untraceable(f"a rule asks {judgment.name} about a value's expression; use E there")
             return subject.value, σ
         if judgment is apply and isinstance(subject, Unknown) and len(self._callable) == 1:
             form = self._callable[0]
@@ -65,7 +69,8 @@ class _Unfolder:
         rule = self._language.by_key.get((judgment, type(subject)))
         if rule is None or depth > _DEPTH or (depth and _loops(rule)):
             return (yield premise)
-        _refuse_peeking(rule, subject)
+        if self._has_values:
+            _refuse_peeking(rule, subject)
         running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
         answer: Any = None
         while True:
@@ -79,22 +84,41 @@ class _Unfolder:
             answer = yield from self.answer(inner, depth + 1)
 
 
+def _require_plain_literals(language: Language) -> None:
+    """A value's metavariable runs no rule, so the rule for a literal must do nothing but give its value."""
+    for text in ("1", '"a"', "true"):
+        try:
+            form = type(language.parse(text))
+        except ProgramError:
+            continue
+        rule = language.by_key.get((value_of, form))
+        if rule and not _has_name(form):
+            plain = [Concluded(Expr("var", f"e.{name}"), Expr("store", "σ"), False) for name in fields(form)]
+            if not all(path.end in plain and not path.events for path in trace(rule).paths):
+                raise Untraceable(
+                    f"rule {rule.name} does more than give a literal's value; use E for a value"
+                )
+
+
 def _refuse_peeking(rule: Rule, subject: Node) -> None:
     """A value is no variable, but it may be written as a literal, and a rule that looked for one would miss it."""
-    given = {name for name in rule.operands if any(type(x) is Given for x in walk(getattr(subject, name)))}
-    for path in trace(rule).paths if given else ():
-        for part in (part for whole in path.expressions() for part in whole.walk()):
-            for seen in part.args if _may_find_literal(part) else ():
-                if isinstance(seen, Expr) and (found := operand_of(seen)) and found[0] in given:
-                    raise Untraceable(f"rule {rule.name} looks at how `{found[0]}` is written; use E there")
+    holders = (
+        name for name in fields(type(subject)) if any(type(x) is Given for x in walk(getattr(subject, name)))
+    )
+    given = {Expr("var", f"e.{name}") for name in holders}
+    for test in (part for path in trace(rule).paths for whole in path.expressions() for part in whole.walk()):
+        inside = test.walk(stop_at=("result", "read", "lookup"))
+        if _looks_for_literal(test) or (test.op in ("==", "!=", "call") and not given.isdisjoint(inside)):
+            raise Untraceable(f"rule {rule.name} looks at how an operand is written; use E there")
 
 
-def _may_find_literal(test: Expr) -> bool:
-    if test.op == "is":
-        return not all(
-            issubclass(form, Term) and Name in field_types(form).values() for form in test.args[1:]
-        )
-    return test.op in ("holds", "==", "!=", "call")
+def _looks_for_literal(test: Expr) -> bool:
+    forms = test.args[1:] if test.op == "is" else test.args[0].types if test.op in ("holds", "check") else ()
+    return any(issubclass(form, Term) and not _has_name(form) and not operands(form) for form in forms)
+
+
+def _has_name(form: type[Node]) -> bool:
+    return Name in field_types(form).values()
 
 
 def _loops(rule: Rule) -> bool:

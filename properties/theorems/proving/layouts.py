@@ -17,7 +17,7 @@ from judgments.language import Language
 from judgments.nodes import Node, fields, walk
 from judgments.rules import Judgment
 from judgments.store import cells
-from judgments.tracing.audit import attributes_used, in_kernel, outside_values
+from judgments.tracing.bytecode import attributes_used, in_kernel, outside_values
 from judgments.tracing.paths import Expr, Path, Trace
 from judgments.tracing.tracer import trace
 from judgments.values import Loc

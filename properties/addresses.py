@@ -1,0 +1,85 @@
+"""Whether a rule could tell one numbering of the locations from another."""
+
+from collections.abc import Iterator
+from types import FunctionType
+
+from judgments.nodes import fields
+from judgments.terms import Term
+from judgments.tracing.bytecode import COMPARISONS, Expressions, attributes_used, with_helpers
+from judgments.tracing.paths import Assumed, Expr, Path
+from judgments.values import Block, Loc
+
+_ZERO = Expr("const", int, 0)
+
+
+def computes_address(path: Path) -> bool:
+    """Does it look at a location's number, or make a location from another? A step inside a block does neither."""
+    return any(_computes(part, path) for whole in path.expressions() for part in whole.walk())
+
+
+def prints_address(path: Path) -> bool:
+    """Might it turn a value into text, other than for an error? The text of a location has its number."""
+    return any(
+        _makes_text(one) for step in path.did("call") for one in with_helpers(step.expr.args[0].function)
+    )
+
+
+def _computes(expr: Expr, path: Path) -> bool:
+    if expr.op == "plus":
+        return not (_is_start(expr.args[0]) and _is_inside(expr.args[0].args[0], expr.args[1], path))
+    if expr.op in ("call", "==", "!=") and any(map(_is_start, expr.args)):
+        return True  # an empty block starts wherever the store ended
+    if expr.op == "call":
+        return "index" in attributes_used(expr.args[0].function)
+    if expr.op == "new":
+        made = expr.args[0]
+        return issubclass(made, Loc) or ("start" in fields(made) and not issubclass(made, Block | Term))
+    return expr.op == "field" and expr.args[1] == "index"
+
+
+def _is_start(part: object) -> bool:
+    return isinstance(part, Expr) and part.op == "field" and part.args[1] == "start"
+
+
+def _is_inside(block: Expr, offset: Expr, path: Path) -> bool:
+    """Has the rule made sure, on this path, that 0 <= offset < the block's length?"""
+    tests = {(event.condition, event.truth) for event in path.events if isinstance(event, Assumed)}
+
+    def less(low: Expr, high: Expr, truth: bool) -> bool:
+        ways = [(Expr("<", low, high), truth), (Expr(">", high, low), truth)]
+        ways += [(Expr(">=", low, high), not truth), (Expr("<=", high, low), not truth)]
+        return not tests.isdisjoint(ways)
+
+    if less(offset, _ZERO, False) and less(offset, Expr("field", block, "length"), True):
+        return True
+    return offset.op == "const" and any(
+        all(offset.args[1] in range(getattr(kind, "length", 0)) for kind in kinds)
+        for kinds in known_classes(block, path)
+    )
+
+
+def known_classes(value: Expr, path: Path) -> Iterator[tuple[type, ...]]:
+    """For each check or test that `value` has passed on this path, the classes that it allows."""
+    for event in path.events:
+        test = (event.condition if event.truth else None) if isinstance(event, Assumed) else event.expr
+        if test and test.op in ("check", "holds") and test.args[1] == value:
+            yield test.args[0].types
+        elif test and test.op == "is" and test.args[0] == value:
+            yield test.args[1:]
+
+
+def _makes_text(function: FunctionType) -> bool:
+    expressions = Expressions(function)
+    raises = [use for use in expressions.uses if use.operation == "RAISE_VARARGS"]
+    for use in expressions.uses:
+        if any(one.start <= use.start and use.end <= one.end for one in raises):
+            continue
+        around = expressions.around(use) if use.thing is str and not use.is_call else None
+        if around and (
+            around.operation in (*COMPARISONS, "BUILD_TUPLE", "BINARY_OP") or around.thing is isinstance
+        ):
+            continue
+        template = isinstance(use.thing, str) and ("%" in use.thing or use.thing in ("format", "format_map"))
+        if template or use.operation.startswith("FORMAT_") or use.thing in (str, repr, format):
+            return True
+    return False
