@@ -82,6 +82,14 @@ def explaining_pairs(
     return explaining(pairs, observations)
 
 
+def explaining_part(suspects: Sequence[Suspect], observations: Sequence[Observation]) -> list[Suspect]:
+    """Those that explain the most differences, of all that answer rightly wherever the interpreter did."""
+    differences, agreed = evidence(observations)[:_SAMPLED], [seen for seen in observations if seen.agrees]
+    scores = {suspect: sum(map(suspect.predicts, differences)) for suspect in suspects}
+    fitting = [suspect for suspect in suspects if scores[suspect] > 1 and all(map(suspect.allows, agreed))]
+    return [suspect for suspect in fitting if scores[suspect] == max(map(scores.__getitem__, fitting))]
+
+
 def _drops_locations(language: Language, asked: Question) -> bool:
     """Does the run ever go on with a store that is smaller than the one before?"""
     sizes = [0]

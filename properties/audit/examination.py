@@ -9,10 +9,10 @@ from typing import Any
 from judgments.language import Language, Variant
 from judgments.outcome import Outcome, run
 from judgments.terms import Term, operands, size
-from properties.audit.diagnosis import Suspect, explaining, explaining_pairs
+from properties.audit.diagnosis import Suspect, explaining, explaining_pairs, explaining_part
 from properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
 from properties.audit.programs import exploring
-from properties.audit.spellings import is_readable, respelt
+from properties.audit.spellings import is_atom, is_readable, respelt
 from properties.parallel import Progress
 from properties.search.lab import watching
 from properties.search.shrinking import shrink
@@ -28,7 +28,8 @@ _TIE_BREAKERS = 300
 
 @dataclass(frozen=True)
 class Findings:
-    """Each of `diagnosis` explains all that was seen. If none does, each of the `pairs` does so together.
+    """Each of `diagnosis` explains all that was seen. If none does, each of the `pairs` does so together. Failing
+    that, each of `partial` explains some of it. An interpreter `remembers` if a witness is right when run alone.
 
     `differences` and `faults` count programs. `undecided` counts those on which the interpreter met its own limit.
     """
@@ -42,6 +43,8 @@ class Findings:
     faults: int = 0
     undecided: int = 0
     complete: bool = True
+    partial: tuple[Variant, ...] = ()
+    remembers: bool = False
 
     @property
     def ok(self) -> bool:
@@ -53,7 +56,11 @@ class Findings:
             "witnesses": [witness.to_json() for witness in self.witnesses],
             "diagnosis": [variant.name for variant in self.diagnosis],
             "pairs": [[variant.name for variant in pair] for pair in self.pairs],
-            **{key: getattr(self, key) for key in ("differences", "faults", "undecided", "complete", "ok")},
+            "partial": [variant.name for variant in self.partial],
+            **{
+                key: getattr(self, key)
+                for key in "differences faults undecided complete remembers ok".split()
+            },
         }
 
 
@@ -114,20 +121,31 @@ class Examination:
         complete = not self._given_up()
         pairs = [] if suspects else self._pairs(everyone)
         both = [one for one in everyone if pairs and one.variants[0] in pairs[0].variants]
-        witnesses = self._witnesses(1 if suspects else len(both) or _MOST_WITNESSES, both)
+        some = [] if suspects or pairs else explaining_part(everyone, self._observations())
+        shown = self._witnesses(1 if suspects else len(both) or _MOST_WITNESSES, both or some)
         suspects = explaining(suspects, self._observations())  # shrinking has asked more
         pairs = [] if suspects else explaining(pairs, self._observations()) or self._pairs(everyone)
+        some = [] if suspects or pairs else explaining_part(everyone, self._observations())
         return Findings(
             self.language.name,
             len(self.seen),
-            tuple(witnesses),
+            tuple(seen.witness() for seen in shown),
             tuple(suspect.variants[0] for suspect in suspects),
             tuple(pair.variants for pair in pairs),
             differences=len(self._differences()) - len(self._faults),
             faults=len(self._faults),
             undecided=sum(seen.undecided for seen in self.seen.values()),
             complete=complete,
+            partial=tuple(suspect.variants[0] for suspect in some),
+            remembers=any(map(self._is_right_alone, shown)),
         )
+
+    def _is_right_alone(self, seen: Observation) -> bool:
+        if self.interpreter.slow or isinstance(seen.actual, Fault):
+            return False
+        self.interpreter.forget()
+        (answer,) = self.interpreter.ask([seen.asked.program])
+        return alike(seen.asked.expected, self._read(seen.asked, answer), self.strict_errors)
 
     def _observations(self) -> list[Observation]:
         return list(self.seen.values())
@@ -171,24 +189,30 @@ class Examination:
     def _record(self, asked: Question, answer: Outcome) -> Observation:
         if isinstance(answer, Fault):
             self._faults.append(answer)
-        elif answer.status == "value" and (self._quotes_everything or answer != asked.expected):
-            text = answer.text.strip()
-            if self._quotes_everything and text.startswith('"') and text.endswith('"'):
-                text = re.sub(r'\\(["\\])', r"\1", text[1:-1])
-            answer = Outcome("value", respelt(self.language, text))
+        answer = self._read(asked, answer)
         self.seen[asked.program] = Observation(
             asked, answer, alike(asked.expected, answer, self.strict_errors)
         )
         return self.seen[asked.program]
 
+    def _read(self, asked: Question, answer: Outcome) -> Outcome:
+        """The answer, with its value spelt as the language spells it."""
+        if answer.status != "value" or (answer == asked.expected and not self._quotes_everything):
+            return answer
+        text = answer.text.strip()
+        if self._quotes_everything and text.startswith('"') and text.endswith('"'):
+            text = re.sub(r'\\(["\\])', r"\1", text[1:-1])
+        return Outcome("value", respelt(self.language, text))
+
     def _splits(self, suspects: Sequence[Suspect], asked: Question) -> bool:
         first, *others = (suspect.outcome(asked) for suspect in suspects)
         return any(first.differs(other) and not alike(first, other, self.strict_errors) for other in others)
 
-    def _witnesses(self, most: int, culprits: Sequence[Suspect]) -> list[Witness]:
+    def _witnesses(self, most: int, culprits: Sequence[Suspect]) -> list[Observation]:
         """Shrink the best difference; pass over all that show the same mistake; and again.
 
-        Those are the ones that the same culprit predicts or, if none does, that use the same rules.
+        Those are the ones that the same culprit predicts or, if none does, that use the same rules. But a wrong
+        number is not put down to a structure or an error that differs.
         """
         faults = [seen for seen in self._differences() if isinstance(seen.actual, Fault)]
         left = sorted((seen for seen in self._differences() if seen not in faults), key=_rank)
@@ -201,9 +225,11 @@ class Examination:
                     left = [seen for seen in left[1:] if not culprit.predicts(seen)]
                 else:
                     rules = self._rules(smallest.asked)
-                    left = [seen for seen in left[1:] if not rules <= self._rules(seen.asked)]
+                    alike_in_rules = (seen for seen in left[1:] if rules <= self._rules(seen.asked))
+                    passed = {seen for seen in alike_in_rules if _is_plain(smallest) or not _is_plain(seen)}
+                    left = [seen for seen in left[1:] if seen not in passed]
         by_kind = {seen.actual.text: seen for seen in sorted(faults, key=_rank, reverse=True)}
-        return [seen.witness() for seen in (*found.values(), *by_kind.values())]
+        return [*found.values(), *by_kind.values()]
 
     def _rules(self, asked: Question) -> set[str]:
         """The rules that a program uses, but for those that merely give a constant or a variable."""
@@ -234,7 +260,11 @@ class Examination:
 
 
 def _same_way(new: Outcome, old: Outcome) -> bool:
-    return new.status == old.status and (new.status == "value" or new == old)
+    return is_atom(new.text) == is_atom(old.text) if new.status == old.status == "value" else new == old
+
+
+def _is_plain(seen: Observation) -> bool:
+    return seen.asked.expected.status == "value" and is_atom(seen.asked.expected.text)
 
 
 def _is_leaf(form: Any) -> bool:

@@ -9,7 +9,7 @@ from judgments.limits import Limits
 from judgments.outcome import Outcome, run
 from judgments.store import extent
 from judgments.terms import Term, size
-from properties.audit.spellings import meaning
+from properties.audit.spellings import may_spell
 from properties.verdicts import Witness
 
 _FAIR = Limits(steps=5_000)
@@ -28,6 +28,9 @@ class Interpreter(Protocol):
     """How many programs it can work on at once."""
 
     def ask(self, programs: Sequence[str]) -> list[Outcome]: ...
+
+    def forget(self) -> None:
+        """See to it that the next answer owes nothing to earlier programs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ def alike(ours: Outcome, theirs: Outcome, strict_errors: bool) -> bool:
         return False
     if ours.status == "error":
         return not strict_errors or ours.text == theirs.text
-    return ours.text == theirs.text or meaning(ours.text) == meaning(theirs.text)
+    return may_spell(ours.text, theirs.text)
 
 
 @dataclass(frozen=True, eq=False)

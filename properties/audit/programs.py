@@ -8,6 +8,7 @@ from judgments.terms import Term
 from properties.audit.edges import edge_probes, literal_probes, misuse_probes
 from properties.audit.ranking import in_turn
 from properties.audit.structures import structure_probes
+from properties.search.binding import binding_probes
 from properties.search.generation import generate
 from properties.search.vocabulary import vocabulary
 
@@ -15,7 +16,7 @@ _SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
 
 
 def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) -> Iterator[Term]:
-    """Without end: the `classics`, and then a mixture of which any beginning is a fair sample."""
+    """Without end: the `classics`, the forms that bind, and a mixture of which any beginning is a fair sample."""
     words = vocabulary(language)
     endless = 10**9
     streams = {
@@ -26,5 +27,6 @@ def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) 
         "plain": generate(language, endless, seed=2 * seed + 1, size=30),
     }
     yield from classics
+    yield from binding_probes(words)
     while True:
         yield from chain.from_iterable(islice(streams[name], share) for name, share in _SHARES.items())

@@ -23,6 +23,7 @@ _TAGGED = re.compile(r"(?:#s?\(|\(|#<|<)?(?:struct:)?(?P<tag>[A-Za-z][\w*-]*)(?P
 _AFFIXES = re.compile(r"^v[-_]|[-_]?(?:value|val|v)$")
 _LITERAL = re.compile(r'[-+]?\.?\d[\d./eE+-]*|"(?:[^"\\]|\\.)*"', re.S)
 _FIRST_FIELD = re.compile(r'\s*[:(]?\s*(?:\w+\s*[=:]\s*)?("(?:[^"\\]|\\.)*"|[^\s(),>]+)\s*[)>]?', re.S)
+_FAILURE = re.compile(r"^$|error|exception|expected|unbound|undefined", re.I)
 _LONGEST = 200_000
 
 
@@ -47,6 +48,7 @@ def respelt(language: Language, text: str) -> str:
 def meaning(printed: str) -> str:
     """The same text for all spellings of a function, a box and so on, whatever they show of its insides."""
     printed = printed.removeprefix("'")
+    printed = re.sub(r"^<(?:\w+\.)+(\w+) object at .*", r"<\1>", printed)  # as Python prints an object
     if printed.startswith("#&"):
         return "reference"
     if tagged := _TAGGED.fullmatch(printed):
@@ -59,9 +61,21 @@ def meaning(printed: str) -> str:
     return "array" if printed.startswith("#(") else printed
 
 
+def is_atom(printed: str) -> bool:
+    """Is it a number, a boolean or a string?"""
+    return printed.lower() in _BOOLEANS or bool(_LITERAL.fullmatch(printed))
+
+
 def is_readable(printed: str) -> bool:
     """Does it spell any value that we know of?"""
-    return printed.lower() in _BOOLEANS or bool(_LITERAL.fullmatch(printed)) or meaning(printed) in _NOUNS
+    return is_atom(printed) or meaning(printed) in _NOUNS
+
+
+def may_spell(ours: str, theirs: str) -> bool:
+    """There is no end of ways to print a function or a structure, so any will do that says nothing else."""
+    if ours == theirs or meaning(ours) == meaning(theirs):
+        return True
+    return not (is_atom(ours) or is_readable(theirs) or _FAILURE.search(theirs))
 
 
 def _stem(tag: str) -> str:

@@ -71,6 +71,9 @@ class Filler:
         plan: Plan = gap.plan
         if plan.term is not None:
             return value_of(plan.term, ρ, σ)
+        if not isinstance(ρ, Env):  # a wrong rule gave it something else
+            plan.term = self._leaf(plan.want)
+            return value_of(plan.term, ρ, σ)
         outer, mark, answer = self._wanted, len(self._filled), None
         want = self._wanted = outer if plan.inherits else plan.want
         for _ in range(_TRIES if self._patience > 0 else 0):

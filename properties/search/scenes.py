@@ -5,10 +5,12 @@ A scene's bank has one smallest term for each behaviour: a plain value, a read, 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any, TypeAlias
 
-from judgments.nodes import Node, parts
+from judgments.nodes import Node, parts, same
+from judgments.order import AGAIN
 from judgments.terms import Term, size
 from properties.search.edits import respell
 from properties.search.idioms import Idiom, Sample
@@ -42,9 +44,9 @@ class Scene:
         self.names = names
         self._words = words
         self._states = [state]
-        self._write: Write | None = None
+        self.write: Write | None = None
         self.cell = cell
-        self._reads, self._effects = self._reads_and_effects()
+        self.reads, self._effects = self._reads_and_effects()
         for number in words.literals((3,)) if rows else ():
             self._states += filter(None, [words.lab.enter(words.lets([(names[0], number)], Here()), state)])
         self.can_change = bool(self._effects)
@@ -54,6 +56,8 @@ class Scene:
             if sort is not None:
                 behaviours.setdefault(behaviour, Entry(term, sort, weight, self._value(term)))
         self.bank = list(behaviours.values())
+        if any(AGAIN in stage.choices for rule in words.lab.language.rules for stage in rule.order):
+            self.bank += self._late_tests()
 
     def bank_with(self, constants: Iterable[Any]) -> list[Entry]:
         """The bank, and each constant on its own and after each effect."""
@@ -67,7 +71,7 @@ class Scene:
     def _candidates(self) -> Iterator[_Weighted]:
         words = self._words
         variables = [variable for name in self.names if (variable := words.variable(name))]
-        reads = self._reads + [variable for variable in variables[:1] if variable not in self._reads]
+        reads = self.reads + [variable for variable in variables[:1] if variable not in self.reads]
         plain = list(self._plain(variables[1:]))
         acts = [*((1, read) for read in reads), *self._effects]
         yield from plain + acts
@@ -98,10 +102,19 @@ class Scene:
     def _passing_tests(self) -> Iterator[_Weighted]:
         """A test that changes its own answer is what lets a loop go round, and then stop."""
         words = self._words
-        tests = [term for read in self._reads for sort, term in self._computed_from(read) if sort[0] is bool]
+        tests = [term for read in self.reads for sort, term in self._computed_from(read) if sort[0] is bool]
         for test, (_, effect) in product(tests, self._effects[:2]):
             if (answer := words.variable(words.names[-2])) and (body := words.then(effect, answer)):
                 yield from _present(1, words.let(words.names[-2], test, body))
+
+    def _late_tests(self) -> Iterator[Entry]:
+        """For a loop that runs until its test holds: one that does so after two steps, of its own or of the body."""
+        steps = [effect for _, effect in self._effects[1:2]]
+        numbers = [term for read in self.reads for sort, term in self._computed_from(read) if sort == NUMBER]
+        for number, step, offset in product(numbers, steps, (2, -2)):
+            shifted = respell(number, "literal", partial(_in_place_of_one, offset))
+            for test in (term for sort, term in self._computed_from(shifted) if sort[0] is bool):
+                yield from (Entry(x, (bool,), 1) for x in (test, self._words.then(step, test)) if x)
 
     def _allocations(self, variables: list[Term]) -> Iterator[_Weighted]:
         """A closure over a variable of its own; and a write that lets a new location outlive its maker."""
@@ -113,7 +126,7 @@ class Scene:
         closures = [closure for closure in bound if closure]
         yield from ((2, closure) for closure in closures)
         made = [sample.term for sample in containers(words)][:1] or closures
-        yield from ((2, self._write(term)) for term in made if self._write)
+        yield from ((2, self.write(term)) for term in made if self.write)
 
     def _reads_and_effects(self) -> tuple[list[Term], list[_Weighted]]:
         """A read of one place; and a write to it, a step that is felt each time, and another write."""
@@ -126,7 +139,7 @@ class Scene:
         for write, (_, written) in [(write, answer) for write, answer in tried if answer][self.cell :]:
             self._states = [(ρ, σ), (ρ, written)]
             for read in filter(self._notices, reads):
-                self._write = write
+                self.write = write
                 steps = [(2, write(term)) for sort, term in self._computed_from(read) if sort == NUMBER]
                 return [read], [(1, write(numbers[0])), *steps, (2, write(numbers[1]))]
         return reads[:1], []
@@ -173,6 +186,10 @@ class Scene:
             roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
         return tuple(marks), sort
+
+
+def _in_place_of_one(number: int, literal: Any) -> Any:
+    return number if same(literal, 1) else literal
 
 
 def _renamed(term: Term, old: str, new: str) -> Term:

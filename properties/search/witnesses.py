@@ -41,6 +41,7 @@ class _Budget(NamedTuple):
 
 
 _DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget(200, 30, 0)
+_DEEPER = _Budget(6000, 400, 30)
 
 
 class _Find(NamedTuple):
@@ -113,6 +114,7 @@ class Hunt:
         changed = [rule for rule in changed if not focus or rule.key == focus.key] or changed
         self._rules = {expected.by_key[rule.key].name for rule in changed if rule.key in expected.by_key}
         self._constants = [value for value in constants_in(changed) if value not in (0, 1, -1)]
+        self._suspects = suspects(self._comparison.words, self._rules, self._constants)
         self._best: _Find | None = None
         self.tally = self._comparison.tally
 
@@ -120,7 +122,7 @@ class Hunt:
         """The quick, directed half of the search. Says whether it found anything."""
         words = self._comparison.words
         self._search(hints, _DIRECTED, scaled=False)
-        sound = suspects(words, self._rules, self._constants), _DIRECTED
+        sound = self._suspects, _DIRECTED
         faulty = faulty_suspects(words, self._rules), _FAULTY
         first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
         self._search(*first)
@@ -132,6 +134,8 @@ class Hunt:
         """Random programs, as the net for what direction misses; then the best witness, polished."""
         if self._comparison.words.samples:
             self._search(self._random_programs(0), _RANDOM)
+            if not self._best:
+                self._search(self._suspects, _DEEPER)
             if not self._best or self._best.size > SLIDE:
                 scans = run_jobs([partial(self._scan, seed) for seed in range(1, _BATCHES)], jobs, progress)
                 for _, tally in scans:

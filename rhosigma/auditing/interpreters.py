@@ -45,6 +45,8 @@ class LineInterpreter:
             self._child.stop()
             self._child = None
 
+    forget = close
+
     def _answer(self, program: str) -> Outcome:
         if (child := self._child) and child.output.strip():
             return _flood() if child.flooded else _unasked(child)
@@ -100,14 +102,14 @@ class FileInterpreter:
             self._children[-1].send(None)
         deadline = time.monotonic() + self._timeout
         answers = [self._answer(child, deadline - time.monotonic()) for child in self._children]
-        self._stop_children()
+        self.forget()
         return answers
 
     def close(self) -> None:
-        self._stop_children()
+        self.forget()
         self._folder.cleanup()
 
-    def _stop_children(self) -> None:
+    def forget(self) -> None:
         while self._children:
             self._children.pop().stop()
 

@@ -6,6 +6,7 @@ from textwrap import fill
 from judgments.language import Variant
 from properties.audit.examination import Findings
 from properties.audit.observations import Fault
+from properties.mutants.catalogue import Mutant
 from rhosigma.console import paint, plural, table
 from rhosigma.reports import show_witness
 
@@ -30,15 +31,25 @@ def _paragraphs(findings: Findings) -> Iterator[str]:
             yield show_witness(witness, actual="it gave")
     if not findings.complete and findings.programs > 1:
         yield "The audit stopped early, since it kept failing to answer."
+    if findings.remembers:
+        yield "Given such a program alone, it answers rightly: it keeps something from one program to the next."
     if findings.diagnosis:
-        one = len(findings.diagnosis) == 1
-        yield f"{'This mistake' if one else 'Each of these mistakes'} explains all that was seen:"
+        yield f"{_each(findings.diagnosis)} explains all that was seen:"
         yield _mistakes(findings.diagnosis)
     elif findings.pairs:
         yield "No one known mistake explains all that was seen. Two together do:"
         yield "\n\nor\n\n".join(map(_mistakes, findings.pairs[:3]))
     elif findings.differences and findings.programs > 1:
         yield "No known mistake explains all that was seen."
+        if findings.partial:
+            yield f"{_each(findings.partial)} explains some of it:"
+            yield _mistakes(findings.partial)
+
+
+def _each(variants: Sequence[Variant]) -> str:
+    """A variant such as `letrec-once` is a sound design, though not the one that was asked for."""
+    noun = "mistake" if any(isinstance(one, Mutant) or one.misconception for one in variants) else "design"
+    return f"This {noun}" if len(variants) == 1 else f"Each of these {noun}s"
 
 
 def _counts(findings: Findings) -> Iterator[str]:

@@ -17,6 +17,9 @@ class Inside:
     def __init__(self, language, change=lambda outcome: outcome):
         self.language, self.change = language, change
 
+    def forget(self):
+        pass
+
     def ask(self, programs):
         outcomes = (run(self.language, program, Limits(steps=20_000)) for program in programs)
         return [self.change(Outcome(outcome.status, outcome.text)) for outcome in outcomes]
@@ -91,3 +94,11 @@ def test_the_kind_of_an_error_counts_only_when_strict():
 def test_a_limit_is_never_agreement():
     findings = audited("eref", change=lambda got: got if got.text == "1" else Outcome("limit", "steps"))
     assert not findings.ok and findings.undecided and not findings.differences
+
+
+def test_a_known_mistake_beside_an_unknown_one_is_named_as_a_part():
+    findings = audited(
+        "eref", "dynamic-scope", change=lambda got: Outcome("value", "0") if got.text == "23" else got
+    )
+    assert findings.diagnosis == () and names(findings.partial) == {"dynamic-scope"}
+    assert len({witness.expected.text == "23" for witness in findings.witnesses}) == 2

@@ -1,6 +1,6 @@
 import pytest
 
-from properties.audit.spellings import is_readable, meaning, respelt
+from properties.audit.spellings import is_readable, may_spell, meaning, respelt
 from semantics.catalogue import builtin
 
 
@@ -66,3 +66,13 @@ def test_a_structure_is_known_by_its_kind(printed, noun):
 def test_prose_is_no_value():
     assert not is_readable("Welcome to my interpreter")
     assert is_readable("-7")
+
+
+@pytest.mark.parametrize("printed", ["(0, 0)", "(0 . 0)", "<__main__.MutPair object at 0x7f>", "Cell(1)"])
+def test_a_structure_may_be_printed_in_any_way(printed):
+    assert may_spell("pair", printed) and not may_spell("0", printed)
+
+
+@pytest.mark.parametrize("printed", ["0", "#f", "<__main__.Proc object at 0x7f>", "Error: no pair", ""])
+def test_but_not_as_something_else(printed):
+    assert not may_spell("pair", printed)

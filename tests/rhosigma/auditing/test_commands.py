@@ -159,3 +159,9 @@ def test_a_command_that_cannot_start_is_wrong_use(cli):
     result = cli("audit eref -- 'no-such-program mine.rkt'")
     assert result.exit_code == 2
     assert "cannot start 'no-such-program mine.rkt'" in result.stderr and "no shell" in result.stderr
+
+
+def test_state_that_is_kept_between_programs_is_pointed_out(cli):
+    script = BY_LINE.format("outcome = run('bcfae', '9') if 'seen' in dir() else outcome; seen = True")
+    result = cli(f"audit bcfae --programs 0 -- {PYTHON} mine.py", {"mine.py": script})
+    assert "it keeps something from one program to the next" in result.stdout
