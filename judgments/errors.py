@@ -47,3 +47,15 @@ class RuleBug(Exception):
 
 class DefinitionError(Exception):
     """A form, rule, syntax or language is declared in a way that makes no sense."""
+
+
+_LIKELY_CAUSES = {
+    "too many values to unpack": "perhaps a `yield` is missing before the premise",
+    "has no attribute 'index'": "the store needs a location; perhaps some rule bound a name to a bare value",
+}
+
+
+def explained(error: BaseException) -> str:
+    """A Python exception in a rule, with its likely cause."""
+    text = f"{type(error).__name__}: {error}"
+    return "; ".join([text, *(cause for sign, cause in _LIKELY_CAUSES.items() if sign in text)])

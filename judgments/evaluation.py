@@ -6,7 +6,7 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
-from judgments.errors import LimitReached, ProgramError, RuleBug
+from judgments.errors import LimitReached, ProgramError, RuleBug, explained
 from judgments.language import Language
 from judgments.limits import MAX_BITS, Limits, check_size
 from judgments.meter import Meter
@@ -115,7 +115,5 @@ def _fast_functions(language: Language, meter: Meter, waiting: Sized) -> Functio
 def blame(rule: Rule, error: BaseException) -> RuleBug:
     """The bug that `error` shows in `rule`, at the last line of the rule's file that it passed."""
     lines = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == rule.file]
-    cause = str(error) if isinstance(error, Malformed) else f"{type(error).__name__}: {error}"
-    if "too many values to unpack" in cause:
-        cause += "; is a `yield` missing before the premise?"
+    cause = str(error) if isinstance(error, Malformed) else explained(error)
     return RuleBug(rule.name, rule.file, lines[-1] if lines else rule.line, cause)

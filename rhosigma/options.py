@@ -1,5 +1,7 @@
 """The options that commands share."""
 
+import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
@@ -17,6 +19,7 @@ from rhosigma.errors import InputError
 from rhosigma.loading import language, language_of_extension
 from rhosigma.reports import show_failure
 from rhosigma.texts import from_argument, origin_of, read_source
+from semantics.catalogue import IDS
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -58,7 +61,11 @@ def read_programs(
     """Exactly `count` programs in one language: the files, and then those given with `-e`."""
     if len(paths) + len(texts) != count:
         wanted = "one program" if count == 1 else f"{count} programs"
-        raise click.UsageError(f"give {wanted}: a file, - for standard input, or -e TEXT")
+        hint = "; the language goes after --lang" if set(paths) & set(IDS) else ""
+        raise click.UsageError(f"give {wanted}: a file, - for standard input, or -e TEXT{hint}")
+    for path in paths:
+        if not os.path.exists(path) and re.search(r"[({]| in ", path):
+            raise InputError(f"{origin_of(path)}: no such file; a program's own text goes after -e")
     sources = [(read_source(path), origin_of(path)) for path in paths]
     sources += [(from_argument(text), "") for text in texts]
     if lang is None:

@@ -6,7 +6,7 @@ from traceback import walk_tb
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from judgments.errors import LimitReached, ProgramError
+from judgments.errors import LimitReached, ProgramError, explained
 from judgments.nodes import Node, Seq
 from judgments.rules import Prepare, Rule, as_generator, is_premise, values_of
 from judgments.store import Store
@@ -113,7 +113,7 @@ def _follow(
         if choked or isinstance(error, RecursionError):
             reason = "tracing cannot follow this line; compute it in a @primitive"
             raise Untraceable(reason, _place_of(error)) from None
-        return Crashed(f"{type(error).__name__}: {error}", _place_of(error))
+        return Crashed(explained(error), _place_of(error) or recorder.premise_place)
 
 
 def _ask(recorder: Recorder, premise: Any) -> tuple[Any, SymbolicStore]:

@@ -17,9 +17,11 @@ from judgments.values import Loc
 from properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
 from properties.claims.store_results import CHECKED, broken_by, refutation
 from properties.proof.store_laws import LAWS
+from properties.search.binding import binding_probes
 from properties.search.lab import LIMITS
 from properties.search.shrinking import shrink
 from properties.search.strategies import Trial, try_property
+from properties.search.vocabulary import vocabulary
 from properties.search.witnesses import find_witness
 from properties.verdicts import Result, Witness
 
@@ -64,6 +66,8 @@ def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
         return try_property(language, holds, count)
 
     together = attempt(tests)
+    words = vocabulary(language)
+    crashing += [program for program in binding_probes(words) if words.lab.outcome(program) is None]
     if crashing:
         return [_rule_bug(language, min(crashing, key=size))]
     return [_result(language, test, together if together.passed else attempt([test])) for test in tests]

@@ -2,9 +2,10 @@
 
 from judgments.language import Language
 from judgments.rules import Rule
-from judgments.tracing.paths import Expr, Impure, Untraceable
+from judgments.tracing.paths import Crashed, Expr, Impure, Untraceable
 from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal
+from properties.proof.formulas import CRASHES
 from properties.proof.solver import Proof
 from properties.readings.operand_use import escaped_operand, in_order, revived_operand
 from properties.readings.threaded import threaded
@@ -25,9 +26,12 @@ def stateful_rules(language: Language) -> list[Rule]:
 def _doubt(language: Language, rule: Rule) -> Proof | None:
     """Why no proof about this rule would mean anything, if that is so."""
     try:
-        trace(rule)
+        traced = trace(rule)
     except Untraceable as refusal:
         return Proof.refused(refusal)
+    crashes = [path.end for path in traced.paths if isinstance(path.end, Crashed)]
+    if len(crashes) == len(traced.paths):
+        return Proof("unknown", f"{CRASHES} {crashes[0].cause}", place=crashes[0].place)
     for other in stateful_rules(language):
         if not rule.function.__module__.startswith("semantics."):
             return Proof("unknown", f"rule {other.name} may change a variable that this one reads")

@@ -66,6 +66,10 @@ def _checked(form: type[Term], text: str, read: Callable[[str], Template]) -> Te
         raise DefinitionError(f"{where}: what is repeated must have a hole, and no repetition of its own")
     repeated = {name for row in rows for name in holes(row)}
     for name, hint in field_types(form).items():
+        if typing.get_origin(hint) in (list, tuple):
+            raise DefinitionError(
+                f"{form.__name__}.{name} is a Python list or tuple; write Seq[...] for its type"
+            )
         if (name in repeated) != (item_type(hint) is not None):
             raise DefinitionError(f"{where}: <{name}> must be repeated if, and only if, its type is Seq[...]")
         if not describe(item_type(hint) or hint):

@@ -66,7 +66,7 @@ def test_a_forgotten_yield_is_named():
         v, σ1 = value_of(e.operand, ρ, σ)
         return v, σ1
 
-    with pytest.raises(RuleBug, match="`yield` missing"):
+    with pytest.raises(RuleBug, match="`yield` is missing"):
         run(EREF.with_rules(forgetful), "zero?(0)")
 
 

@@ -120,3 +120,12 @@ def test_a_batch_goes_on_after_a_bad_line(cli, line):
 def test_a_batch_from_windows(cli, encoding, end):
     lines = f'{{"program": "–(3, 1)"}}{end}{{"program": "–4"}}{end}'.encode(encoding)
     assert cli("run --batch -l eref", stdin=lines).stdout == '{"value": "2"}\n{"value": "-4"}\n'
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [("run -l iref 'let a = 1 in a'", "goes after -e"), ("run iref -e 1", "goes after --lang")],
+)
+def test_a_misplaced_argument_gets_a_hint(cli, line, hint):
+    result = cli(line)
+    assert result.exit_code == 2 and hint in result.stderr
