@@ -19,7 +19,21 @@ class _Key(Node):
     key: Any
 
 
+class _Named(str):
+    """What tools see of such a key: its text, which equals no real name."""
+
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is _Named and str(self) == str(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
 def _stored(key: Any) -> Any:
+    if isinstance(key, Node | Table | tuple):
+        raise TypeError(f"a key must be a name, a number or a boolean, not a {type(key).__name__}")
     return key if type(key) is str else _Key(key)
 
 
@@ -36,7 +50,7 @@ class Env(Table):
     def lookup(self, name: str) -> Any:
         """ρ(name)"""
         try:
-            return self._map[name if type(name) is str else _Key(name)]
+            return self._map[name if type(name) is str else _stored(name)]
         except KeyError:
             raise ProgramError("unbound-identifier", name=name) from None
 
@@ -46,14 +60,14 @@ class Env(Table):
     def bind(self, name: str, denoted: Any) -> "Env":
         """[name = denoted]ρ"""
         bound = _new(Env)
-        bound._map = self._map.set(name if type(name) is str else _Key(name), denoted)
+        bound._map = self._map.set(name if type(name) is str else _stored(name), denoted)
         return bound
 
     def bind_all(self, names: Iterable[str], denoted: Iterable[Any]) -> "Env":
         """Bind the names in step with `denoted`. Of a repeated name, the first wins."""
         bound = self._map
         for name, item in [*zip(names, denoted, strict=True)][::-1]:
-            bound = bound.set(name if type(name) is str else _Key(name), item)
+            bound = bound.set(name if type(name) is str else _stored(name), item)
         return Env(bound)
 
     def bind_recursive(self, names: Iterable[str], params: Iterable[Name], bodies: Iterable[Term]) -> "Env":
@@ -68,13 +82,13 @@ class Env(Table):
         return Env(self._map.update(other._map))
 
     def __repr__(self) -> str:
-        return f"Env({', '.join(str(name) for name, _ in bindings(self))})"
+        return f"Env({', '.join(name for name, _ in bindings(self))})"
 
 
 def bindings(ρ: Env) -> list[tuple[str, Any]]:
     """All of ρ, by name. This is for tools: a rule that called it could not be traced."""
     ordered = sorted(ρ._map.items(), key=lambda binding: str(binding[0]))
-    return [(key if type(key) is str else key.key, denoted) for key, denoted in ordered]
+    return [(key if type(key) is str else _Named(repr(key.key)), denoted) for key, denoted in ordered]
 
 
 class Procedure(Value):

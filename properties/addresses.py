@@ -6,10 +6,31 @@ from types import FunctionType
 from judgments.nodes import fields
 from judgments.terms import Term
 from judgments.tracing.bytecode import COMPARISONS, Expressions, attributes_used, with_helpers
-from judgments.tracing.paths import Assumed, Expr, Path
+from judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Expr, Path
 from judgments.values import Block, Loc
 
 _ZERO = Expr("const", int, 0)
+
+
+def sees_address(path: Path) -> bool:
+    """In any way: one that uses an older store, or asks for the next location, can tell how much was allocated."""
+    return (
+        computes_address(path)
+        or prints_address(path)
+        or not is_threaded(path)
+        or bool(path.did("fresh", "release"))
+    )
+
+
+def is_threaded(path: Path) -> bool:
+    """Is every use of a store on this path a use of the latest one?"""
+    latest = Expr("store", "σ")
+    for step in path.did("ask", "read", "fresh", *STORE_UPDATES):
+        expr = step.expr
+        if expr.args[3 if expr.op == "ask" else 0] != latest:
+            return False
+        latest = Expr("after", expr) if expr.op == "ask" else expr if expr.op in STORE_UPDATES else latest
+    return not isinstance(path.end, Concluded) or path.end.store == latest
 
 
 def computes_address(path: Path) -> bool:

@@ -7,7 +7,13 @@ from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal
 from properties.proof.formulas import CRASHES
 from properties.proof.solver import Proof
-from properties.readings.operand_use import escaped_operand, in_order, revived_operand
+from properties.readings.operand_use import (
+    escaped_operand,
+    in_order,
+    misplaced_operand,
+    plan_for,
+    revived_operand,
+)
 from properties.readings.threaded import threaded
 
 
@@ -57,6 +63,11 @@ def prove_order(language: Language, rule: Rule) -> Proof:
     if proof.holds and (name := escaped_operand(language, rule, trace(written))):
         reason = f"it takes `{name}` apart or hands it on, so its runs cannot be counted"
         return Proof("unknown", f"{reason}; if it is delayed on purpose, leave it out of runs=")
+    if proof.holds and (name := misplaced_operand(rule, plan_for(language, rule), trace(written))):
+        advice = (
+            "each operand keeps its place there, and a list of which it ran the first goes on with its rest"
+        )
+        return Proof("unknown", f"its premise about its own form has the wrong `{name}`: {advice}")
     if proof.holds and (name := revived_operand(rule, trace(written))):
         return Proof(
             "unknown",

@@ -44,7 +44,9 @@ class Group:
         """The states that follow the operand that is due and the `later` ones."""
         start, machine = self._start, self._machine
         distinct = {id(operand[1]): operand for operand in (start.goal[:3], *later)}
-        plain = plain and len(distinct) == 1 + len(later)
+        if len(distinct) <= len(later):
+            plain = False
+            machine.readiness.gaps["one term stands for two operands, so those two ran as written"] = None
         distinct[id(start.goal[1])] = start.goal[:3]
         self._operands = [operand for key, operand in distinct.items() if key not in start.ahead]
         self._footprints = [Footprint() for _ in self._operands]

@@ -15,9 +15,9 @@ from judgments.store import Store
 from judgments.terms import operands, subject_types
 from judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable
 from judgments.tracing.tracer import explore, trace
+from properties.addresses import is_threaded
 from properties.orders.expressions import Getter, getter, is_known
 from properties.orders.frames import Frame
-from properties.orders.survey import is_threaded
 
 _WRITES = ("write", "release")
 

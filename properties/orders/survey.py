@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 from judgments.language import Language
-from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Path, Untraceable
+from judgments.tracing.paths import STORE_UPDATES, Untraceable
 from judgments.tracing.tracer import trace
-from properties.addresses import computes_address, prints_address
-
-STORE_USES = ("read", "fresh", *STORE_UPDATES)
+from properties.addresses import computes_address, sees_address
 
 
 @dataclass(frozen=True)
@@ -33,18 +31,7 @@ def survey(language: Language) -> Survey:
             return Survey(has_effects=True, computes_addresses=True, sees_addresses=True)
         effects = any(path.did(*STORE_UPDATES) for path in paths)
         computes = any(map(computes_address, paths))
-        irregular = any(not is_threaded(path) or path.did("fresh", "release") for path in paths)
-        prints = any(map(prints_address, paths))
-        _SURVEYS[language] = Survey(effects, computes, computes or (effects and (irregular or prints)))
+        _SURVEYS[language] = Survey(
+            effects, computes, computes or (effects and any(map(sees_address, paths)))
+        )
     return _SURVEYS[language]
-
-
-def is_threaded(path: Path) -> bool:
-    """Is every use of a store on this path a use of the latest one?"""
-    latest = Expr("store", "σ")
-    for step in path.did("ask", *STORE_USES):
-        expr = step.expr
-        if expr.args[3 if expr.op == "ask" else 0] != latest:
-            return False
-        latest = Expr("after", expr) if expr.op == "ask" else expr if expr.op in STORE_UPDATES else latest
-    return not isinstance(path.end, Concluded) or path.end.store == latest

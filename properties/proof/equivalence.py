@@ -10,7 +10,7 @@ from judgments.language import Language
 from judgments.rules import Rule
 from judgments.tracing.paths import Concluded, Failed, Trace, Untraceable
 from judgments.tracing.tracer import trace
-from properties.addresses import computes_address, prints_address
+from properties.addresses import sees_address
 from properties.proof.encoding import Encoder
 from properties.proof.formulas import Ending, ending, settle
 from properties.proof.invariants import Invariant, NoDangling, assume, established
@@ -32,8 +32,9 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
     if proof.status == "differs" and (invariants := tuple(established(language, a, b))):
         proof = prove_traces_equal(*traces, invariants)
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
-            paths = [path for traced in (*traces, *map(trace, language.rules)) for path in traced.paths]
-            blind = not any(computes_address(path) or prints_address(path) for path in paths)
+            # The other rule need not be blind: on any one store it does what this one does.
+            paths = [path for traced in (traces[0], *map(trace, language.rules)) for path in traced.paths]
+            blind = not any(map(sees_address, paths))
             proof = prove_traces_equal(*traces, invariants, up_to_garbage=blind)
     return proof
 

@@ -1,6 +1,7 @@
 """What a rule's trace shows about its operands: how it asks about them, and whether any gets out of sight."""
 
 from judgments.language import Language
+from judgments.nodes import fields
 from judgments.order import AGAIN
 from judgments.rules import Judgment, Rule
 from judgments.tracing.paths import Expr, Trace, Untraceable
@@ -79,4 +80,18 @@ def revived_operand(rule: Rule, traced: Trace) -> str | None:
             for part in (part for x in fetched for part in x.walk(stop_at=("result",))):
                 if (found := operand_of(part)) and found[0] in delayed:
                     return found[0]
+    return None
+
+
+def misplaced_operand(rule: Rule, plan: Plan, traced: Trace) -> str | None:
+    """An operand that a premise about the rule's own form puts in another's place, or a list it does not shorten."""
+    asked = (step.expr.args[1] for path in traced.paths for step in path.did("ask"))
+    for subject in (one for one in asked if one.op == "new" and one.args[0] is rule.form):
+        given = dict(zip(fields(rule.form), subject.args[1:], strict=True))
+        for name in rule.operands:
+            if name in plan.headed and given[name] != Expr("field", Expr("var", f"e.{name}"), "rest"):
+                return name
+            inside = filter(None, map(operand_of, given[name].walk(stop_at=("result", "read"))))
+            if others := [other for other, _ in inside if other != name and other in rule.operands]:
+                return others[0]
     return None

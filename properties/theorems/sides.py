@@ -7,10 +7,9 @@ from functools import cached_property
 from judgments.errors import DefinitionError
 from judgments.language import Language
 from judgments.tracing.paths import Trace
-from properties.search.lab import Given
 from properties.search.vocabulary import vocabulary
 from properties.theorems.schemas import Schemas, is_list
-from properties.theorems.unfolding import unfold
+from properties.theorems.unfolding import Predefined, unfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +38,15 @@ class Sides:
                 raise DefinitionError(f"distinct takes names, labels and values, and {name} is none of these")
 
     @cached_property
-    def predefined(self) -> dict[str, Given]:
+    def predefined(self) -> dict[str, Predefined]:
         """The free names that a program starts with, other than numbers. They are taken to keep their values."""
-        start = vocabulary(self.language).globals if self.schemas.free else {}
-        return {n: Given(start[n]) for n in self.schemas.free if n in start and type(start[n]) is not int}
+        if not self.schemas.free:
+            return {}
+        words = vocabulary(self.language)
+        named = (
+            (n, words.variable(n)) for n in self.schemas.free if type(words.globals.get(n, 0)) is not int
+        )
+        return {n: Predefined(variable, words.globals[n]) for n, variable in named if variable}
 
     @property
     def reserved(self) -> list[str]:

@@ -1,7 +1,7 @@
 """Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
 
-from collections.abc import Callable, Generator
-from typing import Any
+from collections.abc import Callable, Generator, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from judgments.errors import ProgramError
 from judgments.language import Language
@@ -13,13 +13,20 @@ from judgments.terms import Label, Name, Term, operands
 from judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
 from judgments.tracing.tracer import explore, trace
 from properties.search.lab import Given
-from properties.theorems.schemas import Filling, Schemas, is_list
+from properties.theorems.schemas import Schemas, is_list
 
 _HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}
 _DEPTH = 25
 
 
-def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Filling) -> Trace:
+class Predefined(NamedTuple):
+    """A free name. The rules see its `variable` as written, and a premise about that very term gives `value`."""
+
+    variable: Term
+    value: Any
+
+
+def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[str, Predefined]) -> Trace:
     """Every path through `schema`. The inputs are its metavariables, ρ and σ; `fixed` fills free names.
 
     A loop is unfolded once, and only where it is the whole schema.
@@ -29,14 +36,16 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Filling) -
     known = schemas.having("value", "integer")
     if known:
         _require_plain_literals(language)
+    for variable, _ in fixed.values():
+        _require_plain_look_up(language.by_key[value_of, type(variable)])
 
     def build(prepare: Prepare) -> Callable[..., Any]:
-        unfolder = _Unfolder(language, prepare, has_values=bool(known))
+        unfolder = _Unfolder(language, prepare, fixed.values(), has_values=bool(known))
 
         def whole(*arguments: Any) -> Any:
             *symbols, ρ, σ = arguments
             filling = {n: Given(x) if n in known else x for n, x in zip(hints, symbols, strict=True)}
-            term = schemas.instance(schema, {**fixed, **filling})
+            term = schemas.instance(schema, {n: one.variable for n, one in fixed.items()} | filling)
             return unfolder.answer(value_of(term, ρ, σ), 0)
 
         return whole
@@ -52,13 +61,18 @@ def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: C
 
 
 class _Unfolder:
-    def __init__(self, language: Language, prepare: Prepare, *, has_values: bool) -> None:
+    def __init__(
+        self, language: Language, prepare: Prepare, fixed: Iterable[Predefined], *, has_values: bool
+    ) -> None:
+        self._fixed = {id(variable): value for variable, value in fixed}
         self._language, self._prepare, self._has_values = language, prepare, has_values
         self._taken_apart: Callable[..., Node] = prepare(_taken_apart)  # type: ignore[arg-type]
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
     def answer(self, premise: Premise, depth: int) -> Generator[Premise, Answer, Answer]:
         judgment, subject, context, σ = premise
+        if judgment is value_of and id(subject) in self._fixed:
+            return self._fixed[id(subject)], σ
         if type(subject) is Given:
             if judgment is not value_of:
                 raise Untraceable(f"a rule asks {judgment.name} about a value's expression; use E there")
@@ -98,6 +112,21 @@ def _require_plain_literals(language: Language) -> None:
                 raise Untraceable(
                     f"rule {rule.name} does more than give a literal's value; use E for a value"
                 )
+
+
+def _require_plain_look_up(rule: Rule) -> None:
+    """Nor does a predefined name run the rule for variables."""
+    denoted = Expr("lookup", Expr("var", "ρ"), Expr("var", f"e.{fields(rule.form)[0]}"))
+    plain = [
+        Concluded(x, Expr("store", "σ"), False) for x in (denoted, Expr("read", Expr("store", "σ"), denoted))
+    ]
+    paths = trace(rule).paths
+    if (
+        len(paths) > 1
+        or paths[0].end not in plain
+        or len(paths[0].did("lookup", "read")) != len(paths[0].events)
+    ):
+        raise Untraceable(f"rule {rule.name} does more than look a name up, even a predefined one")
 
 
 def _refuse_peeking(rule: Rule, subject: Node) -> None:

@@ -35,4 +35,4 @@ def test_keys_of_different_kinds_stay_apart():
     table = EMPTY_ENV.bind_all(keys, range(5))
     assert [table.lookup(key) for key in keys] == [0, 1, 2, 3, 4]
     assert not EMPTY_ENV.bind(1, 0).has(True)
-    assert bindings(Env({2: "b"}).bind(1, "a")) == [(1, "a"), (2, "b")]
+    assert len(dict(bindings(table))) == 5

@@ -13,17 +13,23 @@ from judgments.tracing.paths import Impure, Untraceable
 from judgments.tracing.tracer import trace
 from properties.claims.rule_proofs import prove_order, prove_threading
 from properties.mutants.sameness import prove_same
+from properties.theorems.catalogue.boxes import _prove_threaded
 from properties.theorems.proving.equations import prove_sides
 from rhosigma import (
+    EMPTY_ENV,
     Env,
     Equation,
     Kind,
     Name,
     ProgramError,
+    Seq,
     Term,
     Value,
+    apply,
+    boolean,
     equiv,
     integer,
+    language,
     orders,
     primitive,
     procedure,
@@ -31,10 +37,14 @@ from rhosigma import (
     rule,
     run,
     same,
+    step_through,
+    typeset_derivation,
     value_of,
+    values_of,
 )
+from rhosigma.languages.aaqz6 import App, Var, aaqz6, function
 from rhosigma.languages.arrays import array, arrays
-from rhosigma.languages.eref import Const, Diff, Let, eref
+from rhosigma.languages.eref import Const, Diff, IsZero, Let, eref
 
 RARE = 38888
 
@@ -73,12 +83,12 @@ def pairwise(compute, base=eref):
     return binary(two, base)
 
 
-def is_proved(language, left, right):
-    return prove_sides(Equation("mine", "It holds.", left, right)._sides(language)).holds
+def is_proved(mine, left, right):
+    return prove_sides(Equation("mine", "It holds.", left, right)._sides(mine)).holds
 
 
-def outcomes(language, program):
-    found = orders(language, program)
+def outcomes(mine, program):
+    found = orders(mine, program)
     return found.complete, sorted(ending.outcome.text for ending in found.outcomes)
 
 
@@ -308,3 +318,102 @@ def test_equiv_compares_all_of_a_closure_if_a_rule_can_see_it():
     peeking = eref.extend("mine", syntax={Captured: "captured(<function>, <name>)"}, rules=[captured])
     for mine in (peeking, pairwise(lambda v, w: same(v, w))):
         assert equiv(mine, *programs).verdict == "unknown"
+
+
+def test_a_predefined_name_is_a_variable_to_the_rules():
+    @rule
+    def call(e: App, ρ, σ0):
+        v, σ1 = yield value_of(e.operator, ρ, σ0)
+        f = function(v)
+        vs, σ2 = yield values_of(e.operands, ρ, σ1)
+        w, σ3 = yield apply(f, vs, σ2)
+        return (0 if isinstance(e.operator, Var) and w == RARE else w), σ3
+
+    @rule
+    def var(e: Var, ρ, σ):
+        return (0 if e.name == "seq" else σ.read(ρ.lookup(e.name))), σ
+
+    assert is_proved(aaqz6, "{seq E}", "E")
+    assert not any(is_proved(aaqz6.extend("mine", rules=[one]), "{seq E}", "E") for one in (call, var))
+
+
+@rule(name="zero?")
+def littering(e: IsZero, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    n = integer(v)
+    return n == 0, σ1.allocate(n)[1]
+
+
+@rule
+def allocates(e: Two, ρ, σ0):
+    _, σ1 = yield value_of(e.left, ρ, σ0)
+    return σ1.fresh() != σ0.fresh(), σ1
+
+
+@rule
+def forked(e: Two, ρ, σ):
+    v, _ = yield value_of(e.left, ρ, σ)
+    w, _ = yield value_of(e.right, ρ, σ)
+    return v == w, σ
+
+
+@pytest.mark.parametrize("two", [allocates, forked])
+def test_garbage_counts_where_a_rule_can_tell_how_much_was_allocated(two):
+    assert prove_same(eref, eref.with_rules(littering)).holds
+    assert not prove_same(binary(two), binary(two).with_rules(littering)).holds
+
+
+def test_keys_of_different_kinds_make_different_tables():
+    mine = unary(lambda v: Held(EMPTY_ENV.bind(v if boolean.holds(v) else integer(v), 0)), language("iref"))
+    assert equiv(mine, "one(1)", "one(zero?(0))").verdict == "refuted"
+    assert len(orders(mine, "begin -(set x = one(1), set x = one(zero?(0))); x end").outcomes) == 2
+    assert "1" in typeset_derivation(mine, "one(1)").text() and step_through(mine, "one(1)").html()
+
+
+def test_a_key_of_any_kind_is_refused():
+    with pytest.raises(Untraceable, match="a key must be"):
+        trace(pairwise(lambda v, w: EMPTY_ENV.bind(v, 0).has(w)).rule("two"))
+
+
+def test_orders_says_that_it_left_a_doubled_operand_as_written():
+    @rule(runs="operand*")
+    def one(e: One, ρ, σ):
+        return value_of(Diff(e.operand, e.operand), ρ, σ)
+
+    mine = eref.extend("mine", syntax={One: "one(<operand>)"}, rules=[one])
+    program = "let r = newref(0) in one(begin setref(r, -(deref(r), 1)); deref(r) end)"
+    assert outcomes(mine, program) == (False, ["1"])
+
+
+class Cond(Term):
+    tests: Seq[Term]
+    bodies: Seq[Term]
+
+
+@rule(runs="tests?, bodies?, again?")
+def forgetful(e: Cond, ρ, σ0):
+    if not e.tests:
+        return 0, σ0
+    v, σ1 = yield value_of(e.tests.first, ρ, σ0)
+    return value_of(e.bodies.first if boolean(v) else Cond(e.tests.rest, e.bodies), ρ, σ1)
+
+
+@rule(runs="left, again?")
+def turning(e: Two, ρ, σ0):
+    v, σ1 = yield value_of(e.left, ρ, σ0)
+    return value_of(Two(e.right, e.left), ρ, σ1) if integer(v) == 0 else (v, σ1)
+
+
+@pytest.mark.parametrize("looping", [forgetful, turning])
+def test_again_is_about_the_same_operands(looping):
+    assert "own form" in prove_order(eref.with_rules(looping), looping).reason
+
+
+def test_the_host_has_no_next_location():
+    @rule
+    def one(e: One, ρ, σ0):
+        n, σ1 = yield value_of(e.operand, ρ, σ0)
+        return (σ1.fresh(), σ1.allocate(n)[1]) if n == RARE else σ1.allocate(n)
+
+    mine = language("bcfae").extend("mine", syntax={One: "{one <operand>}"}, rules=[one])
+    assert not _prove_threaded(mine, mine).holds

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.store import Store, extent
-from judgments.tracing.paths import Expr, Untraceable
+from judgments.tracing.paths import Expr, Path, Untraceable
 from judgments.tracing.tracer import trace
 from judgments.values import Expressed, Loc
+from properties.addresses import prints_address
 from properties.mutants.sameness import prove_same
 from properties.proof.solver import Proof
 from properties.readings.threaded import threaded
@@ -63,9 +64,13 @@ def _has_only_boxes(_: Language, language: Language) -> bool:
     except Untraceable:
         return False
     parts = (part for path in paths for whole in path.expressions() for part in whole.walk())
-    return (
-        extent(language.store).stop == 1 and not extent(language.store) and not any(map(_beyond_boxes, parts))
-    )
+    starts_empty = extent(language.store).stop == 1 and not extent(language.store)
+    return starts_empty and not any(map(_beyond_boxes, parts)) and not any(map(_looks_ahead, paths))
+
+
+def _looks_ahead(path: Path) -> bool:
+    """The host has no next location to ask for."""
+    return bool(path.did("fresh")) or prints_address(path)
 
 
 def _prove_threaded(language: Language, _: Language) -> Proof:
