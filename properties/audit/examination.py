@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -10,6 +10,7 @@ from judgments.language import Language, Variant
 from judgments.outcome import Outcome, run
 from judgments.terms import Term, operands, size
 from properties.audit.diagnosis import Suspect, explaining, explaining_pairs, explaining_part
+from properties.audit.findings import Findings
 from properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
 from properties.audit.programs import exploring
 from properties.audit.spellings import is_atom, is_readable, respelt
@@ -17,51 +18,12 @@ from properties.parallel import Progress
 from properties.search.lab import watching
 from properties.search.shrinking import shrink
 from properties.search.vocabulary import vocabulary
-from properties.verdicts import Witness
 
 _MOST_HANGS = 2
 _MOST_FAULTS = 20
 _MOST_WITNESSES = 5
 _CHUNK = 20
 _TIE_BREAKERS = 300
-
-
-@dataclass(frozen=True)
-class Findings:
-    """Each of `diagnosis` explains all that was seen. If none does, each of the `pairs` does so together. Failing
-    that, each of `partial` explains some of it. An interpreter `remembers` if a witness is right when run alone.
-
-    `differences` and `faults` count programs. `undecided` counts those on which the interpreter met its own limit.
-    """
-
-    language: str
-    programs: int
-    witnesses: tuple[Witness, ...] = ()
-    diagnosis: tuple[Variant, ...] = ()
-    pairs: tuple[tuple[Variant, ...], ...] = ()
-    differences: int = 0
-    faults: int = 0
-    undecided: int = 0
-    complete: bool = True
-    partial: tuple[Variant, ...] = ()
-    remembers: bool = False
-
-    @property
-    def ok(self) -> bool:
-        return self.complete and not self.witnesses and 2 * self.undecided < self.programs
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "programs": self.programs,
-            "witnesses": [witness.to_json() for witness in self.witnesses],
-            "diagnosis": [variant.name for variant in self.diagnosis],
-            "pairs": [[variant.name for variant in pair] for pair in self.pairs],
-            "partial": [variant.name for variant in self.partial],
-            **{
-                key: getattr(self, key)
-                for key in "differences faults undecided complete remembers ok".split()
-            },
-        }
 
 
 class Examination:

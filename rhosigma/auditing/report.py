@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from textwrap import fill
 
 from judgments.language import Variant
-from properties.audit.examination import Findings
+from properties.audit.findings import Findings
 from properties.audit.observations import Fault
 from properties.mutants.catalogue import Mutant
 from rhosigma.console import paint, plural, table

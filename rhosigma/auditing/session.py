@@ -8,7 +8,8 @@ from importlib.resources import files
 from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.terms import Term
-from properties.audit.examination import Examination, Findings
+from properties.audit.examination import Examination
+from properties.audit.findings import Findings
 from properties.audit.observations import question
 from properties.coverage.catching import settled
 from properties.mutants.catalogue import mutants_of
