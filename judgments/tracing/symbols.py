@@ -180,9 +180,9 @@ class Symbol(Opaque):
         raise recorder.refuse(f"it takes .{name} of a value that may not have one; {_CHECK_FIRST}")
 
     def _method(self, name: str, arguments: tuple[Any, ...]) -> Any:
-        if name in ("bind", "lookup", "has") and arguments and type(key := arguments[0]) is Symbol:
-            if key._expr.op in ("result", "read", "lookup") and not key._is(*_COMPUTABLE):
-                raise self._recorder.refuse(f"a key must be a name, a number or a boolean; {_CHECK_FIRST}")
+        key = arguments[0] if name in ("bind", "lookup", "has") and arguments else None
+        if type(key) is Symbol and key._expr.op in ("result", "read", "lookup") and not key._is(*_COMPUTABLE):
+            raise self._recorder.refuse(f"a key must be a name, a number or a boolean; {_CHECK_FIRST}")
         lists = [_as_seq(x) if name in ("bind_all", "bind_recursive") else x for x in arguments]
         expr = Expr(name, self._expr, *(reify(self._recorder, x) for x in lists))
         if name == "lookup":
