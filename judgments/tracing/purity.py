@@ -64,7 +64,10 @@ def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) 
         if attribute(op) in MUTATORS:
             raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
         if attribute(op) in ("plus", "start", "types"):
-            raise Untraceable("a primitive may not make a location", place)
+            reason = (
+                f"a primitive may not take .{op.argval}, which could make a location; rename a field of yours"
+            )
+            raise Untraceable(reason, place)
         if attribute(op) == "span":
             raise Untraceable("a primitive may not look at where a term was written", place)
     if _is_lazy(function) and len(seen) == 1:

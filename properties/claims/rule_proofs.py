@@ -4,8 +4,9 @@ from judgments.language import Language
 from judgments.rules import Rule
 from judgments.tracing.paths import Crashed, Expr, Impure, Untraceable
 from judgments.tracing.tracer import trace
-from properties.proof.equivalence import prove_equal
+from properties.proof.equivalence import prove_equal, prove_traces_equal
 from properties.proof.formulas import CRASHES
+from properties.proof.invariants import in_step
 from properties.proof.solver import Proof
 from properties.readings.operand_use import (
     escaped_operand,
@@ -15,6 +16,7 @@ from properties.readings.operand_use import (
     revived_operand,
 )
 from properties.readings.threaded import threaded
+from properties.search.shapes import repeats
 
 
 def stateful_rules(language: Language) -> list[Rule]:
@@ -59,7 +61,11 @@ def prove_order(language: Language, rule: Rule) -> Proof:
     if rule.over_names and _runs_first_item(rule):
         return Proof("unknown", "it runs an item of a list of names; if they are terms, write Cons[Term]")
     written = in_order(language, rule, "as written")
-    proof = prove_equal(language, written, in_order(language, rule, "strict"), up_to_garbage=False)
+    strict = in_order(language, rule, "strict")
+    proof = prove_equal(language, written, strict, up_to_garbage=False)
+    groups = [names for names, _ in repeats(language.syntax, rule.form) if len(names) > 1]  # type: ignore[arg-type]
+    if groups and (proof.status == "differs" or CRASHES in proof.reason):
+        proof = prove_traces_equal(trace(written), trace(strict), (in_step(groups),))
     if proof.holds and (name := escaped_operand(language, rule, trace(written))):
         reason = f"it takes `{name}` apart or hands it on, so its runs cannot be counted"
         return Proof("unknown", f"{reason}; if it is delayed on purpose, leave it out of runs=")
@@ -71,6 +77,6 @@ def prove_order(language: Language, rule: Rule) -> Proof:
     if proof.holds and (name := revived_operand(rule, trace(written))):
         return Proof(
             "unknown",
-            f"`{name}` is delayed, yet the rule runs a term that it fetches from where that is kept",
+            f"`{name}` is delayed, yet the rule runs a term that may come from it",
         )
     return proof

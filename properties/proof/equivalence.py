@@ -54,7 +54,8 @@ def prove_traces_equal(
     concludes = any(isinstance(path.end, Concluded) for path in a.paths)
     proof = prove([*given, *encoder.facts], differ, left.concludes() if concludes else True)
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
-    return settle(replace(proof, hypotheses=hypotheses), a, b)
+    proof = replace(proof, hypotheses=hypotheses)
+    return settle(proof, a, b, given=lambda z: [one(z).entry(a.inputs) for one in invariants])
 
 
 def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Formula:

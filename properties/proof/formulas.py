@@ -1,6 +1,6 @@
 """The paths of a trace as one formula for its outcome."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -102,12 +102,12 @@ def _as_many_values(path: Path) -> Iterator[Assumed]:
                 yield Assumed(Expr("truth", values), False, None)
 
 
-def settle(proof: Proof, *traces: Trace) -> Proof:
+def settle(proof: Proof, *traces: Trace, given: Callable[[Encoder], list[Formula]] = lambda _: []) -> Proof:
     """Weaken a proof about the paths that ended by those that a run could take and that did not."""
     unfinished = [short for traced in traces for path in traced.paths for short in _unfinished(path)]
     for path in unfinished if proof.holds else ():
         encoder = Encoder()
-        conditions = [passes(encoder, event) for event in path.events]
+        conditions = [*given(encoder), *(passes(encoder, event) for event in path.events)]
         if satisfiable([*conditions, *encoder.facts]) == "unsat":
             continue
         if isinstance(path.end, Crashed):

@@ -11,6 +11,7 @@ from judgments.language import Language
 from judgments.rules import Rule
 from judgments.store import cells, extent
 from judgments.tracing.paths import Concluded, Did, Expr, Failed, Trace, Untraceable
+from judgments.tracing.recorder import LOOP_BOUND
 from judgments.tracing.tracer import trace
 from properties.proof.encoding import Encoder
 from properties.proof.formulas import passes, settle
@@ -49,6 +50,28 @@ class Invariant:
 
     def failure(self, kind: str) -> Formula:
         return True
+
+
+def in_step(groups: Sequence[Sequence[str]]) -> type[Invariant]:
+    """No invariant, but a hypothesis in the shape of one: the lists of each group of fields end together."""
+
+    class InStep(Invariant):
+        statement = "lists that are written in step are equally long"
+
+        def entry(self, inputs: Sequence[Expr]) -> Formula:
+            facts = []
+            for group in groups:
+                lists = [Expr("var", f"e.{name}") for name in group]
+                for _ in range(LOOP_BOUND + 2):
+                    first, *others = map(self.encoder.condition, lists)
+                    facts += [first == other for other in others]
+                    lists = [Expr("field", one, "rest") for one in lists]
+            return z3.And(facts)
+
+        def conclusion(self, before: Expr, value: Expr, after: Expr) -> Formula:
+            return True
+
+    return InStep
 
 
 class StoreGrows(Invariant):

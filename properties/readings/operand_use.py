@@ -72,11 +72,12 @@ def escaped_operand(language: Language, rule: Rule, traced: Trace) -> str | None
 
 
 def revived_operand(rule: Rule, traced: Trace) -> str | None:
-    """A delayed operand that the rule puts away, in the store or elsewhere, and may take out again to run."""
+    """A delayed operand of which the rule may run a part, or which it puts away and may take out again to run."""
     delayed = set(rule.operands) - {name for stage in rule.order for name in stage.choices}
     for path in traced.paths:
         for subject in (step.expr.args[1] for step in path.did("ask")):
-            fetched = (x for x in subject.walk(stop_at=("result",)) if x.op in ("read", "lookup", "call"))
+            parts = subject.walk(stop_at=("result",))
+            fetched = (x for x in parts if x.op in ("read", "lookup", "call", "field") and not operand_of(x))
             for part in (part for x in fetched for part in x.walk(stop_at=("result",))):
                 if (found := operand_of(part)) and found[0] in delayed:
                     return found[0]
@@ -92,6 +93,7 @@ def misplaced_operand(rule: Rule, plan: Plan, traced: Trace) -> str | None:
             if name in plan.headed and given[name] != Expr("field", Expr("var", f"e.{name}"), "rest"):
                 return name
             inside = filter(None, map(operand_of, given[name].walk(stop_at=("result", "read"))))
-            if others := [other for other, _ in inside if other != name and other in rule.operands]:
-                return others[0]
+            own = given[name] in (whole := Expr("var", f"e.{name}"), Expr("field", whole, "rest"))
+            if not own and (moved := [other for other, _ in inside if other in rule.operands]):
+                return moved[0]
     return None

@@ -4,14 +4,17 @@ from typing import Any
 
 from judgments.rules import Derivation, Prepare, Rule, RuleFunction, as_generator, is_premise
 from judgments.store import Store
+from judgments.tracing.paths import Untraceable
+from judgments.tracing.tracer import trace
 from judgments.values import Loc
 
 
 class _Latest:
     """Stands for every store that the rule names."""
 
-    def __init__(self, σ: Store) -> None:
+    def __init__(self, σ: Store, *, reserves: bool) -> None:
         self._σ = σ
+        self._reserves = reserves
         self._promised: Loc | None = None
 
     def read(self, l: Loc) -> Any:
@@ -48,7 +51,7 @@ class _Latest:
     def _for_premise(self) -> Store:
         """A location that the rule has chosen and not yet filled is kept from the premise."""
         promised, self._promised = self._promised, None
-        if promised is not None and promised.index == self._σ.fresh().index:
+        if self._reserves and promised is not None and promised.index == self._σ.fresh().index:
             self.allocate(0)
         return self._σ
 
@@ -58,12 +61,22 @@ class _Keeping(_Latest):
         return self
 
 
+def _may_fill_fresh(rule: Rule) -> bool:
+    """A rule that only measures the store with `fresh` has chosen no location."""
+    try:
+        paths = trace(rule).paths
+    except Untraceable:
+        return True
+    return any(path.did("write") for path in paths)
+
+
 def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
     """`rule`, using the latest store wherever it names one. With `keep_released`, that store never shrinks."""
+    reserves = _may_fill_fresh(rule)
 
     def reading(function: RuleFunction, _: Prepare) -> RuleFunction:
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
-            latest = (_Keeping if keep_released else _Latest)(σ)
+            latest = (_Keeping if keep_released else _Latest)(σ, reserves=reserves)
             running = as_generator(function(subject, context, latest))
             answer: Any = None
             while True:

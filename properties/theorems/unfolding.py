@@ -9,7 +9,7 @@ from judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from judgments.order import AGAIN
 from judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
 from judgments.store import Store
-from judgments.terms import Label, Name, Term, operands
+from judgments.terms import Label, Name, Term
 from judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
 from judgments.tracing.tracer import explore, trace
 from properties.search.lab import Given
@@ -130,20 +130,22 @@ def _require_plain_look_up(rule: Rule) -> None:
 
 
 def _refuse_peeking(rule: Rule, subject: Node) -> None:
-    """A value is no variable, but it may be written as a literal, and a rule that looked for one would miss it."""
-    holders = (
-        name for name in fields(type(subject)) if any(type(x) is Given for x in walk(getattr(subject, name)))
-    )
+    """A program may write a value as a literal, a variable or a function. A rule that asked which would see none."""
+    holders = [
+        x for x in fields(type(subject)) if any(type(part) is Given for part in walk(getattr(subject, x)))
+    ]
     given = {Expr("var", f"e.{name}") for name in holders}
     for test in (part for path in trace(rule).paths for whole in path.expressions() for part in whole.walk()):
-        inside = test.walk(stop_at=("result", "read", "lookup"))
-        if _looks_for_literal(test) or (test.op in ("==", "!=", "call") and not given.isdisjoint(inside)):
+        forms = (
+            test.args[1:] if test.op == "is" else test.args[0].types if test.op in ("holds", "check") else ()
+        )
+        peeks = test.op in ("==", "!=", "call") or any(issubclass(form, Term) for form in forms)
+        if peeks and not given.isdisjoint(test.walk(stop_at=("result", "read", "lookup"))):
             raise Untraceable(f"rule {rule.name} looks at how an operand is written; use E there")
-
-
-def _looks_for_literal(test: Expr) -> bool:
-    forms = test.args[1:] if test.op == "is" else test.args[0].types if test.op in ("holds", "check") else ()
-    return any(issubclass(form, Term) and not _has_name(form) and not operands(form) for form in forms)
+        if any(issubclass(form, Term) for form in forms) and any(
+            x.op == "field" for x in test.args if type(x) is Expr
+        ):
+            raise Untraceable(f"rule {rule.name} looks at how a part of a term is written; use E for a value")
 
 
 def _has_name(form: type[Node]) -> bool:

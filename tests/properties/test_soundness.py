@@ -44,7 +44,7 @@ from rhosigma import (
 )
 from rhosigma.languages.aaqz6 import App, Var, aaqz6, function
 from rhosigma.languages.arrays import array, arrays
-from rhosigma.languages.eref import Const, Diff, IsZero, Let, eref
+from rhosigma.languages.eref import Const, Diff, IsZero, Let, NewRef, eref
 
 RARE = 38888
 
@@ -417,3 +417,42 @@ def test_the_host_has_no_next_location():
 
     mine = language("bcfae").extend("mine", syntax={One: "{one <operand>}"}, rules=[one])
     assert not _prove_threaded(mine, mine).holds
+
+
+def test_a_value_may_be_written_as_a_variable():
+    @rule
+    def newref(e: NewRef, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        return σ1.allocate(0 if isinstance(e.operand, Var) else v)
+
+    assert not is_proved(eref.with_rules(newref), "deref(newref(V))", "V")
+
+
+def test_the_host_has_no_address_for_a_primitive_to_read():
+    address = primitive(lambda l: l.index)
+
+    @rule
+    def one(e: One, ρ, σ0):
+        l, σ1 = yield value_of(e.operand, ρ, σ0)
+        return address(reference(l)), σ1
+
+    mine = language("bcfae").with_rules(one)
+    assert not _prove_threaded(mine, mine).holds
+
+
+@rule(runs="tests")
+def spilling(e: Cond, ρ, σ0):
+    _, σ1 = yield values_of(e.tests, ρ, σ0)
+    return values_of(e.bodies.rest, ρ, σ1) if e.bodies else (0, σ1)
+
+
+@rule(runs="left, right?, again?")
+def doubling(e: Two, ρ, σ0):
+    v, σ1 = yield value_of(e.left, ρ, σ0)
+    return value_of(Two(e.left, Let("_", e.right, e.right)), ρ, σ1) if boolean(v) else (0, σ1)
+
+
+@pytest.mark.parametrize("wrong", [spilling, doubling])
+def test_an_operand_does_not_run_more_than_is_declared(wrong):
+    mine = eref.with_rules(wrong)
+    assert prove_threading(mine, wrong).holds and not prove_order(mine, wrong).holds

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from judgments.errors import ProgramError
 from judgments.language import Language
 from judgments.store import Store, extent
-from judgments.tracing.paths import Expr, Path, Untraceable
+from judgments.tracing.paths import Path, Untraceable
 from judgments.tracing.tracer import trace
 from judgments.values import Expressed, Loc
-from properties.addresses import prints_address
+from properties.addresses import computes_address, prints_address
 from properties.mutants.sameness import prove_same
 from properties.proof.solver import Proof
 from properties.readings.threaded import threaded
@@ -52,9 +52,10 @@ def _container(l: Loc) -> _Container:
     return held
 
 
-def _beyond_boxes(expr: Expr) -> bool:
-    numbered = expr.op in ("field", "new") and (Loc in expr.args[:1] or "index" in expr.args[1:])
-    return numbered or expr.op in ("allocate_row", "allocate_fill", "release", "plus")
+def _is_beyond_boxes(path: Path) -> bool:
+    """The host's boxes have no numbers, no neighbours and no next one."""
+    numbered = computes_address(path) or prints_address(path)
+    return numbered or bool(path.did("allocate_row", "allocate_fill", "release", "fresh"))
 
 
 def _has_only_boxes(_: Language, language: Language) -> bool:
@@ -63,14 +64,8 @@ def _has_only_boxes(_: Language, language: Language) -> bool:
         paths = [path for rule in language.rules for path in trace(rule).paths]
     except Untraceable:
         return False
-    parts = (part for path in paths for whole in path.expressions() for part in whole.walk())
     starts_empty = extent(language.store).stop == 1 and not extent(language.store)
-    return starts_empty and not any(map(_beyond_boxes, parts)) and not any(map(_looks_ahead, paths))
-
-
-def _looks_ahead(path: Path) -> bool:
-    """The host has no next location to ask for."""
-    return bool(path.did("fresh")) or prints_address(path)
+    return starts_empty and not any(map(_is_beyond_boxes, paths))
 
 
 def _prove_threaded(language: Language, _: Language) -> Proof:

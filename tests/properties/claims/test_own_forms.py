@@ -237,3 +237,31 @@ TICKS = []
 def test_no_equation_is_proved_beside_a_rule_with_state():
     mine = applying(lambda v: TICKS.append(v) or len(TICKS))
     assert "rule one" in Equation("less-nothing", "It holds.", "-(N, 0)", "N").check(mine).detail
+
+
+def test_measuring_the_store_is_no_stale_use_of_it():
+    @rule
+    def cost(e: One, ρ, σ0):
+        before = σ0.fresh()
+        _, σ1 = yield value_of(e.operand, ρ, σ0)
+        return σ1.fresh().index - before.index, σ1
+
+    assert prove_threading(eref.with_rules(cost), cost).status == "proved"
+
+
+def test_lists_that_are_written_in_step_end_together():
+    class LetStar(Term):
+        names: Seq[Name]
+        bounds: Seq[Term]
+        body: Term
+
+    @rule
+    def let_star(e: LetStar, ρ, σ0):
+        if not e.names:
+            return value_of(e.body, ρ, σ0)
+        v, σ1 = yield value_of(e.bounds.first, ρ, σ0)
+        return value_of(LetStar(e.names.rest, e.bounds.rest, e.body), ρ.bind(e.names.first, v), σ1)
+
+    mine = eref.extend("mine", syntax={LetStar: "lets {<names> = <bounds>}* in <body>"}, rules=[let_star])
+    proof = prove_order(mine, let_star)
+    assert proof.holds and "equally long" in proof.hypotheses[0]

@@ -122,7 +122,7 @@ def test_a_python_loop_bounds_the_proof():
 def test_a_value_passed_by_reference_is_no_variable():
     language = builtin("call-by-reference")
     result = checked(language, "(proc (X) E V)", "let X = V in E")
-    assert result.verdict == "proved"
+    assert result.verdict == "tested" and "how an operand is written" in result.detail
 
 
 def test_a_model_with_no_program_is_no_pass_unless_the_proof_is_waived(shorten_search):
