@@ -8,7 +8,7 @@ from judgments.outcome import Outcome, run
 from rhosigma.contents import show_contents
 from rhosigma.final_state import run_to_final_state
 from rhosigma.notes.block import Block, Shown, draw
-from rhosigma.stepper.page import step_through
+from rhosigma.stepper.page import stepper
 from rhosigma.typeset.derivations import typeset_derivation
 from rhosigma.typeset.rules import typeset_rules
 from rhosigma.typeset.runs import DeriveLimits
@@ -57,15 +57,7 @@ def show_derivation(block: Block) -> Shown:
 
 
 def show_stepper(block: Block) -> Shown:
-    limits = block.limits()
-    made = step_through(
-        block.base,
-        block.program(),
-        variant=block.changed,
-        fuel=limits.steps,
-        memory=limits.memory,
-        notation=block.notation,
-    )
+    made = stepper(block.base, block.program(), block.changed, block.limits(), block.notation)
     block.check(made.outcome)
     start = None
     if (at := block.fence.one("at")) and (start := made.frame_of(at.value)) is None:

@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from judgments.language import Language
+from judgments.limits import Limits
 from judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
@@ -137,7 +138,13 @@ def step_through(
     notation: Notation = "equation",
 ) -> Stepper:
     """Step through a program. With a `variant` (an id or a whole language), its run stands beside the true one."""
-    languages, limits = [load(language)], DeriveLimits(steps=fuel, memory=memory)
+    return stepper(language, program, variant, DeriveLimits(steps=fuel, memory=memory), notation)
+
+
+def stepper(
+    language: LanguageSpec, program: str, variant: Language | str | None, limits: Limits, notation: Notation
+) -> Stepper:
+    languages = [load(language)]
     if variant is not None:
         languages.append(load(languages[0], variant) if isinstance(variant, str) else variant)
     return Stepper([film(each, program, limits) for each in languages], notation)

@@ -169,3 +169,9 @@ def test_program_text_is_escaped(build, kind):
     program = '{bind [<img> = "</pre></script><img src=x>{{7*7}}"] {error <img>}}'
     built = build(page(kind, *([program, "---", program] if kind == "equiv" else [program]), lang="aaqz6"))
     assert "<img" not in built and "{{7*7}}" in built
+
+
+def test_a_stepper_has_the_time_of_a_plain_run(build, monkeypatch):
+    monkeypatch.setattr("judgments.limits.DEFAULT_SECONDS", 0)
+    built = build(page("stepper", "limit: steps", "---", "letrec f(n) = (f n) in (f 0)"))
+    assert "after 0 s of processor time" in built
