@@ -32,9 +32,11 @@ class _Named(str):
 
 
 def _stored(key: Any) -> Any:
+    if type(key) is str:
+        return key
     if isinstance(key, Node | Table | tuple):
         raise TypeError(f"a key must be a name, a number or a boolean, not a {type(key).__name__}")
-    return key if type(key) is str else _Key(key)
+    return _Key(key)
 
 
 class Env(Table):

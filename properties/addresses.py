@@ -13,13 +13,12 @@ _ZERO = Expr("const", int, 0)
 
 
 def sees_address(path: Path) -> bool:
-    """In any way: one that uses an older store, or asks for the next location, can tell how much was allocated."""
-    return (
-        computes_address(path)
-        or prints_address(path)
-        or not is_threaded(path)
-        or bool(path.did("fresh", "release"))
-    )
+    return computes_address(path) or notices_allocation(path)
+
+
+def notices_allocation(path: Path) -> bool:
+    """One that prints a location, uses an older store or asks for the next can tell how much was allocated."""
+    return prints_address(path) or not is_threaded(path) or bool(path.did("fresh", "release"))
 
 
 def is_threaded(path: Path) -> bool:

@@ -11,7 +11,7 @@ from judgments.rules import Derivation, Rule
 from judgments.store import Store
 from judgments.tracing.paths import Assumed, Concluded, Expr, Failed, Trace
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -74,8 +74,8 @@ def replayed(rule: Rule, traced: Trace) -> Rule:
 def computed(expr: Expr, known: dict[Expr, Any]) -> Any:
     if expr not in known:
         arguments = [computed(arg, known) if isinstance(arg, Expr) else arg for arg in expr.args]
-        if expr.op in _OPERATIONS:
-            known[expr] = _OPERATIONS[expr.op](*arguments)
+        if expr.op in OPERATIONS:
+            known[expr] = OPERATIONS[expr.op](*arguments)
         else:
             result = getattr(arguments[0], expr.op)(*arguments[1:])
             known[expr] = result[1] if expr.op.startswith("allocate") else result

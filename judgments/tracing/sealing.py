@@ -64,7 +64,8 @@ class Sealer:
         cells = {name: CellType() for name in code.co_freevars}
         sealed = self._sealed[function] = FunctionType(code, scope, closure=tuple(cells.values()))
         defaults: dict[str, Any] = {}
-        for origin, name, value, place in bytecode.outside_values(function):
+        outside = list(bytecode.outside_values(function))
+        for origin, name, value, place in outside:
             if origin == "global":
                 self.globals.note(function.__globals__, name)
             replacement = self._replace(value, name, place)
@@ -72,7 +73,8 @@ class Sealer:
                 cells[name].cell_contents = replacement
             else:
                 (defaults if origin == "default" else scope)[name] = replacement
-        self._audit_members(function)
+        if any(isinstance(value, ModuleType) for _, _, value, _ in outside):
+            self._audit_members(function)
         sealed.__kwdefaults__ = {name: defaults.pop(name) for name in function.__kwdefaults__ or ()}
         sealed.__defaults__ = tuple(defaults.values())
         return sealed

@@ -70,8 +70,7 @@ def explaining_pairs(
     language: Language, suspects: Sequence[Suspect], observations: Sequence[Observation], strict_errors: bool
 ) -> list[Suspect]:
     """Two mistakes, in different rules, that explain together what neither does alone."""
-    sample = evidence(observations)[:_SAMPLED]
-    scores = {suspect: sum(map(suspect.predicts, sample)) for suspect in suspects}
+    scores = _scores(suspects, observations)
     likeliest = sorted((suspect for suspect in suspects if scores[suspect]), key=lambda each: -scores[each])
     pairs = []
     for first, second in combinations(likeliest[:_MOST_PAIRED], 2):
@@ -84,10 +83,16 @@ def explaining_pairs(
 
 def explaining_part(suspects: Sequence[Suspect], observations: Sequence[Observation]) -> list[Suspect]:
     """Those that explain the most differences, of all that answer rightly wherever the interpreter did."""
-    differences, agreed = evidence(observations)[:_SAMPLED], [seen for seen in observations if seen.agrees]
-    scores = {suspect: sum(map(suspect.predicts, differences)) for suspect in suspects}
+    scores, agreed = _scores(suspects, observations), [seen for seen in observations if seen.agrees]
     fitting = [suspect for suspect in suspects if scores[suspect] > 1 and all(map(suspect.allows, agreed))]
-    return [suspect for suspect in fitting if scores[suspect] == max(map(scores.__getitem__, fitting))]
+    best = max((scores[suspect] for suspect in fitting), default=0)
+    return [suspect for suspect in fitting if scores[suspect] == best]
+
+
+def _scores(suspects: Sequence[Suspect], observations: Sequence[Observation]) -> dict[Suspect, int]:
+    """How many of the first differences each predicts."""
+    sample = evidence(observations)[:_SAMPLED]
+    return {suspect: sum(map(suspect.predicts, sample)) for suspect in suspects}
 
 
 def _drops_locations(language: Language, asked: Question) -> bool:

@@ -7,7 +7,6 @@ from math import prod
 from random import Random
 from typing import Any
 
-from judgments.nodes import same
 from judgments.outcome import Outcome
 from judgments.terms import Term, replaced
 from properties.audit.ranking import Probe, most_telling_first
@@ -41,9 +40,8 @@ _MOST_TRIED = 1200
 
 def literal_probes(words: Vocabulary) -> list[Term]:
     """Each literal on its own, each name of the top level, and a name that is not bound."""
-    values = words.globals
     # A primitive's shorter second spelling is a courtesy that no assignment asks for.
-    usual = [x for x in values if not any(len(y) > len(x) and same(values[y], values[x]) for y in values)]
+    usual = filter(words.is_usual, words.globals)
     names = [words.variable(name) for name in (words.names[0], *usual)]
     literals = words.literals((-7, 2**64, 0, *_BROKEN[:3], *_STRINGS[:2], True, False))
     return [*literals, *filter(None, names), *words.literals((*_LARGE, *_BROKEN, *_STRINGS))]

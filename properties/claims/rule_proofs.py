@@ -2,7 +2,7 @@
 
 from judgments.language import Language
 from judgments.rules import Rule
-from judgments.tracing.paths import Crashed, Expr, Impure, Untraceable
+from judgments.tracing.paths import Crashed, Expr, Impure, Trace, Untraceable
 from judgments.tracing.tracer import trace
 from properties.proof.equivalence import prove_equal, prove_traces_equal
 from properties.proof.formulas import CRASHES
@@ -66,17 +66,21 @@ def prove_order(language: Language, rule: Rule) -> Proof:
     groups = [names for names, _ in repeats(language.syntax, rule.form) if len(names) > 1]  # type: ignore[arg-type]
     if groups and (proof.status == "differs" or CRASHES in proof.reason):
         proof = prove_traces_equal(trace(written), trace(strict), (in_step(groups),))
-    if proof.holds and (name := escaped_operand(language, rule, trace(written))):
+    if proof.holds and (reason := _uncounted_runs(language, rule, trace(written))):
+        return Proof("unknown", reason)
+    return proof
+
+
+def _uncounted_runs(language: Language, rule: Rule, traced: Trace) -> str:
+    """How an operand could run without the ordered reading seeing it, if one could."""
+    if name := escaped_operand(language, rule, traced):
         reason = f"it takes `{name}` apart or hands it on, so its runs cannot be counted"
-        return Proof("unknown", f"{reason}; if it is delayed on purpose, leave it out of runs=")
-    if proof.holds and (name := misplaced_operand(rule, plan_for(language, rule), trace(written))):
+        return f"{reason}; if it is delayed on purpose, leave it out of runs="
+    if name := misplaced_operand(rule, plan_for(language, rule), traced):
         advice = (
             "each operand keeps its place there, and a list of which it ran the first goes on with its rest"
         )
-        return Proof("unknown", f"its premise about its own form has the wrong `{name}`: {advice}")
-    if proof.holds and (name := revived_operand(rule, trace(written))):
-        return Proof(
-            "unknown",
-            f"`{name}` is delayed, yet the rule runs a term that may come from it",
-        )
-    return proof
+        return f"its premise about its own form has the wrong `{name}`: {advice}"
+    if name := revived_operand(rule, traced):
+        return f"`{name}` is delayed, yet the rule runs a term that may come from it"
+    return ""

@@ -49,6 +49,11 @@ class _Route:
         positions = [n for n, use in enumerate(self.uses) if use.op == "ask"]
         return self.uses[positions[answered] + 1 :] if answered >= 0 else self.uses
 
+    def before_any_write(self, answered: int) -> list[Expr]:
+        """The later premises that the rule comes to with no write on the way."""
+        later = self.from_premise(answered) if len(self.premises) > answered else ()
+        return [use for use in takewhile(lambda use: use.op not in _WRITES, later) if use.op == "ask"]
+
 
 def _route(path: Path) -> _Route:
     uses = [step.expr for step in path.did("ask", "read", "fresh", *_WRITES)]
@@ -146,10 +151,8 @@ class Schedule:
         """The judgment, subject and context of each operand that could run now, were this the path."""
         ready = []
         asked = {ask.args[1] for ask in route.premises[: answered + 1]}
-        for use in route.from_premise(answered) if len(route.premises) > answered else ():
-            if use.op in _WRITES:
-                break
-            if use.op == "ask" and use.args[1] not in asked:
+        for use in route.before_any_write(answered):
+            if use.args[1] not in asked:
                 asked.add(use.args[1])
                 field = _field_of(use.args[1])
                 if field and field not in self._repeated and is_known(use.args[2], route.asks, answered):
@@ -158,17 +161,13 @@ class Schedule:
 
     def _wrapped(self, route: _Route, answered: int) -> bool:
         """Is there a later premise that could run now, about a term that the rule makes of its operands?"""
-        later = route.from_premise(answered) if len(route.premises) > answered >= 0 else ()
         own = {Expr("var", f"e.{name}") for name in self._rule.operands if name not in self._repeated}
-        for use in takewhile(lambda use: use.op not in _WRITES, later):
-            if (
-                use.op == "ask"
-                and not _field_of(subject := use.args[1])
-                and not own.isdisjoint(subject.walk(("ask",)))
-            ):
-                again = subject.op == "new" and subject.args[0] is self._rule.form
-                if not again and all(is_known(part, route.asks, answered) for part in use.args[1:3]):
-                    return True
+        for use in route.before_any_write(answered) if answered >= 0 else ():
+            subject = use.args[1]
+            again = subject.op == "new" and subject.args[0] is self._rule.form
+            built = not (again or _field_of(subject) or own.isdisjoint(subject.walk(("ask",))))
+            if built and all(is_known(part, route.asks, answered) for part in use.args[1:3]):
+                return True
         return False
 
     def _common(self, routes: list[_Route], answered: int) -> Lookahead:

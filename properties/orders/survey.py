@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from judgments.language import Language
 from judgments.tracing.paths import STORE_UPDATES, Untraceable
 from judgments.tracing.tracer import trace
-from properties.addresses import computes_address, sees_address
+from properties.addresses import computes_address, notices_allocation
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,6 @@ def survey(language: Language) -> Survey:
             return Survey(has_effects=True, computes_addresses=True, sees_addresses=True)
         effects = any(path.did(*STORE_UPDATES) for path in paths)
         computes = any(map(computes_address, paths))
-        _SURVEYS[language] = Survey(
-            effects, computes, computes or (effects and any(map(sees_address, paths)))
-        )
+        notices = effects and any(map(notices_allocation, paths))
+        _SURVEYS[language] = Survey(effects, computes, computes or notices)
     return _SURVEYS[language]

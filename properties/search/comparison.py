@@ -14,7 +14,7 @@ from judgments.outcome import Outcome
 from judgments.rules import Derivation, value_of
 from judgments.store import Store
 from judgments.terms import Term, replaced, size
-from properties.search.edits import atoms, respell, rewrite
+from properties.search.edits import atoms, respell, rewrite, swap
 from properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
 from properties.search.probes import fingerprint, probes
 from properties.search.scenes import containers
@@ -162,7 +162,7 @@ class Comparison:
             state, names = entered, [result, *names]
         reads, writes = probes(words, state, names)
         stores = [write(number) for write in writes for number in words.literals((4,))]
-        stores += [respell(sample.term, "literal", _four_for_one) for sample in containers(words)[:1]]
+        stores += [respell(sample.term, "literal", swap(1, 4)) for sample in containers(words)[:1]]
 
         def after_body(term: Term, then: Term | None = None) -> Term | None:
             """The body stands where `term` needs its value, if that is the one place; or else it comes first."""
@@ -179,10 +179,6 @@ class Comparison:
         yield from filter(None, map(after_body, sorted(reads, key=size)))
         pairs = islice(product(stores, reads), _OBSERVERS)
         yield from sorted(filter(None, starmap(after_body, pairs)), key=size)
-
-
-def _four_for_one(literal: Any) -> Any:
-    return 4 if same(literal, 1) else literal
 
 
 def _is_unbound(result: Any) -> bool:

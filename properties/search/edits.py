@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
-from judgments.nodes import field_types, item_type, seq
+from judgments.nodes import field_types, item_type, same, seq
 from judgments.terms import Term
 from properties.search.shapes import role_of
 
@@ -99,3 +99,8 @@ def respell(root: Term, role: str, change: Callable[[Any], Any]) -> Term:
         return term
 
     return rewrite(root, respelt)
+
+
+def swap(old: Any, new: Any) -> Callable[[Any], Any]:
+    """For `respell`: `new` wherever `old` stands."""
+    return lambda atom: new if same(atom, old) else atom

@@ -5,7 +5,7 @@ from itertools import combinations, product
 from typing import Any
 
 from judgments.errors import ProgramError
-from judgments.nodes import Node, same
+from judgments.nodes import Node
 from properties.search.idioms import Idiom, Sample
 from properties.search.lab import sort_of
 from properties.search.literals import PLAIN
@@ -38,7 +38,7 @@ class Learner:
             return []
         studies = [self._begin(shape, None) for shape in self._spelling.shapes if self._is_compound(shape)]
         self._solve(studies)
-        heads = self._heads()
+        heads = list(filter(self._spelling.is_usual, self._primitives))
         calls = [study.shape for study in studies if heads and _may_have_head(self._bench.describe(study))]
         headed = [self._begin(shape, head) for head in heads for shape in calls]
         self._solve(headed + studies)
@@ -46,15 +46,6 @@ class Learner:
         studies += [study for study in headed if study.solved or study.head not in working]
         self._fill_containers(studies)
         return [self._bench.describe(study) for study in studies]
-
-    def _heads(self) -> list[str]:
-        """One name for each primitive. Of two spellings, the longer is taken for the usual one."""
-        values = self._spelling.globals
-        return [
-            name
-            for name in self._primitives
-            if not any(len(other) > len(name) and same(values[other], values[name]) for other in values)
-        ]
 
     def _is_compound(self, shape: Shape) -> bool:
         """Is it more than a variable or a literal?"""

@@ -5,14 +5,13 @@ A scene's bank has one smallest term for each behaviour: a plain value, a read, 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import Any, TypeAlias
 
-from judgments.nodes import Node, parts, same
+from judgments.nodes import Node, parts
 from judgments.order import AGAIN
 from judgments.terms import Term, size
-from properties.search.edits import respell
+from properties.search.edits import respell, swap
 from properties.search.idioms import Idiom, Sample
 from properties.search.lab import NUMBER, Here, Sort, State, sort_of
 from properties.search.probes import Write, fingerprint, probes
@@ -112,7 +111,7 @@ class Scene:
         steps = [effect for _, effect in self._effects[1:2]]
         numbers = [term for read in self.reads for sort, term in self._computed_from(read) if sort == NUMBER]
         for number, step, offset in product(numbers, steps, (2, -2)):
-            shifted = respell(number, "literal", partial(_in_place_of_one, offset))
+            shifted = respell(number, "literal", swap(1, offset))
             for test in (term for sort, term in self._computed_from(shifted) if sort[0] is bool):
                 yield from (Entry(x, (bool,), 1) for x in (test, self._words.then(step, test)) if x)
 
@@ -186,10 +185,6 @@ class Scene:
             roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
             marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
         return tuple(marks), sort
-
-
-def _in_place_of_one(number: int, literal: Any) -> Any:
-    return number if same(literal, 1) else literal
 
 
 def _renamed(term: Term, old: str, new: str) -> Term:

@@ -7,9 +7,9 @@ from itertools import combinations, product
 from typing import Any
 
 from judgments.language import Language
-from judgments.nodes import same, seq
+from judgments.nodes import seq
 from judgments.terms import Term, replaced
-from properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite
+from properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite, swap
 from properties.search.lab import NUMBER
 from properties.search.shapes import can_spell, repeats
 from properties.search.tidying import tidied
@@ -165,9 +165,7 @@ class Shrinker:
                     for inner in (x for value in values for x in (value, *(c for _, c in contents(value)))):
                         yield self._unfolded(body, name, inner)
                     others = [*self._words.numeric_globals[:2], *self._names()]
-                    yield from (
-                        respell(body, "name", _swap(name, other)) for other in others if other != name
-                    )
+                    yield from (respell(body, "name", swap(name, other)) for other in others if other != name)
                 if owner is not term:
                     yield from filter(None, (self._words.let(name, value, body) for value in values))
 
@@ -189,7 +187,7 @@ class Shrinker:
             yield from (put(term, place, simpler) for simpler in _simpler(literal))
         if term is self._term:
             for literal in atoms(term, "literal"):
-                yield from (respell(term, "literal", _swap(literal, new)) for new in _simpler(literal))
+                yield from (respell(term, "literal", swap(literal, new)) for new in _simpler(literal))
 
     def _rebuildings(self, term: Term) -> Iterator[Term]:
         """Another form on two of the term's parts, or one part put in the place of a leaf of another."""
@@ -210,10 +208,6 @@ class Shrinker:
 def _without_row(term: Term, names: tuple[str, ...], row: int) -> Term:
     kept = {name: seq(x for index, x in enumerate(getattr(term, name)) if index != row) for name in names}
     return replaced(term, **kept)
-
-
-def _swap(old: Any, new: Any) -> Callable[[Any], Any]:
-    return lambda atom: new if same(atom, old) else atom
 
 
 def _awkwardness(atom: Any) -> int:

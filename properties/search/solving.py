@@ -3,29 +3,15 @@
 They are only suggestions to a search, so it does no harm that all but the arithmetic is left out.
 """
 
-import operator
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 from judgments.tracing.paths import Assumed, Expr, Trace
+from judgments.tracing.replay import OPERATIONS
 
-_ARITHMETIC = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "//": operator.truediv,  # on Z3's integers
-    "%": operator.mod,
-    "neg": operator.neg,
-}
-_COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_ARITHMETIC = ("+", "-", "*", "//", "%", "neg")
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _WORK_LIMIT = 200_000
 _MOST_PATHS = 20
 
@@ -47,9 +33,9 @@ def _solved(tests: tuple[Assumed, ...]) -> Iterator[int]:
     unknowns: dict[Expr, Any] = {}
 
     def term(expr: Expr) -> Any:
-        if operation := _ARITHMETIC.get(expr.op) or _COMPARISONS.get(expr.op):
+        if expr.op in _ARITHMETIC or expr.op in _COMPARISONS:
             parts = (term(Expr("opaque", x) if x.op in _COMPARISONS else x) for x in expr.args)
-            return operation(*parts)  # type: ignore[operator]
+            return OPERATIONS["/" if expr.op == "//" else expr.op](*parts)  # Z3's integers divide with /
         if expr.op == "const" and expr.args[0] is int and expr.args[1].bit_length() < 1000:
             return z3.IntVal(expr.args[1], context)
         return unknowns.setdefault(expr, z3.Int(f"n{len(unknowns)}", context))

@@ -37,6 +37,11 @@ class Spelling:
         numbers = [name for name, value in self.globals.items() if sort_of(value) == NUMBER]
         self.numeric_globals = numbers[::-1]
 
+    def is_usual(self, name: str) -> bool:
+        """Of two global names for one value, the longer is taken for the usual one."""
+        values = self.globals
+        return not any(len(other) > len(name) and same(values[other], values[name]) for other in values)
+
     def literal(self, value: Any) -> Term | None:
         key = type(value), value
         if key not in self._spelt:

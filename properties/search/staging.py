@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from judgments.nodes import same
 from judgments.terms import Term
-from properties.search.edits import contents, graft, positions, respell
+from properties.search.edits import contents, graft, positions, respell, swap
 from properties.search.idioms import Sample
 from properties.search.lab import Here
 from properties.search.scenes import Scene, containers
@@ -50,7 +49,7 @@ def _wider(words: Vocabulary, sample: Sample) -> Iterator[Term]:
             and idiom.results[0][0] is sample.sort[0]
         ):
             yield idiom.written({})
-    yield respell(sample.term, "literal", lambda literal: 2 if same(literal, 1) else literal)
+    yield respell(sample.term, "literal", swap(1, 2))
 
 
 def _holding_zero(words: Vocabulary, term: Term) -> Term:

@@ -42,7 +42,7 @@ def test_a_swap_is_found_without_z3():
 
 
 def test_a_wrong_symbolic_reading_is_found(monkeypatch):
-    monkeypatch.setitem(replay._OPERATIONS, "-", lambda a, b: a + b)
+    monkeypatch.setitem(replay.OPERATIONS, "-", lambda a, b: a + b)
     assert refuted(eref) == {"symbolic-reading-agrees"}
 
 
