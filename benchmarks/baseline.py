@@ -6,9 +6,9 @@ It checks kinds, and has no fuel, no limits and no places in its errors. Nothing
 from dataclasses import dataclass
 from typing import Any
 
-from semantics.common.forms import Begin, Call, Const, If, Let, Proc, Var
-from semantics.eref import DeRef, NewRef, SetRef
-from semantics.letrec import INITIAL, Diff, IsZero, Letrec
+from rhosigma.semantics.common.forms import Begin, Call, Const, If, Let, Proc, Var
+from rhosigma.semantics.eref import DeRef, NewRef, SetRef
+from rhosigma.semantics.letrec import INITIAL, Diff, IsZero, Letrec
 
 
 @dataclass(slots=True)

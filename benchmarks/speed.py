@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.baseline import interpret
 from benchmarks.processes import RHOSIGMA, Row, best_seconds, measure
 from rhosigma import Term, language, run
-from semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS
 
 _MODEL = Path(__file__).with_name("redex")
 _WORKLOADS = {"fib": 19, "count": 1000, "alloc": 1000}

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.rules import Answer, Derivation, Rule, RuleFunction, as_generator, is_premise
-from judgments.store import Store
-from judgments.terms import Term
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Answer, Derivation, Rule, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
 
 
 @dataclass(eq=False, repr=False, slots=True)

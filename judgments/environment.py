@@ -5,10 +5,10 @@ from typing import Any
 
 from immutables import Map
 
-from judgments.errors import ProgramError
-from judgments.nodes import Node, Table
-from judgments.terms import Name, Term
-from judgments.values import Value
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import Node, Table
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.values import Value
 
 _new = object.__new__  # half the cost of a constructor, on every call of a procedure
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from judgments.source import Span
+from rhosigma.judgments.source import Span
 
 
 class ProgramError(Exception):

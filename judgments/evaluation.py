@@ -6,12 +6,12 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
-from judgments.errors import LimitReached, ProgramError, RuleBug, explained
-from judgments.language import Language
-from judgments.limits import MAX_BITS, Limits, check_size
-from judgments.meter import Meter
-from judgments.rules import Answer, Judgment, Premise, Rule, RuleFunction
-from judgments.store import Store
+from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug, explained
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import MAX_BITS, Limits, check_size
+from rhosigma.judgments.meter import Meter
+from rhosigma.judgments.rules import Answer, Judgment, Premise, Rule, RuleFunction
+from rhosigma.judgments.store import Store
 
 Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
 
@@ -106,7 +106,7 @@ def _is_long(language: Language, meter: Meter) -> bool:
 
 
 def _fast_functions(language: Language, meter: Meter, waiting: Sized) -> Functions:
-    from judgments.compiled.driver import FastPath  # here, so that a short run never pays for it
+    from rhosigma.judgments.compiled.driver import FastPath  # here, so that a short run never pays for it
 
     _been_long.add(language)
     return FastPath(language, meter, waiting).functions

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.nodes import Node, parts
-from judgments.store import Store, extent
-from judgments.terms import Term
-from judgments.values import Block, Loc
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Block, Loc
 
 
 def locations(roots: Iterable[Any], seen: dict[int, Any] | None = None) -> Iterator[int]:

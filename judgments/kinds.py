@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
-from judgments.environment import Procedure
-from judgments.errors import ProgramError
-from judgments.nodes import Node
-from judgments.values import Expressed, Loc
+from rhosigma.judgments.environment import Procedure
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.values import Expressed, Loc
 
 T = TypeVar("T")
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from judgments.display import Displayed
-from judgments.environment import Env
-from judgments.errors import DefinitionError
-from judgments.nodes import Node
-from judgments.rules import Judgment, Rule, RuleFunction, names_judgment, value_of
-from judgments.store import Store, new_store
-from judgments.syntax import Spellings, Syntax
-from judgments.terms import Term
-from judgments.wording import Wording
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.rules import Judgment, Rule, RuleFunction, names_judgment, value_of
+from rhosigma.judgments.store import Store, new_store
+from rhosigma.judgments.syntax import Spellings, Syntax
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.wording import Wording
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from judgments.errors import LimitReached
+from rhosigma.judgments.errors import LimitReached
 
 MAX_SOURCE_CHARACTERS = 2_000_000
 MAX_NESTING = 50_000

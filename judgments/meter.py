@@ -3,9 +3,9 @@
 import gc
 from time import monotonic, thread_time
 
-from judgments.errors import LimitReached
-from judgments.limits import MAX_MEBIBYTES, Limits
-from judgments.source import Span
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.limits import MAX_MEBIBYTES, Limits
+from rhosigma.judgments.source import Span
 
 _STEPS_BETWEEN_CHECKS = 200
 _SECONDS_BETWEEN_MEASUREMENTS = 0.05

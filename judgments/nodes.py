@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, ClassVar, Generic, Self, TypeVar, dataclass_transform
 
-from judgments.errors import DefinitionError
+from rhosigma.judgments.errors import DefinitionError
 
 T = TypeVar("T", covariant=True)
 Item = TypeVar("Item")

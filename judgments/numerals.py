@@ -5,9 +5,9 @@ import re
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
-from judgments.errors import LimitReached
-from judgments.limits import MAX_DIGITS
-from judgments.values import Number
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.limits import MAX_DIGITS
+from rhosigma.judgments.values import Number
 
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?:(?P<top>[0-9]++)/(?P<bottom>[0-9]++)"

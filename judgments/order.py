@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from judgments.errors import DefinitionError
+from rhosigma.judgments.errors import DefinitionError
 
 AGAIN = "again"
 """In a declaration, a premise about the whole form once more, as in a loop."""

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from judgments.errors import LimitReached, ProgramError, RuleBug
-from judgments.evaluation import Functions, evaluate
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.rules import Premise, value_of
-from judgments.source import Span
-from judgments.store import Store, with_memory
-from judgments.terms import Term
-from judgments.values import Expressed
+from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.evaluation import Functions, evaluate
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.rules import Premise, value_of
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.store import Store, with_memory
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias, get_args, get_origin, overload
 
-from judgments.display import Displayed
-from judgments.errors import DefinitionError
-from judgments.nodes import Node
-from judgments.order import Stage, parse_order
-from judgments.store import Store
-from judgments.terms import Label, Name, operands
-from judgments.values import Expressed
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.order import Stage, parse_order
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Name, operands
+from rhosigma.judgments.values import Expressed
 
 
 class Judgment:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Any
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.limits import MAX_CELLS
-from judgments.nodes import Seq, seq
-from judgments.values import Expressed, Loc
-from judgments.vector import EMPTY_VECTOR
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.limits import MAX_CELLS
+from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.judgments.vector import EMPTY_VECTOR
 
 
 class Store:

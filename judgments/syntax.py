@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
-from judgments.terms import Term
+from rhosigma.judgments.terms import Term
 
 
 @dataclass(frozen=True)

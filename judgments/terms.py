@@ -3,8 +3,8 @@
 from copy import copy
 from typing import Any, ClassVar, NewType, TypeVar
 
-from judgments.nodes import Cons, Node, Seq, field_types, fields, item_type, walk
-from judgments.source import Span
+from rhosigma.judgments.nodes import Cons, Node, Seq, field_types, fields, item_type, walk
+from rhosigma.judgments.source import Span
 
 Name = NewType("Name", str)
 """A variable, where it is bound or used."""

@@ -6,7 +6,7 @@ Numbers, booleans and strings are Python's own; compare them with `nodes.same`. 
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
-from judgments.nodes import Node, parts
+from rhosigma.judgments.nodes import Node, parts
 
 Number: TypeAlias = int | Fraction | float
 Expressed: TypeAlias = Any

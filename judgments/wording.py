@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from judgments.errors import ProgramError
-from judgments.numerals import show_number
-from judgments.values import Expressed, Value
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.values import Expressed, Value
 
 _MESSAGES = {
     "unbound-identifier": "{name} is not bound",

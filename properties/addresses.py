@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from types import FunctionType
 
-from judgments.nodes import fields
-from judgments.terms import Term
-from judgments.tracing.bytecode import COMPARISONS, Expressions, attributes_used, with_helpers
-from judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Expr, Path
-from judgments.values import Block, Loc
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.bytecode import COMPARISONS, Expressions, attributes_used, with_helpers
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Expr, Path
+from rhosigma.judgments.values import Block, Loc
 
 _ZERO = Expr("const", int, 0)
 

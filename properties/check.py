@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from judgments.language import Language
-from properties.claims.program_results import ON_PROGRAMS, RULE_BUG, program_results
-from properties.claims.rule_results import RuleCheck
-from properties.claims.store_results import CHECKED, store_results
-from properties.parallel import Progress, run_jobs
-from properties.theorems.catalogue import theorems_for
-from properties.theorems.theorem import Theorem
-from properties.verdicts import Result
+from rhosigma.judgments.language import Language
+from rhosigma.properties.claims.program_results import ON_PROGRAMS, RULE_BUG, program_results
+from rhosigma.properties.claims.rule_results import RuleCheck
+from rhosigma.properties.claims.store_results import CHECKED, store_results
+from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.theorems.catalogue import theorems_for
+from rhosigma.properties.theorems.theorem import Theorem
+from rhosigma.properties.verdicts import Result
 
 
 def check_languages(

@@ -4,8 +4,8 @@ import builtins
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from judgments.display import Displayed
-from judgments.outcome import Outcome
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.outcome import Outcome
 
 Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
 

@@ -6,29 +6,30 @@ Users import from here and from `rhosigma.languages` only, and every name in `__
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import rhosigma._checkout
 import rhosigma.typeset.notebook  # noqa: F401 (it tells Jupyter how to show things)
-from judgments.environment import EMPTY_ENV, Env, Procedure
-from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
-from judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
-from judgments.language import Language, Variant
-from judgments.nodes import Cons, Empty, Seq, same, seq
-from judgments.outcome import Outcome
-from judgments.primitives import primitive
-from judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Label, Name, Term
-from judgments.values import Block, Loc, Value
 from rhosigma.errors import InputError
+from rhosigma.judgments.environment import EMPTY_ENV, Env, Procedure
+from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import Cons, Empty, Seq, same, seq
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.values import Block, Loc, Value
 from rhosigma.loading import language
 from rhosigma.running import run
 
 # These are imported on first use, so that running a program starts quickly.
 _LAZY = {
-    "Agreement": "properties.theorems.agreement",
-    "Equation": "properties.theorems.equation",
-    "defined": "properties.theorems.equation",
-    "distinct": "properties.theorems.equation",
-    "waive": "properties.theorems.theorem",
+    "Agreement": "rhosigma.properties.theorems.agreement",
+    "Equation": "rhosigma.properties.theorems.equation",
+    "defined": "rhosigma.properties.theorems.equation",
+    "distinct": "rhosigma.properties.theorems.equation",
+    "waive": "rhosigma.properties.theorems.theorem",
     "audit": "rhosigma.auditing.session",
     "run_cases": "rhosigma.cases.testing",
     "check": "rhosigma.checking",
@@ -48,9 +49,6 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
-    from properties.theorems.agreement import Agreement
-    from properties.theorems.equation import Equation, defined, distinct
-    from properties.theorems.theorem import waive
     from rhosigma.auditing.session import audit
     from rhosigma.cases.testing import run_cases
     from rhosigma.checking import check
@@ -58,6 +56,9 @@ if TYPE_CHECKING:
     from rhosigma.exploring import equiv, orders
     from rhosigma.notes.fences import WrongResult
     from rhosigma.notes.site import build_notes
+    from rhosigma.properties.theorems.agreement import Agreement
+    from rhosigma.properties.theorems.equation import Equation, defined, distinct
+    from rhosigma.properties.theorems.theorem import waive
     from rhosigma.stepper.page import step_through
     from rhosigma.suites.scoring import score
     from rhosigma.suites.writing import suite

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from io import BufferedIOBase
 from typing import Any
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import run
 from rhosigma.console import prints_aside
 from rhosigma.errors import InputError
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
 from rhosigma.texts import MAX_FILE_BYTES, decode, encoding_of, tidy
 
 _CHUNK_BYTES = 1 << 16

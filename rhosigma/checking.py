@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from rhosigma.loading import LanguageSpec, language
 from rhosigma.report import Report
-from semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS
 
 if TYPE_CHECKING:
-    from properties.parallel import Progress
+    from rhosigma.properties.parallel import Progress
 
 
 def check(
@@ -19,6 +19,6 @@ def check(
 ) -> Report:
     """The verdict on every rule and theorem of these languages, or of all the built-in ones."""
     chosen = [language(spec, variant) for spec in languages or IDS]
-    from properties.check import check_languages
+    from rhosigma.properties.check import check_languages
 
     return Report(check_languages(chosen, jobs, progress, theorems))

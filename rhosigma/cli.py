@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 
 import click
 
-from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 from rhosigma.console import FINDING, WRONG_USE, prepare_streams, say
 from rhosigma.errors import InputError, suggestion
+from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -81,7 +81,7 @@ def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, MemoryError):
         return "limit: size: the machine's memory ran out", FINDING
     if isinstance(error, ProgramError):
-        from judgments.wording import Wording
+        from rhosigma.judgments.wording import Wording
 
         place = f" at {error.span.line}:{error.span.column}\n{error.span.excerpt()}" if error.span else ""
         return f"{error.kind}: {Wording().message(error)}{place}", FINDING

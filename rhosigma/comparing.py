@@ -8,9 +8,9 @@ from rhosigma.loading import LanguageSpec, find_variant
 from rhosigma.loading import language as load
 
 if TYPE_CHECKING:
-    from properties.mutants.difference import Difference
-    from properties.mutants.hunting import MutantReport
-    from properties.parallel import Progress
+    from rhosigma.properties.mutants.difference import Difference
+    from rhosigma.properties.mutants.hunting import MutantReport
+    from rhosigma.properties.parallel import Progress
 
 
 def mutants(
@@ -21,7 +21,9 @@ def mutants(
     progress: "Progress | None" = None,
 ) -> "MutantReport":
     """Each mutant and misconception of a language, or only those named, with a witness or a proof of equivalence."""
-    from properties.mutants.hunting import hunt_mutants  # here, so that `import rhosigma` stays quick
+    from rhosigma.properties.mutants.hunting import (
+        hunt_mutants,  # here, so that `import rhosigma` stays quick
+    )
 
     base = load(language)
     names = [variants] if isinstance(variants, str) else variants
@@ -38,7 +40,7 @@ def diff(
     progress: "Progress | None" = None,
 ) -> "Difference":
     """Tell two semantics apart. `variant` changes `actual`, which is `expected` itself if it is left out."""
-    from properties.mutants.difference import find_difference
+    from rhosigma.properties.mutants.difference import find_difference
 
     if actual is None and variant is None:
         raise InputError("there is nothing to compare with: give a second language, or a variant")

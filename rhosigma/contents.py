@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.language import Language
-from judgments.nodes import Node, Seq, parts, walk
-from judgments.outcome import Outcome
-from judgments.store import Store, extent
-from judgments.terms import Term
-from judgments.values import Block, Expressed, Loc, Value
 from rhosigma.console import encodable, say
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, parts, walk
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Block, Expressed, Loc, Value
 from rhosigma.reports import shortened, show_failure
 
 _MOST_ITEMS = 20  # of one structure

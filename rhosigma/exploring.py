@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from judgments.terms import Term
-from properties.equiv import limits as equiv_limits
-from properties.orders import limits as order_limits
 from rhosigma import loading
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import LanguageSpec
+from rhosigma.properties.equiv import limits as equiv_limits
+from rhosigma.properties.orders import limits as order_limits
 from rhosigma.texts import tidy
 
 if TYPE_CHECKING:
-    from properties.equiv.report import Equivalence
-    from properties.orders.report import Orders
+    from rhosigma.properties.equiv.report import Equivalence
+    from rhosigma.properties.orders.report import Orders
 
 
 def orders(
@@ -29,7 +29,7 @@ def orders(
     `fuel` bounds the rule applications of one order, `budget` those of all, and `timeout` the seconds; 0 lifts each.
     Text that is no program raises a `ProgramError` of kind `syntax`.
     """
-    from properties.orders import search
+    from rhosigma.properties.orders import search
 
     chosen = loading.language(language, variant)
     return search.orders(chosen, _tidied(program), fuel=fuel, budget=budget, memory=memory, seconds=timeout)
@@ -52,7 +52,7 @@ def equiv(
     seconds; 0 lifts the last two. With `predefined`, names such as EOPL's i, v and x keep their values.
     Text that is no program raises a `ProgramError` of kind `syntax`.
     """
-    from properties.equiv import search
+    from rhosigma.properties.equiv import search
 
     chosen, programs = loading.language(language, variant), map(_tidied, (left, right))
     return search.equiv(chosen, *programs, bound=bound, fuel=fuel, predefined=predefined, seconds=timeout)

@@ -6,18 +6,18 @@ from itertools import groupby, islice
 from types import GeneratorType
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.heap import reachable
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.rules import Derivation, RuleFunction, is_premise
-from judgments.source import Span
-from judgments.store import Store, cells
-from judgments.terms import Term
-from judgments.values import Loc
 from rhosigma.console import paint, table
 from rhosigma.contents import own_bindings, show_cell
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.heap import reachable
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Derivation, RuleFunction, is_premise
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.store import Store, cells
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Loc
 
 _MOST_ROWS = 200
 _LONGEST_RUN = 8  # of equal cells that still get a row each

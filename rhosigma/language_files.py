@@ -12,13 +12,13 @@ from traceback import walk_tb
 from types import ModuleType
 from typing import NamedTuple
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.language import Language
-from judgments.rules import Rule
 from rhosigma.console import prints_aside
 from rhosigma.errors import InputError, suggestion
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.texts import decode, read_bytes, read_text, tidy
-from semantics.catalogue import IDS, builtin
 
 
 class _File(NamedTuple):

@@ -3,10 +3,10 @@
 import os
 from typing import TypeAlias
 
-from judgments.language import Language, Variant
 from rhosigma.errors import InputError, suggestion
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.texts import FilePath
-from semantics.catalogue import IDS, builtin
 
 LanguageSpec: TypeAlias = Language | FilePath
 """A language, a built-in id, `FILE.py` or `FILE.py:NAME`."""
@@ -60,7 +60,7 @@ def find_variant(base: Language, name: str) -> Variant:
     """A named variant of `base`, or the mutant with this id."""
     named = {variant.name: variant for variant in base.variants}
     if name not in named:
-        from properties.mutants.catalogue import mutants_of
+        from rhosigma.properties.mutants.catalogue import mutants_of
 
         named |= {mutant.name: mutant for mutant in mutants_of(base)}
     if name not in named:

@@ -9,17 +9,17 @@ from typing import Any, TypeAlias
 
 import click
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import stopped
-from judgments.terms import Term
 from rhosigma.console import FINDING, say, say_json
 from rhosigma.errors import InputError
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import stopped
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import language, language_of_extension
 from rhosigma.reports import show_failure
+from rhosigma.semantics.catalogue import IDS
 from rhosigma.texts import from_argument, origin_of, read_source
-from semantics.catalogue import IDS
 
 Command: TypeAlias = Callable[..., Any]
 

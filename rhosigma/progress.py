@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rhosigma.console import coloured, harmless, say
 
 if TYPE_CHECKING:
-    from properties.parallel import Progress
+    from rhosigma.properties.parallel import Progress
 
 _SECONDS_BETWEEN_LINES = 10
 

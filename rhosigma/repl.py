@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
-from judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
-from judgments.limits import Limits
 from rhosigma.console import say
 from rhosigma.contents import say_outcome
 from rhosigma.errors import InputError, suggestion
 from rhosigma.final_state import FinalState, run_to_final_state
+from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.limits import Limits
 from rhosigma.loading import language
 from rhosigma.texts import read_source, read_text, tidy
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any, get_args
 
-from properties.verdicts import Result, Verdict
 from rhosigma.console import paint, plural, table
+from rhosigma.properties.verdicts import Result, Verdict
 from rhosigma.reports import show_witness
 
 _WIDTH = 110

@@ -3,11 +3,11 @@
 from textwrap import indent
 from typing import TYPE_CHECKING
 
-from judgments.outcome import Outcome
 from rhosigma.console import paint
+from rhosigma.judgments.outcome import Outcome
 
 if TYPE_CHECKING:
-    from properties.verdicts import Witness
+    from rhosigma.properties.verdicts import Witness
 
 _BRIEF_CHARACTERS = 200
 

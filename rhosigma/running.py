@@ -1,10 +1,10 @@
 """Running one program, from Python."""
 
-from judgments import outcome
-from judgments.limits import Limits
-from judgments.outcome import Outcome
-from judgments.terms import Term
 from rhosigma import loading
+from rhosigma.judgments import outcome
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import LanguageSpec
 from rhosigma.texts import tidy
 

@@ -5,8 +5,8 @@ import os
 import sys
 from typing import TypeAlias
 
-from judgments.limits import MAX_SOURCE_CHARACTERS
 from rhosigma.errors import InputError
+from rhosigma.judgments.limits import MAX_SOURCE_CHARACTERS
 
 FilePath: TypeAlias = str | os.PathLike[str]
 

@@ -6,8 +6,8 @@ from rhosigma import loading
 from rhosigma.loading import LanguageSpec
 
 if TYPE_CHECKING:
-    from properties.theorems.theorem import Theorem
-    from properties.verdicts import Result
+    from rhosigma.properties.theorems.theorem import Theorem
+    from rhosigma.properties.verdicts import Result
 
 
 def assert_theorem(
@@ -15,7 +15,7 @@ def assert_theorem(
 ) -> "Result":
     """Check a theorem, or the language's theorem of this name. Raises `AssertionError` unless its result is ok."""
     __tracebackhide__ = True  # pytest then shows the caller's line
-    from properties.theorems.catalogue import theorem_named  # Z3 and Hypothesis load only now
+    from rhosigma.properties.theorems.catalogue import theorem_named  # Z3 and Hypothesis load only now
 
     chosen = loading.language(language, variant)
     result = (theorem_named(chosen, theorem) if isinstance(theorem, str) else theorem).check(chosen)
@@ -26,7 +26,7 @@ def assert_theorem(
 
 def old_record_unused(program: str, language: LanguageSpec = "curly-mut") -> bool:
     """Does the program's run never read or update a record once `set` has been used on it?"""
-    from properties.theorems import old_record
+    from rhosigma.properties.theorems import old_record
 
     return old_record.old_record_unused(loading.language(language), program)
 

@@ -1,13 +1,13 @@
 """MUTABLE-PAIRS with arrays (after EOPL, section 4.4): an array is a block of neighbouring cells."""
 
-from judgments.environment import Env
-from judgments.errors import ProgramError
-from judgments.kinds import integer
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from semantics.common.arrays import Array, array, cell
-from semantics.mutable_pairs import MUTABLE_PAIRS
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.common.arrays import Array, array, cell
+from rhosigma.semantics.mutable_pairs import MUTABLE_PAIRS
 
 
 class NewArray(Term):

@@ -5,21 +5,21 @@ A box is `eref`'s reference under another name.
 
 from dataclasses import replace
 
-from judgments.environment import Env
-from judgments.kinds import procedure, reference
-from judgments.language import Language
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of
-from judgments.store import Store, new_store
-from judgments.terms import Term
-from judgments.values import Loc
-from judgments.wording import Wording
-from semantics.common.arithmetic import Add, Sub, add, sub
-from semantics.common.forms import Call, Let, Proc, Var
-from semantics.common.functional import apply_procedure, proc, var
-from semantics.common.lists import no_operands, operands
-from semantics.common.literals import Num, num
-from semantics.eref import DeRef, NewRef, SetRef, deref, newref
-from semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import procedure, reference
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.store import Store, new_store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Loc
+from rhosigma.judgments.wording import Wording
+from rhosigma.semantics.common.arithmetic import Add, Sub, add, sub
+from rhosigma.semantics.common.forms import Call, Let, Proc, Var
+from rhosigma.semantics.common.functional import apply_procedure, proc, var
+from rhosigma.semantics.common.lists import no_operands, operands
+from rhosigma.semantics.common.literals import Num, num
+from rhosigma.semantics.eref import DeRef, NewRef, SetRef, deref, newref
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 
 
 class Seqn(Term):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
-from judgments.language import Language
+from rhosigma.judgments.language import Language
 
 _HOMES = {  # the language's module in `semantics`, and that of its variants in `semantics.variants`
     "eref": ("eref", "eopl"),
@@ -27,5 +27,7 @@ IDS = tuple(_HOMES)
 def builtin(name: str) -> Language:
     """The language with this id, which must be in `IDS`."""
     home, family = _HOMES[name]
-    language: Language = getattr(import_module(f"semantics.{home}"), name.upper().replace("-", "_"))
-    return replace(language, variants=tuple(import_module(f"semantics.variants.{family}").variants(language)))
+    language: Language = getattr(import_module(f"rhosigma.semantics.{home}"), name.upper().replace("-", "_"))
+    return replace(
+        language, variants=tuple(import_module(f"rhosigma.semantics.variants.{family}").variants(language))
+    )

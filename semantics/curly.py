@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from judgments.environment import Env
-from judgments.language import Language
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Label, Term
-from judgments.wording import Wording
-from semantics.common.arithmetic import Add, Mul, add, mul
-from semantics.common.forms import Call, Let, Proc, Var
-from semantics.common.functional import apply_procedure, call, let, proc, var
-from semantics.common.lists import no_operands, operands
-from semantics.common.literals import Num, num
-from semantics.common.records import Get, NewRecord, Record, check_field, get, new_record, record
-from semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.wording import Wording
+from rhosigma.semantics.common.arithmetic import Add, Mul, add, mul
+from rhosigma.semantics.common.forms import Call, Let, Proc, Var
+from rhosigma.semantics.common.functional import apply_procedure, call, let, proc, var
+from rhosigma.semantics.common.lists import no_operands, operands
+from rhosigma.semantics.common.literals import Num, num
+from rhosigma.semantics.common.records import Get, NewRecord, Record, check_field, get, new_record, record
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 
 
 class Set(Term):

@@ -1,17 +1,17 @@
 """Curly with mutable records: each field has a location, and `set!` writes to it."""
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.kinds import Kind
-from judgments.nodes import Seq
-from judgments.rules import Derivation, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Label, Term
-from semantics.common.copying import copy_field, copy_no_fields
-from semantics.common.copying import copy_fields as copy_fields
-from semantics.common.forms import Begin
-from semantics.common.lists import begin, steps
-from semantics.common.records import Get, NewRecord, Record, check_field, field
-from semantics.curly import CURLY, Set
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Derivation, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.semantics.common.copying import copy_field, copy_no_fields
+from rhosigma.semantics.common.copying import copy_fields as copy_fields
+from rhosigma.semantics.common.forms import Begin
+from rhosigma.semantics.common.lists import begin, steps
+from rhosigma.semantics.common.records import Get, NewRecord, Record, check_field, field
+from rhosigma.semantics.curly import CURLY, Set
 
 
 class MutableRecord(Record):

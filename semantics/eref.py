@@ -1,11 +1,11 @@
 """EXPLICIT-REFS (EOPL, section 4.2): a reference is a value, and the program says when to make one."""
 
-from judgments.environment import Env
-from judgments.kinds import reference
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from semantics.letrec import LETREC
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import reference
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.letrec import LETREC
 
 
 class NewRef(Term):

@@ -1,12 +1,12 @@
 """IMPLICIT-REFS (EOPL, section 4.3): every variable names a location, and `set` writes to it."""
 
-from judgments.environment import Env, Procedure
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of
-from judgments.store import Store, new_store
-from judgments.terms import Name
-from judgments.values import Expressed, Loc
-from semantics.common.forms import Assign, Let, Var
-from semantics.letrec import INITIAL, LETREC
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.store import Store, new_store
+from rhosigma.judgments.terms import Name
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.semantics.common.forms import Assign, Let, Var
+from rhosigma.semantics.letrec import INITIAL, LETREC
 
 
 def location(name: Name, ρ: Env, σ: Store) -> tuple[Loc, Store]:

@@ -1,17 +1,17 @@
 """LETREC, from Friedman and Wand's *Essentials of Programming Languages*: what `eref` and `iref` share."""
 
-from judgments.environment import Env
-from judgments.kinds import integer
-from judgments.language import Language
-from judgments.nodes import Seq
-from judgments.rules import Conclusion, Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Name, Term
-from judgments.wording import Wording
-from semantics.common.forms import Begin, Call, Const, If, Let, Proc, Var
-from semantics.common.functional import apply_procedure, call, const, if_, let, proc, var
-from semantics.common.lists import begin, no_operands, operands, steps
-from semantics.syntax.infix import InfixSyntax
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Conclusion, Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.wording import Wording
+from rhosigma.semantics.common.forms import Begin, Call, Const, If, Let, Proc, Var
+from rhosigma.semantics.common.functional import apply_procedure, call, const, if_, let, proc, var
+from rhosigma.semantics.common.lists import begin, no_operands, operands, steps
+from rhosigma.semantics.syntax.infix import InfixSyntax
 
 INITIAL = {"i": 1, "v": 5, "x": 10}
 

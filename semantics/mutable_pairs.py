@@ -1,12 +1,12 @@
 """MUTABLE-PAIRS (EOPL, section 4.4): a pair is two references."""
 
-from judgments.environment import Env
-from judgments.kinds import Kind
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Loc, Value
-from semantics.iref import IREF
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Loc, Value
+from rhosigma.semantics.iref import IREF
 
 
 class Pair(Value):

@@ -1,15 +1,15 @@
 """Call by reference, by name and by need (EOPL, section 4.5): the caller chooses the parameter's location."""
 
-from judgments.environment import Env
-from judgments.kinds import procedure
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Value
-from semantics.common.forms import Call, Var
-from semantics.common.functional import apply_procedure
-from semantics.iref import location
-from semantics.mutable_pairs import MUTABLE_PAIRS
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import procedure
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Value
+from rhosigma.semantics.common.forms import Call, Var
+from rhosigma.semantics.common.functional import apply_procedure
+from rhosigma.semantics.iref import location
+from rhosigma.semantics.mutable_pairs import MUTABLE_PAIRS
 
 
 class Thunk(Value):

@@ -11,10 +11,10 @@ from functools import cache
 from itertools import count
 from typing import Any, TypeAlias
 
-from judgments.limits import MAX_BITS, check_size
-from judgments.nodes import seq
-from judgments.tracing.paths import Expr
-from judgments.values import Loc
+from rhosigma.judgments.limits import MAX_BITS, check_size
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.values import Loc
 
 Names: TypeAlias = dict[Expr, str]
 """The name of each expression that one rule application has computed so far."""

@@ -5,14 +5,14 @@ from collections.abc import Sized
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from judgments.compiled.fusion import MAX_NESTED, Traces, fuse
-from judgments.language import Language
-from judgments.meter import Meter
-from judgments.nodes import Cons, parts
-from judgments.rules import Derivation, Judgment, Premise, Rule, RuleFunction
-from judgments.terms import Term
-from judgments.tracing.paths import Trace, Untraceable
-from judgments.tracing.tracer import trace
+from rhosigma.judgments.compiled.fusion import MAX_NESTED, Traces, fuse
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.meter import Meter
+from rhosigma.judgments.nodes import Cons, parts
+from rhosigma.judgments.rules import Derivation, Judgment, Premise, Rule, RuleFunction
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
 
 BUSY = 8
 """How often a subject is asked about before its rules are fused. Each later one must wait that much longer."""

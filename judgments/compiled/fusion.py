@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from judgments.compiled.code import Code, Names
-from judgments.nodes import fields
-from judgments.rules import Judgment, RuleFunction
-from judgments.source import Span
-from judgments.terms import Term
-from judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace
+from rhosigma.judgments.compiled.code import Code, Names
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.rules import Judgment, RuleFunction
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace
 
 Traces: TypeAlias = Mapping[Judgment, Mapping[type, Trace]]
 Result: TypeAlias = tuple[str, str] | None

@@ -5,9 +5,9 @@ import re
 from fractions import Fraction
 from types import BuiltinFunctionType, CodeType
 
-from judgments.nodes import Node, parts
-from judgments.tracing.bytecode import attribute, in_kernel, instructions
-from judgments.tracing.paths import Impure, Untraceable
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.tracing.bytecode import attribute, in_kernel, instructions
+from rhosigma.judgments.tracing.paths import Impure, Untraceable
 
 CONSTANTS = (int, bool, str, float, Fraction, type(None))
 PURE_BUILTINS = frozenset(

@@ -7,7 +7,7 @@ from functools import cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from judgments.tracing.paths import Place
+from rhosigma.judgments.tracing.paths import Place
 
 COMPARISONS = ("IS_OP", "COMPARE_OP", "CONTAINS_OP")
 _LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF")
@@ -65,7 +65,7 @@ def with_helpers(function: FunctionType) -> list[FunctionType]:
 
 
 def in_kernel(thing: object) -> bool:
-    return str(getattr(thing, "__module__", "")).startswith("judgments.")
+    return str(getattr(thing, "__module__", "")).startswith("rhosigma.judgments.")
 
 
 class Use(NamedTuple):

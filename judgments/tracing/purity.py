@@ -10,11 +10,11 @@ from itertools import pairwise
 from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
-from judgments.environment import Env
-from judgments.heap import locations
-from judgments.kinds import Kind
-from judgments.nodes import Node, seq
-from judgments.tracing.audit import (
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.heap import locations
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Node, seq
+from rhosigma.judgments.tracing.audit import (
     CONSTANTS,
     IDENTITY_TESTS,
     MUTATORS,
@@ -28,7 +28,7 @@ from judgments.tracing.audit import (
     refuse_methods,
     refuse_state,
 )
-from judgments.tracing.bytecode import (
+from rhosigma.judgments.tracing.bytecode import (
     COMPARISONS,
     Expressions,
     attribute,
@@ -36,8 +36,8 @@ from judgments.tracing.bytecode import (
     instructions,
     outside_values,
 )
-from judgments.tracing.paths import Impure, Untraceable
-from judgments.values import Block, Loc
+from rhosigma.judgments.tracing.paths import Impure, Untraceable
+from rhosigma.judgments.values import Block, Loc
 
 _IDENTITY = tuple(getattr(operator, name) for name in IDENTITY_TESTS)
 _ITERATOR_MAKERS = (iter, re.finditer, itertools.tee, "finditer", "from_iterable")

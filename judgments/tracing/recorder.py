@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import Any
 
-from judgments.tracing.paths import Assumed, Did, Expr, Place, Untraceable
-from judgments.tracing.sealing import SEALED
+from rhosigma.judgments.tracing.paths import Assumed, Did, Expr, Place, Untraceable
+from rhosigma.judgments.tracing.sealing import SEALED
 
 LOOP_BOUND = 3
 """How often a Python loop in a rule is followed round."""

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.nodes import fields, seq
-from judgments.rules import Derivation, Rule
-from judgments.store import Store
-from judgments.tracing.paths import Assumed, Concluded, Expr, Failed, Trace
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.nodes import fields, seq
+from rhosigma.judgments.rules import Derivation, Rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Failed, Trace
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,

@@ -9,11 +9,11 @@ from itertools import pairwise
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
-from judgments.environment import Env
-from judgments.nodes import Node, seq
-from judgments.rules import Judgment, Rule, as_generator
-from judgments.tracing import audit, bytecode
-from judgments.tracing.paths import Impure, Place, Untraceable
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.nodes import Node, seq
+from rhosigma.judgments.rules import Judgment, Rule, as_generator
+from rhosigma.judgments.tracing import audit, bytecode
+from rhosigma.judgments.tracing.paths import Impure, Place, Untraceable
 
 _TRANSPARENT = (seq, as_generator, Env, Fraction, *audit.OPERATORS)
 NO_STAND_IN = object()

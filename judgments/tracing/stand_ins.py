@@ -6,17 +6,17 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
-from judgments.environment import Env
-from judgments.kinds import Kind
-from judgments.nodes import Node, Seq, Unknown, same, walk
-from judgments.primitives import Primitive, as_primitive
-from judgments.rules import Judgment
-from judgments.tracing import audit
-from judgments.tracing.paths import Expr, Untraceable
-from judgments.tracing.purity import audit_primitive
-from judgments.tracing.recorder import Recorder
-from judgments.tracing.sealing import NO_STAND_IN
-from judgments.tracing.symbols import Symbol, classes, reify, symbol
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Node, Seq, Unknown, same, walk
+from rhosigma.judgments.primitives import Primitive, as_primitive
+from rhosigma.judgments.rules import Judgment
+from rhosigma.judgments.tracing import audit
+from rhosigma.judgments.tracing.paths import Expr, Untraceable
+from rhosigma.judgments.tracing.purity import audit_primitive
+from rhosigma.judgments.tracing.recorder import Recorder
+from rhosigma.judgments.tracing.sealing import NO_STAND_IN
+from rhosigma.judgments.tracing.symbols import Symbol, classes, reify, symbol
 
 SAME = Primitive(same, "{0} = {1}", ())
 

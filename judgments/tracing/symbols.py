@@ -7,12 +7,12 @@ from fractions import Fraction
 from types import UnionType
 from typing import Any, NoReturn
 
-from judgments.environment import Env
-from judgments.nodes import Cons, Node, Seq, Unknown, field_types, fields, item_type, parts, seq
-from judgments.tracing import audit
-from judgments.tracing.paths import Expr
-from judgments.tracing.recorder import LOOP_BOUND, PathCut, Recorder, sealed_frame
-from judgments.values import Loc
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.nodes import Cons, Node, Seq, Unknown, field_types, fields, item_type, parts, seq
+from rhosigma.judgments.tracing import audit
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.recorder import LOOP_BOUND, PathCut, Recorder, sealed_frame
+from rhosigma.judgments.values import Loc
 
 PLACEHOLDER = "\0"
 """What a symbol prints as in the message of an error."""

@@ -6,16 +6,26 @@ from traceback import walk_tb
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from judgments.errors import LimitReached, ProgramError, explained
-from judgments.nodes import Node, Seq
-from judgments.rules import Prepare, Rule, as_generator, is_premise, values_of
-from judgments.store import Store
-from judgments.terms import subject_types
-from judgments.tracing.paths import Concluded, Crashed, Cut, Expr, Failed, Path, Place, Trace, Untraceable
-from judgments.tracing.recorder import PathCut, Recorder
-from judgments.tracing.sealing import SEALED, Globals, Sealer
-from judgments.tracing.stand_ins import StandIns, annotations
-from judgments.tracing.symbols import PLACEHOLDER, SymbolicStore, reify, symbol
+from rhosigma.judgments.errors import LimitReached, ProgramError, explained
+from rhosigma.judgments.nodes import Node, Seq
+from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.paths import (
+    Concluded,
+    Crashed,
+    Cut,
+    Expr,
+    Failed,
+    Path,
+    Place,
+    Trace,
+    Untraceable,
+)
+from rhosigma.judgments.tracing.recorder import PathCut, Recorder
+from rhosigma.judgments.tracing.sealing import SEALED, Globals, Sealer
+from rhosigma.judgments.tracing.stand_ins import StandIns, annotations
+from rhosigma.judgments.tracing.symbols import PLACEHOLDER, SymbolicStore, reify, symbol
 
 _MAX_PATHS = 500
 _TRACES: WeakKeyDictionary[Rule, tuple[Trace, Globals]] = WeakKeyDictionary()

@@ -5,13 +5,13 @@ from itertools import combinations
 from types import GeneratorType
 from typing import Any
 
-from judgments.errors import RuleBug
-from judgments.language import Language, Variant
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.rules import Derivation, RuleFunction
-from judgments.store import Store, extent
-from properties.audit.observations import Fault, Observation, Question, alike
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Derivation, RuleFunction
+from rhosigma.judgments.store import Store, extent
+from rhosigma.properties.audit.observations import Fault, Observation, Question, alike
 
 _PATIENT = Limits(steps=20_000)
 _SAMPLED = 60

@@ -7,13 +7,13 @@ from math import prod
 from random import Random
 from typing import Any
 
-from judgments.outcome import Outcome
-from judgments.terms import Term, replaced
-from properties.audit.ranking import Probe, most_telling_first
-from properties.search.edits import contents
-from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER, Sort, sort_of
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.audit.ranking import Probe, most_telling_first
+from rhosigma.properties.search.edits import contents
+from rhosigma.properties.search.idioms import Idiom
+from rhosigma.properties.search.lab import NUMBER, Sort, sort_of
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 # Neighbours are on purpose: they meet at an index's bounds, and are confused by a narrow or rounded number.
 _SMALL = (7, 3, 2, 1, 0, -1, -2, -7, 4, 5, 6)

@@ -6,18 +6,18 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from judgments.language import Language, Variant
-from judgments.outcome import Outcome, run
-from judgments.terms import Term, operands, size
-from properties.audit.diagnosis import Suspect, explaining, explaining_pairs, explaining_part
-from properties.audit.findings import Findings
-from properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
-from properties.audit.programs import exploring
-from properties.audit.spellings import is_atom, is_readable, respelt
-from properties.parallel import Progress
-from properties.search.lab import watching
-from properties.search.shrinking import shrink
-from properties.search.vocabulary import vocabulary
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.terms import Term, operands, size
+from rhosigma.properties.audit.diagnosis import Suspect, explaining, explaining_pairs, explaining_part
+from rhosigma.properties.audit.findings import Findings
+from rhosigma.properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
+from rhosigma.properties.audit.programs import exploring
+from rhosigma.properties.audit.spellings import is_atom, is_readable, respelt
+from rhosigma.properties.parallel import Progress
+from rhosigma.properties.search.lab import watching
+from rhosigma.properties.search.shrinking import shrink
+from rhosigma.properties.search.vocabulary import vocabulary
 
 _MOST_HANGS = 2
 _MOST_FAULTS = 20

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.language import Variant
-from properties.verdicts import Witness
+from rhosigma.judgments.language import Variant
+from rhosigma.properties.verdicts import Witness
 
 
 @dataclass(frozen=True)

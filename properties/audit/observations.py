@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.store import extent
-from judgments.terms import Term, size
-from properties.audit.spellings import may_spell
-from properties.verdicts import Witness
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.store import extent
+from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.audit.spellings import may_spell
+from rhosigma.properties.verdicts import Witness
 
 _FAIR = Limits(steps=5_000)
 _MOST_CELLS = 600

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from judgments.language import Language
-from judgments.terms import Term
-from properties.audit.edges import edge_probes, literal_probes, misuse_probes
-from properties.audit.ranking import in_turn
-from properties.audit.structures import structure_probes
-from properties.search.binding import binding_probes
-from properties.search.generation import generate
-from properties.search.vocabulary import vocabulary
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.audit.edges import edge_probes, literal_probes, misuse_probes
+from rhosigma.properties.audit.ranking import in_turn
+from rhosigma.properties.audit.structures import structure_probes
+from rhosigma.properties.search.binding import binding_probes
+from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.vocabulary import vocabulary
 
 _SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from judgments.terms import Term
+from rhosigma.judgments.terms import Term
 
 
 class Probe(NamedTuple):

@@ -2,9 +2,9 @@
 
 import re
 
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import run
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
 
 _BOOLEANS = {"#t": True, "#true": True, "true": True, "#f": False, "#false": False, "false": False}
 _ATOMS = frozenset("num number int integer real bool boolean str string".split())

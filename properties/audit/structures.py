@@ -5,13 +5,13 @@ from itertools import islice, product
 from random import Random
 from typing import Any, NamedTuple
 
-from judgments.nodes import Node
-from judgments.terms import Term, replaced
-from properties.audit.ranking import Probe, most_telling_first
-from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER, Sort, sort_of
-from properties.search.spelling import LABELS
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.audit.ranking import Probe, most_telling_first
+from rhosigma.properties.search.idioms import Idiom
+from rhosigma.properties.search.lab import NUMBER, Sort, sort_of
+from rhosigma.properties.search.spelling import LABELS
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 _CONTENTS = (3, 5, 7, 11, 13)
 _INDICES = (0, 1, 2, 3, -1)

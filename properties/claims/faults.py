@@ -4,12 +4,12 @@ import linecache
 import re
 from collections import Counter
 
-from judgments.nodes import item_type
-from judgments.order import AGAIN
-from judgments.rules import Rule
-from judgments.terms import subject_types
-from judgments.tracing.paths import STORE_UPDATES, Concluded, Did, Expr, Path, Place, Trace
-from properties.readings.operand_use import operand_of
+from rhosigma.judgments.nodes import item_type
+from rhosigma.judgments.order import AGAIN
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Did, Expr, Path, Place, Trace
+from rhosigma.properties.readings.operand_use import operand_of
 
 Fault = tuple[str, Place]
 _USES = {

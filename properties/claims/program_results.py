@@ -3,27 +3,27 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.nodes import Node, seq
-from judgments.outcome import Outcome, run
-from judgments.rules import Rule
-from judgments.store import Store, cells, extent
-from judgments.terms import Term, size
-from judgments.tracing.paths import Untraceable
-from judgments.tracing.replay import replayed
-from judgments.tracing.tracer import trace
-from judgments.values import Loc
-from properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
-from properties.claims.store_results import CHECKED, broken_by, refutation
-from properties.proof.store_laws import LAWS
-from properties.search.binding import binding_probes
-from properties.search.lab import LIMITS
-from properties.search.shrinking import shrink
-from properties.search.strategies import Trial, try_property
-from properties.search.vocabulary import vocabulary
-from properties.search.witnesses import find_witness
-from properties.verdicts import Result, Witness
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, seq
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.judgments.tracing.replay import replayed
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
+from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutation
+from rhosigma.properties.proof.store_laws import LAWS
+from rhosigma.properties.search.binding import binding_probes
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.shrinking import shrink
+from rhosigma.properties.search.strategies import Trial, try_property
+from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.witnesses import find_witness
+from rhosigma.properties.verdicts import Result, Witness
 
 PROGRAMS = 150
 ON_PROGRAMS = "-on-programs"

@@ -1,22 +1,22 @@
 """What Z3 says of one rule: that it threads the store, and that it runs its operands in order."""
 
-from judgments.language import Language
-from judgments.rules import Rule
-from judgments.tracing.paths import Crashed, Expr, Impure, Trace, Untraceable
-from judgments.tracing.tracer import trace
-from properties.proof.equivalence import prove_equal, prove_traces_equal
-from properties.proof.formulas import CRASHES
-from properties.proof.invariants import in_step
-from properties.proof.solver import Proof
-from properties.readings.operand_use import (
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.tracing.paths import Crashed, Expr, Impure, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.proof.equivalence import prove_equal, prove_traces_equal
+from rhosigma.properties.proof.formulas import CRASHES
+from rhosigma.properties.proof.invariants import in_step
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.readings.operand_use import (
     escaped_operand,
     in_order,
     misplaced_operand,
     plan_for,
     revived_operand,
 )
-from properties.readings.threaded import threaded
-from properties.search.shapes import repeats
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.shapes import repeats
 
 
 def stateful_rules(language: Language) -> list[Rule]:
@@ -41,7 +41,7 @@ def _doubt(language: Language, rule: Rule) -> Proof | None:
     if len(crashes) == len(traced.paths):
         return Proof("unknown", f"{CRASHES} {crashes[0].cause}", place=crashes[0].place)
     for other in stateful_rules(language):
-        if not rule.function.__module__.startswith("semantics."):
+        if not rule.function.__module__.startswith("rhosigma.semantics."):
             return Proof("unknown", f"rule {other.name} may change a variable that this one reads")
     return None
 

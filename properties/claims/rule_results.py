@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from judgments.language import Language
-from judgments.outcome import run
-from judgments.rules import Rule
-from judgments.tracing.paths import Failed, Place, Untraceable
-from judgments.tracing.tracer import trace
-from properties.claims.faults import out_of_turn, stale_store
-from properties.claims.rule_proofs import prove_order, prove_threading, stateful_rules
-from properties.proof.formulas import CRASHES
-from properties.proof.solver import Proof
-from properties.readings.operand_use import in_order
-from properties.readings.ordered import OUT_OF_ORDER
-from properties.readings.threaded import threaded
-from properties.search.lab import LIMITS
-from properties.search.witnesses import find_witness, replay
-from properties.verdicts import Result, Witness
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.tracing.paths import Failed, Place, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.claims.faults import out_of_turn, stale_store
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading, stateful_rules
+from rhosigma.properties.proof.formulas import CRASHES
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.readings.operand_use import in_order
+from rhosigma.properties.readings.ordered import OUT_OF_ORDER
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.properties.verdicts import Result, Witness
 
 NO_PROGRAM = "no program was found that shows it"
 

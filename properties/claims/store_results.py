@@ -3,26 +3,26 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from judgments.derivation import Step, derive
-from judgments.errors import RuleBug
-from judgments.heap import locations
-from judgments.language import Language
-from judgments.outcome import run
-from judgments.rules import Rule
-from judgments.store import Store, cells, extent
-from judgments.terms import Term, size
-from judgments.tracing.bytecode import attributes_used
-from judgments.tracing.paths import Place
-from properties.claims.rule_results import NO_PROGRAM
-from properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
-from properties.proof.solver import Proof
-from properties.proof.store_laws import LAWS, prove_law
-from properties.readings.threaded import threaded
-from properties.search.generation import generate
-from properties.search.lab import LIMITS
-from properties.search.shrinking import shrink
-from properties.search.witnesses import find_witness, replay
-from properties.verdicts import Result, Witness
+from rhosigma.judgments.derivation import Step, derive
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.heap import locations
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.tracing.bytecode import attributes_used
+from rhosigma.judgments.tracing.paths import Place
+from rhosigma.properties.claims.rule_results import NO_PROGRAM
+from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.proof.store_laws import LAWS, prove_law
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.shrinking import shrink
+from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.properties.verdicts import Result, Witness
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
 _PROGRAMS = 300

@@ -5,13 +5,13 @@ from functools import partial
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
-from judgments.errors import RuleBug
-from judgments.language import Language, Variant
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.terms import Term
-from properties.mutants.hunting import MutantReport, hunt_mutants
-from properties.parallel import Progress, run_jobs
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.mutants.hunting import MutantReport, hunt_mutants
+from rhosigma.properties.parallel import Progress, run_jobs
 
 Check: TypeAlias = tuple[str, Callable[[Outcome], bool]]
 """A program, and whether an outcome of it passes."""

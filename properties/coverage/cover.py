@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from judgments.language import Language, Variant
-from judgments.limits import Limits
-from judgments.outcome import Outcome
-from properties.coverage.catching import mistaken_outcome
-from properties.parallel import run_jobs
-from properties.verdicts import Witness
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.coverage.catching import mistaken_outcome
+from rhosigma.properties.parallel import run_jobs
+from rhosigma.properties.verdicts import Witness
 
 _LIMITS = Limits(steps=5_000)
 _PLAIN, _BY_LUCK, _BY_KIND = range(3)

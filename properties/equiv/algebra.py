@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import z3
 
-from judgments.numerals import show_number
+from rhosigma.judgments.numerals import show_number
 
 Exact: TypeAlias = int | Fraction
 

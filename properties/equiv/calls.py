@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
-from judgments.language import Language
-from judgments.nodes import Seq, field_types, seq
-from judgments.rules import apply, value_of
-from judgments.terms import Term
-from judgments.tracing.paths import Untraceable
-from judgments.tracing.tracer import trace
-from properties.equiv.inputs import variable_forms
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq, field_types, seq
+from rhosigma.judgments.rules import apply, value_of
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.equiv.inputs import variable_forms
 
 _MOST_ARGUMENTS = 3
 

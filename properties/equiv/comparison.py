@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from judgments.environment import Env, bindings
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
-from judgments.rules import Answer
-from judgments.terms import Label, Term
-from judgments.values import Block, Loc
-from properties.equiv.algebra import Test
-from properties.equiv.paths import Path
-from properties.equiv.store import SymbolicStore
-from properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
-from properties.orders.survey import survey
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
+from rhosigma.judgments.rules import Answer
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.values import Block, Loc
+from rhosigma.properties.equiv.algebra import Test
+from rhosigma.properties.equiv.paths import Path
+from rhosigma.properties.equiv.store import SymbolicStore
+from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
+from rhosigma.properties.orders.survey import survey
 
 _LONGEST_PLACE = 8
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"

@@ -10,19 +10,19 @@ from itertools import count
 
 import z3
 
-from judgments.errors import LimitReached
-from judgments.language import Language
-from judgments.nodes import walk
-from judgments.numerals import show_number
-from judgments.terms import Term
-from properties.equiv.algebra import Algebra, Test
-from properties.equiv.comparison import FUNCTIONS, Comparison
-from properties.equiv.inputs import Inputs
-from properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
-from properties.equiv.report import Equivalence
-from properties.equiv.runs import Runner
-from properties.equiv.scope import is_lexical
-from properties.equiv.symbols import DOUBLES
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import walk
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.equiv.algebra import Algebra, Test
+from rhosigma.properties.equiv.comparison import FUNCTIONS, Comparison
+from rhosigma.properties.equiv.inputs import Inputs
+from rhosigma.properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
+from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.equiv.runs import Runner
+from rhosigma.properties.equiv.scope import is_lexical
+from rhosigma.properties.equiv.symbols import DOUBLES
 
 _FIRST_FUEL = 10_000
 _PROBE_FUEL = 100_000

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.errors import LimitReached, ProgramError, RuleBug
-from judgments.evaluation import evaluate
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.nodes import Node, Seq, field_types, item_type, parts, same
-from judgments.rules import value_of
-from judgments.store import Store, extent
-from judgments.terms import Name, Term
-from judgments.tracing.bytecode import attributes_used
-from judgments.values import Loc
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, same
+from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.tracing.bytecode import attributes_used
+from rhosigma.judgments.values import Loc
 
 _PROBE = 7_654_321
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import z3
 
-from judgments.numerals import read_integer
-from properties.equiv.algebra import Algebra, Sum, Test
+from rhosigma.judgments.numerals import read_integer
+from rhosigma.properties.equiv.algebra import Algebra, Sum, Test
 
 _QUERY_SECONDS = 2.0
 _SAMPLE_COST = 4

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from judgments.display import Displayed
-from judgments.numerals import show_number
-from judgments.outcome import Outcome
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.outcome import Outcome
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from judgments.errors import ProgramError, RuleBug
-from judgments.evaluation import evaluate
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.rules import Answer, RuleFunction, value_of
-from judgments.terms import Term
-from judgments.tracing.symbols import PLACEHOLDER
-from properties.equiv.inputs import Inputs
-from properties.equiv.paths import Interruption, NeedsValues, Path, Pinned
-from properties.equiv.sealed import sealed_functions
-from properties.equiv.store import SymbolicStore
-from properties.equiv.symbols import number
+from rhosigma.judgments.errors import ProgramError, RuleBug
+from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Answer, RuleFunction, value_of
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.symbols import PLACEHOLDER
+from rhosigma.properties.equiv.inputs import Inputs
+from rhosigma.properties.equiv.paths import Interruption, NeedsValues, Path, Pinned
+from rhosigma.properties.equiv.sealed import sealed_functions
+from rhosigma.properties.equiv.store import SymbolicStore
+from rhosigma.properties.equiv.symbols import number
 
 
 class MoreInputs(Interruption):

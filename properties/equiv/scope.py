@@ -1,14 +1,14 @@
 """Whether a function's behaviour depends only on the variables that its code names."""
 
-from judgments.environment import Env, Procedure
-from judgments.language import Language
-from judgments.nodes import Cons, field_types, fields
-from judgments.terms import Label, Term
-from judgments.tracing.paths import Assumed, Expr, Path, Untraceable
-from judgments.tracing.stand_ins import SAME
-from judgments.tracing.tracer import trace
-from judgments.values import Block, Loc, Number, Value
-from properties.addresses import known_classes
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Cons, field_types, fields
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.tracing.paths import Assumed, Expr, Path, Untraceable
+from rhosigma.judgments.tracing.stand_ins import SAME
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Block, Loc, Number, Value
+from rhosigma.properties.addresses import known_classes
 
 _OF_ANY_KIND = "var result read lookup field item new tuple bind bind_all bind_recursive merge".split()
 _OPAQUE = ("==", "!=", "call", "new", "write", "allocate")

@@ -9,19 +9,27 @@ from itertools import pairwise
 from types import BuiltinFunctionType, FunctionType, UnionType
 from typing import Any
 
-from judgments import numerals
-from judgments.environment import Env, bindings
-from judgments.kinds import Kind
-from judgments.language import Language
-from judgments.nodes import Node, parts, same
-from judgments.primitives import as_primitive
-from judgments.rules import RuleFunction
-from judgments.tracing import audit, bytecode
-from judgments.tracing.paths import Impure, Untraceable
-from judgments.tracing.purity import audit_primitive
-from judgments.tracing.sealing import NO_STAND_IN, Sealer
-from properties.equiv.paths import NeedsValues
-from properties.equiv.symbols import DOUBLES, Symbol, as_fraction, fixed, is_exact, sample_of, simplest
+from rhosigma.judgments import numerals
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, parts, same
+from rhosigma.judgments.primitives import as_primitive
+from rhosigma.judgments.rules import RuleFunction
+from rhosigma.judgments.tracing import audit, bytecode
+from rhosigma.judgments.tracing.paths import Impure, Untraceable
+from rhosigma.judgments.tracing.purity import audit_primitive
+from rhosigma.judgments.tracing.sealing import NO_STAND_IN, Sealer
+from rhosigma.properties.equiv.paths import NeedsValues
+from rhosigma.properties.equiv.symbols import (
+    DOUBLES,
+    Symbol,
+    as_fraction,
+    fixed,
+    is_exact,
+    sample_of,
+    simplest,
+)
 
 _LOADS_OF_ONE_THING = ("LOAD_GLOBAL", "LOAD_CONST")
 

@@ -4,16 +4,16 @@ import math
 import time
 from dataclasses import replace
 
-from judgments.language import Language
-from judgments.numerals import show_number
-from judgments.terms import Term
-from properties.equiv.calls import calls
-from properties.equiv.comparison import FUNCTIONS
-from properties.equiv.exploration import Coverage, Exploration, when
-from properties.equiv.inputs import Inputs
-from properties.equiv.limits import BOUND, FUEL, SECONDS
-from properties.equiv.report import Equivalence
-from properties.equiv.runs import MoreInputs, Runner
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.equiv.calls import calls
+from rhosigma.properties.equiv.comparison import FUNCTIONS
+from rhosigma.properties.equiv.exploration import Coverage, Exploration, when
+from rhosigma.properties.equiv.inputs import Inputs
+from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
+from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.equiv.runs import MoreInputs, Runner
 
 _SEARCH_SHARE = 0.8
 """The rest of the time is for trying real inputs that the search did not cover."""

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from immutables import Map
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.limits import MAX_CELLS
-from judgments.nodes import Seq, seq
-from judgments.store import Store, cells, extent
-from judgments.values import Expressed, Loc
-from judgments.vector import EMPTY_VECTOR
-from properties.equiv.paths import NeedsValues, Path
-from properties.equiv.symbols import Symbol, equality, fixed, number, sample_of, sum_of
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.limits import MAX_CELLS
+from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.judgments.vector import EMPTY_VECTOR
+from rhosigma.properties.equiv.paths import NeedsValues, Path
+from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, number, sample_of, sum_of
 
 _NO_CELLS: Map[int, Expressed] = Map()
 _MOST_CANDIDATES = 500

@@ -11,12 +11,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from judgments import numerals
-from judgments.limits import check_size
-from judgments.nodes import Unknown
-from judgments.tracing.symbols import PLACEHOLDER, only_in_message
-from properties.equiv.algebra import Exact, Sum, Test
-from properties.equiv.paths import NeedsValues, Path
+from rhosigma.judgments import numerals
+from rhosigma.judgments.limits import check_size
+from rhosigma.judgments.nodes import Unknown
+from rhosigma.judgments.tracing.symbols import PLACEHOLDER, only_in_message
+from rhosigma.properties.equiv.algebra import Exact, Sum, Test
+from rhosigma.properties.equiv.paths import NeedsValues, Path
 
 DOUBLES = "arithmetic on doubles is not followed for unknown numbers"
 _HIGHEST_DEGREE = 32

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, count
 
-from judgments.language import Language, Variant
-from judgments.rules import Rule, value_of
-from judgments.tracing.paths import Untraceable
-from judgments.tracing.tracer import trace
-from properties.mutants.driving import Symptom, mutated
-from properties.mutants.mistakes import Subject, mistakes, stem_of
-from properties.mutants.outlines import Outline, outlines
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.mutants.driving import Symptom, mutated
+from rhosigma.properties.mutants.mistakes import Subject, mistakes, stem_of
+from rhosigma.properties.mutants.outlines import Outline, outlines
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ def _paths(language: Language, rule: Rule) -> list[Outline]:
     try:
         return outlines(trace(rule))
     except Untraceable:
-        from properties.mutants.observed import observed_outlines  # here, since it loads the whole search
+        from rhosigma.properties.mutants.observed import (
+            observed_outlines,  # here, since it loads the whole search
+        )
 
         return observed_outlines(language, rule)

@@ -4,11 +4,11 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from judgments.environment import Env
-from judgments.kinds import Kind
-from judgments.rules import Answer, Judgment, Premise
-from judgments.store import Store
-from properties.mutants.driving import Application, Asking, Change, Site, Symptom
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.rules import Answer, Judgment, Premise
+from rhosigma.judgments.store import Store
+from rhosigma.properties.mutants.driving import Application, Asking, Change, Site, Symptom
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.display import Displayed
-from judgments.language import Language
-from properties.parallel import Progress
-from properties.search.comparison import Grade
-from properties.search.witnesses import Hunt
-from properties.verdicts import Verdict, Witness
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.language import Language
+from rhosigma.properties.parallel import Progress
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.witnesses import Hunt
+from rhosigma.properties.verdicts import Verdict, Witness
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def find_difference(
     hunt = Hunt(expected, actual, effort=effort, ideal=ideal)
     names, obstacle = (expected.name, actual.name), ""
     if likely_same or not hunt.direct():
-        from properties.mutants.sameness import prove_same
+        from rhosigma.properties.mutants.sameness import prove_same
 
         proof = prove_same(expected, actual)
         if proof.status == "proved":

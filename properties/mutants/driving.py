@@ -6,9 +6,18 @@ Nothing here looks at a value, so a mutant is traced, typeset and proved about l
 from collections.abc import Generator
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
-from judgments.rules import Answer, Derivation, Premise, Prepare, Rule, RuleFunction, as_generator, is_premise
-from judgments.store import Store
-from judgments.values import Loc
+from rhosigma.judgments.rules import (
+    Answer,
+    Derivation,
+    Premise,
+    Prepare,
+    Rule,
+    RuleFunction,
+    as_generator,
+    is_premise,
+)
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Loc
 
 Asking: TypeAlias = Generator[Premise, Answer, Answer | Premise]
 """It ends with the answer to a premise, or with the premise that is still to be asked."""

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, TypeAlias
 
-from judgments.display import Displayed
-from judgments.language import Language, Variant
-from properties.mutants.catalogue import Mutant, mutants_of
-from properties.mutants.difference import Difference, find_difference
-from properties.parallel import Progress, run_jobs
-from properties.search.comparison import Grade
-from properties.search.staging import scenes
-from properties.search.vocabulary import vocabulary
-from properties.verdicts import Witness
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.properties.mutants.catalogue import Mutant, mutants_of
+from rhosigma.properties.mutants.difference import Difference, find_difference
+from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.staging import scenes
+from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.verdicts import Witness
 
 Status: TypeAlias = Literal["caught", "equivalent", "unknown"]
 _STATUS: dict[str, Status] = {"refuted": "caught", "proved": "equivalent"}

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
-from judgments.language import Language
-from judgments.nodes import Cons
-from judgments.rules import Rule, value_of
-from judgments.terms import Term
-from properties.mutants import changes
-from properties.mutants.driving import RESULT, START, Change, Site
-from properties.mutants.outlines import Outline, Use
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Cons
+from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.mutants import changes
+from rhosigma.properties.mutants.driving import RESULT, START, Change, Site
+from rhosigma.properties.mutants.outlines import Outline, Use
 
 Mistake: TypeAlias = tuple[str, str, Change]
 """The end of an id, a description, and the change."""

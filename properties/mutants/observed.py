@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from judgments.language import Language
-from judgments.nodes import fields
-from judgments.rules import Premise, Rule
-from judgments.store import Store
-from properties.mutants.driving import START, Application, Asking, Change, Site, mutated
-from properties.mutants.outlines import Outline, Use
-from properties.search.generation import generate
-from properties.search.lab import Lab
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.rules import Premise, Rule
+from rhosigma.judgments.store import Store
+from rhosigma.properties.mutants.driving import START, Application, Asking, Change, Site, mutated
+from rhosigma.properties.mutants.outlines import Outline, Use
+from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.lab import Lab
 
 _PROGRAMS = 60
 _LONGEST = 8

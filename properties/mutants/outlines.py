@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from judgments.kinds import Kind
-from judgments.rules import Judgment
-from judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Did, Expr, Path, Trace
-from properties.mutants.driving import RESULT, START, Site
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.rules import Judgment
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Did, Expr, Path, Trace
+from rhosigma.properties.mutants.driving import RESULT, START, Site
 
 _EXTENSIONS = ("bind", "bind_all", "bind_recursive", "merge")
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from judgments.environment import bindings
-from judgments.language import Language
-from judgments.nodes import same
-from judgments.store import cells, extent
-from judgments.syntax import Syntax
-from judgments.tracing.paths import Untraceable
-from judgments.tracing.tracer import trace
-from properties.proof.equivalence import prove_equal
-from properties.proof.solver import Proof
-from properties.search.witnesses import differing_rules
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.store import cells, extent
+from rhosigma.judgments.syntax import Syntax
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.witnesses import differing_rules
 
 
 def prove_same(expected: Language, actual: Language) -> Proof:

@@ -3,9 +3,9 @@
 import math
 import time
 
-from judgments.errors import LimitReached
-from judgments.limits import Limits
-from judgments.meter import Meter
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.meter import Meter
 
 _WIDTHS = (None, 200, 1)
 """How many branches go on: all of them, then those found so far within reason, then only the first."""

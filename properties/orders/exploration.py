@@ -3,13 +3,13 @@
 from collections.abc import Generator
 from typing import Any
 
-from judgments.rules import Premise
-from judgments.store import Store
-from judgments.terms import Term
-from properties.orders.footprints import Footprint
-from properties.orders.groups import Group
-from properties.orders.machine import Machine, Request, State
-from properties.orders.results import Branch, Results
+from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.orders.footprints import Footprint
+from rhosigma.properties.orders.groups import Group
+from rhosigma.properties.orders.machine import Machine, Request, State
+from rhosigma.properties.orders.results import Branch, Results
 
 
 def explore(machine: Machine, goal: Premise) -> Results:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from operator import attrgetter
 from typing import Any, TypeAlias
 
-from judgments.tracing.paths import Expr
-from judgments.tracing.replay import computed
-from properties.orders.frames import Frame
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.replay import computed
+from rhosigma.properties.orders.frames import Frame
 
 Getter: TypeAlias = Callable[[Frame], Any]
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.nodes import Node, parts
-from judgments.store import Store, extent
-from judgments.terms import Term
-from judgments.values import Block, Loc
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Block, Loc
 
 _MOST_ITEMS = 200_000
 _ATOMS = (int, bool, str, type(None))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from judgments.store import Store, extent
-from judgments.terms import Term
-from judgments.values import Expressed, Loc
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed, Loc
 
 NEXT = -(2**62)
 """Stands for the store's size, which allocation writes if a program can tell one address from another."""

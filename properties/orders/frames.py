@@ -4,10 +4,10 @@ from collections.abc import Generator
 from types import GeneratorType
 from typing import Any
 
-from judgments.evaluation import Malformed
-from judgments.limits import check_size
-from judgments.rules import Answer, Rule, RuleFunction
-from properties.orders.footprints import Footprint, WatchedStore, Watcher
+from rhosigma.judgments.evaluation import Malformed
+from rhosigma.judgments.limits import check_size
+from rhosigma.judgments.rules import Answer, Rule, RuleFunction
+from rhosigma.properties.orders.footprints import Footprint, WatchedStore, Watcher
 
 
 class Application:

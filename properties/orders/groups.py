@@ -10,11 +10,11 @@ from collections.abc import Generator, Iterable
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from judgments.store import extent
-from properties.orders.footprints import Footprint, clashes
-from properties.orders.machine import Machine, Request, State
-from properties.orders.readiness import Operand
-from properties.orders.results import Results
+from rhosigma.judgments.store import extent
+from rhosigma.properties.orders.footprints import Footprint, clashes
+from rhosigma.properties.orders.machine import Machine, Request, State
+from rhosigma.properties.orders.readiness import Operand
+from rhosigma.properties.orders.results import Results
 
 T = TypeVar("T")
 Asking: TypeAlias = Generator[Request, Results, T]

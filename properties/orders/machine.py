@@ -5,22 +5,22 @@ from typing import Any, TypeAlias, TypeVar
 
 from immutables import Map
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.evaluation import Malformed, blame
-from judgments.language import Language
-from judgments.outcome import stopped
-from judgments.rules import Premise
-from judgments.store import Store
-from judgments.terms import Term
-from properties.orders.effort import Effort
-from properties.orders.fingerprints import Fingerprints
-from properties.orders.footprints import Clash, Footprint, Watcher
-from properties.orders.frames import Application, Frame, resume, start
-from properties.orders.limits import MAX_DEPTH
-from properties.orders.memo import Memo
-from properties.orders.readiness import Readiness
-from properties.orders.results import Branch, Results
-from properties.orders.trails import Choice, Trail, departures, join
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.evaluation import Malformed, blame
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import stopped
+from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.orders.effort import Effort
+from rhosigma.properties.orders.fingerprints import Fingerprints
+from rhosigma.properties.orders.footprints import Clash, Footprint, Watcher
+from rhosigma.properties.orders.frames import Application, Frame, resume, start
+from rhosigma.properties.orders.limits import MAX_DEPTH
+from rhosigma.properties.orders.memo import Memo
+from rhosigma.properties.orders.readiness import Readiness
+from rhosigma.properties.orders.results import Branch, Results
+from rhosigma.properties.orders.trails import Choice, Trail, departures, join
 
 T = TypeVar("T")
 Request: TypeAlias = tuple[Premise, Term, float]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from judgments.heap import locations
-from judgments.rules import Premise
-from judgments.store import Store, extent
-from judgments.values import Loc
-from properties.orders.fingerprints import Fingerprints
-from properties.orders.footprints import NEXT, Watcher
-from properties.orders.results import Results
+from rhosigma.judgments.heap import locations
+from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.orders.fingerprints import Fingerprints
+from rhosigma.properties.orders.footprints import NEXT, Watcher
+from rhosigma.properties.orders.results import Results
 
 _MOST_CELLS = 256
 _MOST_LOCATIONS = 5000

@@ -3,13 +3,13 @@
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.language import Language
-from judgments.nodes import Seq
-from judgments.rules import Judgment
-from properties.orders.frames import Application, Frame
-from properties.orders.schedules import Schedule
-from properties.orders.survey import survey
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Judgment
+from rhosigma.properties.orders.frames import Application, Frame
+from rhosigma.properties.orders.schedules import Schedule
+from rhosigma.properties.orders.survey import survey
 
 Operand: TypeAlias = tuple[Judgment, Any, Any]
 """A premise without its store."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
 
-from judgments.display import Displayed
-from judgments.outcome import Outcome
-from judgments.source import Span
+from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.source import Span
 
 _SHOWN_CHARACTERS = 40
 _LONGEST_RUN = 4

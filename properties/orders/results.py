@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from judgments.outcome import Outcome
-from judgments.terms import Term
-from properties.orders.footprints import Footprint
-from properties.orders.trails import Trail, departures
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.orders.footprints import Footprint
+from rhosigma.properties.orders.trails import Trail, departures
 
 
 class Branch(NamedTuple):

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from judgments.nodes import fields, item_type, seq
-from judgments.rules import Judgment, Prepare, Rule
-from judgments.store import Store
-from judgments.terms import operands, subject_types
-from judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable
-from judgments.tracing.tracer import explore, trace
-from properties.addresses import is_threaded
-from properties.orders.expressions import Getter, getter, is_known
-from properties.orders.frames import Frame
+from rhosigma.judgments.nodes import fields, item_type, seq
+from rhosigma.judgments.rules import Judgment, Prepare, Rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import operands, subject_types
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.properties.addresses import is_threaded
+from rhosigma.properties.orders.expressions import Getter, getter, is_known
+from rhosigma.properties.orders.frames import Frame
 
 _WRITES = ("write", "release")
 

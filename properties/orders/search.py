@@ -5,25 +5,25 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.nodes import Seq
-from judgments.outcome import Outcome, opening
-from judgments.rules import value_of
-from judgments.source import Span
-from judgments.store import extent
-from judgments.terms import Term, subterms
-from properties.orders.effort import Effort
-from properties.orders.exploration import explore
-from properties.orders.footprints import NEXT, Clash
-from properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
-from properties.orders.machine import Machine
-from properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
-from properties.orders.results import Results
-from properties.orders.shortcut import only_outcome
-from properties.orders.survey import survey
-from properties.orders.trails import Trail, TrailReader, departures
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.outcome import Outcome, opening
+from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.store import extent
+from rhosigma.judgments.terms import Term, subterms
+from rhosigma.properties.orders.effort import Effort
+from rhosigma.properties.orders.exploration import explore
+from rhosigma.properties.orders.footprints import NEXT, Clash
+from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
+from rhosigma.properties.orders.machine import Machine
+from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from rhosigma.properties.orders.results import Results
+from rhosigma.properties.orders.shortcut import only_outcome
+from rhosigma.properties.orders.survey import survey
+from rhosigma.properties.orders.trails import Trail, TrailReader, departures
 
 _FIRST_FUEL = 20_000
 

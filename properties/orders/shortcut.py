@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.rules import Rule
-from judgments.terms import Term
-from judgments.tracing.tracer import trace
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.tracer import trace
 
 _DEPTH = 250_000
 _READ_ONLY: WeakKeyDictionary[Language, Language] = WeakKeyDictionary()

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from judgments.language import Language
-from judgments.tracing.paths import STORE_UPDATES, Untraceable
-from judgments.tracing.tracer import trace
-from properties.addresses import computes_address, notices_allocation
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.addresses import computes_address, notices_allocation
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from judgments.terms import Term
+from rhosigma.judgments.terms import Term
 
 
 class Choice(NamedTuple):

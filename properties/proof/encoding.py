@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import z3
 
-from judgments.environment import Env, bindings
-from judgments.kinds import Kind
-from judgments.nodes import Node, fields
-from judgments.tracing.paths import STORE_UPDATES, Expr
-from properties.proof.solver import Formula
-from properties.proof.universe import BOOL, INT, VALUE, Universe, code, family, uninterpreted
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Node, fields
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Expr
+from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.proof.universe import BOOL, INT, VALUE, Universe, code, family, uninterpreted
 
 CELLS = z3.ArraySort(INT, VALUE)
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg, "abs": z3.Abs}

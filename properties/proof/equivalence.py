@@ -6,15 +6,15 @@ from functools import lru_cache
 
 import z3
 
-from judgments.language import Language
-from judgments.rules import Rule
-from judgments.tracing.paths import Concluded, Failed, Trace, Untraceable
-from judgments.tracing.tracer import trace
-from properties.addresses import sees_address
-from properties.proof.encoding import Encoder
-from properties.proof.formulas import Ending, ending, settle
-from properties.proof.invariants import Invariant, NoDangling, assume, established
-from properties.proof.solver import Formula, Proof, prove
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.tracing.paths import Concluded, Failed, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.addresses import sees_address
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.formulas import Ending, ending, settle
+from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
+from rhosigma.properties.proof.solver import Formula, Proof, prove
 
 _GARBAGE = "no rule looks at a location's number, so cells that nothing reaches cannot be observed"
 

@@ -6,14 +6,14 @@ from itertools import count
 
 import z3
 
-from judgments.kinds import integer
-from judgments.nodes import Cons
-from judgments.rules import values_of
-from judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
-from judgments.tracing.recorder import LOOP_BOUND
-from properties.proof.encoding import CELLS, Encoder, Memory
-from properties.proof.solver import Formula, Proof, satisfiable
-from properties.proof.universe import VALUE, code
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.nodes import Cons
+from rhosigma.judgments.rules import values_of
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
+from rhosigma.judgments.tracing.recorder import LOOP_BOUND
+from rhosigma.properties.proof.encoding import CELLS, Encoder, Memory
+from rhosigma.properties.proof.solver import Formula, Proof, satisfiable
+from rhosigma.properties.proof.universe import VALUE, code
 
 CRASHES = "the rule's own code can raise"
 _serial = count()

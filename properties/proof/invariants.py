@@ -6,17 +6,17 @@ from typing import ClassVar, NamedTuple
 
 import z3
 
-from judgments.heap import reachable
-from judgments.language import Language
-from judgments.rules import Rule
-from judgments.store import cells, extent
-from judgments.tracing.paths import Concluded, Did, Expr, Failed, Trace, Untraceable
-from judgments.tracing.recorder import LOOP_BOUND
-from judgments.tracing.tracer import trace
-from properties.proof.encoding import Encoder
-from properties.proof.formulas import passes, settle
-from properties.proof.reach import Reach
-from properties.proof.solver import Formula, Proof, prove
+from rhosigma.judgments.heap import reachable
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.store import cells, extent
+from rhosigma.judgments.tracing.paths import Concluded, Did, Expr, Failed, Trace, Untraceable
+from rhosigma.judgments.tracing.recorder import LOOP_BOUND
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.formulas import passes, settle
+from rhosigma.properties.proof.reach import Reach
+from rhosigma.properties.proof.solver import Formula, Proof, prove
 
 
 class Invariant:

@@ -4,14 +4,14 @@ from functools import reduce
 
 import z3
 
-from judgments.environment import Env
-from judgments.heap import locations
-from judgments.nodes import fields
-from judgments.tracing.paths import Expr
-from judgments.values import Block, Loc, Value
-from properties.proof.encoding import Encoder, Memory
-from properties.proof.solver import Formula
-from properties.proof.universe import INT, family, uninterpreted
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.heap import locations
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.values import Block, Loc, Value
+from rhosigma.properties.proof.encoding import Encoder, Memory
+from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.proof.universe import INT, family, uninterpreted
 
 _LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has")
 

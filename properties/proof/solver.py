@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import z3
 
-from judgments.tracing.paths import Place, Untraceable
+from rhosigma.judgments.tracing.paths import Place, Untraceable
 
 Formula: TypeAlias = Any
 """A Z3 term. Never test one with `if`: that is silently false."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import z3
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.store import Store
-from judgments.values import Loc
-from properties.proof.encoding import CELLS
-from properties.proof.solver import Formula, Proof, prove
-from properties.proof.universe import VALUE
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.encoding import CELLS
+from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.universe import VALUE
 
 
 class _Branches:

@@ -11,10 +11,10 @@ from typing import Any
 
 import z3
 
-from judgments.nodes import Cons, Empty, Node, fields
-from judgments.tracing.audit import CONSTANTS
-from judgments.values import Loc
-from properties.proof.solver import Formula
+from rhosigma.judgments.nodes import Cons, Empty, Node, fields
+from rhosigma.judgments.tracing.audit import CONSTANTS
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.solver import Formula
 
 VALUE = z3.DeclareSort("Value")
 INT, BOOL = z3.IntSort(), z3.BoolSort()

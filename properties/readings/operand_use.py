@@ -1,12 +1,12 @@
 """What a rule's trace shows about its operands: how it asks about them, and whether any gets out of sight."""
 
-from judgments.language import Language
-from judgments.nodes import fields
-from judgments.order import AGAIN
-from judgments.rules import Judgment, Rule
-from judgments.tracing.paths import Expr, Trace, Untraceable
-from judgments.tracing.tracer import trace
-from properties.readings.ordered import Mode, Plan, ordered
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.order import AGAIN
+from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.tracing.paths import Expr, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.readings.ordered import Mode, Plan, ordered
 
 
 def operand_of(expr: Expr) -> tuple[str, int | None] | None:

@@ -9,11 +9,11 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.nodes import Cons, Empty, Node, item_type, seq, walk
-from judgments.order import AGAIN, Stage
-from judgments.rules import (
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Cons, Empty, Node, item_type, seq, walk
+from rhosigma.judgments.order import AGAIN, Stage
+from rhosigma.judgments.rules import (
     Answer,
     Derivation,
     Judgment,
@@ -26,8 +26,8 @@ from judgments.rules import (
     value_of,
     values_of,
 )
-from judgments.store import Store
-from judgments.terms import subject_types
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import subject_types
 
 OUT_OF_ORDER = "out-of-order"
 """The error of a run that no reordering can make fit the declaration, such as one through both branches."""

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from judgments.rules import Derivation, Prepare, Rule, RuleFunction, as_generator, is_premise
-from judgments.store import Store
-from judgments.tracing.paths import Untraceable
-from judgments.tracing.tracer import trace
-from judgments.values import Loc
+from rhosigma.judgments.rules import Derivation, Prepare, Rule, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
 
 
 class _Latest:

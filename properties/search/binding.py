@@ -6,11 +6,11 @@ The generator writes a variable only where reading it has just worked, so it wou
 from collections.abc import Iterator
 from itertools import product
 
-from judgments.terms import Term
-from properties.search.lab import NUMBER
-from properties.search.scenes import binders
-from properties.search.staging import scenes
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.lab import NUMBER
+from rhosigma.properties.search.scenes import binders
+from rhosigma.properties.search.staging import scenes
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 
 def binding_probes(words: Vocabulary) -> Iterator[Term]:

@@ -6,20 +6,20 @@ from enum import IntEnum
 from itertools import islice, product, starmap
 from typing import Any
 
-from judgments.environment import Env
-from judgments.errors import LimitReached, ProgramError
-from judgments.language import Language
-from judgments.nodes import Seq, same, seq
-from judgments.outcome import Outcome
-from judgments.rules import Derivation, value_of
-from judgments.store import Store
-from judgments.terms import Term, replaced, size
-from properties.search.edits import atoms, respell, rewrite, swap
-from properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
-from properties.search.probes import fingerprint, probes
-from properties.search.scenes import containers
-from properties.search.sharing import Shared
-from properties.search.vocabulary import vocabulary
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq, same, seq
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.rules import Derivation, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term, replaced, size
+from rhosigma.properties.search.edits import atoms, respell, rewrite, swap
+from rhosigma.properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
+from rhosigma.properties.search.probes import fingerprint, probes
+from rhosigma.properties.search.scenes import containers
+from rhosigma.properties.search.sharing import Shared
+from rhosigma.properties.search.vocabulary import vocabulary
 
 _OBSERVERS = 30
 

@@ -9,16 +9,16 @@ from heapq import heappop, heappush, merge
 from itertools import product
 from typing import Any, TypeAlias
 
-from judgments.errors import ProgramError
-from judgments.nodes import same
-from judgments.rules import value_of
-from judgments.terms import Term, size
-from properties.search.edits import contents
-from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER
-from properties.search.scenes import Entry, Scene, binders
-from properties.search.staging import scenes
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.search.edits import contents
+from rhosigma.properties.search.idioms import Idiom
+from rhosigma.properties.search.lab import NUMBER
+from rhosigma.properties.search.scenes import Entry, Scene, binders
+from rhosigma.properties.search.staging import scenes
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 _Weighted: TypeAlias = Iterator[tuple[int, Term]]
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
-from judgments.nodes import field_types, item_type, same, seq
-from judgments.terms import Term
-from properties.search.shapes import role_of
+from rhosigma.judgments.nodes import field_types, item_type, same, seq
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.shapes import role_of
 
 Place: TypeAlias = tuple[str, int | None]
 """A field, and a row if the field is a list."""

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.rules import Conclusion, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from properties.search.edits import rewrite
-from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER, Sort, State, sort_of
-from properties.search.menus import Menus, Want, may_give
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.rules import Conclusion, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.edits import rewrite
+from rhosigma.properties.search.idioms import Idiom
+from rhosigma.properties.search.lab import NUMBER, Sort, State, sort_of
+from rhosigma.properties.search.menus import Menus, Want, may_give
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 _TRIES = 3
 

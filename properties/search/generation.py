@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.terms import Term
-from properties.search.edits import graft, positions
-from properties.search.filling import Filler, Gap, Plan
-from properties.search.lab import NUMBER, State
-from properties.search.menus import Favour, Menus, Want
-from properties.search.shapes import can_spell
-from properties.search.vocabulary import vocabulary
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.edits import graft, positions
+from rhosigma.properties.search.filling import Filler, Gap, Plan
+from rhosigma.properties.search.lab import NUMBER, State
+from rhosigma.properties.search.menus import Favour, Menus, Want
+from rhosigma.properties.search.shapes import can_spell
+from rhosigma.properties.search.vocabulary import vocabulary
 
 
 class Generator:

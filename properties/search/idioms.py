@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.terms import Term
-from judgments.values import Expressed
-from properties.search.lab import Sort
-from properties.search.shapes import Shape
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.properties.search.lab import Sort
+from rhosigma.properties.search.shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)

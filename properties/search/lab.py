@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from judgments.environment import Env
-from judgments.errors import LimitReached, ProgramError, RuleBug
-from judgments.evaluation import evaluate
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.nodes import Node, Seq, parts
-from judgments.outcome import Outcome, run
-from judgments.rules import Answer, Judgment, Rule, RuleFunction, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Expressed
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Node, Seq, parts
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.rules import Answer, Judgment, Rule, RuleFunction, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
 
 LIMITS = Limits(steps=600)
 """Ample for a small program, and soon spent by one that loops."""

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import Any
 
-from judgments.errors import ProgramError
-from judgments.nodes import Node
-from properties.search.idioms import Idiom, Sample
-from properties.search.lab import sort_of
-from properties.search.literals import PLAIN
-from properties.search.shapes import Shape
-from properties.search.spelling import Spelling
-from properties.search.trials import Bench, Study
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import Node
+from rhosigma.properties.search.idioms import Idiom, Sample
+from rhosigma.properties.search.lab import sort_of
+from rhosigma.properties.search.literals import PLAIN
+from rhosigma.properties.search.shapes import Shape
+from rhosigma.properties.search.spelling import Spelling
+from rhosigma.properties.search.trials import Bench, Study
 
 _ROUNDS = 4
 _TRIALS = 600

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from judgments.primitives import Primitive
-from judgments.rules import Rule
-from judgments.tracing import bytecode
-from judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
-from judgments.tracing.symbols import classes
-from judgments.tracing.tracer import trace
-from properties.search.solving import solutions
+from rhosigma.judgments.primitives import Primitive
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.tracing import bytecode
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
+from rhosigma.judgments.tracing.symbols import classes
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.search.solving import solutions
 
 PLAIN = (1, 0, 2, 3, False, True, "a", "b", "", "ab")
 WIDE = (

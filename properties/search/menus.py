@@ -6,15 +6,15 @@ from itertools import accumulate
 from random import Random
 from typing import Any, TypeAlias
 
-from judgments.nodes import Node
-from judgments.rules import Rule
-from judgments.terms import Term, replaced
-from properties.search.idioms import Idiom
-from properties.search.lab import NUMBER, Sort, sort_of
-from properties.search.literals import PLAIN, WIDE, fitting
-from properties.search.shapes import Slot
-from properties.search.spelling import LABELS
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.search.idioms import Idiom
+from rhosigma.properties.search.lab import NUMBER, Sort, sort_of
+from rhosigma.properties.search.literals import PLAIN, WIDE, fitting
+from rhosigma.properties.search.shapes import Slot
+from rhosigma.properties.search.spelling import LABELS
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 Favour: TypeAlias = Collection[Rule | type[Term] | str]
 """Rules, forms, or names of rules."""

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import Any, TypeAlias
 
-from judgments.environment import Env, bindings
-from judgments.nodes import Node, parts
-from judgments.store import Store, extent
-from judgments.terms import Term
-from judgments.tracing.audit import CONSTANTS
-from judgments.values import Block, Loc
-from properties.search.idioms import Idiom, Sample
-from properties.search.lab import NUMBER, State, sort_of
-from properties.search.spelling import LABELS
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.audit import CONSTANTS
+from rhosigma.judgments.values import Block, Loc
+from rhosigma.properties.search.idioms import Idiom, Sample
+from rhosigma.properties.search.lab import NUMBER, State, sort_of
+from rhosigma.properties.search.spelling import LABELS
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 Write: TypeAlias = Callable[[Term], Term]
 """Makes the term that stores a given term's value in some place."""

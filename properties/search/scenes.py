@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
 
-from judgments.nodes import Node, parts
-from judgments.order import AGAIN
-from judgments.terms import Term, size
-from properties.search.edits import respell, swap
-from properties.search.idioms import Idiom, Sample
-from properties.search.lab import NUMBER, Here, Sort, State, sort_of
-from properties.search.probes import Write, fingerprint, probes
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.order import AGAIN
+from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.search.edits import respell, swap
+from rhosigma.properties.search.idioms import Idiom, Sample
+from rhosigma.properties.search.lab import NUMBER, Here, Sort, State, sort_of
+from rhosigma.properties.search.probes import Write, fingerprint, probes
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 _Weighted: TypeAlias = tuple[int, Term]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, Literal
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.nodes import field_types, item_type, seq
-from judgments.syntax import Repeat, Syntax, holes
-from judgments.terms import Label, Name, Term, is_term_type
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.nodes import field_types, item_type, seq
+from rhosigma.judgments.syntax import Repeat, Syntax, holes
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type
 
 _LONGEST_LIST = 3
 

@@ -5,14 +5,14 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.nodes import field_types, item_type
-from judgments.syntax import Hole, Template, holes
-from judgments.terms import Term
-from properties.search.edits import rewrite
-from properties.search.literals import PLAIN, fitting
-from properties.search.shapes import role_of
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import field_types, item_type
+from rhosigma.judgments.syntax import Hole, Template, holes
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.edits import rewrite
+from rhosigma.properties.search.literals import PLAIN, fitting
+from rhosigma.properties.search.shapes import role_of
 
 _ROUND = str.maketrans("[]{}", "()()")
 

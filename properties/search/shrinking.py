@@ -6,14 +6,14 @@ from functools import partial
 from itertools import combinations, product
 from typing import Any
 
-from judgments.language import Language
-from judgments.nodes import seq
-from judgments.terms import Term, replaced
-from properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite, swap
-from properties.search.lab import NUMBER
-from properties.search.shapes import can_spell, repeats
-from properties.search.tidying import tidied
-from properties.search.vocabulary import Vocabulary, vocabulary
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.search.edits import atoms, contents, graft, positions, put, respell, rewrite, swap
+from rhosigma.properties.search.lab import NUMBER
+from rhosigma.properties.search.shapes import can_spell, repeats
+from rhosigma.properties.search.tidying import tidied
+from rhosigma.properties.search.vocabulary import Vocabulary, vocabulary
 
 _NODE = 1000
 _HOISTED = 30

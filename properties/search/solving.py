@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from judgments.tracing.paths import Assumed, Expr, Trace
-from judgments.tracing.replay import OPERATIONS
+from rhosigma.judgments.tracing.paths import Assumed, Expr, Trace
+from rhosigma.judgments.tracing.replay import OPERATIONS
 
 _ARITHMETIC = ("+", "-", "*", "//", "%", "neg")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from itertools import permutations
 from typing import Any
 
-from judgments.environment import bindings
-from judgments.errors import ProgramError
-from judgments.nodes import same
-from judgments.terms import Term
-from judgments.values import Expressed
-from properties.search.lab import NUMBER, Given, Lab, sort_of
-from properties.search.literals import PLAIN, fitting
-from properties.search.shapes import Shape, Slot, can_spell, shapes
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.properties.search.lab import NUMBER, Given, Lab, sort_of
+from rhosigma.properties.search.literals import PLAIN, fitting
+from rhosigma.properties.search.shapes import Shape, Slot, can_spell, shapes
 
 NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
 LABELS = NAMES[2:5]

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 
-from judgments.terms import Term
-from properties.search.edits import contents, graft, positions, respell, swap
-from properties.search.idioms import Sample
-from properties.search.lab import Here
-from properties.search.scenes import Scene, containers
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.edits import contents, graft, positions, respell, swap
+from rhosigma.properties.search.idioms import Sample
+from rhosigma.properties.search.lab import Here
+from rhosigma.properties.search.scenes import Scene, containers
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 
 @lru_cache(maxsize=64)

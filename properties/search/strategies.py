@@ -11,14 +11,14 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.outcome import run
-from judgments.terms import Term
-from properties.search.generation import Generator
-from properties.search.lab import LIMITS, watching
-from properties.search.menus import Favour
-from properties.search.shrinking import shrink
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.generation import Generator
+from rhosigma.properties.search.lab import LIMITS, watching
+from rhosigma.properties.search.menus import Favour
+from rhosigma.properties.search.shrinking import shrink
 
 
 def _cache_folder() -> Path:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from judgments.nodes import parts
-from judgments.terms import Term, size
-from judgments.values import Value
-from properties.search.edits import atoms, contents, graft, positions, put, respell
-from properties.search.vocabulary import Vocabulary
+from rhosigma.judgments.nodes import parts
+from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.values import Value
+from rhosigma.properties.search.edits import atoms, contents, graft, positions, put, respell
+from rhosigma.properties.search.vocabulary import Vocabulary
 
 _FIELDS = ("x", "y", "z", "w")
 _MOST_NODES = 60

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from judgments.nodes import Node, same
-from judgments.rules import Answer, value_of
-from judgments.store import Store, cells
-from judgments.terms import Term, size
-from judgments.values import Expressed
-from properties.search.idioms import Idiom, Sample
-from properties.search.lab import Given, Here, Sort, State, sort_of, watching
-from properties.search.shapes import Shape
-from properties.search.spelling import Spelling
+from rhosigma.judgments.nodes import Node, same
+from rhosigma.judgments.rules import Answer, value_of
+from rhosigma.judgments.store import Store, cells
+from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.values import Expressed
+from rhosigma.properties.search.idioms import Idiom, Sample
+from rhosigma.properties.search.lab import Given, Here, Sort, State, sort_of, watching
+from rhosigma.properties.search.shapes import Shape
+from rhosigma.properties.search.spelling import Spelling
 
 
 @dataclass

@@ -2,13 +2,13 @@
 
 from functools import lru_cache
 
-from judgments.language import Language
-from judgments.terms import Term, replaced
-from properties.search.idioms import Idiom, Sample
-from properties.search.lab import Lab, Sort
-from properties.search.learning import Learner
-from properties.search.literals import constants_in
-from properties.search.spelling import LABELS, Spelling
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.search.idioms import Idiom, Sample
+from rhosigma.properties.search.lab import Lab, Sort
+from rhosigma.properties.search.learning import Learner
+from rhosigma.properties.search.literals import constants_in
+from rhosigma.properties.search.spelling import LABELS, Spelling
 
 
 class Vocabulary(Spelling):

@@ -6,20 +6,20 @@ from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.outcome import run
-from judgments.rules import Rule
-from judgments.terms import Term, size
-from properties.parallel import Progress, run_jobs
-from properties.search.comparison import Comparison, Grade, Tally
-from properties.search.directed import faulty_suspects, suspects
-from properties.search.generation import Generator
-from properties.search.lab import LIMITS
-from properties.search.literals import constants_in
-from properties.search.shrinking import Shrinker
-from properties.search.tidying import tidied
-from properties.verdicts import Witness
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.search.comparison import Comparison, Grade, Tally
+from rhosigma.properties.search.directed import faulty_suspects, suspects
+from rhosigma.properties.search.generation import Generator
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.literals import constants_in
+from rhosigma.properties.search.shrinking import Shrinker
+from rhosigma.properties.search.tidying import tidied
+from rhosigma.properties.verdicts import Witness
 
 SLIDE = 25
 """The most nodes that fit a slide. A larger witness loses to a smaller one, however well it teaches."""

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from judgments.language import Language
-from judgments.rules import Rule
-from properties.theorems.theorem import Finding, Theorem
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.properties.theorems.theorem import Finding, Theorem
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,9 @@ class Agreement(Theorem):
             raise self.mistake("it takes a list of one rule or more, each with @rule")
 
     def examine(self, language: Language) -> Finding:
-        from properties.theorems.whole_programs import SameOutcomes  # Z3 and Hypothesis load only now
+        from rhosigma.properties.theorems.whole_programs import (
+            SameOutcomes,  # Z3 and Hypothesis load only now
+        )
 
         label = f"{language.name} with the other {' and '.join(rule.name for rule in self.rules)}"
         claim = SameOutcomes(

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.rules import value_of
-from judgments.terms import subterms
-from properties.theorems.theorem import Finding, Theorem, keeps_order
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.terms import subterms
+from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 
 if TYPE_CHECKING:
-    from properties.theorems.sides import Sides
+    from rhosigma.properties.theorems.sides import Sides
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Equation(Theorem):
         return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
     def examine(self, language: Language) -> Finding:
-        from properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
+        from rhosigma.properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
 
         sides = self._sides(language), self._sides(self.home or language)
         if self.known_false and (quick := examine_sides(*sides, known_false=True, prove=False)).witness:
@@ -89,8 +89,8 @@ class Equation(Theorem):
         return examine_sides(*sides, known_false=self.known_false, prove=self.prove)
 
     def _sides(self, language: Language) -> "Sides":
-        from properties.theorems.schemas import Schemas
-        from properties.theorems.sides import Sides
+        from rhosigma.properties.theorems.schemas import Schemas
+        from rhosigma.properties.theorems.sides import Sides
 
         home, extended = self.home or language, self.auxiliary or (lambda one: one)
         other = extended(language)

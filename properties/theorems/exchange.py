@@ -1,15 +1,21 @@
 """Checking an equation: Z3 on its two sides, and Hypothesis on programs in which one is exchanged for the other."""
 
-from properties.proof.solver import Proof
-from properties.search.comparison import Grade, grade_of
-from properties.search.strategies import Trial
-from properties.theorems.filling import instances_of
-from properties.theorems.instances import Instances
-from properties.theorems.proving.equations import Countermodel, prove_sides, unseen
-from properties.theorems.replaying import refutation
-from properties.theorems.sides import Sides
-from properties.theorems.theorem import Finding
-from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, run_trial, unrefuted
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.comparison import Grade, grade_of
+from rhosigma.properties.search.strategies import Trial
+from rhosigma.properties.theorems.filling import instances_of
+from rhosigma.properties.theorems.instances import Instances
+from rhosigma.properties.theorems.proving.equations import Countermodel, prove_sides, unseen
+from rhosigma.properties.theorems.replaying import refutation
+from rhosigma.properties.theorems.sides import Sides
+from rhosigma.properties.theorems.theorem import Finding
+from rhosigma.properties.theorems.trials import (
+    BESIDE_A_PROOF,
+    FOR_A_WITNESS,
+    ON_ITS_OWN,
+    run_trial,
+    unrefuted,
+)
 
 _FOR_A_BETTER_WITNESS = (50,)
 

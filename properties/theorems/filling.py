@@ -8,22 +8,22 @@ from typing import Any
 from hypothesis import strategies as st
 from immutables import Map
 
-from judgments.environment import Env
-from judgments.nodes import seq
-from judgments.rules import Premise, value_of
-from judgments.store import Store
-from judgments.terms import Term, replaced
-from judgments.tracing.paths import Expr, Untraceable
-from properties.search.edits import atoms, contents
-from properties.search.generation import Generator
-from properties.search.lab import Here, Sort, State
-from properties.search.probes import fingerprint, probes
-from properties.search.scenes import Scene
-from properties.search.spelling import LABELS
-from properties.search.staging import scenes
-from properties.theorems.instances import Instances, Site
-from properties.theorems.schemas import is_list
-from properties.theorems.sides import Sides
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.rules import Premise, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.judgments.tracing.paths import Expr, Untraceable
+from rhosigma.properties.search.edits import atoms, contents
+from rhosigma.properties.search.generation import Generator
+from rhosigma.properties.search.lab import Here, Sort, State
+from rhosigma.properties.search.probes import fingerprint, probes
+from rhosigma.properties.search.scenes import Scene
+from rhosigma.properties.search.spelling import LABELS
+from rhosigma.properties.search.staging import scenes
+from rhosigma.properties.theorems.instances import Instances, Site
+from rhosigma.properties.theorems.schemas import is_list
+from rhosigma.properties.theorems.sides import Sides
 
 _TRIES = 12
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from judgments.environment import Env
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.nodes import same
-from judgments.outcome import Outcome
-from judgments.rules import Derivation, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from properties.search.comparison import Grade
-from properties.search.edits import Route, contents, graft, positions, rewrite
-from properties.search.lab import Given, Lab, State
-from properties.search.vocabulary import vocabulary
-from properties.theorems.schemas import Filling
-from properties.theorems.sides import Sides
-from properties.theorems.trials import Judge
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.rules import Derivation, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.edits import Route, contents, graft, positions, rewrite
+from rhosigma.properties.search.lab import Given, Lab, State
+from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.theorems.schemas import Filling
+from rhosigma.properties.theorems.sides import Sides
+from rhosigma.properties.theorems.trials import Judge
 
 _UNMET = "hypothesis-unmet"
 

@@ -1,13 +1,13 @@
 """The condition under which `set` and `set!` agree, as a check on programs."""
 
-from judgments.derivation import Step, derive
-from judgments.errors import LimitReached
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.terms import Term
-from semantics.common.records import Get
-from semantics.curly import Set
-from semantics.curly_mut import SetBang
+from rhosigma.judgments.derivation import Step, derive
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.common.records import Get
+from rhosigma.semantics.curly import Set
+from rhosigma.semantics.curly_mut import SetBang
 
 
 def old_record_unused(

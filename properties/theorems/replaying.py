@@ -1,12 +1,12 @@
 """A refutation is replayed from its printed text before it is shown."""
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.outcome import Outcome, run
-from judgments.terms import Term, size
-from properties.search.lab import LIMITS
-from properties.theorems.theorem import Finding
-from properties.verdicts import Witness
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.theorems.theorem import Finding
+from rhosigma.properties.verdicts import Witness
 
 
 def refutation(

@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.language import Language
-from judgments.nodes import EMPTY, Cons, Seq, fields, parts, same
-from judgments.terms import Term, subterms
-from properties.search.edits import contents
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import EMPTY, Cons, Seq, fields, parts, same
+from rhosigma.judgments.terms import Term, subterms
+from rhosigma.properties.search.edits import contents
 
 Role: TypeAlias = Literal["expression", "value", "integer", "name", "label"]
 Filling: TypeAlias = Mapping[str, Any]

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.tracing.paths import Trace
-from properties.search.vocabulary import vocabulary
-from properties.theorems.schemas import Schemas, is_list
-from properties.theorems.unfolding import Predefined, unfold
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.tracing.paths import Trace
+from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.theorems.schemas import Schemas, is_list
+from rhosigma.properties.theorems.unfolding import Predefined, unfold
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
-from judgments.derivation import derive
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.rules import Rule
-from properties.verdicts import Result, Verdict, Witness
+from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.properties.verdicts import Result, Verdict, Witness
 
 
 class Finding(NamedTuple):

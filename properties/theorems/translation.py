@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
-from judgments.language import Language
-from judgments.nodes import parts
-from judgments.rules import apply
-from judgments.terms import Term
-from judgments.tracing.tracer import trace
-from properties.proof.equivalence import prove_traces_equal
-from properties.proof.solver import Formula, Proof
-from properties.theorems.proving.equations import prove_sides
-from properties.theorems.proving.tables import TableEncoder
-from properties.theorems.schemas import Schemas
-from properties.theorems.sides import Sides
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import parts
+from rhosigma.judgments.rules import apply
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.proof.equivalence import prove_traces_equal
+from rhosigma.properties.proof.solver import Formula, Proof
+from rhosigma.properties.theorems.proving.equations import prove_sides
+from rhosigma.properties.theorems.proving.tables import TableEncoder
+from rhosigma.properties.theorems.schemas import Schemas
+from rhosigma.properties.theorems.sides import Sides
 
 
 @dataclass(frozen=True)

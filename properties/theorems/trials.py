@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from hypothesis import strategies as st
 
-from judgments.language import Language
-from judgments.outcome import Outcome
-from judgments.terms import Term
-from properties.proof.solver import Proof
-from properties.search.comparison import Grade, grade_of
-from properties.search.strategies import Trial, try_property
-from properties.theorems.theorem import Finding
-from properties.verdicts import Verdict
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.comparison import Grade, grade_of
+from rhosigma.properties.search.strategies import Trial, try_property
+from rhosigma.properties.theorems.theorem import Finding
+from rhosigma.properties.verdicts import Verdict
 
 BESIDE_A_PROOF = (25, 200)
 ON_ITS_OWN = (120, 500)

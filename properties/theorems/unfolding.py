@@ -3,17 +3,17 @@
 from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
-from judgments.order import AGAIN
-from judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
-from judgments.store import Store
-from judgments.terms import Label, Name, Term
-from judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
-from judgments.tracing.tracer import explore, trace
-from properties.search.lab import Given
-from properties.theorems.schemas import Schemas, is_list
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
+from rhosigma.judgments.order import AGAIN
+from rhosigma.judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.properties.search.lab import Given
+from rhosigma.properties.theorems.schemas import Schemas, is_list
 
 _HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}
 _DEPTH = 25

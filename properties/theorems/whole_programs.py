@@ -3,20 +3,27 @@
 from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 
-from judgments.language import Language
-from judgments.rules import Rule
-from judgments.terms import Term
-from judgments.tracing.paths import Untraceable
-from properties.mutants.sameness import prove_same
-from properties.proof.solver import Proof
-from properties.search.comparison import Grade
-from properties.search.lab import Lab
-from properties.search.menus import Favour
-from properties.search.strategies import programs
-from properties.search.witnesses import differing_rules, find_witness
-from properties.theorems.replaying import refutation
-from properties.theorems.theorem import Finding, Theorem
-from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, ON_ITS_OWN, Judge, run_trial, unrefuted
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Untraceable
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.lab import Lab
+from rhosigma.properties.search.menus import Favour
+from rhosigma.properties.search.strategies import programs
+from rhosigma.properties.search.witnesses import differing_rules, find_witness
+from rhosigma.properties.theorems.replaying import refutation
+from rhosigma.properties.theorems.theorem import Finding, Theorem
+from rhosigma.properties.theorems.trials import (
+    BESIDE_A_PROOF,
+    FOR_A_WITNESS,
+    ON_ITS_OWN,
+    Judge,
+    run_trial,
+    unrefuted,
+)
 
 
 @dataclass(frozen=True, eq=False)

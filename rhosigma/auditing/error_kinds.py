@@ -2,8 +2,8 @@
 
 import re
 
-from judgments.errors import ProgramError
-from judgments.language import Language
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
 
 _KINDS = """unbound-identifier not-a-number not-a-boolean not-a-string not-a-function not-a-record not-a-reference
 not-a-pair not-an-array no-such-field arity bad-index division-by-zero user-error out-of-memory dangling-location

@@ -9,11 +9,11 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from judgments.language import Language
-from judgments.outcome import Outcome
-from properties.audit.observations import Fault
 from rhosigma.auditing.error_kinds import kind_in
 from rhosigma.auditing.processes import MOST_OUTPUT_BYTES, Child
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.audit.observations import Fault
 from rhosigma.reports import shortened
 
 _FLUSH_SECONDS = 1.0

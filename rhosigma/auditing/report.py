@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from textwrap import fill
 
-from judgments.language import Variant
-from properties.audit.findings import Findings
-from properties.audit.observations import Fault
-from properties.mutants.catalogue import Mutant
 from rhosigma.console import paint, plural, table
+from rhosigma.judgments.language import Variant
+from rhosigma.properties.audit.findings import Findings
+from rhosigma.properties.audit.observations import Fault
+from rhosigma.properties.mutants.catalogue import Mutant
 from rhosigma.reports import show_witness
 
 

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from contextlib import closing
 from importlib.resources import files
 
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.terms import Term
-from properties.audit.examination import Examination
-from properties.audit.findings import Findings
-from properties.audit.observations import question
-from properties.coverage.catching import settled
-from properties.mutants.catalogue import mutants_of
-from properties.parallel import Progress, cores
 from rhosigma import loading
 from rhosigma.auditing.interpreters import FileInterpreter, LineInterpreter
 from rhosigma.errors import InputError
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import LanguageSpec
+from rhosigma.properties.audit.examination import Examination
+from rhosigma.properties.audit.findings import Findings
+from rhosigma.properties.audit.observations import question
+from rhosigma.properties.coverage.catching import settled
+from rhosigma.properties.mutants.catalogue import mutants_of
+from rhosigma.properties.parallel import Progress, cores
 from rhosigma.texts import FilePath
 
 PROGRAMS = 3000

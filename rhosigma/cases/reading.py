@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from judgments.language import Language
-from judgments.outcome import Outcome
 from rhosigma.cases.pasted import header_lines, mend, plain_value
 from rhosigma.errors import InputError, suggestion
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec, language, split_file_spec
 from rhosigma.reports import shortened
 from rhosigma.texts import FilePath, origin_of, read_text, tidy

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
 from rhosigma.cases.reading import Case, read_cases
 from rhosigma.console import paint
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.loading import LanguageSpec
 from rhosigma.reports import shortened, show_outcome
 from rhosigma.texts import FilePath

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from properties.equiv.limits import BOUND, FUEL, SECONDS
 from rhosigma.commands.orders import bound_option, show_in_full
 from rhosigma.console import FINDING, Style, paint, say, say_json
 from rhosigma.exploring import equiv
 from rhosigma.options import json_option, lang_option, read_programs, text_option, variant_option
+from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
 from rhosigma.reports import shortened
 
 _STYLES: dict[str, Style] = {"proved": "good", "bounded": "warn", "refuted": "bad", "unknown": "warn"}

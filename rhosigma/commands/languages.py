@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from judgments.language import Language
 from rhosigma.console import paint, say, say_json, table
+from rhosigma.judgments.language import Language
 from rhosigma.loading import language
 from rhosigma.options import json_option
-from semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS
 
 
 @click.command()

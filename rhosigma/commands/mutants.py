@@ -7,11 +7,11 @@ from typing import Literal
 
 import click
 
-from properties.mutants.hunting import Finding, MutantReport
 from rhosigma.comparing import mutants
 from rhosigma.console import paint, plural, say, say_json
 from rhosigma.options import jobs_option, json_option
 from rhosigma.progress import progress
+from rhosigma.properties.mutants.hunting import Finding, MutantReport
 from rhosigma.reports import show_witness
 
 _COLOURS: dict[str, Literal["good", "dim", "warn"]] = {

@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from judgments.language import Language
-from judgments.outcome import Outcome
-from properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
-from properties.orders.report import Orders
 from rhosigma.console import paint, plural, say, say_json
 from rhosigma.contents import show_contents
 from rhosigma.exploring import orders
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.options import Program, json_option, program_options
+from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
+from rhosigma.properties.orders.report import Orders
 from rhosigma.reports import shortened, show_outcome
 
 _MOST_OUTCOMES, _MOST_REORDERINGS, _MOST_CONFLICTS = 50, 6, 10

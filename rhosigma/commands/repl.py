@@ -2,7 +2,7 @@
 
 import click
 
-from judgments.limits import Limits
+from rhosigma.judgments.limits import Limits
 from rhosigma.options import lang_option, limit_options, variant_option
 from rhosigma.repl import Repl
 

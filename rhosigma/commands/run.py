@@ -6,10 +6,10 @@ from typing import cast
 
 import click
 
-from judgments.limits import Limits
-from judgments.outcome import run
 from rhosigma.console import FINDING, prints_aside, say, say_json
 from rhosigma.contents import say_outcome
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
 from rhosigma.loading import language
 from rhosigma.options import json_option, limit_options, program_arguments, read_programs
 

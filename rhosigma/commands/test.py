@@ -4,9 +4,9 @@ import sys
 
 import click
 
-from judgments.limits import Limits
 from rhosigma.cases.testing import run_cases
 from rhosigma.console import FINDING, prints_aside, say, say_json
+from rhosigma.judgments.limits import Limits
 from rhosigma.options import json_option, lang_option, limit_options, variant_option
 
 

@@ -1,7 +1,7 @@
 """`call-by-name`, with its forms and values."""
 
 from rhosigma.languages.mutable_pairs import *  # noqa: F403
-from semantics.catalogue import builtin as _builtin
-from semantics.parameter_passing import Thunk as Thunk
+from rhosigma.semantics.catalogue import builtin as _builtin
+from rhosigma.semantics.parameter_passing import Thunk as Thunk
 
 call_by_name = _builtin("call-by-name")

@@ -7,12 +7,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.language import Language, Variant
-from judgments.limits import Limits
-from judgments.outcome import Outcome, stopped
 from rhosigma.cases.pasted import plain_value
 from rhosigma.errors import InputError
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, stopped
 from rhosigma.loading import find_variant, language, split_file_spec
 from rhosigma.notes.fences import Fence, Setting
 from rhosigma.reports import shortened

@@ -4,9 +4,9 @@ from itertools import islice
 
 from markupsafe import Markup
 
-from judgments.outcome import Outcome, run
 from rhosigma.contents import show_contents
 from rhosigma.final_state import run_to_final_state
+from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.notes.block import Block, Shown, draw
 from rhosigma.stepper.page import stepper
 from rhosigma.typeset.derivations import typeset_derivation

@@ -6,13 +6,13 @@ from hashlib import sha256
 
 from markupsafe import Markup
 
-from judgments.errors import RuleBug
-from judgments.language import Variant
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from properties.mutants.catalogue import mutants_of
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.notes.block import Block, Shown, draw
 from rhosigma.notes.pages import MARKDOWN
+from rhosigma.properties.mutants.catalogue import mutants_of
 
 MOST_WRONG_CHOICES = 3
 _WRONG_RULE_FUEL = 200_000

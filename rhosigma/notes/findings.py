@@ -9,12 +9,12 @@ from typing import get_args
 
 from markupsafe import Markup
 
-from judgments.language import Language
-from judgments.outcome import Outcome, run
-from judgments.terms import size
-from properties.verdicts import Result, Verdict, Witness
 from rhosigma.errors import suggestion
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.terms import size
 from rhosigma.notes.block import Block, Shown, draw, stated, states, told
+from rhosigma.properties.verdicts import Result, Verdict, Witness
 from rhosigma.typeset.rules import typeset_rules
 
 _HOLDS = ("proved", "bounded", "tested")
@@ -57,7 +57,7 @@ def _own_witness(block: Block) -> Witness:
 
 
 def _found_witness(block: Block) -> Witness:
-    from properties.mutants.difference import find_difference
+    from rhosigma.properties.mutants.difference import find_difference
 
     for claim in block.fence.every("expected", "actual"):
         raise block.fence.mistake(f"`{claim.key}` needs a program of your own, under a line `---`", claim)
@@ -92,7 +92,7 @@ def _theorem(block: Block, name: str) -> str:
 
 def _results(block: Block, name: str) -> list[Result]:
     """The verdict on a theorem, or those on a property that `check` has for every language."""
-    from properties.theorems.catalogue import theorems_for
+    from rhosigma.properties.theorems.catalogue import theorems_for
 
     theorems = {theorem.name: theorem for theorem in theorems_for(block.language)}
     if name in theorems:
@@ -107,7 +107,7 @@ def _results(block: Block, name: str) -> list[Result]:
 
 @lru_cache(maxsize=4)
 def _properties(language: Language) -> list[Result]:
-    from properties.check import check_languages
+    from rhosigma.properties.check import check_languages
 
     return check_languages([language], jobs=1, theorems=False)
 
@@ -121,7 +121,7 @@ def _check_verdict(block: Block, verdict: str, subject: str, detail: str) -> Non
 
 
 def show_orders(block: Block) -> Shown:
-    from properties.orders.search import orders
+    from rhosigma.properties.orders.search import orders
     from rhosigma.typeset.reports import orders_markup
 
     program = block.program()
@@ -148,7 +148,7 @@ def _check_outcomes(block: Block, outcomes: list[Outcome]) -> None:
 
 
 def show_equiv(block: Block) -> Shown:
-    from properties.equiv.search import equiv
+    from rhosigma.properties.equiv.search import equiv
 
     programs = block.program(0), block.program(1)
     bound = block.fence.count("bound")

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from judgments.errors import DefinitionError, LimitReached, RuleBug
-from judgments.language import Language
-from properties.parallel import Progress, run_jobs
 from rhosigma.errors import InputError
+from rhosigma.judgments.errors import DefinitionError, LimitReached, RuleBug
+from rhosigma.judgments.language import Language
 from rhosigma.notes.block import TEMPLATES, Block, Shown, language_spec, load
 from rhosigma.notes.fences import Mistake, WrongResult
 from rhosigma.notes.kinds import kind_of
 from rhosigma.notes.output import publish
 from rhosigma.notes.pages import Page, read_page
+from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.stepper import page as stepper
 from rhosigma.texts import FilePath
 

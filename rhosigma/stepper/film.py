@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any
 
-from judgments.derivation import derive
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from judgments.source import Span
+from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.source import Span
 from rhosigma.stepper.moments import Moment, moments
 from rhosigma.stepper.picture import Painter
 from rhosigma.stepper.values import clipped

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from judgments.derivation import Step
-from judgments.environment import Env
-from judgments.heap import locations
-from judgments.nodes import Cons, walk
-from judgments.source import Span
-from judgments.store import Store, extent
-from judgments.terms import Term
+from rhosigma.judgments.derivation import Step
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.heap import locations
+from rhosigma.judgments.nodes import Cons, walk
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Term
 
 
 @dataclass(frozen=True, eq=False, repr=False)

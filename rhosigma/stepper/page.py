@@ -7,9 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
 from rhosigma.stepper.film import Film, film, offsets, packed, parting

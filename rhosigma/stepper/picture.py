@@ -5,12 +5,12 @@ from itertools import compress, count, islice
 from operator import is_not, itemgetter
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.heap import locations, reachable
-from judgments.language import Language
-from judgments.store import Store, cells, extent
-from judgments.terms import Term
-from judgments.values import Loc
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.heap import locations, reachable
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Loc
 from rhosigma.stepper.moments import Moment, Waiting
 from rhosigma.stepper.values import Describer, Rows, Slot, address, clipped, is_top_level
 

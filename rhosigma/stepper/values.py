@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, TypeAlias
 
-from judgments.environment import Env, bindings
-from judgments.language import Language
-from judgments.nodes import Node, Seq, fields, parts, walk
-from judgments.store import extent
-from judgments.terms import Term
-from judgments.values import Block, Loc
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, fields, parts, walk
+from rhosigma.judgments.store import extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Block, Loc
 from rhosigma.typeset.excerpts import constant_excerpt
 
 Slot: TypeAlias = dict[str, Any]

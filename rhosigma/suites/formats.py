@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from judgments.language import Language
 from rhosigma.errors import InputError, suggestion
-from semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.judgments.language import Language
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 
 if TYPE_CHECKING:
-    from properties.coverage.cover import Catcher
+    from rhosigma.properties.coverage.cover import Catcher
 
 _RACKET_NAME = r"(?![-+]?\.?\d|#|\.$)[^\s()\[\]{}\",'`;|\\]+"
 _NAMES = {

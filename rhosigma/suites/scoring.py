@@ -4,15 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from judgments.language import Language
-from judgments.outcome import Outcome
-from properties.coverage.catching import Check, caught_by
-from properties.mutants.hunting import Finding, hunt_mutants, wrong_variants
-from properties.parallel import Progress
 from rhosigma import loading
 from rhosigma.cases.reading import read_cases
 from rhosigma.cases.testing import CaseResult, run_case
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
+from rhosigma.properties.coverage.catching import Check, caught_by
+from rhosigma.properties.mutants.hunting import Finding, hunt_mutants, wrong_variants
+from rhosigma.properties.parallel import Progress
 from rhosigma.texts import FilePath
 
 

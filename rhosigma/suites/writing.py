@@ -3,12 +3,12 @@
 import os
 from dataclasses import dataclass
 
-from judgments.language import Language
-from properties.coverage.catching import settled
-from properties.coverage.cover import Catcher, cover
-from properties.parallel import Progress
 from rhosigma import loading
+from rhosigma.judgments.language import Language
 from rhosigma.loading import LanguageSpec
+from rhosigma.properties.coverage.catching import settled
+from rhosigma.properties.coverage.cover import Catcher, cover
+from rhosigma.properties.parallel import Progress
 from rhosigma.suites.formats import Target
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path
 from rhosigma.typeset.facts import kind_test
 
 _LABEL = 13

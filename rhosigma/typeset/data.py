@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import Any
 
-from judgments.derivation import Step
-from judgments.store import extent
-from judgments.values import Loc
+from rhosigma.judgments.derivation import Step
+from rhosigma.judgments.store import extent
+from rhosigma.judgments.values import Loc
 from rhosigma.typeset.names import Names
 from rhosigma.typeset.notation import Math, unquoted
 from rhosigma.typeset.runs import Run, moments

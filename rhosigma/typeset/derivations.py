@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import Any
 
-from judgments.language import Language
-from judgments.outcome import Outcome
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.loading import LanguageSpec
 from rhosigma.loading import language as load
 from rhosigma.reports import shortened

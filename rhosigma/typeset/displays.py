@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable
 
-from judgments.language import Language, Variant
-from judgments.rules import Rule
-from properties.equiv.report import Equivalence
-from properties.mutants.difference import Difference
-from properties.mutants.hunting import MutantReport
-from properties.orders.report import Orders
-from properties.verdicts import Result, Witness
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Rule
+from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.mutants.difference import Difference
+from rhosigma.properties.mutants.hunting import MutantReport
+from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.typeset import html, reports
 from rhosigma.typeset.blocks import Figure, Heading, Remark
 from rhosigma.typeset.inferences import Style, figure
 from rhosigma.typeset.rules import typeset_rules
-from semantics.catalogue import IDS, builtin
 
 
 def markup_of(thing: object) -> str | None:

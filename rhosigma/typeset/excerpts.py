@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import islice, takewhile
 from typing import Any
 
-from judgments.language import Language
-from judgments.nodes import Seq, fields, parts, seq
-from judgments.terms import Term, replaced
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq, fields, parts, seq
+from rhosigma.judgments.terms import Term, replaced
 
 ELLIPSIS = "…"
 _ROWS = 8

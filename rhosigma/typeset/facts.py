@@ -10,16 +10,16 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from judgments.environment import Env
-from judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type
-from judgments.rules import Rule, value_of, values_of
-from judgments.store import Store
-from judgments.syntax import Repeat, Template, holes
-from judgments.terms import Term, subject_types
-from judgments.tracing.paths import STORE_UPDATES, Assumed, Did, Expr
-from judgments.tracing.stand_ins import SAME, annotations
-from judgments.tracing.symbols import classes
-from judgments.values import Loc
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type
+from rhosigma.judgments.rules import Rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.syntax import Repeat, Template, holes
+from rhosigma.judgments.terms import Term, subject_types
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Did, Expr
+from rhosigma.judgments.tracing.stand_ins import SAME, annotations
+from rhosigma.judgments.tracing.symbols import classes
+from rhosigma.judgments.values import Loc
 
 _SORTS: dict[str, Any] = {
     **dict.fromkeys(("store", "after", *STORE_UPDATES), Store),

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from judgments.derivation import Step
+from rhosigma.judgments.derivation import Step
 from rhosigma.typeset.blocks import Tree
 from rhosigma.typeset.names import Names
 from rhosigma.typeset.notation import Math, Notation, macro, word

@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from judgments.environment import Env, bindings
-from judgments.language import Language
-from judgments.nodes import Node, Seq, fields, item_type
-from judgments.syntax import Hole, Repeat, Template, holes
-from judgments.terms import Label, Name, Term, subject_types
-from judgments.tracing.paths import Expr
-from judgments.tracing.symbols import classes
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, fields, item_type
+from rhosigma.judgments.syntax import Hole, Repeat, Template, holes
+from rhosigma.judgments.terms import Label, Name, Term, subject_types
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.symbols import classes
 from rhosigma.typeset.facts import Facts, class_word
 from rhosigma.typeset.metavariables import Metavariables, letter_for
 from rhosigma.typeset.notation import Math, Meta, call, code, filled, joined, macro, row, unquoted, word

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
-from judgments.nodes import Seq
-from judgments.store import Store, extent
-from judgments.values import Expressed, Loc
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.values import Expressed, Loc
 
 
 class Remembering(Store):

@@ -3,11 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from judgments.environment import Env
-from judgments.language import Language
-from judgments.rules import Judgment, Rule, value_of
-from judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Crashed, Did, Expr, Trace, Untraceable
-from judgments.tracing.tracer import trace
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Judgment, Rule, value_of
+from rhosigma.judgments.tracing.paths import (
+    STORE_UPDATES,
+    Assumed,
+    Concluded,
+    Crashed,
+    Did,
+    Expr,
+    Trace,
+    Untraceable,
+)
+from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.typeset.blocks import Figure, Inference
 from rhosigma.typeset.branches import Branch, branches, simplified
 from rhosigma.typeset.facts import Facts, equation, kind_test

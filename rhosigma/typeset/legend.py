@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from judgments.store import extent
-from judgments.values import Loc
+from rhosigma.judgments.store import extent
+from rhosigma.judgments.values import Loc
 from rhosigma.typeset.blocks import Legend
 from rhosigma.typeset.excerpts import ELLIPSIS
 from rhosigma.typeset.names import NamedEnv, NamedStore, Names, location

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from judgments.environment import Env
-from judgments.store import Store
-from judgments.terms import Label, Name, Term
-from judgments.tracing.symbols import classes
-from judgments.values import Loc
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.tracing.symbols import classes
+from rhosigma.judgments.values import Loc
 from rhosigma.typeset.facts import class_word
 from rhosigma.typeset.notation import Meta
 

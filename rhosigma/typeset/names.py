@@ -6,14 +6,14 @@ from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
-from judgments.derivation import Step
-from judgments.environment import Env, bindings
-from judgments.errors import LimitReached
-from judgments.language import Language
-from judgments.nodes import Node, Seq, field_types, item_type, parts
-from judgments.store import Store, extent
-from judgments.terms import Label, Name, Term
-from judgments.values import Loc
+from rhosigma.judgments.derivation import Step
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.values import Loc
 from rhosigma.typeset.excerpts import ELLIPSIS, constant_excerpt, term_excerpt
 from rhosigma.typeset.facts import class_word
 from rhosigma.typeset.history import since

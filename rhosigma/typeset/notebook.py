@@ -1,6 +1,6 @@
 """Importing this makes rules, languages and reports show themselves in Jupyter. It loads nothing until one does."""
 
-from judgments.display import renderers
+from rhosigma.judgments.display import renderers
 
 
 def _render(thing: object) -> str | None:

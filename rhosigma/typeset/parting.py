@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from judgments.derivation import Step
-from judgments.environment import Env, bindings
-from judgments.nodes import Node, parts, same
-from judgments.store import Store, extent
-from judgments.values import Loc
+from rhosigma.judgments.derivation import Step
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.nodes import Node, parts, same
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.values import Loc
 from rhosigma.typeset.history import since
 from rhosigma.typeset.runs import Run, moments
 

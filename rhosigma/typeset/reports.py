@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from judgments.numerals import show_number
-from judgments.outcome import Outcome
-from properties.equiv.report import Equivalence
-from properties.mutants.difference import Difference
-from properties.mutants.hunting import MutantReport
-from properties.orders.report import Orders
-from properties.verdicts import Result, Witness
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.mutants.difference import Difference
+from rhosigma.properties.mutants.hunting import MutantReport
+from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.verdicts import Result, Witness
 from rhosigma.reports import shortened, show_outcome
 from rhosigma.typeset.html import sentence
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from judgments.rules import Rule
 from rhosigma.errors import suggestion
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
 from rhosigma.loading import LanguageSpec, find_variant
 from rhosigma.loading import language as load
 from rhosigma.typeset.blocks import Beside, Block, Figure, Legend, Remark

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from judgments.derivation import Step, derive
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.outcome import Outcome
-from judgments.store import with_memory
+from rhosigma.judgments.derivation import Step, derive
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.store import with_memory
 from rhosigma.typeset.history import Remembering
 
 DERIVE_STEPS = 200_000

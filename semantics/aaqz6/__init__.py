@@ -2,22 +2,22 @@
 
 from dataclasses import replace
 
-from judgments.environment import Env
-from judgments.language import Language
-from judgments.nodes import Seq
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
-from judgments.store import Store, new_store
-from judgments.values import Expressed, Loc
-from judgments.wording import Wording
-from semantics.aaqz6.primops import NULL, PRIMOP_RULES, TOP_LEVEL, function
-from semantics.common.arrays import Array
-from semantics.common.forms import Assign, If, Var
-from semantics.common.functional import if_
-from semantics.common.functions import App, Closure, Lambda, LetAll, check_arity, lambda_, let_all
-from semantics.common.lists import no_operands, operands
-from semantics.common.literals import Num, Str, num, str_
-from semantics.syntax.sexp import SExpressionSyntax
-from semantics.syntax.strings import show_string
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
+from rhosigma.judgments.store import Store, new_store
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.judgments.wording import Wording
+from rhosigma.semantics.aaqz6.primops import NULL, PRIMOP_RULES, TOP_LEVEL, function
+from rhosigma.semantics.common.arrays import Array
+from rhosigma.semantics.common.forms import Assign, If, Var
+from rhosigma.semantics.common.functional import if_
+from rhosigma.semantics.common.functions import App, Closure, Lambda, LetAll, check_arity, lambda_, let_all
+from rhosigma.semantics.common.lists import no_operands, operands
+from rhosigma.semantics.common.literals import Num, Str, num, str_
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.semantics.syntax.strings import show_string
 
 bind = replace(let_all, name="bind")
 

@@ -1,15 +1,15 @@
 """AAQZ6's top level. A primitive is a value like any other, with its own rule for being applied."""
 
-from judgments.errors import ProgramError
-from judgments.kinds import Kind, integer, number, string
-from judgments.nodes import Seq, same
-from judgments.primitives import primitive
-from judgments.rules import Conclusion, apply, rule
-from judgments.store import Store
-from judgments.values import Expressed, Value
-from semantics.common.arrays import Array, array, cell
-from semantics.common.functions import Closure, check_arity
-from semantics.common.racket import minus, over, plus, times
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import Kind, integer, number, string
+from rhosigma.judgments.nodes import Seq, same
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import Conclusion, apply, rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Expressed, Value
+from rhosigma.semantics.common.arrays import Array, array, cell
+from rhosigma.semantics.common.functions import Closure, check_arity
+from rhosigma.semantics.common.racket import minus, over, plus, times
 
 Arguments = Seq[Expressed]
 

@@ -1,11 +1,11 @@
 """Arithmetic forms. Both operands run before either is checked."""
 
-from judgments.environment import Env
-from judgments.kinds import number
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from semantics.common.racket import minus, plus, times
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import number
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.common.racket import minus, plus, times
 
 
 class Add(Term):

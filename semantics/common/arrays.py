@@ -1,8 +1,8 @@
 """An array is a block of neighbouring cells."""
 
-from judgments.errors import ProgramError
-from judgments.kinds import Kind, integer
-from judgments.values import Block, Expressed, Loc
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import Kind, integer
+from rhosigma.judgments.values import Block, Expressed, Loc
 
 
 class Array(Block):

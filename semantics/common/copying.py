@@ -1,10 +1,10 @@
 """Copying named cells, such as the fields of a mutable record, one at a time."""
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.nodes import Cons, Empty
-from judgments.rules import Conclusion, Derivation, Judgment, rule
-from judgments.store import Store
-from judgments.terms import Label
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.nodes import Cons, Empty
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label
 
 copy_fields = Judgment("copy-fields")
 """A list of labels, and a table of their locations; it gives a table of new locations with the same contents."""

@@ -1,7 +1,7 @@
 """The forms that more than one course has. Each language gives them its own syntax."""
 
-from judgments.nodes import Seq
-from judgments.terms import Name, Term
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.terms import Name, Term
 
 
 class Const(Term):

@@ -1,11 +1,11 @@
 """Constants, `if`, variables that name values, and procedures of one parameter."""
 
-from judgments.environment import Env, Procedure
-from judgments.kinds import boolean, procedure
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of
-from judgments.store import Store
-from judgments.values import Expressed
-from semantics.common.forms import Call, Const, If, Let, Proc, Var
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.kinds import boolean, procedure
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Expressed
+from rhosigma.semantics.common.forms import Call, Const, If, Let, Proc, Var
 
 
 @rule

@@ -1,12 +1,12 @@
 """Functions of any number of parameters, and the `let` that is sugar for calling one."""
 
-from judgments.environment import Env
-from judgments.errors import ProgramError
-from judgments.nodes import Seq
-from judgments.rules import Conclusion, rule, value_of
-from judgments.store import Store
-from judgments.terms import Name, Term
-from judgments.values import Expressed, Value
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Conclusion, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.values import Expressed, Value
 
 
 class Closure(Value):

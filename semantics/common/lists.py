@@ -1,11 +1,11 @@
 """Any number of operands. Each list judgment takes one item at a time, so its proof covers every length."""
 
-from judgments.environment import Env
-from judgments.nodes import EMPTY, Cons, Empty
-from judgments.rules import Conclusion, Derivation, Judgment, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Term
-from semantics.common.forms import Begin
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.nodes import EMPTY, Cons, Empty
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.common.forms import Begin
 
 last_of = Judgment("last-of")
 """A list of one expression or more, in ρ; it gives the value of the last."""

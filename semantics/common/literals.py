@@ -1,10 +1,10 @@
 """The literals of the S-expression languages."""
 
-from judgments.environment import Env
-from judgments.rules import Conclusion, rule
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Number
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.rules import Conclusion, rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Number
 
 
 class Num(Term):

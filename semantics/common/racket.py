@@ -5,10 +5,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from judgments.errors import ProgramError
-from judgments.numerals import simplest
-from judgments.primitives import primitive
-from judgments.values import Number
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.numerals import simplest
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.values import Number
 
 
 @primitive(notation="{0} + {1}")

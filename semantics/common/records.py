@@ -1,13 +1,13 @@
 """Records that never change: a table from labels to values."""
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.errors import ProgramError
-from judgments.kinds import Kind
-from judgments.nodes import Seq
-from judgments.rules import Derivation, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Label, Term
-from judgments.values import Expressed, Value
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Derivation, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.values import Expressed, Value
 
 
 class Record(Value):

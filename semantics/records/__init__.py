@@ -2,24 +2,24 @@
 
 from dataclasses import replace
 
-from judgments.environment import Env
-from judgments.kinds import Kind, number, string
-from judgments.language import Language
-from judgments.nodes import Seq
-from judgments.primitives import primitive
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Label, Term
-from judgments.values import Expressed
-from semantics.common.arithmetic import Add, add
-from semantics.common.forms import If, Var
-from semantics.common.functional import if_, var
-from semantics.common.functions import App, Closure, Lambda, LetAll, check_arity, lambda_, let_all
-from semantics.common.lists import no_operands, operands
-from semantics.common.literals import Bool, Num, Str, bool_, num, str_
-from semantics.common.records import Get, NewRecord, Record, get, new_record, record
-from semantics.records.wording import WORDING
-from semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind, number, string
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.semantics.common.arithmetic import Add, add
+from rhosigma.semantics.common.forms import If, Var
+from rhosigma.semantics.common.functional import if_, var
+from rhosigma.semantics.common.functions import App, Closure, Lambda, LetAll, check_arity, lambda_, let_all
+from rhosigma.semantics.common.lists import no_operands, operands
+from rhosigma.semantics.common.literals import Bool, Num, Str, bool_, num, str_
+from rhosigma.semantics.common.records import Get, NewRecord, Record, get, new_record, record
+from rhosigma.semantics.records.wording import WORDING
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 
 function = Kind(Closure, error="not-a-function")
 

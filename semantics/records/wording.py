@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from judgments.environment import bindings
-from judgments.errors import ProgramError
-from judgments.wording import Wording
-from semantics.common.functions import Closure
-from semantics.common.records import Record
-from semantics.syntax.strings import show_string
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.wording import Wording
+from rhosigma.semantics.common.functions import Closure
+from rhosigma.semantics.common.records import Record
+from rhosigma.semantics.syntax.strings import show_string
 
 _OPERATORS = {"+": "op-plus", "++": "op-append", "num=": "op-num-eq", "str=": "op-str-eq"}
 _CONSTRUCTORS = {bool: "v-bool", str: "v-str", int: "v-num", Fraction: "v-num"}

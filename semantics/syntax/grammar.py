@@ -4,17 +4,17 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.limits import MAX_NESTING
-from judgments.nodes import seq
-from judgments.numerals import read_integer
-from judgments.source import Span
-from judgments.syntax import Hole, Repeat, Template, holes
-from judgments.terms import Label, Name, Term, is_term_type, located
-from semantics.syntax import lr
-from semantics.syntax import text as texts
-from semantics.syntax.strings import QUOTES, STRING, read_string
-from semantics.syntax.templates import BOOLEANS, WORD, Templates, hole_type, literal_tokens
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.limits import MAX_NESTING
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.numerals import read_integer
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.syntax import Hole, Repeat, Template, holes
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type, located
+from rhosigma.semantics.syntax import lr
+from rhosigma.semantics.syntax import text as texts
+from rhosigma.semantics.syntax.strings import QUOTES, STRING, read_string
+from rhosigma.semantics.syntax.templates import BOOLEANS, WORD, Templates, hole_type, literal_tokens
 
 Action = Callable[[list[Any]], Any]
 """Makes what a production stands for from what the symbols of its body stand for."""

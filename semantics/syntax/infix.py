@@ -7,12 +7,12 @@ import re
 from functools import cached_property
 from typing import Self
 
-from judgments.errors import DefinitionError
-from judgments.syntax import Hole, Repeat, Spellings, Syntax, Template
-from judgments.terms import Term
-from semantics.syntax.grammar import Grammar
-from semantics.syntax.templates import Templates, literal_tokens, print_term, read_spellings
-from semantics.syntax.text import read_pasted
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.syntax import Hole, Repeat, Spellings, Syntax, Template
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.syntax.grammar import Grammar
+from rhosigma.semantics.syntax.templates import Templates, literal_tokens, print_term, read_spellings
+from rhosigma.semantics.syntax.text import read_pasted
 
 _REPETITION = re.compile(r"\{([^{}]*)\}([*+])(?:\(([^\w\s()<]+)\))?")
 _GLUED = re.compile(r"(?<=[\w?-])(?=<\w+>)|(<\w+>)(?=[\w?!-]|<\w+>)")

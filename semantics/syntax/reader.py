@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from judgments.limits import MAX_NESTING
-from judgments.source import Span
-from semantics.syntax.strings import QUOTES, STRING
-from semantics.syntax.text import CLOSERS, never_closed, syntax_error, too_deep, wrongly_closed
+from rhosigma.judgments.limits import MAX_NESTING
+from rhosigma.judgments.source import Span
+from rhosigma.semantics.syntax.strings import QUOTES, STRING
+from rhosigma.semantics.syntax.text import CLOSERS, never_closed, syntax_error, too_deep, wrongly_closed
 
 _TOKEN = re.compile(
     r"(?:\s+|;[^\n]*)*+(?:(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<block>#\|)|(?P<skip>#;)"

@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator
 from copy import copy
 from typing import Any, NamedTuple, Self
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.nodes import field_types, item_type, seq
-from judgments.numerals import read_number
-from judgments.source import Span
-from judgments.syntax import Hole, Spellings, Syntax
-from judgments.terms import Label, Name, Term, is_term_type, located
-from semantics.syntax.reader import Datum, read_data, tokens
-from semantics.syntax.shapes import Group, Shape, as_template, keywords, read_shape
-from semantics.syntax.strings import read_string
-from semantics.syntax.templates import BOOLEANS, describe, listed, print_term, read_spellings
-from semantics.syntax.text import empty_program, quoted, read_pasted, syntax_error
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.nodes import field_types, item_type, seq
+from rhosigma.judgments.numerals import read_number
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.syntax import Hole, Spellings, Syntax
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type, located
+from rhosigma.semantics.syntax.reader import Datum, read_data, tokens
+from rhosigma.semantics.syntax.shapes import Group, Shape, as_template, keywords, read_shape
+from rhosigma.semantics.syntax.strings import read_string
+from rhosigma.semantics.syntax.templates import BOOLEANS, describe, listed, print_term, read_spellings
+from rhosigma.semantics.syntax.text import empty_program, quoted, read_pasted, syntax_error
 
 _NOT_IN_NAMES = frozenset("'`,|\\‘’")
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.syntax import Hole, Repeat, Template
-from semantics.syntax.reader import Datum, read_data
-from semantics.syntax.text import CLOSERS
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.syntax import Hole, Repeat, Template
+from rhosigma.semantics.syntax.reader import Datum, read_data
+from rhosigma.semantics.syntax.text import CLOSERS
 
 _ELLIPSES = {"...": 0, "...+": 1}
 

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from judgments.source import Span
-from semantics.syntax.text import quoted, syntax_error
+from rhosigma.judgments.source import Span
+from rhosigma.semantics.syntax.text import quoted, syntax_error
 
 QUOTES = '"“”„'
 STRING = r'(?s:"(?:[^"\\]+|\\.)*+"|[“”„](?:[^"“”\\]+|\\.)*+["“”])'

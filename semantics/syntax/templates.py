@@ -7,12 +7,12 @@ from fractions import Fraction
 from types import UnionType
 from typing import Any
 
-from judgments.errors import DefinitionError
-from judgments.nodes import field_types, fields, item_type
-from judgments.numerals import show_number
-from judgments.syntax import Hole, Repeat, Spellings, Template, holes
-from judgments.terms import Label, Name, Term, is_term_type
-from semantics.syntax.strings import QUOTES, show_string
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.nodes import field_types, fields, item_type
+from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.syntax import Hole, Repeat, Spellings, Template, holes
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type
+from rhosigma.semantics.syntax.strings import QUOTES, show_string
 
 Templates = Mapping[type[Term], tuple[Template, ...]]
 WORD = r"[^\W\d_][\w?-]*"

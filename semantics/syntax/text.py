@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.limits import MAX_NESTING, MAX_SOURCE_CHARACTERS
-from judgments.source import Span
-from judgments.terms import Term
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.limits import MAX_NESTING, MAX_SOURCE_CHARACTERS
+from rhosigma.judgments.source import Span
+from rhosigma.judgments.terms import Term
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"

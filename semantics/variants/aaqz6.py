@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.language import Language, Variant
-from judgments.nodes import EMPTY, Cons, Empty, Seq, seq
-from judgments.rules import Conclusion, Derivation, Judgment, Rule, apply, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Expressed
-from semantics import records
-from semantics.aaqz6 import apply_closure, primops
-from semantics.common.forms import Assign, Var
-from semantics.common.functions import App, Closure, LetAll, lambda_
-from semantics.common.lists import operands
-from semantics.variants import assignment, flat
-from semantics.variants.copies import Copier, copy_array, copy_of, fill_array
-from semantics.variants.making import instead_of
-from semantics.variants.scope import closure_copies_variables, dynamic_scope
-from semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import EMPTY, Cons, Empty, Seq, seq
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, apply, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.semantics import records
+from rhosigma.semantics.aaqz6 import apply_closure, primops
+from rhosigma.semantics.common.forms import Assign, Var
+from rhosigma.semantics.common.functions import App, Closure, LetAll, lambda_
+from rhosigma.semantics.common.lists import operands
+from rhosigma.semantics.variants import assignment, flat
+from rhosigma.semantics.variants.copies import Copier, copy_array, copy_of, fill_array
+from rhosigma.semantics.variants.making import instead_of
+from rhosigma.semantics.variants.scope import closure_copies_variables, dynamic_scope
+from rhosigma.semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
 
 locations_of = Judgment("locations-of")
 """A list of expressions, in ρ; it gives a location for each."""

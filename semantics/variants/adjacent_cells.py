@@ -2,13 +2,13 @@
 
 from typing import ClassVar
 
-from judgments.environment import Env
-from judgments.kinds import Kind
-from judgments.language import Variant
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.values import Block
-from semantics.mutable_pairs import Left, NewPair, Right, SetLeft, SetRight
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.language import Variant
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Block
+from rhosigma.semantics.mutable_pairs import Left, NewPair, Right, SetLeft, SetRight
 
 
 class Cells(Block):

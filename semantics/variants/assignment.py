@@ -1,12 +1,12 @@
 """Misconceptions about variables that can be assigned."""
 
-from judgments.environment import Env
-from judgments.language import Language, Variant
-from judgments.rules import Derivation, Rule, value_of
-from judgments.store import Store
-from judgments.values import Expressed
-from semantics.common.forms import Assign
-from semantics.variants.making import Premises, instead_of, misconception, true_rule
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Derivation, Rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Expressed
+from rhosigma.semantics.common.forms import Assign
+from rhosigma.semantics.variants.making import Premises, instead_of, misconception, true_rule
 
 
 def parameter_aliases_variable(*rules: Rule) -> Variant:

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from judgments.language import Language, Variant
-from semantics.bcfae import call, newbox, setbox
-from semantics.common.functional import apply_procedure, let
-from semantics.variants import flat
-from semantics.variants.copies import Copier, copy_reference
-from semantics.variants.scope import dynamic_scope
-from semantics.variants.timing import lazy_operands
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.semantics.bcfae import call, newbox, setbox
+from rhosigma.semantics.common.functional import apply_procedure, let
+from rhosigma.semantics.variants import flat
+from rhosigma.semantics.variants.copies import Copier, copy_reference
+from rhosigma.semantics.variants.scope import dynamic_scope
+from rhosigma.semantics.variants.timing import lazy_operands
 
 
 def variants(language: Language) -> list[Variant]:

@@ -3,14 +3,23 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.language import Variant
-from judgments.nodes import EMPTY, Cons, Empty, Node
-from judgments.rules import Conclusion, Derivation, Judgment, Prepare, Rule, RuleFunction, rule, values_of
-from judgments.store import Store
-from judgments.values import Expressed, Loc
-from semantics.common.arrays import Array
-from semantics.variants.making import Premises, misconception
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.language import Variant
+from rhosigma.judgments.nodes import EMPTY, Cons, Empty, Node
+from rhosigma.judgments.rules import (
+    Conclusion,
+    Derivation,
+    Judgment,
+    Prepare,
+    Rule,
+    RuleFunction,
+    rule,
+    values_of,
+)
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.semantics.common.arrays import Array
+from rhosigma.semantics.variants.making import Premises, misconception
 
 copy_of = Judgment("copy-of")
 """A structure, or a list of values; it gives the same, in new cells."""

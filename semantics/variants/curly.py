@@ -1,20 +1,20 @@
 """The variants of `curly` and `curly-mut`."""
 
-from judgments.environment import Env
-from judgments.language import Language, Variant
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from semantics import curly, curly_mut
-from semantics.common.copying import copy_fields
-from semantics.common.functional import apply_procedure, call, let
-from semantics.common.records import check_field, field
-from semantics.curly_mut import MutableRecord, SetBang, record
-from semantics.variants import flat
-from semantics.variants.copies import Copier, copy_of
-from semantics.variants.making import misconception
-from semantics.variants.scope import dynamic_scope
-from semantics.variants.timing import lazy_operands
-from semantics.variants.updates import functional_update_mutates, shared_records
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.semantics import curly, curly_mut
+from rhosigma.semantics.common.copying import copy_fields
+from rhosigma.semantics.common.functional import apply_procedure, call, let
+from rhosigma.semantics.common.records import check_field, field
+from rhosigma.semantics.curly_mut import MutableRecord, SetBang, record
+from rhosigma.semantics.variants import flat
+from rhosigma.semantics.variants.copies import Copier, copy_of
+from rhosigma.semantics.variants.making import misconception
+from rhosigma.semantics.variants.scope import dynamic_scope
+from rhosigma.semantics.variants.timing import lazy_operands
+from rhosigma.semantics.variants.updates import functional_update_mutates, shared_records
 
 
 @rule(name="set")

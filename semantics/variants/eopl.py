@@ -1,27 +1,27 @@
 """The variants of the EOPL family."""
 
-from judgments.environment import Env, Procedure
-from judgments.language import Language, Variant
-from judgments.nodes import Cons
-from judgments.rules import Conclusion, Derivation, apply, rule, value_of
-from judgments.store import Store
-from judgments.terms import Term
-from semantics import iref
-from semantics.arrays import ArraySet, NewArray
-from semantics.common import functional
-from semantics.common.forms import Assign, Call, Let, Proc, Var
-from semantics.common.lists import last_of, steps
-from semantics.eref import NewRef, SetRef
-from semantics.letrec import Letrec
-from semantics.mutable_pairs import NewPair, Pair, SetLeft, SetRight
-from semantics.parameter_passing import call_by_name, call_by_reference, var_by_name, var_by_need
-from semantics.variants import assignment, flat
-from semantics.variants.adjacent_cells import ADJACENT_CELLS
-from semantics.variants.copies import Copier, copy_array, copy_of, copy_reference, fill_array
-from semantics.variants.letrec_once import LETREC_ONCE
-from semantics.variants.making import misconception, true_rule
-from semantics.variants.scope import closure_copies_variables, dynamic_scope, snapshot
-from semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import Cons
+from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics import iref
+from rhosigma.semantics.arrays import ArraySet, NewArray
+from rhosigma.semantics.common import functional
+from rhosigma.semantics.common.forms import Assign, Call, Let, Proc, Var
+from rhosigma.semantics.common.lists import last_of, steps
+from rhosigma.semantics.eref import NewRef, SetRef
+from rhosigma.semantics.letrec import Letrec
+from rhosigma.semantics.mutable_pairs import NewPair, Pair, SetLeft, SetRight
+from rhosigma.semantics.parameter_passing import call_by_name, call_by_reference, var_by_name, var_by_need
+from rhosigma.semantics.variants import assignment, flat
+from rhosigma.semantics.variants.adjacent_cells import ADJACENT_CELLS
+from rhosigma.semantics.variants.copies import Copier, copy_array, copy_of, copy_reference, fill_array
+from rhosigma.semantics.variants.letrec_once import LETREC_ONCE
+from rhosigma.semantics.variants.making import misconception, true_rule
+from rhosigma.semantics.variants.scope import closure_copies_variables, dynamic_scope, snapshot
+from rhosigma.semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
 
 _STORED = {
     NewRef: ("operand",),

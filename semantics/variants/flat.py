@@ -6,16 +6,16 @@ That environment changes as the program runs, so it lives in the store: each bin
 from collections.abc import Callable
 from typing import Any
 
-from judgments.environment import EMPTY_ENV, Env
-from judgments.language import Language, Variant
-from judgments.nodes import Seq, seq
-from judgments.primitives import primitive
-from judgments.rules import Conclusion, Derivation, Judgment, Rule, as_generator, rule, value_of
-from judgments.store import Store, extent
-from judgments.terms import Name, Term
-from judgments.values import Loc, Value
-from semantics.common.forms import Assign, Var
-from semantics.variants.making import instead_of, misconception, true_rule
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, as_generator, rule, value_of
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.values import Loc, Value
+from rhosigma.semantics.common.forms import Assign, Var
+from rhosigma.semantics.variants.making import instead_of, misconception, true_rule
 
 
 class Globals(Value):

@@ -1,12 +1,12 @@
 """A `letrec` that gives each of its names one location, so that assigning to the name lasts."""
 
-from judgments.environment import Env, Procedure
-from judgments.language import Variant
-from judgments.nodes import EMPTY, Node, Seq
-from judgments.rules import Derivation, Judgment, rule, value_of
-from judgments.store import Store
-from judgments.terms import Name, Term
-from semantics.letrec import Letrec
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.language import Variant
+from rhosigma.judgments.nodes import EMPTY, Node, Seq
+from rhosigma.judgments.rules import Derivation, Judgment, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.semantics.letrec import Letrec
 
 
 class Definitions(Node):

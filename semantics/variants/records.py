@@ -1,15 +1,15 @@
 """The variants of `records`."""
 
-from judgments.environment import Env
-from judgments.language import Language, Variant
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from semantics.common.records import record
-from semantics.records import With, apply_closure, extend, function
-from semantics.variants import flat
-from semantics.variants.scope import dynamic_scope
-from semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
-from semantics.variants.updates import contents, shared_records
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.semantics.common.records import record
+from rhosigma.semantics.records import With, apply_closure, extend, function
+from rhosigma.semantics.variants import flat
+from rhosigma.semantics.variants.scope import dynamic_scope
+from rhosigma.semantics.variants.timing import IF_RUNS_BOTH_BRANCHES, lazy_operands
+from rhosigma.semantics.variants.updates import contents, shared_records
 
 
 @rule(name="with")

@@ -3,18 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from judgments.environment import Env, Procedure
-from judgments.language import Language, Variant
-from judgments.nodes import Seq, seq, walk
-from judgments.primitives import primitive
-from judgments.rules import Derivation, Rule, apply, value_of
-from judgments.store import Store
-from judgments.terms import Name, Term
-from judgments.values import Expressed
-from semantics.common.copying import copy_field, copy_fields, copy_no_fields
-from semantics.common.forms import Assign, Call, Var
-from semantics.common.functions import App, Closure
-from semantics.variants.making import Premises, instead_of, misconception, true_rule
+from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import Seq, seq, walk
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import Derivation, Rule, apply, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.semantics.common.copying import copy_field, copy_fields, copy_no_fields
+from rhosigma.semantics.common.forms import Assign, Call, Var
+from rhosigma.semantics.common.functions import App, Closure
+from rhosigma.semantics.variants.making import Premises, instead_of, misconception, true_rule
 
 
 def dynamic_scope(language: Language) -> Variant:

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from judgments.environment import Env
-from judgments.kinds import Kind, boolean, procedure
-from judgments.language import Language, Variant
-from judgments.nodes import EMPTY, Cons, Empty
-from judgments.rules import Conclusion, Derivation, Judgment, Rule, apply, rule, value_of, values_of
-from judgments.store import Store
-from judgments.terms import Term
-from judgments.values import Expressed, Loc, Value
-from semantics.common.forms import Call, If, Var
-from semantics.common.functions import App, Closure
-from semantics.variants.making import instead_of, misconception, true_rule
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind, boolean, procedure
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.nodes import EMPTY, Cons, Empty
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, apply, rule, value_of, values_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed, Loc, Value
+from rhosigma.semantics.common.forms import Call, If, Var
+from rhosigma.semantics.common.functions import App, Closure
+from rhosigma.semantics.variants.making import instead_of, misconception, true_rule
 
 
 @rule

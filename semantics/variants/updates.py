@@ -5,14 +5,14 @@ For a change to be seen, the whole record has to move into a location.
 
 from typing import Any
 
-from judgments.environment import Env
-from judgments.kinds import Kind
-from judgments.language import Language, Variant
-from judgments.rules import Derivation, Rule, value_of
-from judgments.store import Store
-from judgments.values import Expressed, Loc, Value
-from semantics.common.records import Get, NewRecord, Record, check_field, field, new_record, record
-from semantics.variants.making import instead_of, misconception, true_rule
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Derivation, Rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.values import Expressed, Loc, Value
+from rhosigma.semantics.common.records import Get, NewRecord, Record, check_field, field, new_record, record
+from rhosigma.semantics.variants.making import instead_of, misconception, true_rule
 
 
 class SharedRecord(Value):

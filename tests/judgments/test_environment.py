@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from judgments.environment import EMPTY_ENV, Env, bindings
-from judgments.nodes import same
-from judgments.outcome import run
-from semantics.catalogue import builtin
+from rhosigma.judgments.environment import EMPTY_ENV, Env, bindings
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.outcome import run
+from rhosigma.semantics.catalogue import builtin
 
 
 def value(program):

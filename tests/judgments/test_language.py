@@ -1,16 +1,16 @@
 import pytest
 
-from judgments.derivation import derive
-from judgments.environment import Env
-from judgments.errors import DefinitionError, RuleBug
-from judgments.heap import reachable
-from judgments.limits import Limits
-from judgments.outcome import run
-from judgments.rules import rule, value_of
-from judgments.terms import Term
-from semantics.catalogue import builtin
-from semantics.common.forms import If
-from semantics.letrec import Diff, IsZero
+from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import DefinitionError, RuleBug
+from rhosigma.judgments.heap import reachable
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.terms import Term
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.forms import If
+from rhosigma.semantics.letrec import Diff, IsZero
 
 EREF = builtin("eref")
 LOOP = "letrec f(a) = (f a) in (f 0)"

@@ -1,12 +1,12 @@
 import pytest
 
-from judgments.errors import DefinitionError
-from judgments.nodes import EMPTY, same, seq
-from judgments.terms import Term, operands, replaced, size
-from judgments.values import Value
-from semantics.catalogue import builtin
-from semantics.common.forms import Const
-from semantics.letrec import Diff, Letrec
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.nodes import EMPTY, same, seq
+from rhosigma.judgments.terms import Term, operands, replaced, size
+from rhosigma.judgments.values import Value
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.forms import Const
+from rhosigma.semantics.letrec import Diff, Letrec
 
 
 class Holder(Value):

@@ -9,16 +9,16 @@ from fractions import Fraction
 import pytest
 
 import rhosigma
-from judgments.environment import Procedure
-from judgments.errors import ProgramError
-from judgments.kinds import integer
-from judgments.nodes import same
-from judgments.primitives import primitive
-from judgments.rules import rule, value_of
-from judgments.tracing.paths import Concluded, Crashed, Failed, Impure, Untraceable
-from judgments.tracing.tracer import trace
-from judgments.values import Loc, Value
-from semantics.letrec import IsZero
+from rhosigma.judgments.environment import Procedure
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.tracing.paths import Concluded, Crashed, Failed, Impure, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc, Value
+from rhosigma.semantics.letrec import IsZero
 
 CALLS = []
 COUNT = 0

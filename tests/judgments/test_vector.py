@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from judgments.vector import EMPTY_VECTOR
+from rhosigma.judgments.vector import EMPTY_VECTOR
 
 
 @pytest.mark.parametrize("size", [0, 1, 31, 32, 33, 64, 65, 1024, 1056, 1057, 32_800, 32_801, 40_000])

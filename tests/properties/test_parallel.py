@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from properties.parallel import run_jobs
+from rhosigma.properties.parallel import run_jobs
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -9,12 +9,6 @@ from decimal import Decimal
 
 import pytest
 
-from judgments.tracing.paths import Impure, Untraceable
-from judgments.tracing.tracer import trace
-from properties.claims.rule_proofs import prove_order, prove_threading
-from properties.mutants.sameness import prove_same
-from properties.theorems.catalogue.boxes import _prove_threaded
-from properties.theorems.proving.equations import prove_sides
 from rhosigma import (
     EMPTY_ENV,
     Env,
@@ -42,9 +36,15 @@ from rhosigma import (
     value_of,
     values_of,
 )
+from rhosigma.judgments.tracing.paths import Impure, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.aaqz6 import App, Var, aaqz6, function
 from rhosigma.languages.arrays import array, arrays
 from rhosigma.languages.eref import Const, Diff, IsZero, Let, NewRef, eref
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.theorems.catalogue.boxes import _prove_threaded
+from rhosigma.properties.theorems.proving.equations import prove_sides
 
 RARE = 38888
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rhosigma.cli import main
-from semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS
 
 COMMANDS = main.list_commands(None)
 MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")

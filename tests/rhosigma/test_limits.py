@@ -5,9 +5,9 @@ import json
 import pytest
 
 from benchmarks.programs import RUNAWAYS, array, digits, nesting, recursion, sequence
-from judgments import limits, meter
-from judgments.outcome import run as run_within
 from rhosigma import language, run
+from rhosigma.judgments import limits, meter
+from rhosigma.judgments.outcome import run as run_within
 
 
 def each(make, n):

@@ -3,7 +3,7 @@ from prompt_toolkit.application import create_app_session
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
-from judgments.limits import Limits
+from rhosigma.judgments.limits import Limits
 from rhosigma.repl import Repl
 
 CTRL_C, CTRL_D = "\x03", "\x04"

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from judgments.errors import DefinitionError
+from rhosigma.judgments.errors import DefinitionError
 from rhosigma.theorems import assert_theorem, old_record_unused
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from judgments.outcome import run
-from judgments.store import cells
-from semantics.catalogue import builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.store import cells
+from rhosigma.semantics.catalogue import builtin
 
 PASSING = "call-by-reference call-by-name call-by-need"
 PAIRS = f"mutable-pairs arrays {PASSING}"

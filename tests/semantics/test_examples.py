@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from judgments.outcome import run
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.semantics.catalogue import IDS, builtin
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from judgments.limits import Limits
-from judgments.outcome import run
-from judgments.store import cells
-from semantics.catalogue import builtin
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.store import cells
+from rhosigma.semantics.catalogue import builtin
 
 TABLE = {
     "bcfae curly curly-mut records aaqz6": [

@@ -2,12 +2,12 @@
 
 import pytest
 
-from judgments.outcome import run
-from judgments.rules import rule, value_of
-from judgments.terms import Term
-from judgments.tracing.paths import Crashed
-from judgments.tracing.tracer import trace
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Crashed
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.semantics.catalogue import IDS, builtin
 
 PASSING = "call-by-reference call-by-name call-by-need"
 PAIRS = f"mutable-pairs arrays {PASSING}"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from judgments.errors import DefinitionError
-from judgments.language import Language
-from properties.theorems.catalogue import (
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.language import Language
+from rhosigma.properties.theorems.catalogue import (
     assignment,
     boxes,
     order,
@@ -17,8 +17,8 @@ from properties.theorems.catalogue import (
     translations,
     update,
 )
-from properties.theorems.theorem import Theorem, Waiver
-from semantics.catalogue import builtin
+from rhosigma.properties.theorems.theorem import Theorem, Waiver
+from rhosigma.semantics.catalogue import builtin
 
 _BY_VALUE = (sugar.IREF_LET, *assignment.EOPL_ASSIGNMENT)
 _STATED: dict[str, Sequence[Theorem]] = {

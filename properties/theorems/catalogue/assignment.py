@@ -1,6 +1,6 @@
 """Assignment to a variable, and writes to a reference, a box, half of a pair and an element of an array."""
 
-from properties.theorems.equation import Equation, defined, distinct
+from rhosigma.properties.theorems.equation import Equation, defined, distinct
 
 
 def _assignment(let: str, assign: str, then: str, closure: str, call: str) -> tuple[Equation, ...]:

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from judgments.errors import ProgramError
-from judgments.language import Language
-from judgments.store import Store, extent
-from judgments.tracing.paths import Path, Untraceable
-from judgments.tracing.tracer import trace
-from judgments.values import Expressed, Loc
-from properties.addresses import computes_address, prints_address
-from properties.mutants.sameness import prove_same
-from properties.proof.solver import Proof
-from properties.readings.threaded import threaded
-from properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
-from properties.theorems.whole_programs import SameOutcomes, Step
-from semantics.eref import NewRef, SetRef
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.tracing.paths import Path, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.properties.addresses import computes_address, prints_address
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
+from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step
+from rhosigma.semantics.eref import NewRef, SetRef
 
 
 @dataclass(eq=False)

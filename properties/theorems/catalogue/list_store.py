@@ -7,23 +7,23 @@ from typing import Any
 
 import z3
 
-from judgments.errors import ProgramError
-from judgments.evaluation import evaluate
-from judgments.kinds import integer
-from judgments.language import Language
-from judgments.limits import Limits
-from judgments.nodes import Node
-from judgments.rules import Conclusion, Derivation, Judgment, Rule, rule
-from judgments.store import Store, extent, new_store
-from judgments.tracing.paths import Expr
-from judgments.tracing.tracer import trace
-from judgments.values import Expressed, Loc
-from properties.proof.encoding import Encoder
-from properties.proof.formulas import ending, settle
-from properties.proof.invariants import NoDangling, established
-from properties.proof.solver import Formula, Proof, prove
-from properties.theorems.proving.lemmas import premises
-from semantics.syntax.sexp import SExpressionSyntax
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, rule
+from rhosigma.judgments.store import Store, extent, new_store
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.invariants import NoDangling, established
+from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.theorems.proving.lemmas import premises
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 
 store_lookup = Judgment("store-lookup")
 max_address = Judgment("max-address")

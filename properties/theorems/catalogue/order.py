@@ -6,26 +6,26 @@ from itertools import permutations
 
 import z3
 
-from judgments.errors import RuleBug
-from judgments.language import Language
-from judgments.rules import Rule
-from judgments.terms import Term, size
-from judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
-from judgments.tracing.tracer import trace
-from properties.orders.search import orders
-from properties.proof.encoding import Encoder
-from properties.proof.formulas import ending, settle
-from properties.proof.invariants import StoreUnchanged, assume, induction
-from properties.proof.solver import Proof, prove
-from properties.readings.operand_use import in_order
-from properties.search.comparison import Grade
-from properties.search.lab import LIMITS
-from properties.search.strategies import programs
-from properties.theorems.replaying import refuted
-from properties.theorems.theorem import Finding, Theorem
-from properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
-from properties.theorems.whole_programs import SameOutcomes
-from semantics.common.forms import Assign
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.orders.search import orders
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
+from rhosigma.properties.proof.solver import Proof, prove
+from rhosigma.properties.readings.operand_use import in_order
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.strategies import programs
+from rhosigma.properties.theorems.replaying import refuted
+from rhosigma.properties.theorems.theorem import Finding, Theorem
+from rhosigma.properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
+from rhosigma.properties.theorems.whole_programs import SameOutcomes
+from rhosigma.semantics.common.forms import Assign
 
 
 def reorderings(language: Language, rule: Rule) -> list[Rule]:

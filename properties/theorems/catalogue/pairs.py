@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import z3
 
-from judgments.environment import Env
-from judgments.language import Language
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.tracing.paths import Assumed, Concluded, Did, Expr, Path, Trace
-from judgments.tracing.tracer import trace
-from judgments.values import Loc
-from properties.proof.formulas import ending, settle
-from properties.proof.solver import Formula, Proof, prove
-from properties.theorems.proving.layouts import holds_where_made, primitive_sees
-from properties.theorems.proving.tables import Claim, TableEncoder
-from properties.theorems.whole_programs import SameOutcomes, Step
-from semantics import mutable_pairs
-from semantics.mutable_pairs import NewPair, Pair
-from semantics.variants import adjacent_cells
-from semantics.variants.adjacent_cells import ADJACENT_CELLS, Cells
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Did, Expr, Path, Trace
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.theorems.proving.layouts import holds_where_made, primitive_sees
+from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
+from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step
+from rhosigma.semantics import mutable_pairs
+from rhosigma.semantics.mutable_pairs import NewPair, Pair
+from rhosigma.semantics.variants import adjacent_cells
+from rhosigma.semantics.variants.adjacent_cells import ADJACENT_CELLS, Cells
 
 
 @rule(name="newpair")

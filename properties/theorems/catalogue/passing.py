@@ -1,9 +1,9 @@
 """Passing parameters by value, by reference, by name and by need: no two are the same."""
 
-from properties.search.comparison import Grade
-from properties.theorems.whole_programs import SameOutcomes
-from semantics.catalogue import builtin
-from semantics.common.forms import Assign, Call
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.theorems.whole_programs import SameOutcomes
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.forms import Assign, Call
 
 _WAYS = {"value": "mutable-pairs", **{way: f"call-by-{way}" for way in ("reference", "name", "need")}}
 

@@ -1,6 +1,6 @@
 """Forms that are short for others, and the laws of `extend`."""
 
-from properties.theorems.equation import Equation, defined, distinct
+from rhosigma.properties.theorems.equation import Equation, defined, distinct
 
 
 def let_is_a_call(let: str, call: str, *, inherited: bool = True) -> Equation:

@@ -8,19 +8,19 @@ from hypothesis import seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
-from judgments.language import Language
-from judgments.nodes import seq
-from judgments.outcome import Outcome
-from judgments.terms import Label, Name, Term, size
-from properties.search.lab import Lab
-from properties.search.strategies import quiet_settings
-from properties.theorems.replaying import refuted
-from properties.theorems.theorem import Finding, Theorem, keeps_order
-from semantics.common.forms import Let, Var
-from semantics.common.literals import Num
-from semantics.common.records import Get, NewRecord
-from semantics.curly import Set
-from semantics.curly_mut import SetBang
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Label, Name, Term, size
+from rhosigma.properties.search.lab import Lab
+from rhosigma.properties.search.strategies import quiet_settings
+from rhosigma.properties.theorems.replaying import refuted
+from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
+from rhosigma.semantics.common.forms import Let, Var
+from rhosigma.semantics.common.literals import Num
+from rhosigma.semantics.common.records import Get, NewRecord
+from rhosigma.semantics.curly import Set
+from rhosigma.semantics.curly_mut import SetBang
 
 _KEYS = (Label("p"), Label("q"))
 _NAMES = [Name(letter) for letter in "abcdefgh"]

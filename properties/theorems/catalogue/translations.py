@@ -4,27 +4,27 @@ from dataclasses import replace
 
 import z3
 
-from judgments.environment import Procedure, bindings
-from judgments.kinds import number
-from judgments.language import Language
-from judgments.terms import Name, Term
-from judgments.tracing.paths import Expr
-from judgments.values import Loc
-from properties.proof.solver import Formula
-from properties.search.comparison import Grade
-from properties.search.edits import atoms, contents, put, rewrite
-from properties.theorems.proving.tables import TableEncoder
-from properties.theorems.sides import Sides
-from properties.theorems.translation import Row, Translation
-from properties.theorems.whole_programs import SameOutcomes, Step
-from semantics import eref
-from semantics.catalogue import builtin
-from semantics.common import functional
-from semantics.common.forms import Assign, Const, Let, Proc, Var
-from semantics.common.literals import Num
-from semantics.common.racket import minus, plus
-from semantics.letrec import Letrec
-from semantics.variants.letrec_once import LETREC_ONCE
+from rhosigma.judgments.environment import Procedure, bindings
+from rhosigma.judgments.kinds import number
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.search.comparison import Grade
+from rhosigma.properties.search.edits import atoms, contents, put, rewrite
+from rhosigma.properties.theorems.proving.tables import TableEncoder
+from rhosigma.properties.theorems.sides import Sides
+from rhosigma.properties.theorems.translation import Row, Translation
+from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step
+from rhosigma.semantics import eref
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common import functional
+from rhosigma.semantics.common.forms import Assign, Const, Let, Proc, Var
+from rhosigma.semantics.common.literals import Num
+from rhosigma.semantics.common.racket import minus, plus
+from rhosigma.semantics.letrec import Letrec
+from rhosigma.semantics.variants.letrec_once import LETREC_ONCE
 
 _EREF = builtin("eref")
 _OPERANDS = "its operands, and the body of any procedure that it calls, end as their translations do"

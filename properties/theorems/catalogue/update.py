@@ -2,23 +2,23 @@
 
 from contextlib import suppress
 
-from judgments.environment import Env
-from judgments.errors import LimitReached, RuleBug
-from judgments.language import Language
-from judgments.nodes import seq
-from judgments.rules import Derivation, rule, value_of
-from judgments.store import Store
-from judgments.terms import Name, Term
-from properties.search.edits import rewrite
-from properties.search.lab import LIMITS
-from properties.theorems.equation import Equation, defined, distinct
-from properties.theorems.old_record import updates_of_unused
-from properties.theorems.theorem import keeps_order
-from properties.theorems.whole_programs import SameOutcomes
-from semantics.common.copying import copy_fields
-from semantics.common.forms import Begin, Let, Var
-from semantics.curly import Set
-from semantics.curly_mut import MutableRecord, SetBang, record
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import LimitReached, RuleBug
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.properties.search.edits import rewrite
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.theorems.equation import Equation, defined, distinct
+from rhosigma.properties.theorems.old_record import updates_of_unused
+from rhosigma.properties.theorems.theorem import keeps_order
+from rhosigma.properties.theorems.whole_programs import SameOutcomes
+from rhosigma.semantics.common.copying import copy_fields
+from rhosigma.semantics.common.forms import Begin, Let, Var
+from rhosigma.semantics.curly import Set
+from rhosigma.semantics.curly_mut import MutableRecord, SetBang, record
 
 _HAS_F = defined("{get R F}")
 _IN_PLACE = "{begin {set! R F V} R}"

@@ -7,20 +7,20 @@ from itertools import combinations
 
 import z3
 
-from judgments.rules import value_of
-from judgments.terms import subterms
-from judgments.tracing.paths import Expr, Untraceable
-from judgments.values import Loc
-from properties.mutants.sameness import impurity
-from properties.proof.formulas import ending, settle
-from properties.proof.invariants import assume, established
-from properties.proof.solver import Formula, Proof, prove, solver_for
-from properties.search.shapes import repeats
-from properties.theorems.proving.layouts import assume_layouts
-from properties.theorems.proving.lemmas import assume_lemmas, premises
-from properties.theorems.proving.tables import TableEncoder
-from properties.theorems.schemas import is_list
-from properties.theorems.sides import Sides
+from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.terms import subterms
+from rhosigma.judgments.tracing.paths import Expr, Untraceable
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.mutants.sameness import impurity
+from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.invariants import assume, established
+from rhosigma.properties.proof.solver import Formula, Proof, prove, solver_for
+from rhosigma.properties.search.shapes import repeats
+from rhosigma.properties.theorems.proving.layouts import assume_layouts
+from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
+from rhosigma.properties.theorems.proving.tables import TableEncoder
+from rhosigma.properties.theorems.schemas import is_list
+from rhosigma.properties.theorems.sides import Sides
 
 Assuming = Callable[[TableEncoder], list[Formula]]
 

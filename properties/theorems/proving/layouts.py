@@ -12,26 +12,26 @@ from typing import Any
 
 import z3
 
-from judgments.environment import bindings
-from judgments.language import Language
-from judgments.nodes import Node, fields, walk
-from judgments.rules import Judgment
-from judgments.store import cells
-from judgments.tracing.bytecode import attributes_used, in_kernel, outside_values
-from judgments.tracing.paths import Expr, Path, Trace
-from judgments.tracing.tracer import trace
-from judgments.values import Loc
-from properties.proof.encoding import Memory
-from properties.proof.equivalence import prove_equal
-from properties.proof.formulas import stations
-from properties.proof.invariants import NoDangling, established
-from properties.proof.solver import Formula, prove
-from properties.proof.universe import family
-from properties.readings.threaded import threaded
-from properties.theorems.proving.lemmas import assume_lemmas, premises
-from properties.theorems.proving.tables import Claim, TableEncoder
-from semantics.common.arrays import Array
-from semantics.curly_mut import MutableRecord
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, fields, walk
+from rhosigma.judgments.rules import Judgment
+from rhosigma.judgments.store import cells
+from rhosigma.judgments.tracing.bytecode import attributes_used, in_kernel, outside_values
+from rhosigma.judgments.tracing.paths import Expr, Path, Trace
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.encoding import Memory
+from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.formulas import stations
+from rhosigma.properties.proof.invariants import NoDangling, established
+from rhosigma.properties.proof.solver import Formula, prove
+from rhosigma.properties.proof.universe import family
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
+from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
+from rhosigma.semantics.common.arrays import Array
+from rhosigma.semantics.curly_mut import MutableRecord
 
 Test = Callable[[Formula], Formula]
 

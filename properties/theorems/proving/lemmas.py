@@ -6,15 +6,15 @@ from functools import lru_cache
 
 import z3
 
-from judgments.language import Language
-from judgments.rules import Judgment, values_of
-from judgments.tracing.paths import Expr, Trace
-from judgments.tracing.tracer import trace
-from judgments.values import Loc
-from properties.proof.formulas import Ending, ending, settle
-from properties.proof.solver import Formula, prove
-from properties.theorems.proving.tables import Claim, TableEncoder
-from semantics.common.copying import copy_fields
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Judgment, values_of
+from rhosigma.judgments.tracing.paths import Expr, Trace
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.formulas import Ending, ending, settle
+from rhosigma.properties.proof.solver import Formula, prove
+from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
+from rhosigma.semantics.common.copying import copy_fields
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import z3
 
-from judgments.environment import Env, bindings
-from judgments.nodes import Cons, Empty
-from judgments.tracing.paths import Expr
-from properties.proof.encoding import Encoder, Memory
-from properties.proof.solver import Formula
-from properties.proof.universe import BOOL, INT, VALUE, uninterpreted
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.nodes import Cons, Empty
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.properties.proof.encoding import Encoder, Memory
+from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.proof.universe import BOOL, INT, VALUE, uninterpreted
 
 
 class Claim(NamedTuple):

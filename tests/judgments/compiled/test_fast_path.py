@@ -5,19 +5,19 @@ import tracemalloc
 
 import pytest
 
-from judgments import evaluation, meter
-from judgments.compiled import driver
-from judgments.environment import Env, bindings
-from judgments.errors import RuleBug
-from judgments.limits import Limits
-from judgments.nodes import Node, parts
-from judgments.outcome import run
-from judgments.store import cells
-from properties.mutants.catalogue import mutants_of
-from properties.search.generation import generate
 from rhosigma import Term, Value, apply, integer, rule, value_of
-from semantics.catalogue import IDS, builtin
-from semantics.letrec import Diff, IsZero
+from rhosigma.judgments import evaluation, meter
+from rhosigma.judgments.compiled import driver
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.store import cells
+from rhosigma.properties.mutants.catalogue import mutants_of
+from rhosigma.properties.search.generation import generate
+from rhosigma.semantics.catalogue import IDS, builtin
+from rhosigma.semantics.letrec import Diff, IsZero
 
 EREF = builtin("eref")
 FIB = """letrec fib(k) = if zero?(k) then 0 else if zero?(-(k, 1)) then 1

@@ -2,13 +2,13 @@
 
 import pytest
 
-from judgments.limits import Limits
-from judgments.outcome import Outcome, run
-from properties.audit.examination import Examination
-from properties.coverage.catching import settled
-from properties.mutants.catalogue import mutants_of
 from rhosigma.auditing.session import classics
-from semantics.catalogue import builtin
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.properties.audit.examination import Examination
+from rhosigma.properties.coverage.catching import settled
+from rhosigma.properties.mutants.catalogue import mutants_of
+from rhosigma.semantics.catalogue import builtin
 
 
 class Inside:

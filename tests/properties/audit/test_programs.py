@@ -6,16 +6,16 @@ from itertools import islice
 
 import pytest
 
-from judgments.errors import ProgramError
-from judgments.limits import Limits
-from judgments.nodes import Cons, parts, seq
-from judgments.outcome import run
-from judgments.rules import as_generator, is_premise, value_of
-from judgments.terms import replaced
-from properties.audit.observations import alike, question
-from properties.audit.programs import exploring
 from rhosigma.auditing.session import PROGRAMS_BY_FILE, classics
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Cons, parts, seq
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import as_generator, is_premise, value_of
+from rhosigma.judgments.terms import replaced
+from rhosigma.properties.audit.observations import alike, question
+from rhosigma.properties.audit.programs import exploring
+from rhosigma.semantics.catalogue import IDS, builtin
 
 
 def results(change):

@@ -1,7 +1,7 @@
 import pytest
 
-from properties.audit.spellings import is_readable, may_spell, meaning, respelt
-from semantics.catalogue import builtin
+from rhosigma.properties.audit.spellings import is_readable, may_spell, meaning, respelt
+from rhosigma.semantics.catalogue import builtin
 
 
 @pytest.mark.parametrize(

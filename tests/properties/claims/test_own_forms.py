@@ -3,12 +3,6 @@
 import pytest
 
 import rhosigma
-from judgments.tracing.paths import Impure
-from judgments.tracing.tracer import trace
-from properties.claims.rule_proofs import prove_order, prove_threading
-from properties.claims.rule_results import RuleCheck
-from properties.mutants.sameness import prove_same
-from properties.orders.survey import survey
 from rhosigma import (
     Cons,
     Equation,
@@ -30,7 +24,13 @@ from rhosigma import (
     value_of,
     values_of,
 )
+from rhosigma.judgments.tracing.paths import Impure
+from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.eref import Const, Diff, IsZero, Var, eref
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
+from rhosigma.properties.claims.rule_results import RuleCheck
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.orders.survey import survey
 
 
 class Sub(Term):

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from judgments.tracing import replay
-from properties.claims.program_results import program_results
 from rhosigma import check, integer, language, rule, value_of
+from rhosigma.judgments.tracing import replay
 from rhosigma.languages.eref import Diff, IsZero, Let, eref
-from semantics.catalogue import IDS
+from rhosigma.properties.claims.program_results import program_results
+from rhosigma.semantics.catalogue import IDS
 
 
 def refuted(mine):

@@ -4,9 +4,6 @@ import linecache
 
 import pytest
 
-from judgments.outcome import run
-from properties.claims.rule_proofs import prove_order, prove_threading
-from properties.claims.rule_results import RuleCheck
 from rhosigma import (
     Name,
     Procedure,
@@ -20,9 +17,12 @@ from rhosigma import (
     rule,
     value_of,
 )
+from rhosigma.judgments.outcome import run
 from rhosigma.languages.eref import Call, DeRef, Diff, If, IsZero, NewRef, Proc, SetRef, eref
 from rhosigma.languages.iref import location
-from semantics.catalogue import IDS
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
+from rhosigma.properties.claims.rule_results import RuleCheck
+from rhosigma.semantics.catalogue import IDS
 
 
 def verdicts(mine, name):

@@ -1,11 +1,11 @@
 import pytest
 
-from judgments.store import Store
-from properties.claims.store_results import store_results
-from properties.proof.store_laws import LAWS, prove_law
 from rhosigma import Block, Kind, Loc, integer, language, reference, rule, value_of
+from rhosigma.judgments.store import Store
 from rhosigma.languages.eref import DeRef, Let, NewRef, eref
-from semantics.catalogue import IDS
+from rhosigma.properties.claims.store_results import store_results
+from rhosigma.properties.proof.store_laws import LAWS, prove_law
+from rhosigma.semantics.catalogue import IDS
 
 
 @pytest.mark.parametrize("name", IDS)

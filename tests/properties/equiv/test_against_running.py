@@ -5,10 +5,10 @@ from itertools import product
 
 import pytest
 
-from judgments.limits import Limits
-from judgments.outcome import run
-from properties.equiv.search import equiv
-from semantics.catalogue import builtin
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
+from rhosigma.properties.equiv.search import equiv
+from rhosigma.semantics.catalogue import builtin
 
 GRID = list(product(range(-1, 4), repeat=2))
 

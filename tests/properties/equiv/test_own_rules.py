@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import pytest
 
-from properties.equiv.search import equiv
 from rhosigma import (
     Env,
     Kind,
@@ -22,7 +21,8 @@ from rhosigma import (
     seq,
     value_of,
 )
-from semantics.catalogue import builtin
+from rhosigma.properties.equiv.search import equiv
+from rhosigma.semantics.catalogue import builtin
 
 
 class Op(Term):

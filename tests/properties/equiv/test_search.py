@@ -1,8 +1,8 @@
 import pytest
 
-from judgments.outcome import run
-from properties.equiv.search import equiv
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.properties.equiv.search import equiv
+from rhosigma.semantics.catalogue import IDS, builtin
 
 DOUBLE = "letrec f(n) = if zero?(n) then 0 else -((f -(n, 1)), -2) in (f y)"
 STORES = "let a = newarray(n, 0) in begin arrayset(a, {}); arrayset(a, {}); {} end"

@@ -4,17 +4,17 @@ import sys
 
 import pytest
 
-from judgments.kinds import boolean, integer, procedure, reference
-from judgments.outcome import run
-from judgments.rules import apply, rule, value_of
-from judgments.tracing.tracer import trace
-from properties.mutants.catalogue import mutants_of
-from properties.proof.equivalence import prove_equal
+from rhosigma.judgments.kinds import boolean, integer, procedure, reference
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import apply, rule, value_of
+from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.loading import language
-from semantics.catalogue import IDS
-from semantics.common.forms import Call, If, Let
-from semantics.eref import DeRef, NewRef, SetRef
-from semantics.letrec import Diff
+from rhosigma.properties.mutants.catalogue import mutants_of
+from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.common.forms import Call, If, Let
+from rhosigma.semantics.eref import DeRef, NewRef, SetRef
+from rhosigma.semantics.letrec import Diff
 
 
 @rule

@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from judgments.environment import Env
-from judgments.errors import DefinitionError
-from judgments.kinds import integer
-from judgments.rules import rule, value_of
-from judgments.terms import Term
-from properties.mutants.difference import find_difference
-from properties.mutants.sameness import prove_same
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import language
-from semantics.letrec import Diff, IsZero
+from rhosigma.properties.mutants.difference import find_difference
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.semantics.letrec import Diff, IsZero
 
 EREF = language("eref")
 SEEN = []

@@ -3,12 +3,12 @@ from statistics import median
 
 import pytest
 
-from judgments.outcome import run
-from judgments.terms import size
-from properties.mutants.hunting import hunt_mutants, wrong_variants
-from properties.mutants.sameness import prove_same
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.terms import size
 from rhosigma.loading import language
-from semantics.catalogue import IDS
+from rhosigma.properties.mutants.hunting import hunt_mutants, wrong_variants
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.semantics.catalogue import IDS
 
 INVENTED = Path(__file__).parents[1] / "search" / "invented.py"
 

@@ -5,14 +5,14 @@ from itertools import islice, permutations
 
 import pytest
 
-from judgments.limits import Limits
-from judgments.nodes import Seq, seq
-from judgments.outcome import run
-from judgments.rules import as_generator, is_premise, value_of, values_of
-from judgments.terms import operands
-from properties.orders.search import orders
-from properties.search.generation import generate
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import as_generator, is_premise, value_of, values_of
+from rhosigma.judgments.terms import operands
+from rhosigma.properties.orders.search import orders
+from rhosigma.properties.search.generation import generate
+from rhosigma.semantics.catalogue import IDS, builtin
 
 INDEPENDENT = set(
     "Diff Call SetRef NewPair SetLeft SetRight NewArray ArrayRef ArraySet Add Sub Mul App NewRecord "

@@ -2,7 +2,6 @@
 
 import pytest
 
-from properties.orders.search import orders
 from rhosigma import (
     ProgramError,
     RuleBug,
@@ -14,7 +13,8 @@ from rhosigma import (
     rule,
     value_of,
 )
-from semantics.catalogue import builtin
+from rhosigma.properties.orders.search import orders
+from rhosigma.semantics.catalogue import builtin
 
 
 class Two(Term):

@@ -1,8 +1,8 @@
 import pytest
 
-from judgments.outcome import run
-from properties.orders.search import orders
-from semantics.catalogue import builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.properties.orders.search import orders
+from rhosigma.semantics.catalogue import builtin
 
 EREF, IREF, AAQZ6 = map(builtin, ["eref", "iref", "aaqz6"])
 COUNTER = "let r = newref(0) in let inc = proc (d) begin setref(r, -(deref(r), -1)); 0 end in "

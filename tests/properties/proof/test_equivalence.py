@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 import z3
 
-from properties.proof import solver
-from properties.proof.equivalence import prove_equal
 from rhosigma import ProgramError, integer, language, number, reference, rule, value_of
 from rhosigma.languages.eref import Diff, IsZero, eref
 from rhosigma.languages.iref import Var, location
+from rhosigma.properties.proof import solver
+from rhosigma.properties.proof.equivalence import prove_equal
 
 
 def computing(result, kind=integer):

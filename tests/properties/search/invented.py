@@ -1,17 +1,17 @@
 """Languages that the search was not written for. Tests load them by path, as a user's would be."""
 
-from judgments.environment import Env
-from judgments.errors import ProgramError
-from judgments.kinds import Kind, boolean, integer
-from judgments.language import Language
-from judgments.nodes import Seq
-from judgments.rules import rule, value_of
-from judgments.store import new_store
-from judgments.terms import Name, Term
-from judgments.values import Loc, Value
-from semantics.bcfae import BCFAE
-from semantics.iref import IREF, location
-from semantics.syntax.infix import InfixSyntax
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import Kind, boolean, integer
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.store import new_store
+from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.values import Loc, Value
+from rhosigma.semantics.bcfae import BCFAE
+from rhosigma.semantics.iref import IREF, location
+from rhosigma.semantics.syntax.infix import InfixSyntax
 
 
 class While(Term):

@@ -3,15 +3,15 @@ from pathlib import Path
 
 import pytest
 
-from judgments.outcome import run
-from judgments.terms import subterms
-from properties.search.edits import atoms
-from properties.search.generation import Generator, generate
-from properties.search.lab import LIMITS, NUMBER, Here, Lab, watching
-from properties.search.strategies import programs, try_property
-from properties.search.vocabulary import vocabulary
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.terms import subterms
 from rhosigma.loading import language
-from semantics.catalogue import IDS
+from rhosigma.properties.search.edits import atoms
+from rhosigma.properties.search.generation import Generator, generate
+from rhosigma.properties.search.lab import LIMITS, NUMBER, Here, Lab, watching
+from rhosigma.properties.search.strategies import programs, try_property
+from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.semantics.catalogue import IDS
 
 INVENTED = [f"{Path(__file__).with_name('invented.py')}:{name}" for name in ("LOOPS", "STACKS", "REGISTERS")]
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from judgments.errors import DefinitionError
-from properties.audit.programs import exploring
-from properties.claims.program_results import RULE_BUG, program_results
 from rhosigma import Name, Term, boolean, check, integer, mutants, rule, run, value_of
+from rhosigma.judgments.errors import DefinitionError
 from rhosigma.languages.iref import iref
+from rhosigma.properties.audit.programs import exploring
+from rhosigma.properties.claims.program_results import RULE_BUG, program_results
 
 
 class For(Term):

@@ -1,9 +1,9 @@
 import pytest
 
-from judgments.outcome import run
-from properties.search.lab import LIMITS
-from properties.search.shrinking import shrink
+from rhosigma.judgments.outcome import run
 from rhosigma.loading import language
+from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.shrinking import shrink
 
 
 @pytest.mark.parametrize(

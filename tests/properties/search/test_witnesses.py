@@ -1,13 +1,13 @@
 import pytest
 
-from judgments.environment import Procedure
-from judgments.kinds import integer
-from judgments.outcome import run
-from judgments.rules import rule, value_of
-from properties.readings.threaded import threaded
-from properties.search.witnesses import find_witness, replay
-from semantics.eref import EREF
-from semantics.letrec import Diff, Letrec
+from rhosigma.judgments.environment import Procedure
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.semantics.eref import EREF
+from rhosigma.semantics.letrec import Diff, Letrec
 
 
 def subtracting(compute, pick=lambda v1, σ0, σ1: σ1):

@@ -2,8 +2,8 @@ from functools import partial
 
 import pytest
 
-from properties.search import strategies, witnesses
-from properties.theorems import trials, whole_programs
+from rhosigma.properties.search import strategies, witnesses
+from rhosigma.properties.theorems import trials, whole_programs
 
 
 @pytest.fixture

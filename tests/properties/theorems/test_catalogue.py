@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from judgments.environment import EMPTY_ENV
-from judgments.kinds import boolean, integer, procedure, reference
-from judgments.outcome import run
-from judgments.rules import Rule, apply, value_of
-from judgments.values import Loc
-from properties.theorems.catalogue import theorem_named, theorems_for
-from properties.theorems.catalogue.pairs import early_newpair
-from semantics import curly_mut, mutable_pairs
-from semantics.aaqz6.primops import NULL, three
-from semantics.catalogue import IDS, builtin
-from semantics.common import arrays, functional, records
-from semantics.common.forms import If
-from semantics.common.literals import Bool
-from semantics.mutable_pairs import Pair
+from rhosigma.judgments.environment import EMPTY_ENV
+from rhosigma.judgments.kinds import boolean, integer, procedure, reference
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.rules import Rule, apply, value_of
+from rhosigma.judgments.values import Loc
+from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
+from rhosigma.properties.theorems.catalogue.pairs import early_newpair
+from rhosigma.semantics import curly_mut, mutable_pairs
+from rhosigma.semantics.aaqz6.primops import NULL, three
+from rhosigma.semantics.catalogue import IDS, builtin
+from rhosigma.semantics.common import arrays, functional, records
+from rhosigma.semantics.common.forms import If
+from rhosigma.semantics.common.literals import Bool
+from rhosigma.semantics.mutable_pairs import Pair
 
 TESTED = {
     "set-and-set!-agree-if-old-record-unused",

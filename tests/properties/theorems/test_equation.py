@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pytest
 
-from judgments.errors import DefinitionError
-from judgments.kinds import integer
-from judgments.outcome import run
-from judgments.primitives import primitive
-from judgments.rules import rule, value_of
-from judgments.terms import Term
-from properties.theorems.agreement import Agreement
-from properties.theorems.equation import Equation, defined, distinct
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.primitives import primitive
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.terms import Term
 from rhosigma.loading import language
-from semantics.catalogue import builtin
-from semantics.letrec import Diff
+from rhosigma.properties.theorems.agreement import Agreement
+from rhosigma.properties.theorems.equation import Equation, defined, distinct
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.letrec import Diff
 
 EREF, IREF, CURLY = builtin("eref"), builtin("iref"), builtin("curly")
 

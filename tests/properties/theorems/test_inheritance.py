@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from judgments.environment import EMPTY_ENV
-from judgments.errors import DefinitionError
-from judgments.kinds import reference
-from judgments.rules import rule, value_of
-from judgments.terms import Label, Term
-from properties.theorems.catalogue import theorem_named, theorems_for
-from properties.theorems.equation import Equation
-from properties.theorems.theorem import waive
-from semantics.catalogue import builtin
-from semantics.common.forms import Assign
-from semantics.common.records import field
-from semantics.curly_mut import MutableRecord, SetBang, record
-from semantics.eref import NewRef, SetRef, newref
-from semantics.iref import location
+from rhosigma.judgments.environment import EMPTY_ENV
+from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.kinds import reference
+from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.terms import Label, Term
+from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
+from rhosigma.properties.theorems.equation import Equation
+from rhosigma.properties.theorems.theorem import waive
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.forms import Assign
+from rhosigma.semantics.common.records import field
+from rhosigma.semantics.curly_mut import MutableRecord, SetBang, record
+from rhosigma.semantics.eref import NewRef, SetRef, newref
+from rhosigma.semantics.iref import location
 
 EREF, IREF, CURLY_MUT = builtin("eref"), builtin("iref"), builtin("curly-mut")
 MINE = Equation("mine", "It holds.", "-(N, 0)", "N")

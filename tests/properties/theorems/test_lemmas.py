@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import pytest
 
-from judgments.nodes import Cons
-from judgments.rules import value_of, values_of
-from properties.theorems.catalogue import list_store, theorem_named
-from properties.theorems.catalogue.list_store import (
+from rhosigma.judgments.nodes import Cons
+from rhosigma.judgments.rules import value_of, values_of
+from rhosigma.properties.theorems.catalogue import list_store, theorem_named
+from rhosigma.properties.theorems.catalogue.list_store import (
     LIST_FUNCTIONS,
     prove_list_is_map,
     store_lookup,
 )
-from properties.theorems.proving.equations import prove_sides
-from semantics.catalogue import builtin
-from semantics.common.copying import copy_fields
+from rhosigma.properties.theorems.proving.equations import prove_sides
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.copying import copy_fields
 
 
 def copy_shares_the_cell(labels, fields, σ0):

@@ -1,9 +1,9 @@
 import pytest
 
-from judgments.errors import LimitReached
-from judgments.limits import Limits
-from properties.theorems.old_record import old_record_unused
-from semantics.catalogue import builtin
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.limits import Limits
+from rhosigma.properties.theorems.old_record import old_record_unused
+from rhosigma.semantics.catalogue import builtin
 
 
 @pytest.mark.parametrize(

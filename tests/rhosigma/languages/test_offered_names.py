@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 
 import rhosigma
-from semantics.catalogue import IDS, builtin
+from rhosigma.semantics.catalogue import IDS, builtin
 
 
 def globals_used(function):

@@ -172,6 +172,6 @@ def test_program_text_is_escaped(build, kind):
 
 
 def test_a_stepper_has_the_time_of_a_plain_run(build, monkeypatch):
-    monkeypatch.setattr("judgments.limits.DEFAULT_SECONDS", 0)
+    monkeypatch.setattr("rhosigma.judgments.limits.DEFAULT_SECONDS", 0)
     built = build(page("stepper", "limit: steps", "---", "letrec f(n) = (f n) in (f 0)"))
     assert "after 0 s of processor time" in built

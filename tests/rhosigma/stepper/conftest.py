@@ -5,7 +5,7 @@ import pytest
 
 from rhosigma import Env, Store, integer, rule, value_of
 from rhosigma.loading import language
-from semantics.letrec import Diff
+from rhosigma.semantics.letrec import Diff
 
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync""".split()

@@ -2,13 +2,13 @@
 
 import pytest
 
-from judgments.limits import Limits
-from properties.search.generation import generate
 from rhosigma import Env, Loc, Seq, Store, Term, Value, rule, seq, value_of
+from rhosigma.judgments.limits import Limits
 from rhosigma.loading import language
+from rhosigma.properties.search.generation import generate
+from rhosigma.semantics.catalogue import IDS
 from rhosigma.stepper.film import MOST_STEPS, film, parting
 from rhosigma.stepper.picture import MOST_CELLS
-from semantics.catalogue import IDS
 
 
 def filmed(lang, program, limits=Limits()):

@@ -2,11 +2,11 @@
 
 import pytest
 
-from properties.search.generation import generate
 from rhosigma.loading import language
 from rhosigma.notes.site import build_notes
+from rhosigma.properties.search.generation import generate
+from rhosigma.semantics.catalogue import IDS
 from rhosigma.stepper.page import step_through
-from semantics.catalogue import IDS
 
 pytestmark = pytest.mark.system
 

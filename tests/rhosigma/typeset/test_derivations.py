@@ -3,13 +3,13 @@ import re
 
 import pytest
 
-from judgments.derivation import derive
-from judgments.store import cells
+from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.store import cells
 from rhosigma.loading import language as load
+from rhosigma.semantics.catalogue import builtin
 from rhosigma.typeset.derivations import typeset_derivation
 from rhosigma.typeset.names import Names
 from rhosigma.typeset.text import plain
-from semantics.catalogue import builtin
 
 WRITE = "let r = newref(1) in -(setref(r, 3), deref(r))"
 COUNT = "letrec f(n) = if zero?(n) then {} else -((f -(n, 1)), -1) in (f {})"

@@ -7,15 +7,15 @@ import pytest
 from click.testing import CliRunner
 
 import rhosigma
-from judgments.outcome import Outcome
-from properties.mutants.hunting import hunt_mutants
-from properties.verdicts import Result, Witness
 from rhosigma import Term, rule, typeset_derivation, typeset_rules
 from rhosigma.cli import main
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.languages.eref import eref
 from rhosigma.loading import find_variant
+from rhosigma.properties.mutants.hunting import hunt_mutants
+from rhosigma.properties.verdicts import Result, Witness
 from rhosigma.report import Report
-from semantics.catalogue import IDS, builtin
+from rhosigma.semantics.catalogue import IDS, builtin
 
 HOSTILE = r"</pre><script>x</script> \input{/nowhere} $&#^_~% é λ 日本 -- `'"
 PROGRAM = (

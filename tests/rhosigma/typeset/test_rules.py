@@ -1,12 +1,12 @@
 import pytest
 
-from properties.mutants.catalogue import mutants_of
 from rhosigma import DefinitionError, Seq, Term, boolean, integer, primitive, rule, value_of
 from rhosigma.languages.eref import Diff, eref
+from rhosigma.properties.mutants.catalogue import mutants_of
+from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.typeset.blocks import Beside, Figure
 from rhosigma.typeset.rules import typeset_rules
 from rhosigma.typeset.text import plain
-from semantics.catalogue import IDS, builtin
 
 
 def written(language, name, **options):

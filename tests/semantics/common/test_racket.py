@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from judgments.outcome import run
-from semantics.catalogue import builtin
+from rhosigma.judgments.outcome import run
+from rhosigma.semantics.catalogue import builtin
 
 AAQZ6 = builtin("aaqz6")
 HUGE = "1" + "0" * 400

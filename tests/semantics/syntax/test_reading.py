@@ -2,11 +2,11 @@
 
 import pytest
 
-from judgments.errors import ProgramError
-from judgments.limits import MAX_NESTING
-from judgments.outcome import run
-from judgments.terms import size
-from semantics.catalogue import builtin
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.limits import MAX_NESTING
+from rhosigma.judgments.outcome import run
+from rhosigma.judgments.terms import size
+from rhosigma.semantics.catalogue import builtin
 
 CLEAN = {
     "eref": "let first = -3 % three\nin -(first,\n  nowhere)",

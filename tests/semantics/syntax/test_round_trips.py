@@ -6,12 +6,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from judgments.errors import LimitReached, ProgramError
-from judgments.nodes import field_types, item_type, seq
-from judgments.numerals import simplest
-from judgments.syntax import Repeat, holes
-from judgments.terms import Label, Name, is_term_type, operands, subterms
-from semantics.catalogue import IDS, builtin
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.nodes import field_types, item_type, seq
+from rhosigma.judgments.numerals import simplest
+from rhosigma.judgments.syntax import Repeat, holes
+from rhosigma.judgments.terms import Label, Name, is_term_type, operands, subterms
+from rhosigma.semantics.catalogue import IDS, builtin
 
 QUICK = settings(
     max_examples=30, derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck

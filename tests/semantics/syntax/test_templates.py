@@ -4,12 +4,12 @@ import re
 
 import pytest
 
-from judgments.errors import DefinitionError, ProgramError
-from judgments.nodes import Seq, seq
-from judgments.terms import Label, Name, Term
-from semantics.catalogue import builtin
-from semantics.common.forms import Var
-from semantics.common.literals import Bool, Num, Str
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.common.forms import Var
+from rhosigma.semantics.common.literals import Bool, Num, Str
 
 A, B = Var("a"), Var("b")
 
