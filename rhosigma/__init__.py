@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 import rhosigma._checkout
-import rhosigma.typeset.notebook  # noqa: F401 (it tells Jupyter how to show things)
-from rhosigma.errors import InputError
+import rhosigma.display.notebook.hook  # noqa: F401 (it tells Jupyter how to show things)
+from rhosigma.api.run import run
+from rhosigma.input.errors import InputError
+from rhosigma.input.loading import language
 from rhosigma.judgments.environment import EMPTY_ENV, Env, Procedure
 from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
@@ -20,8 +22,6 @@ from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, apply, ru
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.values import Block, Loc, Value
-from rhosigma.loading import language
-from rhosigma.running import run
 
 # These are imported on first use, so that running a program starts quickly.
 _LAZY = {
@@ -30,41 +30,42 @@ _LAZY = {
     "defined": "rhosigma.properties.theorems.equation",
     "distinct": "rhosigma.properties.theorems.equation",
     "waive": "rhosigma.properties.theorems.theorem",
-    "audit": "rhosigma.auditing.session",
-    "run_cases": "rhosigma.cases.testing",
-    "check": "rhosigma.checking",
-    "diff": "rhosigma.comparing",
-    "mutants": "rhosigma.comparing",
-    "equiv": "rhosigma.exploring",
-    "orders": "rhosigma.exploring",
+    "audit": "rhosigma.api.audit",
+    "run_cases": "rhosigma.api.cases",
+    "check": "rhosigma.api.check",
+    "diff": "rhosigma.api.mutants",
+    "mutants": "rhosigma.api.mutants",
+    "equiv": "rhosigma.api.equiv",
+    "orders": "rhosigma.api.orders",
     "WrongResult": "rhosigma.notes.fences",
     "build_notes": "rhosigma.notes.site",
-    "step_through": "rhosigma.stepper.page",
-    "score": "rhosigma.suites.scoring",
-    "suite": "rhosigma.suites.writing",
-    "assert_theorem": "rhosigma.theorems",
-    "old_record_unused": "rhosigma.theorems",
-    "typeset_derivation": "rhosigma.typeset.derivations",
-    "typeset_rules": "rhosigma.typeset.rules",
+    "step_through": "rhosigma.display.stepper.page",
+    "score": "rhosigma.api.score",
+    "suite": "rhosigma.api.suite",
+    "assert_theorem": "rhosigma.api.theorems",
+    "old_record_unused": "rhosigma.api.theorems",
+    "typeset_derivation": "rhosigma.display.typeset.derivations.assembly",
+    "typeset_rules": "rhosigma.display.typeset.rules.assembly",
 }
 
 if TYPE_CHECKING:
-    from rhosigma.auditing.session import audit
-    from rhosigma.cases.testing import run_cases
-    from rhosigma.checking import check
-    from rhosigma.comparing import diff, mutants
-    from rhosigma.exploring import equiv, orders
+    from rhosigma.api.audit import audit
+    from rhosigma.api.cases import run_cases
+    from rhosigma.api.check import check
+    from rhosigma.api.equiv import equiv
+    from rhosigma.api.mutants import diff, mutants
+    from rhosigma.api.orders import orders
+    from rhosigma.api.score import score
+    from rhosigma.api.suite import suite
+    from rhosigma.api.theorems import assert_theorem, old_record_unused
+    from rhosigma.display.stepper.page import step_through
+    from rhosigma.display.typeset.derivations.assembly import typeset_derivation
+    from rhosigma.display.typeset.rules.assembly import typeset_rules
     from rhosigma.notes.fences import WrongResult
     from rhosigma.notes.site import build_notes
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
     from rhosigma.properties.theorems.theorem import waive
-    from rhosigma.stepper.page import step_through
-    from rhosigma.suites.scoring import score
-    from rhosigma.suites.writing import suite
-    from rhosigma.theorems import assert_theorem, old_record_unused
-    from rhosigma.typeset.derivations import typeset_derivation
-    from rhosigma.typeset.rules import typeset_rules
 else:
 
     def __getattr__(name: str) -> object:

@@ -7,16 +7,16 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rhosigma.cases.pasted import plain_value
-from rhosigma.errors import InputError
+from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.display.typeset.backends.html import sentence
+from rhosigma.input.errors import InputError
+from rhosigma.input.loading import find_variant, language, split_file_spec
+from rhosigma.input.pasted import plain_value
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, stopped
-from rhosigma.loading import find_variant, language, split_file_spec
 from rhosigma.notes.fences import Fence, Setting
-from rhosigma.reports import shortened
-from rhosigma.typeset.html import sentence
 
 TEMPLATES = Environment(
     loader=PackageLoader("rhosigma.notes", "assets"),

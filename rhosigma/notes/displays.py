@@ -4,14 +4,14 @@ from itertools import islice
 
 from markupsafe import Markup
 
-from rhosigma.contents import show_contents
-from rhosigma.final_state import run_to_final_state
+from rhosigma.display.stepper.page import stepper
+from rhosigma.display.terminal.contents import show_contents
+from rhosigma.display.terminal.final_state import run_to_final_state
+from rhosigma.display.typeset.derivations.assembly import typeset_derivation
+from rhosigma.display.typeset.derivations.runs import DeriveLimits
+from rhosigma.display.typeset.rules.assembly import typeset_rules
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.notes.block import Block, Shown, draw
-from rhosigma.stepper.page import stepper
-from rhosigma.typeset.derivations import typeset_derivation
-from rhosigma.typeset.rules import typeset_rules
-from rhosigma.typeset.runs import DeriveLimits
 
 _MOST_ROWS = 40
 

@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from rhosigma.errors import InputError, suggestion
+from rhosigma.input.errors import InputError, suggestion
 
 _SETTING = re.compile(r"\s*([A-Za-z][A-Za-z_-]*)\s*:(?!=)(.*)")
 _DIVIDER = re.compile(r"\s*-{3,}\s*")

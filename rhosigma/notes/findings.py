@@ -9,13 +9,13 @@ from typing import get_args
 
 from markupsafe import Markup
 
-from rhosigma.errors import suggestion
+from rhosigma.display.typeset.rules.assembly import typeset_rules
+from rhosigma.input.errors import suggestion
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import size
 from rhosigma.notes.block import Block, Shown, draw, stated, states, told
 from rhosigma.properties.verdicts import Result, Verdict, Witness
-from rhosigma.typeset.rules import typeset_rules
 
 _HOLDS = ("proved", "bounded", "tested")
 
@@ -121,8 +121,8 @@ def _check_verdict(block: Block, verdict: str, subject: str, detail: str) -> Non
 
 
 def show_orders(block: Block) -> Shown:
+    from rhosigma.display.notebook.results import orders_markup
     from rhosigma.properties.orders.search import orders
-    from rhosigma.typeset.reports import orders_markup
 
     program = block.program()
     found = orders(block.language, program)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rhosigma.errors import suggestion
+from rhosigma.input.errors import suggestion
 from rhosigma.notes import displays, exercises, findings
 from rhosigma.notes.block import CLAIMS, Block, Shown
 from rhosigma.notes.fences import Fence, check_shape

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from rhosigma.errors import InputError
+from rhosigma.input.errors import InputError
 
 MANIFEST = ".rhosigma-notes.json"
 

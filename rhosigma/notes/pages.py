@@ -12,8 +12,8 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from markupsafe import Markup
 
+from rhosigma.input.texts import read_text
 from rhosigma.notes.fences import Fence, Mistake, is_computed, read_fence, split_front_matter
-from rhosigma.texts import read_text
 
 # Raw HTML is off: in notes about programs, `<b>` is far more often text than markup.
 MARKDOWN = MarkdownIt("js-default")

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from rhosigma.errors import InputError
+from rhosigma.display.stepper import page as stepper
+from rhosigma.input.errors import InputError
+from rhosigma.input.texts import FilePath
 from rhosigma.judgments.errors import DefinitionError, LimitReached, RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.notes.block import TEMPLATES, Block, Shown, language_spec, load
@@ -16,8 +18,6 @@ from rhosigma.notes.kinds import kind_of
 from rhosigma.notes.output import publish
 from rhosigma.notes.pages import Page, read_page
 from rhosigma.properties.parallel import Progress, run_jobs
-from rhosigma.stepper import page as stepper
-from rhosigma.texts import FilePath
 
 COURSE = Path(__file__).parent / "course"
 INDEX = "index.html"

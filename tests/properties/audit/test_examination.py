@@ -2,7 +2,7 @@
 
 import pytest
 
-from rhosigma.auditing.session import classics
+from rhosigma.api.audit import classics
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.properties.audit.examination import Examination

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pytest
 
-from rhosigma.auditing.session import PROGRAMS_BY_FILE, classics
+from rhosigma.api.audit import PROGRAMS_BY_FILE, classics
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Cons, parts, seq

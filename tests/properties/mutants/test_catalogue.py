@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.kinds import boolean, integer, procedure, reference
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import apply, rule, value_of
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.loading import language
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.semantics.catalogue import IDS

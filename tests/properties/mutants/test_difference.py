@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.rules import rule, value_of
 from rhosigma.judgments.terms import Term
-from rhosigma.loading import language
 from rhosigma.properties.mutants.difference import find_difference
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.semantics.letrec import Diff, IsZero

@@ -3,9 +3,9 @@ from statistics import median
 
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import size
-from rhosigma.loading import language
 from rhosigma.properties.mutants.hunting import hunt_mutants, wrong_variants
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.semantics.catalogue import IDS

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import subterms
-from rhosigma.loading import language
 from rhosigma.properties.search.edits import atoms
 from rhosigma.properties.search.generation import Generator, generate
 from rhosigma.properties.search.lab import LIMITS, NUMBER, Here, Lab, watching

@@ -1,7 +1,7 @@
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
-from rhosigma.loading import language
 from rhosigma.properties.search.lab import LIMITS
 from rhosigma.properties.search.shrinking import shrink
 

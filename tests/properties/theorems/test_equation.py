@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
+from rhosigma.input.loading import language
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.primitives import primitive
 from rhosigma.judgments.rules import rule, value_of
 from rhosigma.judgments.terms import Term
-from rhosigma.loading import language
 from rhosigma.properties.theorems.agreement import Agreement
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
 from rhosigma.semantics.catalogue import builtin

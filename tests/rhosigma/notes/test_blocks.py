@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from rhosigma.errors import InputError
+from rhosigma.input.errors import InputError
 from rhosigma.notes.fences import WrongResult
 
 RACE = "let r = newref(1) in -(setref(r, 5), deref(r))"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rhosigma.errors import InputError
+from rhosigma.input.errors import InputError
 from rhosigma.notes.output import MANIFEST, publish
 
 

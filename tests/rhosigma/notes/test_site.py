@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from rhosigma.cli import main
-from rhosigma.errors import InputError
+from rhosigma.input.errors import InputError
 from rhosigma.notes.pages import read_page
 from rhosigma.notes.site import COURSE, build_notes
 

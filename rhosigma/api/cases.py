@@ -1,0 +1,61 @@
+"""Running case files."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rhosigma.display.terminal.console import paint
+from rhosigma.display.terminal.outcomes import shortened, show_outcome
+from rhosigma.input.case_files import Case, read_cases
+from rhosigma.input.loading import LanguageSpec
+from rhosigma.input.texts import FilePath
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome, run
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    case: Case
+    actual: Outcome
+
+    @property
+    def passed(self) -> bool:
+        return self.case.accepts(self.actual)
+
+    def to_json(self) -> dict[str, Any]:
+        case = self.case
+        return {
+            "name": case.name,
+            "place": case.place,
+            "language": case.language.name,
+            "program": case.program,
+            "expected": {case.expected.status: case.expected.text},
+            "actual": self.actual.to_json(),
+            "passed": self.passed,
+        }
+
+    def __str__(self) -> str:
+        case = self.case
+        verdict = paint("passed", "good") if self.passed else paint("FAILED", "bad")
+        return (
+            f"{verdict} {case.place}: {shortened(case.name)} ({case.language.name})\n"
+            f"  program:  {shortened(' '.join(case.program.split()), 400)}\n"
+            f"  expected: {show_outcome(case.expected)}\n"
+            f"  actual:   {show_outcome(self.actual)}"
+        )
+
+
+def run_case(case: Case, limits: Limits = Limits()) -> CaseResult:
+    outcome = run(case.language, case.program, limits)
+    return CaseResult(case, Outcome(outcome.status, outcome.text, outcome.message, outcome.span))  # σ can go
+
+
+def run_cases(
+    *paths: FilePath,
+    language: LanguageSpec | None = None,
+    variant: str | None = None,
+    fuel: int = Limits().steps,
+    memory: int | None = None,
+) -> list[CaseResult]:
+    """Run case files. `language` and `variant` take the place of a file's own, but not of a case's."""
+    cases = [case for path in paths for case in read_cases(path, language, variant)]
+    return [run_case(case, Limits(steps=fuel, memory=memory)) for case in cases]

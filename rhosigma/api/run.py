@@ -1,0 +1,25 @@
+"""Running one program, from Python."""
+
+from rhosigma.input import loading
+from rhosigma.input.loading import LanguageSpec
+from rhosigma.input.texts import tidy_program
+from rhosigma.judgments import outcome
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
+
+
+def run(
+    language: LanguageSpec,
+    program: str | Term,
+    *,
+    variant: str | None = None,
+    fuel: int = Limits().steps,
+    memory: int | None = None,
+) -> Outcome:
+    """The outcome of a program's text: a value, an error or a limit. Only a bug in a rule raises.
+
+    `fuel` bounds rule applications, and 0 lifts that bound. `memory` bounds the program's locations.
+    """
+    source = tidy_program(program)
+    return outcome.run(loading.language(language, variant), source, Limits(steps=fuel, memory=memory))

@@ -1,0 +1,80 @@
+"""What a case file catches and misses."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from rhosigma.api.cases import CaseResult, run_case
+from rhosigma.input import loading
+from rhosigma.input.case_files import read_cases
+from rhosigma.input.loading import LanguageSpec
+from rhosigma.input.texts import FilePath
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.coverage.catching import Check, caught_by
+from rhosigma.properties.mutants.hunting import Finding, hunt_mutants, wrong_variants
+from rhosigma.properties.parallel import Progress
+
+
+@dataclass(frozen=True)
+class Score:
+    """Mistakes by id; when the cases are in several languages, an id begins with its language and a colon.
+
+    No program catches the `equivalent` ones, and none was found for the `unknown`. A `wrong` case catches nothing.
+    """
+
+    cases: int
+    caught: tuple[str, ...]
+    missed: dict[str, Finding]
+    equivalent: tuple[str, ...]
+    unknown: tuple[str, ...]
+    wrong: tuple[CaseResult, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "caught": list(self.caught),
+            "missed": list(self.missed),
+            "wrong": [result.to_json() for result in self.wrong],
+            "witnesses": {name: found.to_json()["witness"] for name, found in self.missed.items()},
+            "equivalent": list(self.equivalent),
+            "unknown": list(self.unknown),
+            "cases": self.cases,
+        }
+
+
+def score(
+    *paths: FilePath,
+    language: LanguageSpec | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Score:
+    """The mutants and misconceptions that case files catch and miss, and those of their cases that are wrong.
+
+    `language` takes the place of a file's own, and leaves out the cases that name another.
+    """
+    chosen = None if language is None else loading.language(language)
+    cases = [case for path in paths for case in read_cases(path, chosen)]
+    results = [run_case(case) for case in cases if chosen in (None, case.language)]
+    checks: dict[Language, list[Check]] = defaultdict(list, {chosen: []} if chosen else {})
+    for result in results:
+        usable = result.passed and result.actual != Outcome("error", "syntax")
+        checks[result.case.language] += [(result.case.program, result.case.accepts)] if usable else []
+    # A few cases about a variant are no suite for it.
+    scored = [each for each in checks if "/" not in each.name] or list(checks)
+    caught: list[str] = []
+    rest: dict[str, Finding] = {}
+    for each in scored:
+        prefix = f"{each.name}:" if len(scored) > 1 else ""
+        mistakes = wrong_variants(each)
+        verdicts = list(zip(mistakes, caught_by(each, checks[each], mistakes, jobs, progress), strict=True))
+        caught += [prefix + mistake.name for mistake, is_caught in verdicts if is_caught]
+        free = [mistake for mistake, is_caught in verdicts if not is_caught]
+        rest |= {prefix + found.id: found for found in hunt_mutants(each, free, jobs=jobs, progress=progress)}
+    return Score(
+        len(results),
+        tuple(caught),
+        {name: found for name, found in rest.items() if found.status == "caught"},
+        tuple(name for name, found in rest.items() if found.status == "equivalent"),
+        tuple(name for name, found in rest.items() if found.status == "unknown"),
+        tuple(result for result in results if not result.passed),
+    )

@@ -1,1 +1,0 @@
-"""Talking to an outside interpreter, and reporting on it."""

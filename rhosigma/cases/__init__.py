@@ -1,1 +1,0 @@
-"""Case files: programs with the outcomes that they should have."""

@@ -1,0 +1,39 @@
+import sys
+
+import click
+
+from rhosigma.api.check import check
+from rhosigma.cli.options import jobs_option, json_option, variant_option
+from rhosigma.cli.progress import progress
+from rhosigma.display.terminal.console import FINDING, say, say_json
+
+
+@click.command()
+@click.argument("languages", nargs=-1, metavar="[LANG]...")
+@variant_option
+@click.option("--no-theorems", is_flag=True, help="Check only the rules and the store.")
+@json_option
+@jobs_option
+def command(
+    languages: tuple[str, ...], variant: str | None, no_theorems: bool, as_json: bool, jobs: int | None
+) -> None:
+    """Check every rule and theorem.
+
+    Z3 proves that each rule threads the store and runs its operands in order, and Hypothesis tests the same
+    on whole programs. A claim that fails comes with a small program that shows it. LANG is a language's id,
+    FILE.py or FILE.py:NAME; with none, all the built-in languages are checked.
+
+    \b
+    Examples:
+      rhosigma check eref iref
+      rhosigma check my_language.py
+    """
+    if variant and not languages:
+        raise click.UsageError("name the language that --variant belongs to")
+    with progress("Checking") as report:
+        results = check(*languages, variant=variant, theorems=not no_theorems, jobs=jobs, progress=report)
+    if as_json:
+        say_json(results.to_json())
+    else:
+        say(str(results))
+    sys.exit(0 if results.ok else FINDING)

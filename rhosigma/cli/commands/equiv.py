@@ -1,0 +1,61 @@
+"""rhosigma equiv"""
+
+import sys
+from typing import Any
+
+import click
+
+from rhosigma.api.orders import equiv
+from rhosigma.cli.commands.orders import bound_option, show_in_full
+from rhosigma.cli.options import json_option, lang_option, read_programs, text_option, variant_option
+from rhosigma.display.terminal.console import FINDING, Style, paint, say, say_json
+from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
+
+_STYLES: dict[str, Style] = {"proved": "good", "bounded": "warn", "refuted": "bad", "unknown": "warn"}
+
+
+@click.command()
+@click.argument("paths", nargs=-1, metavar="[A] [B]")
+@text_option
+@lang_option
+@variant_option
+@click.option(
+    "--bound",
+    type=click.IntRange(0),
+    default=BOUND,
+    metavar="N",
+    help=f"Cut a path after N branches on unknowns.  [default: {BOUND}]",
+)
+@bound_option("--fuel", FUEL, "Cut a path after N rule applications")
+@bound_option("--timeout", SECONDS, "Stop after N seconds")
+@click.option("--predefined", is_flag=True, help="Let names such as EOPL's i, v and x keep their values.")
+@json_option
+def command(
+    paths: list[str], texts: list[str], lang: str | None, variant: str | None, as_json: bool, **options: Any
+) -> None:
+    """Decide whether two programs agree on all inputs.
+
+    Free variables are unknown integers. The verdict is proved, bounded, refuted (with inputs, replayed) or unknown;
+    the last two exit 1. Structures are compared by what they hold, errors by kind, and functions by their code.
+
+    \b
+    Examples:
+      rhosigma equiv old.iref new.iref
+      rhosigma equiv --lang eref -e '-(x, x)' -e 0
+    """
+    programs = read_programs(paths, texts, lang, variant, count=2)
+    language = programs[0].language
+    found = equiv(language, *(program.parse(as_json) for program in programs), **options)
+    if as_json:
+        say_json(found.to_json())
+    else:
+        say(f"{paint(found.verdict, _STYLES[found.verdict])}: {shortened(found.detail, 2000)}")
+        labels = [program.origin or side for program, side in zip(programs, ("left", "right"), strict=True)]
+        for label, outcome in zip(labels, (found.left, found.right), strict=True):
+            if outcome:
+                say(f"  {label + ':':{max(map(len, labels)) + 1}} {show_in_full(language, outcome)}")
+        if found.difference:
+            say(f"  {shortened(found.difference, 2000)}")
+    if not found.ok:
+        sys.exit(FINDING)

@@ -1,0 +1,55 @@
+"""`rhosigma languages`"""
+
+from textwrap import fill
+from typing import Any
+
+import click
+
+from rhosigma.cli.options import json_option
+from rhosigma.display.terminal.console import paint, say, say_json, table
+from rhosigma.input.loading import language
+from rhosigma.judgments.language import Language
+from rhosigma.semantics.catalogue import IDS
+
+
+@click.command()
+@click.argument("specs", nargs=-1, metavar="[LANG]...")
+@json_option
+def command(specs: list[str], as_json: bool) -> None:
+    """List the languages and their variants; or say what each variant of LANG is.
+
+    \b
+    Examples:
+      rhosigma languages
+      rhosigma languages iref
+    """
+    found = [language(spec) for spec in specs or IDS]
+    if as_json:
+        say_json({"languages": [_to_json(each) for each in found]})
+    elif specs:
+        say("\n\n".join(map(_details, found)))
+    else:
+        rows = [(each.name, fill(each.summary, 34), _variant_names(each)) for each in found]
+        say(table(rows, ["language", "what it shows", "variants (* a misconception)"]))
+
+
+def _variant_names(each: Language) -> str:
+    names = [variant.name + "*" * variant.misconception for variant in each.variants]
+    return fill(" ".join(names), 56, break_on_hyphens=False)
+
+
+def _details(each: Language) -> str:
+    rules = fill("rules: " + ", ".join(rule.name for rule in each.rules), 100, break_on_hyphens=False)
+    rows = [
+        (v.name, "misconception" if v.misconception else "design", fill(v.summary, 56)) for v in each.variants
+    ]
+    title = paint(each.name, "bold") + (f": {each.summary}" if each.summary else "")
+    return (
+        f"{title}\n{rules}\n\n{table(rows, ['variant', 'kind', 'what changes']) if rows else 'no variants'}"
+    )
+
+
+def _to_json(each: Language) -> dict[str, Any]:
+    variants = [{"id": v.name, "summary": v.summary, "misconception": v.misconception} for v in each.variants]
+    rules = [rule.name for rule in each.rules]
+    return {"id": each.name, "summary": each.summary, "rules": rules, "variants": variants}

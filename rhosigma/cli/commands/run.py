@@ -1,0 +1,65 @@
+"""`rhosigma run`"""
+
+import sys
+from io import BufferedIOBase
+from typing import cast
+
+import click
+
+from rhosigma.cli.options import json_option, limit_options, program_arguments, read_programs
+from rhosigma.display.terminal.console import FINDING, prints_aside, say, say_json
+from rhosigma.display.terminal.contents import say_outcome
+from rhosigma.input.loading import language
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
+
+
+@click.command()
+@program_arguments
+@click.option("--store", is_flag=True, help="Show the environment and the store at the end.")
+@click.option("--batch", is_flag=True, help='Answer each line {"program": "..."} with a line of JSON.')
+@limit_options
+@json_option
+def command(
+    paths: list[str],
+    texts: list[str],
+    lang: str | None,
+    variant: str | None,
+    store: bool,
+    batch: bool,
+    limits: Limits,
+    as_json: bool,
+) -> None:
+    """Run a program: a file, - for standard input, or -e TEXT.
+
+    \b
+    Examples:
+      rhosigma run swap.aaqz6 --store
+      rhosigma run --lang eref -e 'let r = newref(1) in deref(r)' --json
+    """
+    if batch:
+        if lang is None or texts or store or len(paths) > 1:
+            raise click.UsageError(
+                "--batch needs --lang, reads standard input or one file, and has no --store"
+            )
+        from rhosigma.cli.batch import answers
+
+        chosen = language(lang, variant)
+        with click.open_file(paths[0] if paths else "-", "rb") as stream:
+            for answer in answers(chosen, cast(BufferedIOBase, stream), limits):
+                say_json(answer)
+        return
+    (program,) = read_programs(paths, texts, lang, variant)
+    with prints_aside():
+        if store:
+            from rhosigma.display.terminal.final_state import run_to_final_state
+
+            state = run_to_final_state(program.language, program.text, limits)
+        outcome = state.outcome if store else run(program.language, program.text, limits)
+    if as_json:
+        say_json(outcome.to_json() | (state.to_json() if store else {}))
+    else:
+        say_outcome(program.language, outcome, program.origin)
+        if store and state.ran:
+            say(f"\n{state}")
+    sys.exit(0 if outcome.status == "value" else FINDING)

@@ -1,0 +1,1 @@
+"""What users see: terminal text, typeset rules and derivations, the stepper, notebooks and suites."""

@@ -1,0 +1,52 @@
+"""What each kind of object looks like in a notebook."""
+
+from collections.abc import Iterable
+
+from rhosigma.display.notebook import results as reports
+from rhosigma.display.typeset.backends import html
+from rhosigma.display.typeset.page.blocks import Figure, Heading, Remark
+from rhosigma.display.typeset.rules.assembly import typeset_rules
+from rhosigma.display.typeset.rules.inferences import Style, figure
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.rules import Rule
+from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.mutants.difference import Difference
+from rhosigma.properties.mutants.hunting import MutantReport
+from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.semantics.catalogue import IDS, builtin
+
+
+def markup_of(thing: object) -> str | None:
+    match thing:
+        case Language():
+            title = f"{thing.name}: {thing.summary}" if thing.summary else thing.name
+            return html.markup([Heading(title), *typeset_rules(thing).blocks])
+        case Rule():
+            return html.markup(_alone([thing]))
+        case Variant():
+            return html.markup([Heading(thing.name), Remark(thing.summary), *_alone(thing.rules)])
+        case Witness():
+            return reports.witness_markup(thing)
+        case Result():
+            return reports.results_markup([thing])
+        case MutantReport():
+            return reports.mutants_markup(thing)
+        case Difference():
+            return reports.difference_markup(thing)
+        case Equivalence():
+            return reports.equivalence_markup(thing)
+        case Orders():
+            return reports.orders_markup(thing)
+    return None
+
+
+def _alone(rules: Iterable[Rule]) -> list[Figure]:
+    """A rule does not know its language, so it borrows a built-in one's syntax, if one has its form."""
+    return [figure(_home(rule), rule, Style()) for rule in rules]
+
+
+def _home(rule: Rule) -> Language | None:
+    fitting = [language for language in map(builtin, IDS) if rule.key in language.by_key]
+    exact = (language for language in fitting if language.by_key[rule.key].function is rule.function)
+    return next(exact, fitting[0] if fitting else None)

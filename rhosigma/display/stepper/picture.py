@@ -1,0 +1,196 @@
+"""What the picture of ρ and σ shows at each moment of a run."""
+
+from collections.abc import Iterable, Iterator
+from itertools import compress, count, islice
+from operator import is_not, itemgetter
+from typing import Any
+
+from rhosigma.display.stepper.moments import Moment, Waiting
+from rhosigma.display.stepper.values import Describer, Rows, Slot, address, clipped, is_top_level
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.heap import locations, reachable
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Loc
+
+MOST_CELLS = 24
+MOST_BINDINGS = 16
+MOST_CLOSURES = 6
+MOST_WAITING = 4
+MOST_SEARCHED = 20
+MOST_CELLS_TRACED = 2_000
+"""In a larger store nothing is grey: following every reference at every moment would take too long."""
+
+
+class Painter:
+    """Paints the moments of one run, in order. `work` estimates what that has cost so far."""
+
+    def __init__(self, language: Language) -> None:
+        self.values = Describer(language)
+        self.work = 0
+        self._store = language.store
+        self._initial = extent(language.store)
+        self._assigned: set[int] = set()
+        self._recent: list[int] = []
+        self._boxes: dict[int, Slot] = {}
+        self._held: dict[Waiting | None, frozenset[int]] = {None: frozenset()}
+        self._reached: tuple[object, set[int]] = (None, set())
+
+    def paint(self, moment: Moment) -> dict[str, Any]:
+        changed = self._changes(moment.store)
+        self._assigned.update(index for index in changed[:MOST_CELLS_TRACED] if index in self._initial)
+        self._recent = [*changed[: MOST_CELLS // 4], *self._recent][:MOST_CELLS]
+        env, rest = self._environment(moment.place.env)
+        hand = self._in_hand(moment)
+        waiting = list(_outwards(moment.waiting))
+        held = list(islice(self._kept(waiting[:MOST_SEARCHED], moment.place.env), MOST_WAITING))
+        roots = [slot for _, slot in (*hand, *env)] + [slot for _, rows in held for _, slot in rows]
+        shown = self._choose_cells(moment.store, roots)
+        contents = [self.values.slot(moment.store.read(Loc(index))) for index in shown]
+        live = self._live(moment)
+        marked = set(changed)
+        return {
+            "env": {"rows": env, "rest": rest},
+            "hand": hand,
+            "held": held,
+            "waiting": [rule.place.step.rule.name for rule in waiting[:MOST_WAITING]],
+            "deeper": len(waiting[MOST_WAITING:]),
+            "cells": [[index, address(index), slot] for index, slot in zip(shown, contents, strict=True)],
+            "changed": [index for index in shown if index in marked],
+            "dead": [] if live is None else [index for index in shown if index not in live],
+            "closures": self._closures([*roots, *contents]),
+            "note": self._note(moment.store, shown, traced=live is not None),
+        }
+
+    def _changes(self, σ: Store) -> list[int]:
+        """The cells that are new or hold something else than at the moment before."""
+        before, self._store = self._store, σ
+        if σ is before:
+            return []
+        self.work += len(extent(σ))
+        old, new = (map(itemgetter(1), cells(store)) for store in (before, σ))
+        rewritten = compress(count(extent(σ).start), map(is_not, old, new))
+        added = range(extent(before).stop, extent(σ).stop)  # of a huge block, only the ends can be drawn
+        return [*rewritten, *added[:MOST_CELLS_TRACED], *added[MOST_CELLS_TRACED:][-MOST_CELLS_TRACED:]]
+
+    def _is_shown(self, index: int) -> bool:
+        """A language's top level lives below location 0, and is shown only where assigned."""
+        return index >= 0 or index in self._assigned
+
+    def _environment(self, ρ: Env) -> tuple[Rows, str]:
+        """The program's own bindings as rows, and a line about the others."""
+        own, initial, top_level = [], [], False
+        bound = self.values.in_order(ρ)
+        self.work += len(bound) ** 2  # each may be a closure over the others
+        for name, denoted in bound:
+            if not self.values.is_initial(name, denoted):
+                own.append((name, denoted))
+            elif not isinstance(denoted, Loc):
+                initial.append(f"{name} = {self.values.slot(denoted)['text']}")
+            elif denoted.index in self._assigned:
+                own.append((name, denoted))
+            elif is_top_level(denoted):
+                top_level = True
+            else:
+                initial.append(f"{name} = {address(denoted.index)}")
+        older = [f"{len(own) - MOST_BINDINGS:,} older bindings"] if len(own) > MOST_BINDINGS else []
+        rest = ", ".join([*older, *initial, *(["the top level"] if top_level else [])])
+        return [(clipped(name), self.values.slot(d)) for name, d in own[-MOST_BINDINGS:]], clipped(rest)
+
+    def _in_hand(self, moment: Moment) -> Rows:
+        """What the rule in use was given, other than code and ρ, and what it gives."""
+        step = moment.place.step
+        rows = []
+        if step.context is not moment.place.env:
+            if not isinstance(step.subject, Term):
+                rows.append(("takes", step.subject))
+            rows.append(("with", step.context))
+        if moment.event == "gives" and step.answer:
+            rows.append(("gives", step.answer[0]))
+        elif moment.event == "stops":
+            rows += [("has", premise.answer[0]) for premise in step.premises if premise.answer]
+        return self.values.rows(rows, 2)
+
+    def _kept(self, waiting: list[Waiting], ρ: Env) -> Iterator[tuple[str, Rows]]:
+        """What waiting rules keep: the values of their premises, and bindings that are not yet in the picture."""
+        shown = {
+            (name, id(denoted))
+            for scope in (ρ, self.values.language.env)
+            for name, denoted in bindings(scope)
+        }
+        for rule in waiting:
+            rows = [("has", value) for value in rule.values]
+            if rule.place.env is not ρ:
+                ρ = rule.place.env
+                rows += [(name, d) for name, d in self.values.in_order(ρ) if (name, id(d)) not in shown]
+                shown.update((name, id(denoted)) for name, denoted in rows)
+            if rows:
+                yield rule.place.step.rule.name, self.values.rows(rows, 1)
+
+    def _choose_cells(self, σ: Store, roots: list[Slot]) -> list[int]:
+        """All cells if they fit; else those lately changed, those nearest to ρ, and the newest."""
+        near = list(dict.fromkeys(_targets(roots, "cell")))
+        for index in near:
+            if len(near) < MOST_CELLS and index in extent(σ):
+                further = _targets([self.values.slot(σ.read(Loc(index)))], "cell")
+                near += [target for target in dict.fromkeys(further) if target not in near]
+        half = MOST_CELLS // 4
+        wanted = [*self._recent[:half], *near, *self._recent, *self._assigned, *extent(σ)[::-1][:MOST_CELLS]]
+        there = [index for index in dict.fromkeys(wanted) if index in extent(σ) and self._is_shown(index)]
+        return sorted(there[:MOST_CELLS])
+
+    def _live(self, moment: Moment) -> set[int] | None:
+        if len(extent(moment.store)) > MOST_CELLS_TRACED:
+            return None
+        values = [premise.answer[0] for premise in moment.place.step.premises if premise.answer]
+        answer = moment.place.step.answer
+        in_hand = (
+            values if moment.event == "stops" else answer[:1] if moment.event == "gives" and answer else ()
+        )
+        roots = self._held_by(moment.waiting).union(moment.place.given, locations(in_hand))
+        if self._reached[0] != (roots, moment.store):
+            self._reached = (roots, moment.store), set(reachable(map(Loc, roots), moment.store))
+        return self._reached[1]
+
+    def _held_by(self, innermost: Waiting | None) -> frozenset[int]:
+        """The locations that the waiting rules still hold."""
+        unseen = []
+        rule = innermost
+        while rule and rule not in self._held:
+            unseen.append(rule)
+            rule = rule.outer
+        for rule in reversed(unseen):
+            own = rule.place.given.union(locations(rule.values), *rule.allocated)
+            self._held[rule] = self._held[rule.outer] | own
+        return self._held[innermost]
+
+    def _closures(self, roots: list[Slot]) -> list[Slot]:
+        numbers = list(dict.fromkeys(_targets(roots, "closure")))[:MOST_CLOSURES]
+        for number in numbers:
+            if number not in self._boxes:
+                self._boxes[number] = self.values.closure(number)
+            further = dict.fromkeys(_targets([self._boxes[number]], "closure"))
+            numbers += [other for other in further if other not in numbers][: MOST_CLOSURES - len(numbers)]
+        return [self._boxes[number] for number in sorted(numbers)]
+
+    def _note(self, σ: Store, shown: list[int], traced: bool) -> str:
+        total = len(range(max(extent(σ).start, 0), extent(σ).stop)) + sum(
+            index < 0 for index in self._assigned
+        )
+        note = f"{len(shown)} of {total:,} cells are shown." if len(shown) < total else ""
+        return note if traced else f"{note} The store is too large to mark the unreachable ones."
+
+
+def _outwards(rule: Waiting | None) -> Iterator[Waiting]:
+    while rule:
+        yield rule
+        rule = rule.outer
+
+
+def _targets(slots: Iterable[Slot], kind: str) -> Iterator[int]:
+    """Where the arrows of one kind go, from these slots and from their parts."""
+    for slot in slots:
+        if kind in slot:
+            yield slot[kind]
+        yield from _targets((part for _, part in slot.get("rows", ())), kind)

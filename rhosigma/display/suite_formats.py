@@ -1,0 +1,163 @@
+"""A suite as a case file, and as tests for rackunit, plait, Pyret and pytest."""
+
+import json
+import keyword
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rhosigma.input.errors import InputError, suggestion
+from rhosigma.judgments.language import Language
+from rhosigma.semantics.syntax.sexp import SExpressionSyntax
+
+if TYPE_CHECKING:
+    from rhosigma.properties.coverage.cover import Catcher
+
+_RACKET_NAME = r"(?![-+]?\.?\d|#|\.$)[^\s()\[\]{}\",'`;|\\]+"
+_NAMES = {
+    "rackunit": _RACKET_NAME,
+    "plait": _RACKET_NAME,
+    "pyret": r"[A-Za-z_](?:-*\w)*",
+    "pytest": r"(?!\d)\w+",
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    """How a suite is written. Its tests call `function`, from `module`, on a program's text or `quoted` datum."""
+
+    language: Language
+    lang: str
+    format: str = "toml"
+    function: str = "run"
+    module: str | None = None
+    quoted: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format not in FORMATS:
+            raise InputError(f"unknown format {self.format!r}{suggestion(self.format, FORMATS)}")
+        if self.quoted and self.format not in ("rackunit", "plait"):
+            raise InputError("only rackunit and plait can take quoted programs")
+        if self.quoted and not isinstance(self.language.syntax, SExpressionSyntax):
+            raise InputError(
+                f"the programs of {self.language.name} are not S-expressions, so they cannot be quoted"
+            )
+        names = [self.function, *(self.python_module.split(".") if self.format == "pytest" else ())]
+        for name in names if self.format in _NAMES else ():
+            if not re.fullmatch(_NAMES[self.format], name) or (
+                self.format == "pytest" and keyword.iskeyword(name)
+            ):
+                raise InputError(f"{name!r} is not a name in {self.format}")
+
+    @property
+    def python_module(self) -> str:
+        return (self.module or "interp").removesuffix(".py")
+
+    def write(self, cases: Sequence["Catcher"]) -> str:
+        return "\n".join(FORMATS[self.format](self, cases)) + "\n"
+
+
+def _name(case: "Catcher") -> str:
+    return "catches " + ", ".join(mistake.name for mistake in case.catches)
+
+
+def _comment(mark: str, *lines: str) -> str:
+    return "\n".join(f"{mark} {''.join(c if c.isprintable() else ' ' for c in line)}" for line in lines)
+
+
+def _why(mark: str, case: "Catcher") -> str:
+    return "\n" + _comment(mark, *(f"{mistake.name}: {mistake.summary}" for mistake in case.catches))
+
+
+def _contract(mark: str, target: Target) -> str:
+    takes = "an S-expression" if target.quoted else "a string"
+    return _comment(
+        mark,
+        f"Tests for {target.language.name}, written by `rhosigma suite`.",
+        f"{target.function} takes a program as {takes}. It gives the printed value, or raises an error.",
+    )
+
+
+def _racket_call(target: Target, case: "Catcher", quote: str) -> str:
+    return f"({target.function} {quote + case.program if target.quoted else json.dumps(case.program)})"
+
+
+def _toml(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
+    from tomli_w import dumps
+
+    yield _comment("#", "Written by `rhosigma suite`. Each case is named for the mistakes that it catches.")
+    yield dumps({"lang": target.lang}).rstrip()
+    for case in cases:
+        yield _why("#", case)
+        table = {"name": _name(case), "program": case.program, case.expected.status: case.expected.text}
+        yield f"[[case]]\n{dumps(table).rstrip()}"
+
+
+def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
+    wording = target.language.wording
+    yield f"""\
+#lang racket/base
+{_contract(";;", target)}
+
+(require rackunit (only-in (file {json.dumps(target.module or "interp.rkt")}) {target.function}))
+
+;; A number or a boolean will do as well, bare or in a transparent structure such as (num-val 3).
+(define (as-printed v)
+  (cond [(number? v) (number->string v)]
+        [(boolean? v) (if v {json.dumps(wording.true)} {json.dumps(wording.false)})]
+        [(and (struct? v) (regexp-match? #rx"(?i:num|bool)" (format "~a" (object-name v))))
+         (as-printed (vector-ref (struct->vector v) 1))]
+        [else (format "~a" v)]))"""
+    for case in cases:
+        call = _racket_call(target, case, "'")
+        check = f"(check-equal? (as-printed {call})\n                {json.dumps(case.expected.text)})"
+        check = check if case.expected.status == "value" else f"(check-exn exn:fail? (lambda () {call}))"
+        yield f"{_why(';;', case)}\n(test-case {json.dumps(_name(case))}\n  {check})"
+
+
+def _plait(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
+    yield f"#lang plait\n{_contract(';;', target)}\n\n(require {json.dumps(target.module or 'interp.rkt')})"
+    for case in cases:
+        form, expected = ("test", case.expected.text) if case.expected.status == "value" else ("test/exn", "")
+        yield f"{_why(';;', case)}\n({form} {_racket_call(target, case, '`')}\n  {json.dumps(expected)})"
+
+
+def _pyret(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
+    yield f"{_contract('#', target)}\n\ninclude file({json.dumps(target.module or 'interp.arr')})"
+    for case in cases:
+        test = f"is {json.dumps(case.expected.text)}" if case.expected.status == "value" else 'raises ""'
+        yield f"{_why('#', case)}\ncheck {json.dumps(_name(case))}:"
+        yield f"  {target.function}({json.dumps(case.program)}) {test}\nend"
+
+
+def _pytest(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
+    wording = target.language.wording
+    yield f"""\
+{_contract("#", target)}
+
+import pytest
+
+from {target.python_module} import {target.function}
+
+
+def as_printed(value):
+    if isinstance(value, bool):
+        return {wording.true!r} if value else {wording.false!r}
+    return str(value)"""
+    for number, case in enumerate(cases, 1):
+        yield f"\n{_why('#', case)}"
+        yield f"def test_{number}_{re.sub('[^0-9A-Za-z]+', '_', case.catches[0].name)}():"
+        if case.expected.status == "value":
+            yield f"    assert as_printed({target.function}({case.program!r})) == {case.expected.text!r}"
+        else:
+            yield f"    with pytest.raises(Exception):\n        {target.function}({case.program!r})"
+
+
+FORMATS: dict[str, Callable[[Target, Sequence["Catcher"]], Iterator[str]]] = {
+    "toml": _toml,
+    "rackunit": _rackunit,
+    "plait": _plait,
+    "pyret": _pyret,
+    "pytest": _pytest,
+}

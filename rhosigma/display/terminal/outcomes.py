@@ -1,0 +1,42 @@
+"""Outcomes, errors and witnesses, as every command shows them to people."""
+
+from textwrap import indent
+from typing import TYPE_CHECKING
+
+from rhosigma.display.terminal.console import paint
+from rhosigma.judgments.outcome import Outcome
+
+if TYPE_CHECKING:
+    from rhosigma.properties.verdicts import Witness
+
+_BRIEF_CHARACTERS = 200
+
+
+def shortened(text: str, width: int = _BRIEF_CHARACTERS) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def show_outcome(outcome: Outcome) -> str:
+    """On one line: `7`, or `error: not-a-number (expected a number, got #t)`."""
+    return shortened(str(outcome)) + (f" ({shortened(outcome.message)})" if outcome.message else "")
+
+
+def show_failure(outcome: Outcome, origin: str = "") -> str:
+    """An error or a limit in full: its place in the file `origin`, its message, and the source under a caret."""
+    span = outcome.span
+    place = ":".join(filter(None, [origin, span and f"{span.line}:{span.column}"]))
+    headline = f"{place}{': ' if place else ''}{paint(str(outcome), 'bad')}: {outcome.message}"
+    return f"{headline}\n{indent(span.excerpt(), '  ')}" if span else headline
+
+
+def show_witness(
+    witness: "Witness", expected: str = "expected", actual: str = "actual", margin: int = 2
+) -> str:
+    """A program over its two outcomes, which are labelled `expected` and `actual`."""
+    width = max(len(expected), len(actual)) + 1
+    lines = [
+        paint(witness.program, "bold"),
+        f"  {expected + ':':{width}} {paint(show_outcome(witness.expected), 'good')}",
+        f"  {actual + ':':{width}} {paint(show_outcome(witness.actual), 'bad')}",
+    ]
+    return indent("\n".join(lines), " " * margin)

@@ -1,0 +1,1 @@
+"""Stage 3: drawing a page as text, HTML or LaTeX."""

@@ -1,0 +1,235 @@
+"""Short names for the stores, environments and closures of a run, and its values and judgments written with them."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import islice
+from typing import Any, TypeVar
+
+from rhosigma.display.typeset.derivations.history import since
+from rhosigma.display.typeset.page.excerpts import ELLIPSIS, constant_excerpt, term_excerpt
+from rhosigma.display.typeset.page.notation import (
+    Math,
+    Meta,
+    Notation,
+    call,
+    code,
+    joined,
+    judged,
+    macro,
+    row,
+    word,
+)
+from rhosigma.display.typeset.rules.facts import class_word
+from rhosigma.display.typeset.rules.metavariables import letter_for
+from rhosigma.judgments.derivation import Step
+from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts
+from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.values import Loc
+
+T = TypeVar("T")
+
+TERM_WIDTH = 44
+_MOST_BINDINGS = 20_000_000
+_ITEMS = 6
+_DEPTH = 3
+
+
+@dataclass(frozen=True)
+class NamedStore:
+    """σ is `base`, if it has one, but for the `changed` locations."""
+
+    name: Meta
+    store: Store
+    base: Store | None
+    changed: list[range]
+
+
+@dataclass(frozen=True)
+class NamedEnv:
+    """ρ is `base`, if it has one, under the `added` bindings."""
+
+    name: Meta
+    env: Env
+    base: Env | None
+    added: list[tuple[str, Any]]
+
+
+class Names:
+    """Names are given in the order in which they are first asked for. Terms are cut to `width`.
+
+    `twins` maps the `id` of something from a second run to its equal in the first, whose name it shares.
+    """
+
+    def __init__(
+        self, language: Language, width: int = TERM_WIDTH, twins: Mapping[int, Any] | None = None
+    ) -> None:
+        self.language = language
+        self.width = width
+        self.stores: list[NamedStore] = []
+        self.envs: list[NamedEnv] = []
+        self.functions: list[Node] = []
+        self._twins = twins or {}
+        self._named: dict[
+            int, tuple[Meta, object]
+        ] = {}  # keeps each thing alive, so that its `id` stays its own
+        self._made: dict[Hashable, Meta] = {}  # what is made in the same way from the same base has one name
+        self._recent: list[Env] = []
+        self._bindings = lru_cache(8)(lambda ρ: dict(bindings(ρ)))
+        self._written: dict[tuple[int, int], tuple[Math, object]] = {}
+        self._compared = 0
+        self._shortened: dict[tuple[str, int], str] = {}
+        self._excerpts: dict[tuple[int, int], tuple[Term, Math]] = {}
+
+    def _twin(self, thing: T) -> T:
+        return self._twins.get(id(thing), thing)  # type: ignore[no-any-return]
+
+    def _key(self, value: Any) -> Hashable:
+        """Equal only for values that are equal, and cheap for any."""
+        if isinstance(value, Node | Env | tuple):
+            return (value.index,) if isinstance(value, Loc) else id(self._twin(value))
+        return type(value), repr(value) if type(value) is float else value
+
+    def store(self, σ: Store) -> Meta:
+        σ = self._twin(σ)
+        if id(σ) not in self._named:
+            base, changed = since(σ, lambda earlier: id(self._twin(earlier)) in self._named)
+            cells = ((run, self._key(σ.read(Loc(run.start)))) for run in changed)
+            new = Meta("σ", str(len(self.stores)))
+            name = self._made.setdefault((base and self.store(base), extent(σ), *cells), new)
+            self._named[id(σ)] = name, σ
+            self.stores += [NamedStore(name, σ, base, changed)] if name is new else []
+        return self._named[id(σ)][0]
+
+    def env(self, ρ: Env) -> Meta:
+        ρ = self._twin(ρ)
+        if id(ρ) not in self._named:
+            base, added = self._extension(ρ)
+            new = Meta("ρ", str(len(self.envs)))
+            key = base and self._named[id(base)][0], *((name, self._key(x)) for name, x in added)
+            name = self._made.setdefault(key, new)
+            self._named[id(ρ)] = name, ρ
+            self.envs += [NamedEnv(name, ρ, base, added)] if name is new else []
+        if ρ not in self._recent[:1]:
+            self._recent = [ρ, *(other for other in self._recent[:2] if other is not ρ)]
+        return self._named[id(ρ)][0]
+
+    def _extension(self, ρ: Env) -> tuple[Env | None, list[tuple[str, Any]]]:
+        """ρ as the least that can be added to an environment mentioned just before."""
+        own = self._bindings(ρ)
+        self._compared += len(own)
+        if self._compared > _MOST_BINDINGS:
+            raise LimitReached(
+                "size", f"the derivation's environments have more than {_MOST_BINDINGS:,} bindings"
+            )
+        best: tuple[Env | None, list[tuple[str, Any]]] = None, list(own.items())
+        for base in self._recent:
+            theirs = self._bindings(base)
+            if theirs.keys() <= own.keys():
+                added = [
+                    (name, x)
+                    for name, x in own.items()
+                    if name not in theirs
+                    or (theirs[name] is not x and self._key(theirs[name]) != self._key(x))
+                ]
+                best = (base, added) if len(added) < len(best[1]) or not best[0] else best
+                if len(best[1]) <= 1:
+                    break
+        return best
+
+    def subject(self, subject: Any) -> Math:
+        """What a judgment is about: a term, a list or a value."""
+        return self._term(subject, self.width) if isinstance(subject, Term) else self.value(subject)
+
+    def value(self, value: Any, depth: int = _DEPTH) -> Math:
+        if isinstance(value, Env):
+            return self.env(value)
+        if isinstance(value, Node) and _is_closure(value):
+            return self._function(value)
+        if (id(value), depth) not in self._written:
+            self._written[id(value), depth] = self._write(value, depth), value
+        return self._written[id(value), depth][0]
+
+    def _write(self, value: Any, depth: int) -> Math:
+        if isinstance(value, Loc):
+            return location(value.index)
+        if isinstance(value, Term):
+            return self._term(value, self.width // 2)
+        if isinstance(value, Seq | tuple):
+            return _list(value, lambda item: self.value(item, depth - 1)) if depth else row(ELLIPSIS)
+        if not isinstance(value, Node):
+            return self._constant(value)
+        return self.structure(value, depth) if depth else row(ELLIPSIS)
+
+    def structure(self, value: Node, depth: int = _DEPTH) -> Math:
+        """A value with its parts, even if it has a name."""
+        write = self.subject if _is_closure(value) else lambda part: self.value(part, depth - 1)
+        items = [
+            self._names(part) if (item_type(hint) or hint) in (Name, Label) else write(part)
+            for part, hint in zip(parts(value), field_types(type(value)).values(), strict=True)
+        ]
+        return call(class_word(type(value)), *items) if items else word(class_word(type(value)))
+
+    def _function(self, function: Node) -> Meta:
+        function = self._twin(function)
+        envs = [self.env(part) for part in parts(function) if isinstance(part, Env)]
+        rest = (self._key(part) for part in parts(function) if not isinstance(part, Env))
+        new = Meta("f", str(len(self.functions) + 1))
+        name = self._made.setdefault((type(function).__name__, *envs, *rest), new)
+        self.functions += [function] if name is new else []
+        return name
+
+    def _names(self, names: Any) -> Math:
+        return _list(names, self._names) if isinstance(names, Seq) else code(str(names)[: self.width])
+
+    def _constant(self, value: Any) -> Math:
+        try:
+            text = constant_excerpt(self.language, value)
+        except TypeError:
+            return word(type(value).__name__)
+        return row(text.replace("-", "−")) if type(value) is int and text[0] != "~" else code(text)
+
+    def _term(self, term: Term, width: int) -> Math:
+        if (id(term), width) not in self._excerpts:
+            text = term_excerpt(self.language, term, width, self._shortened)
+            compound = any(isinstance(part, Term | Seq) for part in parts(term)) or " " in text
+            self._excerpts[id(term), width] = term, macro("Quote", code(text)) if compound else code(text)
+        return self._excerpts[id(term), width][1]
+
+    def question(self, step: Step) -> tuple[Math, Math, Math]:
+        labels = isinstance(step.subject, Seq) and step.subject and isinstance(step.subject.first, str)
+        subject = self._names(step.subject) if labels else self.subject(step.subject)
+        return subject, self.value(step.context), self.store(step.store)
+
+    def answer(self, step: Step) -> tuple[Math, Math] | None:
+        return step.answer and (self.value(step.answer[0]), self.store(step.answer[1]))
+
+    def judgment(self, step: Step, notation: Notation, unfinished: Math = word("?")) -> Math:  # noqa: B008
+        """The judgment that `step` concludes, with `unfinished` in place of an answer that never came."""
+        question, in_env = self.question(step), isinstance(step.context, Env)
+        return judged(
+            notation, step.rule.judgment.name, question, self.answer(step) or unfinished, in_env=in_env
+        )
+
+
+def location(index: int) -> Math:
+    return Meta("l", str(index))
+
+
+def _list(items: Iterable[Any], write: Callable[[Any], Math]) -> Math:
+    first = list(islice(items, _ITEMS + 1))
+    return macro("List", joined([*map(write, first[:_ITEMS]), *[ELLIPSIS] * len(first[_ITEMS:])]))
+
+
+def _is_closure(value: Node) -> bool:
+    kind: Any = type(value)
+    return _closes(kind)
+
+
+@cache
+def _closes(kind: Any) -> bool:
+    return Env in field_types(kind).values() and letter_for(kind, "n") == "f"

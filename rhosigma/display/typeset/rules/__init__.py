@@ -1,0 +1,1 @@
+"""Stage 1, for a rule: from its paths to inferences. `assembly` is the way in."""

@@ -1,0 +1,1 @@
+"""What users bring: texts, language files, case files and outside interpreters."""

@@ -1,0 +1,1 @@
+"""Putting programs to an outside interpreter, and reading its answers."""

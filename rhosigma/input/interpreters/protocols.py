@@ -1,0 +1,190 @@
+"""The two ways to put programs to a command: a line of JSON for each, or a run for each."""
+
+import json
+import os
+import re
+import signal
+import tempfile
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.input.interpreters.error_kinds import kind_in
+from rhosigma.input.interpreters.processes import MOST_OUTPUT_BYTES, Child
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.audit.observations import Fault
+
+_FLUSH_SECONDS = 1.0
+_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+
+
+class LineInterpreter:
+    """One process answers every program. After a fault it is started again."""
+
+    slow = False
+    width = 1
+
+    def __init__(self, command: Sequence[str], language: Language, timeout: float) -> None:
+        self._command = command
+        self._language = language
+        self._timeout = timeout
+        self._child: Child | None = None
+
+    def ask(self, programs: Sequence[str]) -> list[Outcome]:
+        answers = []
+        for program in programs:
+            answers.append(self._answer(program))
+            if isinstance(answers[-1], Fault):
+                self.close()
+        return answers
+
+    def close(self) -> None:
+        if self._child:
+            self._child.stop()
+            self._child = None
+
+    forget = close
+
+    def _answer(self, program: str) -> Outcome:
+        if (child := self._child) and child.output.strip():
+            return _flood() if child.flooded else _unasked(child)
+        child = self._child = child or Child(self._command)
+        child.send(json.dumps({"program": program}).encode() + b"\n")
+        if not child.wait(self._timeout, for_line=True):
+            child.send(None)
+            late = child.wait(_FLUSH_SECONDS, for_line=True) and child.output.strip()
+            return _hang(
+                self._timeout,
+                "; it printed only once its input was closed: end each answer with a newline, and flush it"
+                if late
+                else "",
+            )
+        if child.flooded:
+            return _flood()
+        if not (line := _text(child.take_line())):
+            hint = "" if child.status else "; if it takes a program's file, put {} in the command"
+            return _crash(child, f"it {_ending(child)} without an answer{hint}")
+        if (answer := _outcome_in(line, self._language)) is None:
+            return Fault(
+                "error",
+                "nonsense",
+                f'it printed {shortened(line)!r}, not {{"value": ...}} or {{"error": ...}}',
+            )
+        return _unasked(child) if child.output.strip() else answer
+
+
+class FileInterpreter:
+    """A process for each program, which gets the program's file in place of `{}`."""
+
+    slow = True
+
+    def __init__(self, command: Sequence[str], language: Language, timeout: float, jobs: int) -> None:
+        self.width = jobs
+        self._command = command
+        self._language = language
+        self._timeout = timeout
+        self._folder = tempfile.TemporaryDirectory(prefix="rhosigma-", ignore_cleanup_errors=True)
+        self._children: list[Child] = []
+
+    def ask(self, programs: Sequence[str]) -> list[Outcome]:
+        extension = re.sub(r"[^\w-]", "-", self._language.name.partition("/")[0])
+        for number, program in enumerate(programs, 1):
+            path = os.path.join(self._folder.name, f"program{number}.{extension}")
+            with open(path, "w", encoding="utf-8") as file:
+                file.write(program + "\n")
+            apart = "{}" in self._command  # then any other braces belong to the words that they are in
+            words = [
+                word.replace("{}", path) if word == "{}" or not apart else word for word in self._command
+            ]
+            self._children.append(Child(words))
+            self._children[-1].send(None)
+        deadline = time.monotonic() + self._timeout
+        answers = [self._answer(child, deadline - time.monotonic()) for child in self._children]
+        self.forget()
+        return answers
+
+    def close(self) -> None:
+        self.forget()
+        self._folder.cleanup()
+
+    def forget(self) -> None:
+        while self._children:
+            self._children.pop().stop()
+
+    def _answer(self, child: Child, seconds: float) -> Outcome:
+        if not child.wait(seconds):
+            return _hang(self._timeout)
+        if child.flooded:
+            return _flood()
+        printed = _text(child.output)
+        last = printed.rpartition("\n")[2].strip()
+        answer = _outcome_in(last, self._language)
+        if (child.status or 0) < 0:
+            return _crash(child, f"it {_ending(child)}")
+        if answer and (answer.status != "value" or not child.status):
+            return answer
+        if child.status:
+            said = _text(child.errors) or printed[-2000:]
+            return Outcome("error", kind_in(said, self._language), _gist(said) or f"it {_ending(child)}")
+        return (
+            Outcome("value", last)
+            if last
+            else Fault("error", "nonsense", "it printed nothing, and exited with status 0")
+        )
+
+
+def _outcome_in(line: str, language: Language) -> Outcome | None:
+    """The outcome that a line of JSON states, if it states exactly one."""
+    try:
+        data: Any = json.loads(line, parse_int=str, parse_float=str)
+    except (ValueError, RecursionError):
+        return None
+    stated = [
+        key for key in ("value", "error", "limit") if isinstance(data, dict) and data.get(key) is not None
+    ]
+    if len(stated) != 1 or not isinstance(text := data[stated[0]], str | bool):
+        return None
+    message = shortened(str(data.get("message", "")), 1000)
+    if stated == ["value"]:
+        return Outcome("value", language.wording.show(text) if isinstance(text, bool) else text)
+    if stated == ["limit"]:
+        return Outcome("limit", str(text), message)
+    kind = kind_in(f"{text} {message}", language) if not re.fullmatch(r"[\w-]+", str(text)) else str(text)
+    return Outcome("error", kind, message or ("" if kind == text else shortened(str(text), 1000)))
+
+
+def _text(data: bytes | bytearray) -> str:
+    return _COLOURS.sub("", data.decode("utf-8", "replace")).replace("\r\n", "\n").lstrip("\ufeff").strip()
+
+
+def _gist(said: str) -> str:
+    """The line of an error's text that says most: Python puts it last, and most others first."""
+    lines = said.split("\n")
+    return shortened(lines[-1 if "Traceback (most recent call last)" in said else 0].strip())
+
+
+def _ending(child: Child) -> str:
+    status = child.status or 0
+    if status >= 0:
+        return f"exited with status {status}"
+    return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+
+
+def _crash(child: Child, what: str) -> Fault:
+    said = _gist(_text(child.errors))
+    return Fault("error", "crash", f"{what}; it said: {said}" if said else what)
+
+
+def _hang(seconds: float, hint: str = "") -> Fault:
+    return Fault("limit", "time", f"it timed out, with no answer in {seconds:g} s{hint}")
+
+
+def _flood() -> Fault:
+    return Fault("limit", "output", f"it flooded its output with more than {MOST_OUTPUT_BYTES:,} bytes")
+
+
+def _unasked(child: Child) -> Fault:
+    extra = shortened(_text(child.take_line()))
+    return Fault("error", "nonsense", f"it printed more than one line for one program: {extra!r}")

@@ -1,0 +1,161 @@
+"""Running a user's Python file, and picking out the language that it defines."""
+
+import linecache
+import os
+import sys
+import tokenize
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import BytesIO
+from itertools import count
+from traceback import walk_tb
+from types import ModuleType
+from typing import NamedTuple
+
+from rhosigma.display.terminal.console import prints_aside
+from rhosigma.input.errors import InputError, suggestion
+from rhosigma.input.texts import decode, read_bytes, read_text, tidy
+from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.semantics.catalogue import IDS, builtin
+
+
+class _File(NamedTuple):
+    """A file's languages by variable: all of them, and those that stand for it when none is named."""
+
+    found: dict[str, Language]
+    offered: dict[str, Language]
+
+
+_serials = count(1)
+_loaded: dict[tuple[str, str], _File] = {}  # so that two languages of one file share their forms
+_loading: list[str] = []
+_neighbours: dict[str, str] = {}  # each module that a file imported from its own folder, and that folder
+
+
+def language_in_file(path: str, name: str | None) -> Language:
+    """The language that a file calls `name`, as a variable or by its own name; or else its only one."""
+    if _loading and os.path.isfile(beside := os.path.join(os.path.dirname(_loading[-1]), path)):
+        path = beside
+    chosen = _choose(path, name, *_load(path))
+    try:
+        with suppress(ProgramError):
+            chosen.parse("")  # a grammar is built on first use, and only then found to be ambiguous
+    except DefinitionError as error:
+        raise InputError(f"{path}: {error}") from error
+    return chosen
+
+
+def _choose(
+    path: str, name: str | None, found: dict[str, Language], candidates: dict[str, Language]
+) -> Language:
+    if name:
+        named = {language.name: language for language in found.values()} | found
+        if name not in named:
+            known = suggestion(name, named) or f"; it has {', '.join(found) or 'none'}"
+            raise InputError(f"{path} has no language {name!r}{known}")
+        return named[name]
+    if not candidates:
+        raise InputError(
+            f'{path} defines no language: add mine = language("eref").extend("mine", rules=[...])'
+        )
+    if len(set(candidates.values())) > 1:
+        choices = ", ".join(f"{path}:{key}" for key in candidates)
+        raise InputError(f"{path} defines several languages; name one of {choices}")
+    return next(iter(candidates.values()))
+
+
+def _languages(module: ModuleType) -> _File:
+    """A file may pass on a language that it imports, but not if that would leave its own rules unused."""
+    found = {key: value for key, value in vars(module).items() if isinstance(value, Language)}
+    has_rules = any(isinstance(one, Rule) and one.file == module.__file__ for one in vars(module).values())
+    return _File(found, _defined(module, found) or ({} if has_rules else found))
+
+
+def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Language]:
+    """Those of `found` that the file did not import. A module is filed anew once it has run, so is the last."""
+    imported = {id(builtin(language.name)) for language in found.values() if language.name in IDS}
+    for other in list(sys.modules.values()):
+        if other is module:
+            break
+        if isinstance(other, ModuleType) and other.__name__ != "__main__":
+            imported.update(id(value) for value in list(vars(other).values()) if type(value) is Language)
+    own = {key: language for key, language in found.items() if id(language) not in imported}
+    parents = {language.parent for language in own.values()}
+    # A built-in language with a variant swapped in, which the file goes on to extend, is not its own either.
+    return {
+        key: language for key, language in own.items() if "/" not in language.name or language not in parents
+    }
+
+
+def _load(path: str) -> _File:
+    source = _source(path)
+    key = os.path.realpath(path), source
+    if key[0] in map(os.path.realpath, _loading):
+        raise InputError(f"{path} loads itself")
+    if key not in _loaded:
+        module = ModuleType(f"_rhosigma_language_{next(_serials)}")
+        module.__file__ = path
+        sys.modules[module.__name__] = module  # the annotations of its forms are resolved there
+        # With no time of change, linecache keeps the very text that ran, whatever happens to the file.
+        linecache.cache[path] = len(source), None, [f"{line}\n" for line in source.split("\n")], path
+        try:
+            with _as_script(path):
+                exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        except (Exception, SystemExit) as error:
+            del sys.modules[module.__name__]
+            raise InputError(_located(error, path)) from error
+        sys.modules[module.__name__] = sys.modules.pop(module.__name__)
+        _loaded[key] = _languages(module)
+    return _loaded[key]
+
+
+def _source(path: str) -> str:
+    """The file's text, in the encoding that a `coding:` comment declares if it has one."""
+    data = read_bytes(path)
+    try:
+        encoding, _ = tokenize.detect_encoding(BytesIO(data).readline)
+        return read_text(path) if encoding.startswith("utf") else tidy(data.decode(encoding))
+    except (SyntaxError, UnicodeDecodeError):
+        return decode(data, path)
+
+
+@contextmanager
+def _as_script(path: str) -> Iterator[None]:
+    """Let a file import its neighbours, with no `__pycache__` left there and no `print` in our output."""
+    folder, bytecode = os.path.dirname(os.path.abspath(path)), sys.dont_write_bytecode
+    for name, other in list(_neighbours.items()):
+        if other != folder and os.path.isfile(os.path.join(folder, f"{name}.py")):
+            del _neighbours[name]  # two students' folders may each have a helpers.py
+            sys.modules.pop(name, None)
+    before = set(sys.modules)
+    sys.path.append(folder)
+    sys.dont_write_bytecode = True
+    _loading.append(path)
+    try:
+        with prints_aside():
+            yield
+    finally:
+        _loading.pop()
+        for name in sys.modules.keys() - before:
+            if getattr(sys.modules[name], "__file__", None) == os.path.join(folder, f"{name}.py"):
+                _neighbours[name] = folder
+        sys.dont_write_bytecode = bytecode
+        if folder in sys.path:
+            sys.path.remove(folder)
+
+
+def _located(error: BaseException, path: str) -> str:
+    """The error, at the last line of the file that it passed."""
+    passed = [line for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == path]
+    line = passed[-1] if passed else 1
+    if isinstance(error, SyntaxError) and error.filename == path:
+        line, cause = error.lineno or 1, f"{type(error).__name__}: {error.msg}"
+    elif isinstance(error, DefinitionError | InputError):
+        cause = str(error)
+    elif isinstance(error, SystemExit):
+        cause = "the file exits while it is being loaded"
+    else:
+        cause = f"{type(error).__name__}: {error}"
+    return f"{path}:{line}: {cause}\n  {linecache.getline(path, line).strip()[:200]}".rstrip()

@@ -1,1 +1,0 @@
-"""Test suites: writing one that catches every known mistake, and scoring one that exists."""
