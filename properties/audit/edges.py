@@ -10,10 +10,10 @@ from typing import Any
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.audit.ranking import Probe, most_telling_first
-from rhosigma.properties.search.edits import contents
-from rhosigma.properties.search.idioms import Idiom
-from rhosigma.properties.search.lab import NUMBER, Sort, sort_of
-from rhosigma.properties.search.vocabulary import Vocabulary
+from rhosigma.properties.search.grammar.edits import contents
+from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
+from rhosigma.properties.search.infer.profile import Vocabulary
+from rhosigma.properties.search.infer.signatures import Idiom
 
 # Neighbours are on purpose: they meet at an index's bounds, and are confused by a narrow or rounded number.
 _SMALL = (7, 3, 2, 1, 0, -1, -2, -7, 4, 5, 6)

@@ -15,9 +15,9 @@ from rhosigma.properties.audit.observations import Fault, Interpreter, Observati
 from rhosigma.properties.audit.programs import exploring
 from rhosigma.properties.audit.spellings import is_atom, is_readable, respelt
 from rhosigma.properties.parallel import Progress
-from rhosigma.properties.search.lab import watching
-from rhosigma.properties.search.shrinking import shrink
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.infer.harness import watching
+from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.shrink.shrinking import shrink
 
 _MOST_HANGS = 2
 _MOST_FAULTS = 20

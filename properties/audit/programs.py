@@ -8,9 +8,9 @@ from rhosigma.judgments.terms import Term
 from rhosigma.properties.audit.edges import edge_probes, literal_probes, misuse_probes
 from rhosigma.properties.audit.ranking import in_turn
 from rhosigma.properties.audit.structures import structure_probes
-from rhosigma.properties.search.binding import binding_probes
-from rhosigma.properties.search.generation import generate
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.enumerate.binding import binding_probes
+from rhosigma.properties.search.generate.generation import generate
+from rhosigma.properties.search.infer.profile import vocabulary
 
 _SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.audit.ranking import Probe, most_telling_first
-from rhosigma.properties.search.idioms import Idiom
-from rhosigma.properties.search.lab import NUMBER, Sort, sort_of
-from rhosigma.properties.search.spelling import LABELS
-from rhosigma.properties.search.vocabulary import Vocabulary
+from rhosigma.properties.search.grammar.spelling import LABELS
+from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
+from rhosigma.properties.search.infer.profile import Vocabulary
+from rhosigma.properties.search.infer.signatures import Idiom
 
 _CONTENTS = (3, 5, 7, 11, 13)
 _INDICES = (0, 1, 2, 3, -1)

@@ -17,11 +17,11 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
 from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutation
 from rhosigma.properties.proof.store_laws import LAWS
-from rhosigma.properties.search.binding import binding_probes
-from rhosigma.properties.search.lab import LIMITS
-from rhosigma.properties.search.shrinking import shrink
-from rhosigma.properties.search.strategies import Trial, try_property
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.enumerate.binding import binding_probes
+from rhosigma.properties.search.generate.strategies import Trial, try_property
+from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import Result, Witness
 

@@ -16,7 +16,7 @@ from rhosigma.properties.readings.operand_use import (
     revived_operand,
 )
 from rhosigma.properties.readings.threaded import threaded
-from rhosigma.properties.search.shapes import repeats
+from rhosigma.properties.search.grammar.shapes import repeats
 
 
 def stateful_rules(language: Language) -> list[Rule]:

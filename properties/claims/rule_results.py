@@ -16,7 +16,7 @@ from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER
 from rhosigma.properties.readings.threaded import threaded
-from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.witnesses import find_witness, replay
 from rhosigma.properties.verdicts import Result, Witness
 

@@ -18,9 +18,9 @@ from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGro
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.properties.readings.threaded import threaded
-from rhosigma.properties.search.generation import generate
-from rhosigma.properties.search.lab import LIMITS
-from rhosigma.properties.search.shrinking import shrink
+from rhosigma.properties.search.generate.generation import generate
+from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness, replay
 from rhosigma.properties.verdicts import Result, Witness
 

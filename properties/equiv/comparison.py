@@ -16,7 +16,7 @@ from rhosigma.properties.equiv.algebra import Test
 from rhosigma.properties.equiv.paths import Path
 from rhosigma.properties.equiv.store import SymbolicStore
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
-from rhosigma.properties.orders.survey import survey
+from rhosigma.properties.orders.analyse.store_use import survey
 
 _LONGEST_PLACE = 8
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"

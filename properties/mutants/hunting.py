@@ -12,8 +12,8 @@ from rhosigma.properties.mutants.catalogue import Mutant, mutants_of
 from rhosigma.properties.mutants.difference import Difference, find_difference
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.staging import scenes
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.enumerate.selection import scenes
+from rhosigma.properties.search.infer.profile import vocabulary
 from rhosigma.properties.verdicts import Witness
 
 Status: TypeAlias = Literal["caught", "equivalent", "unknown"]

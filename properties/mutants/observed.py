@@ -9,8 +9,8 @@ from rhosigma.judgments.rules import Premise, Rule
 from rhosigma.judgments.store import Store
 from rhosigma.properties.mutants.driving import START, Application, Asking, Change, Site, mutated
 from rhosigma.properties.mutants.outlines import Outline, Use
-from rhosigma.properties.search.generation import generate
-from rhosigma.properties.search.lab import Lab
+from rhosigma.properties.search.generate.generation import generate
+from rhosigma.properties.search.infer.harness import Lab
 
 _PROGRAMS = 60
 _LONGEST = 8

@@ -14,16 +14,16 @@ from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term, subterms
-from rhosigma.properties.orders.effort import Effort
-from rhosigma.properties.orders.exploration import explore
-from rhosigma.properties.orders.footprints import NEXT, Clash
+from rhosigma.properties.orders.analyse.store_use import survey
+from rhosigma.properties.orders.execute.footprints import NEXT, Clash
+from rhosigma.properties.orders.execute.machine import Machine
+from rhosigma.properties.orders.execute.results import Results
+from rhosigma.properties.orders.execute.trails import Trail, TrailReader, departures
+from rhosigma.properties.orders.explore.budget import Effort
+from rhosigma.properties.orders.explore.exploration import explore
+from rhosigma.properties.orders.explore.shortcut import only_outcome
 from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
-from rhosigma.properties.orders.machine import Machine
 from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
-from rhosigma.properties.orders.results import Results
-from rhosigma.properties.orders.shortcut import only_outcome
-from rhosigma.properties.orders.survey import survey
-from rhosigma.properties.orders.trails import Trail, TrailReader, departures
 
 _FIRST_FUEL = 20_000
 

@@ -14,12 +14,12 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Derivation, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced, size
-from rhosigma.properties.search.edits import atoms, respell, rewrite, swap
-from rhosigma.properties.search.lab import NUMBER, Given, Here, Lab, State, sort_of
-from rhosigma.properties.search.probes import fingerprint, probes
-from rhosigma.properties.search.scenes import containers
-from rhosigma.properties.search.sharing import Shared
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.enumerate.contexts import containers
+from rhosigma.properties.search.enumerate.probes import fingerprint, probes
+from rhosigma.properties.search.grammar.edits import atoms, respell, rewrite, swap
+from rhosigma.properties.search.grammar.intersection import Shared
+from rhosigma.properties.search.infer.harness import NUMBER, Given, Here, Lab, State, sort_of
+from rhosigma.properties.search.infer.profile import vocabulary
 
 _OBSERVERS = 30
 

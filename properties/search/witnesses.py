@@ -13,12 +13,12 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Comparison, Grade, Tally
-from rhosigma.properties.search.directed import faulty_suspects, suspects
-from rhosigma.properties.search.generation import Generator
-from rhosigma.properties.search.lab import LIMITS
-from rhosigma.properties.search.literals import constants_in
-from rhosigma.properties.search.shrinking import Shrinker
-from rhosigma.properties.search.tidying import tidied
+from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspects
+from rhosigma.properties.search.generate.generation import Generator
+from rhosigma.properties.search.grammar.literals import constants_in
+from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.shrink.shrinking import Shrinker
+from rhosigma.properties.search.shrink.tidying import tidied
 from rhosigma.properties.verdicts import Witness
 
 SLIDE = 25

@@ -2,7 +2,7 @@
 
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
-from rhosigma.properties.search.strategies import Trial
+from rhosigma.properties.search.generate.strategies import Trial
 from rhosigma.properties.theorems.filling import instances_of
 from rhosigma.properties.theorems.instances import Instances
 from rhosigma.properties.theorems.proving.equations import Countermodel, prove_sides, unseen

@@ -14,13 +14,13 @@ from rhosigma.judgments.rules import Premise, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
-from rhosigma.properties.search.edits import atoms, contents
-from rhosigma.properties.search.generation import Generator
-from rhosigma.properties.search.lab import Here, Sort, State
-from rhosigma.properties.search.probes import fingerprint, probes
-from rhosigma.properties.search.scenes import Scene
-from rhosigma.properties.search.spelling import LABELS
-from rhosigma.properties.search.staging import scenes
+from rhosigma.properties.search.enumerate.contexts import Scene
+from rhosigma.properties.search.enumerate.probes import fingerprint, probes
+from rhosigma.properties.search.enumerate.selection import scenes
+from rhosigma.properties.search.generate.generation import Generator
+from rhosigma.properties.search.grammar.edits import atoms, contents
+from rhosigma.properties.search.grammar.spelling import LABELS
+from rhosigma.properties.search.infer.harness import Here, Sort, State
 from rhosigma.properties.theorems.instances import Instances, Site
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides

@@ -12,9 +12,9 @@ from rhosigma.judgments.rules import Derivation, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.edits import Route, contents, graft, positions, rewrite
-from rhosigma.properties.search.lab import Given, Lab, State
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.grammar.edits import Route, contents, graft, positions, rewrite
+from rhosigma.properties.search.infer.harness import Given, Lab, State
+from rhosigma.properties.search.infer.profile import vocabulary
 from rhosigma.properties.theorems.schemas import Filling
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.trials import Judge

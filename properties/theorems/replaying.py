@@ -4,7 +4,7 @@ from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import Term, size
-from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.theorem import Finding
 from rhosigma.properties.verdicts import Witness
 

@@ -13,7 +13,7 @@ from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import EMPTY, Cons, Seq, fields, parts, same
 from rhosigma.judgments.terms import Term, subterms
-from rhosigma.properties.search.edits import contents
+from rhosigma.properties.search.grammar.edits import contents
 
 Role: TypeAlias = Literal["expression", "value", "integer", "name", "label"]
 Filling: TypeAlias = Mapping[str, Any]

@@ -7,7 +7,7 @@ from functools import cached_property
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.paths import Trace
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.infer.profile import vocabulary
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 from rhosigma.properties.theorems.unfolding import Predefined, unfold
 

@@ -9,7 +9,7 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
-from rhosigma.properties.search.strategies import Trial, try_property
+from rhosigma.properties.search.generate.strategies import Trial, try_property
 from rhosigma.properties.theorems.theorem import Finding
 from rhosigma.properties.verdicts import Verdict
 

@@ -12,7 +12,7 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import explore, trace
-from rhosigma.properties.search.lab import Given
+from rhosigma.properties.search.infer.harness import Given
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 
 _HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}

@@ -10,9 +10,9 @@ from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.lab import Lab
-from rhosigma.properties.search.menus import Favour
-from rhosigma.properties.search.strategies import programs
+from rhosigma.properties.search.generate.choices import Favour
+from rhosigma.properties.search.generate.strategies import programs
+from rhosigma.properties.search.infer.harness import Lab
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.replaying import refutation
 from rhosigma.properties.theorems.theorem import Finding, Theorem

@@ -19,8 +19,8 @@ from rhosigma.properties.proof.invariants import StoreUnchanged, assume, inducti
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.lab import LIMITS
-from rhosigma.properties.search.strategies import programs
+from rhosigma.properties.search.generate.strategies import programs
+from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem
 from rhosigma.properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted

@@ -12,8 +12,8 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Label, Name, Term, size
-from rhosigma.properties.search.lab import Lab
-from rhosigma.properties.search.strategies import quiet_settings
+from rhosigma.properties.search.generate.strategies import quiet_settings
+from rhosigma.properties.search.infer.harness import Lab
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 from rhosigma.semantics.common.forms import Let, Var

@@ -12,7 +12,7 @@ from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.solver import Formula
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.edits import atoms, contents, put, rewrite
+from rhosigma.properties.search.grammar.edits import atoms, contents, put, rewrite
 from rhosigma.properties.theorems.proving.tables import TableEncoder
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.translation import Row, Translation

@@ -9,8 +9,8 @@ from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import Derivation, rule, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
-from rhosigma.properties.search.edits import rewrite
-from rhosigma.properties.search.lab import LIMITS
+from rhosigma.properties.search.grammar.edits import rewrite
+from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
 from rhosigma.properties.theorems.old_record import updates_of_unused
 from rhosigma.properties.theorems.theorem import keeps_order

@@ -15,7 +15,7 @@ from rhosigma.properties.mutants.sameness import impurity
 from rhosigma.properties.proof.formulas import ending, settle
 from rhosigma.properties.proof.invariants import assume, established
 from rhosigma.properties.proof.solver import Formula, Proof, prove, solver_for
-from rhosigma.properties.search.shapes import repeats
+from rhosigma.properties.search.grammar.shapes import repeats
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
 from rhosigma.properties.theorems.proving.tables import TableEncoder

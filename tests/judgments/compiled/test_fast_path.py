@@ -15,7 +15,7 @@ from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.store import cells
 from rhosigma.properties.mutants.catalogue import mutants_of
-from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.semantics.letrec import Diff, IsZero
 

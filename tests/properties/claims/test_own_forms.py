@@ -30,7 +30,7 @@ from rhosigma.languages.eref import Const, Diff, IsZero, Var, eref
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.mutants.sameness import prove_same
-from rhosigma.properties.orders.survey import survey
+from rhosigma.properties.orders.analyse.store_use import survey
 
 
 class Sub(Term):

@@ -11,7 +11,7 @@ from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.terms import operands
 from rhosigma.properties.orders.search import orders
-from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS, builtin
 
 INDEPENDENT = set(

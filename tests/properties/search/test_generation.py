@@ -6,11 +6,11 @@ import pytest
 from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import subterms
-from rhosigma.properties.search.edits import atoms
-from rhosigma.properties.search.generation import Generator, generate
-from rhosigma.properties.search.lab import LIMITS, NUMBER, Here, Lab, watching
-from rhosigma.properties.search.strategies import programs, try_property
-from rhosigma.properties.search.vocabulary import vocabulary
+from rhosigma.properties.search.generate.generation import Generator, generate
+from rhosigma.properties.search.generate.strategies import programs, try_property
+from rhosigma.properties.search.grammar.edits import atoms
+from rhosigma.properties.search.infer.harness import LIMITS, NUMBER, Here, Lab, watching
+from rhosigma.properties.search.infer.profile import vocabulary
 from rhosigma.semantics.catalogue import IDS
 
 INVENTED = [f"{Path(__file__).with_name('invented.py')}:{name}" for name in ("LOOPS", "STACKS", "REGISTERS")]

@@ -2,8 +2,8 @@ import pytest
 
 from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
-from rhosigma.properties.search.lab import LIMITS
-from rhosigma.properties.search.shrinking import shrink
+from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.shrink.shrinking import shrink
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@ from functools import partial
 
 import pytest
 
-from rhosigma.properties.search import strategies, witnesses
+from rhosigma.properties.search import witnesses
+from rhosigma.properties.search.generate import strategies
 from rhosigma.properties.theorems import trials, whole_programs
 
 

@@ -7,7 +7,7 @@ from rhosigma.display.stepper.film import MOST_STEPS, film, parting
 from rhosigma.display.stepper.picture import MOST_CELLS
 from rhosigma.input.loading import language
 from rhosigma.judgments.limits import Limits
-from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS
 
 

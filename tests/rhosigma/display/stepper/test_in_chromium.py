@@ -5,7 +5,7 @@ import pytest
 from rhosigma.display.stepper.page import step_through
 from rhosigma.input.loading import language
 from rhosigma.notes.site import build_notes
-from rhosigma.properties.search.generation import generate
+from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS
 
 pytestmark = pytest.mark.system

@@ -1,0 +1,70 @@
+"""All the operands that could run in place of the one that is due, through lists of operands too."""
+
+from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
+
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.rules import Judgment
+from rhosigma.properties.orders.analyse.schedules import Schedule
+from rhosigma.properties.orders.analyse.store_use import survey
+from rhosigma.properties.orders.execute.frames import Application, Frame
+
+Operand: TypeAlias = tuple[Judgment, Any, Any]
+"""A premise without its store."""
+
+_SCHEDULES: WeakKeyDictionary[Language, dict[Any, Schedule]] = WeakKeyDictionary()
+
+
+class Readiness:
+    """`gaps` gathers the reasons why some operands could not be reordered."""
+
+    def __init__(self, language: Language) -> None:
+        self._language = language
+        if language not in _SCHEDULES:
+            effects = survey(language).has_effects
+            _SCHEDULES[language] = {rule.key: Schedule(rule, has_effects=effects) for rule in language.rules}
+        self.schedules = _SCHEDULES[language]
+        self.gaps: dict[str, None] = {}
+
+    def is_open_list(self, judgment: Judgment, subject: Any) -> bool:
+        """The items of such a list count as operands of the rule that asks about it. Any other runs whole."""
+        schedule = self.schedules.get((judgment, type(subject))) if isinstance(subject, Seq) else None
+        return schedule is not None and not schedule.fixed
+
+    def later(self, frame: Frame | None) -> tuple[list[Operand], bool]:
+        """The later operands that are ready, as written; and whether they follow with nothing in between."""
+        ready: list[Operand] = []
+        plain = True
+        while frame:
+            todo: list[Any] = [frame]
+            while todo:
+                item = todo.pop()
+                if type(item) is tuple:
+                    ready.append(item)
+                    continue
+                application = item.application
+                ahead = self.schedules[application.rule.key].lookahead(item)
+                if ahead.gap:
+                    self.gaps[ahead.gap] = None
+                if ahead.busy_before or (ahead.busy_after and (item is not frame or application.parent)):
+                    plain = False
+                for judgment, subject, context in reversed(ahead.operands):
+                    try:
+                        todo.append(self._opened((judgment, subject(item), context(item))))
+                    except (ProgramError, LimitReached, AttributeError, ArithmeticError, TypeError):
+                        plain = False  # the rule itself stops before it asks for this one
+            frame = frame.application.parent
+        return ([] if all(map(self._is_inert, ready)) else ready), plain
+
+    def _is_inert(self, operand: Operand) -> bool:
+        schedule = self.schedules.get((operand[0], type(operand[1])))
+        return schedule is not None and schedule.inert
+
+    def _opened(self, operand: Operand) -> Operand | Frame:
+        if not self.is_open_list(operand[0], operand[1]):
+            return operand
+        key = operand[0], type(operand[1])
+        rule, function = self._language.by_key[key], self._language.functions[key]
+        return Frame(Application(rule, function, (*operand, None), None), -1, None, None)

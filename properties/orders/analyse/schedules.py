@@ -1,0 +1,225 @@
+"""Which of a rule's later operands could run now, read off the rule's trace.
+
+One could if its expression and context need no premise that is still unanswered, if the rule comes to it
+on every path that does not fail first, and if the rule writes nothing on the way there.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from rhosigma.judgments.nodes import fields, item_type, seq
+from rhosigma.judgments.rules import Judgment, Prepare, Rule
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import operands, subject_types
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.properties.addresses import is_threaded
+from rhosigma.properties.orders.analyse.expressions import Getter, getter, is_known
+from rhosigma.properties.orders.execute.frames import Frame
+
+_WRITES = ("write", "release")
+
+
+class Lookahead(NamedTuple):
+    """The operands that could run now. `before` and `after` say if the rule does anything else with the store,
+    allocation aside, before and after the last of them. `gap` says why there could be more."""
+
+    operands: tuple[tuple[Judgment, Getter, Getter], ...] = ()
+    busy_before: bool = False
+    busy_after: bool = True
+    gap: str = ""
+
+
+_NOTHING = Lookahead()
+
+
+@dataclass(frozen=True)
+class _Route:
+    """A path, with its uses of the store and the number of each premise."""
+
+    path: Path
+    uses: list[Expr]
+    premises: list[Expr]
+    asks: dict[Expr, int]
+
+    def from_premise(self, answered: int) -> list[Expr]:
+        """What the rule does after the premise on which it waits."""
+        positions = [n for n, use in enumerate(self.uses) if use.op == "ask"]
+        return self.uses[positions[answered] + 1 :] if answered >= 0 else self.uses
+
+    def before_any_write(self, answered: int) -> list[Expr]:
+        """The later premises that the rule comes to with no write on the way."""
+        later = self.from_premise(answered) if len(self.premises) > answered else ()
+        return [use for use in takewhile(lambda use: use.op not in _WRITES, later) if use.op == "ask"]
+
+
+def _route(path: Path) -> _Route:
+    uses = [step.expr for step in path.did("ask", "read", "fresh", *_WRITES)]
+    premises = [use for use in uses if use.op == "ask"]
+    return _Route(path, uses, premises, {ask: premises.index(ask) for ask in premises})
+
+
+class Schedule:
+    """The look-aheads of one rule, each worked out when it is first needed."""
+
+    def __init__(self, rule: Rule, *, has_effects: bool) -> None:
+        self._rule = rule
+        self._has_effects = has_effects
+        self._repeated = {name for stage in rule.order if stage.repeated for name in stage.choices}
+        self._plans: dict[object, Callable[[Frame], Lookahead]] = {}
+        self._lists: list[str] = []
+        self.gap = ""
+        self.inert = False
+        """Does the rule conclude at once, with no premise, no use of the store and no way to fail?"""
+        try:
+            traced = trace(rule)
+        except Untraceable as refusal:
+            self.gap = f"rule {rule.name} cannot be traced, so its operands ran as written: {refusal}"
+            self.fixed = True
+            return
+        self.fixed = bool(rule.sequential)
+        self.inert = all(not path.events and isinstance(path.end, Concluded) for path in traced.paths)
+        if not traced.complete:
+            types = subject_types(rule.form)
+            self._lists = [name for name in fields(rule.form) if item_type(types[name])]
+
+    def lookahead(self, frame: Frame) -> Lookahead:
+        """A `frame` whose count is -1 stands for an application that has not begun."""
+        if self.fixed:
+            return _NOTHING
+        lengths = {name: len(getattr(frame.application.subject, name)) for name in self._lists}
+        key = (frame.count, *lengths.values()) if lengths else frame.count
+        if key not in self._plans:
+            traced = self._trace_at(lengths) if lengths else trace(self._rule)
+            self._plans[key] = self._plan(traced, frame.count)
+        return self._plans[key](frame)
+
+    def _trace_at(self, lengths: dict[str, int]) -> Trace:
+        """A rule that loops over a list in Python has a finite trace once the list's length is given."""
+        form = self._rule.form
+        types = subject_types(form)
+        inputs = [(f"e.{name}", types[name]) for name in fields(form) if name not in lengths]
+        inputs += [
+            (f"e.{name}.{n}", item_type(types[name])) for name in lengths for n in range(lengths[name])
+        ]
+
+        def build(seal: Prepare) -> Callable[..., Any]:
+            function = self._rule.runnable(seal)
+
+            def applied(context: Any, σ: Any, *symbols: Any) -> Any:
+                rest = iter(symbols)
+                parts = {name: next(rest) for name in fields(form) if name not in lengths}
+                parts |= {name: seq(next(rest) for _ in range(count)) for name, count in lengths.items()}
+                return function(form(**parts), context, σ)
+
+            return applied
+
+        try:
+            return explore(build, [("ρ", Any), ("σ", Store), *inputs])
+        except Untraceable:
+            return trace(self._rule)
+
+    def _plan(self, traced: Trace, answered: int) -> Callable[[Frame], Lookahead]:
+        routes = [_route(path) for path in traced.paths]
+        routes = [
+            route for route in routes if len(route.premises) > answered or isinstance(route.path.end, Cut)
+        ]
+        idle = not any(self._ready(route, answered) or self._wrapped(route, answered) for route in routes)
+        if traced.complete and answered >= 0 and idle:
+            fixed = self._common(routes, answered)
+            return lambda frame: fixed
+        tests = {
+            event.condition: getter(event.condition, route.asks)
+            for route in routes
+            for event in route.path.events
+            if isinstance(event, Assumed) and is_known(event.condition, route.asks, answered)
+        }
+        found: dict[tuple[bool | None, ...], Lookahead] = {}
+
+        def look(frame: Frame) -> Lookahead:
+            truths = tuple([_truth(test, frame) for test in tests.values()]) if tests else ()
+            if truths not in found:
+                facts = dict(zip(tests, truths, strict=True))
+                found[truths] = self._common([r for r in routes if _fits(r.path, facts)], answered)
+            return found[truths]
+
+        return look
+
+    def _ready(self, route: _Route, answered: int) -> list[tuple[Any, ...]]:
+        """The judgment, subject and context of each operand that could run now, were this the path."""
+        ready = []
+        asked = {ask.args[1] for ask in route.premises[: answered + 1]}
+        for use in route.before_any_write(answered):
+            if use.args[1] not in asked:
+                asked.add(use.args[1])
+                field = _field_of(use.args[1])
+                if field and field not in self._repeated and is_known(use.args[2], route.asks, answered):
+                    ready.append(use.args[:3])
+        return ready
+
+    def _wrapped(self, route: _Route, answered: int) -> bool:
+        """Is there a later premise that could run now, about a term that the rule makes of its operands?"""
+        own = {Expr("var", f"e.{name}") for name in self._rule.operands if name not in self._repeated}
+        for use in route.before_any_write(answered) if answered >= 0 else ():
+            subject = use.args[1]
+            again = subject.op == "new" and subject.args[0] is self._rule.form
+            built = not (again or _field_of(subject) or own.isdisjoint(subject.walk(("ask",))))
+            if built and all(is_known(part, route.asks, answered) for part in use.args[1:3]):
+                return True
+        return False
+
+    def _common(self, routes: list[_Route], answered: int) -> Lookahead:
+        gap = ""
+        if any(isinstance(route.path.end, Cut) for route in routes) and self._may_have_several():
+            gap = (
+                f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
+            )
+        routes = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
+        if routes and all(self._wrapped(route, answered) for route in routes):
+            gap = f"rule {self._rule.name} puts an operand inside a term of its own, so that ran as written"
+        each = [self._ready(route, answered) for route in routes]
+        shared = [ask for ask in each[0] if all(ask in other for other in each)] if each else []
+        if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
+            gap = f"rule {self._rule.name} does not thread its store, so its operands ran as written"
+            shared = []
+        count = len(shared)
+        rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]
+        return Lookahead(
+            tuple((judgment, *(getter(x, routes[0].asks) for x in rest)) for judgment, *rest in shared),
+            busy_before=any(rest[:count] != shared for rest in rests),
+            busy_after=bool(gap) or any(len(rest) > count for rest in rests),
+            gap=gap,
+        )
+
+    def _may_have_several(self) -> bool:
+        once = [name for name in operands(self._rule.form) if name not in self._repeated]
+        return any(name in self._lists for name in once) or (len(once) > 1 and not self._repeated)
+
+
+def _field_of(subject: Expr) -> str:
+    """The field of the rule's own subject that `subject` is, or is a part of."""
+    while subject.op == "field":
+        subject = subject.args[0]
+    return subject.args[0].split(".")[1] if subject.op == "var" and subject.args[0] != "ρ" else ""
+
+
+def _truth(test: Getter, frame: Frame) -> bool | None:
+    try:
+        return bool(test(frame))
+    except Exception:  # the test belongs to a path that this application does not take, or that fails here
+        return None
+
+
+def _fits(path: Path, facts: dict[Expr, bool | None]) -> bool:
+    assumed = (event for event in path.events if isinstance(event, Assumed))
+    return all(facts.get(event.condition) in (None, event.truth) for event in assumed)
+
+
+def _fails_early(route: _Route, routes: list[_Route]) -> bool:
+    """Is this path only a check that fails on the way along another?"""
+    if isinstance(route.path.end, Concluded | Cut):
+        return False
+    count = len(route.premises)
+    return any(len(other.premises) > count and other.premises[:count] == route.premises for other in routes)

@@ -1,0 +1,1 @@
+"""Stage 2: running one rule from premise to premise, and noting the cells that it touches."""

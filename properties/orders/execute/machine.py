@@ -1,0 +1,187 @@
+"""One use of a rule, from premise to premise, where operands may have run ahead of their turn."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias, TypeVar
+
+from immutables import Map
+
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.evaluation import Malformed, blame
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import stopped
+from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.orders.analyse.readiness import Readiness
+from rhosigma.properties.orders.execute.footprints import Clash, Footprint, Watcher
+from rhosigma.properties.orders.execute.frames import Application, Frame, resume, start
+from rhosigma.properties.orders.execute.results import Branch, Results
+from rhosigma.properties.orders.execute.trails import Choice, Trail, departures, join
+from rhosigma.properties.orders.explore.budget import Effort
+from rhosigma.properties.orders.explore.fingerprints import Fingerprints
+from rhosigma.properties.orders.explore.memo import Memo
+from rhosigma.properties.orders.limits import MAX_DEPTH
+
+T = TypeVar("T")
+Request: TypeAlias = tuple[Premise, Term, float]
+"""A premise, the expression on whose behalf it is asked, and the fuel that is left."""
+
+_NONE_AHEAD: Map[int, Any] = Map()
+
+
+class State:
+    """`frame` waits on `goal`, whose store is the latest. `ahead` has the values of operands that ran early.
+
+    `earlier` and `inner` are the trails before this use and inside it; `ran` and `departed` are its own choice.
+    """
+
+    __slots__ = ("ahead", "departed", "earlier", "frame", "goal", "inner", "place", "ran", "steps")
+
+    def __init__(self, goal: Any, place: Term, steps: int, earlier: Trail) -> None:
+        self.goal = goal
+        self.place = place
+        self.steps = steps
+        self.earlier = earlier
+        self.frame: Frame | None = None
+        self.ahead = _NONE_AHEAD
+        self.inner: Trail = None
+        self.ran: Any = None
+        self.departed = False
+
+    def running(self, operand: Any) -> "State":
+        """A copy in which `operand` is the next to run. None stands for the goal, where there is no choice."""
+        twin = State(self.goal, self.place, self.steps, self.earlier)
+        twin.frame, twin.ahead, twin.inner = self.frame, self.ahead, self.inner
+        twin.ran = self.ran if operand is None else (operand, self.ran)
+        twin.departed = self.departed or (operand is not None and operand is not self.goal[1])
+        return twin
+
+    def trail(self) -> Trail:
+        choice = Choice(self.departed, self.place, self.ran) if self.ran else None
+        return join(self.earlier, join(choice, self.inner))
+
+    def branch(self) -> Branch:
+        return Branch(self.goal, self.place, self.steps, self.trail())
+
+
+class Machine:
+    """What the whole search shares."""
+
+    def __init__(self, language: Language, program: Term, effort: Effort, *, sees_addresses: bool) -> None:
+        self.language = language
+        self.effort = effort
+        self.readiness = Readiness(language)
+        self.watcher = Watcher(program, sees_addresses=sees_addresses)
+        self.fingerprints = Fingerprints(rename=not sees_addresses)
+        self.memo = Memo(self.fingerprints, self.watcher)
+        self.clashes: dict[tuple[int, int, bool], Clash] = {}
+        self.depth = 0
+        self.repeating = 0
+        """How many of the open uses are trying a second order. Only then is remembering worth its cost."""
+
+    def enter(self, branch: Branch, found: Results, fuel: float) -> list[State]:
+        """The state in which the rule for `branch` first needs a premise or concludes; none if it fails."""
+        goal, place, steps, trail = branch
+        if isinstance(goal[1], Term) and goal[1].span:
+            place = goal[1]
+        state = State(goal, place, steps, trail)
+        if steps >= fuel:
+            reason = self.effort.out_of_fuel(self.watcher.work)
+        elif self.depth > MAX_DEPTH:
+            reason = LimitReached("depth", f"more than {MAX_DEPTH:,} rules are waiting on a premise")
+        else:
+            return [state] if self.advanced(state, found, found.footprint, opening=True) else []
+        found.stop(stopped(self.language, reason), trail)
+        return []
+
+    def after(self, state: State, operand: Any, results: Results, found: Results) -> list[State]:
+        """A state for each answer of `operand`, whose value waits in `ahead`. Its stops go to `found`."""
+        for outcome, trail in results.stops.values():
+            failed = state.running(operand)
+            failed.inner = join(failed.inner, trail)
+            found.stop(outcome, failed.trail())
+        states = []
+        for (value, σ), _, steps, trail in results.answers:
+            moved = state.running(operand)
+            moved.steps += steps
+            moved.inner = join(moved.inner, trail)
+            moved.goal = (*state.goal[:3], σ)
+            moved.ahead = state.ahead.set(id(state.goal[1] if operand is None else operand), value)
+            states.append(moved)
+        return states
+
+    def advanced(
+        self, state: State, found: Results, footprint: Footprint, *, opening: bool = False, hold: Any = None
+    ) -> State | None:
+        """Run the rules of `state`, in place, as far as the values in hand allow, but not past operand `hold`.
+
+        None if they fail; `state.goal` is then the last operand whose value they took.
+        """
+        watcher = self.watcher
+        watcher.footprint, watcher.place = footprint, state.place
+        goal, frame = state.goal, state.frame
+        rule = frame.application.rule if frame else None
+        try:
+            while True:
+                if len(goal) == 2:
+                    if frame is None:
+                        state.ahead = _NONE_AHEAD
+                        break
+                    rule = frame.application.rule
+                    goal, frame = resume(frame, goal, watcher)
+                elif id(goal[1]) in state.ahead and goal[1] is not hold:
+                    state.goal = goal
+                    value, state.ahead = state.ahead[id(goal[1])], state.ahead.delete(id(goal[1]))
+                    goal = value, goal[3]
+                elif opening or ((frame or state.ahead) and self.readiness.is_open_list(goal[0], goal[1])):
+                    opening = False
+                    key = goal[0], type(goal[1])
+                    rule = self.language.by_key[key]
+                    self._count(state, key)
+                    goal, frame = start(Application(rule, self.language.functions[key], goal, frame), watcher)
+                elif (goal[0], type(goal[1])) in self.language.by_key:
+                    break
+                else:
+                    raise Malformed(f"no rule of {goal[0]} takes a {type(goal[1]).__name__}")
+        except (ProgramError, LimitReached) as reason:
+            if isinstance(reason, ProgramError):
+                reason.span = reason.span or state.place.span
+            found.stop(stopped(self.language, reason), state.trail())
+            return None
+        except Exception as error:
+            if rule is None:
+                raise
+            raise blame(rule, error) from error
+        state.goal, state.frame = goal, frame
+        return state
+
+    def _count(self, state: State, key: Any) -> None:
+        state.steps += 1
+        self.watcher.work += 1
+        if self.watcher.work >= self.effort.next_look:
+            self.effort.look(self.watcher.work)
+        if gap := self.readiness.schedules[key].gap:
+            self.readiness.gaps[gap] = None
+
+    def key(self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]) -> Any:
+        key = self.fingerprints.of_state(roots, σ, base, written)
+        self.watcher.charge(len(key))
+        self.effort.take_stock(self.watcher.work)
+        return key
+
+    def distinct(self, items: list[T], key: Callable[[T], Any], trail: Callable[[T], Trail]) -> list[T]:
+        """One of `items` for each key, the plainest orders first, and no more than the search can afford."""
+        kept: dict[Any, T] = {}
+        for count, item in enumerate(sorted(items, key=lambda item: departures(trail(item)))):
+            if self.effort.width and count >= self.effort.width:
+                self.effort.leave_out()
+                break
+            kept.setdefault(key(item), item)
+        return list(kept.values())
+
+    def optional(self, items: list[T]) -> list[T]:
+        """`items`, unless the search is winding down."""
+        if self.effort.width:
+            self.effort.leave_out()
+            return []
+        return items

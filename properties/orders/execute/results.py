@@ -1,0 +1,35 @@
+"""All that can come of one premise."""
+
+from typing import Any, NamedTuple
+
+from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.orders.execute.footprints import Footprint
+from rhosigma.properties.orders.execute.trails import Trail, departures
+
+
+class Branch(NamedTuple):
+    """An answer, or a premise in tail position at `place`; and how the run came to it."""
+
+    out: Any
+    place: Term
+    steps: int
+    trail: Trail
+
+
+class Results:
+    """Its answers, the errors and limits that it can stop with, and all that it touches on any branch."""
+
+    __slots__ = ("answers", "footprint", "stops")
+
+    def __init__(self, answers: list[Branch], stops: dict[Any, tuple[Outcome, Trail]], footprint: Footprint):
+        self.answers = answers
+        self.stops = stops
+        self.footprint = footprint
+
+    def stop(self, outcome: Outcome, trail: Trail) -> None:
+        """Errors that differ in place or message are kept apart, each with its plainest order."""
+        span = outcome.span
+        key = (outcome, outcome.message, span and span[1:]) if outcome.status == "error" else outcome
+        if key not in self.stops or departures(trail) < departures(self.stops[key][1]):
+            self.stops[key] = outcome, trail

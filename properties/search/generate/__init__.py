@@ -1,0 +1,1 @@
+"""Stage 3, at random: well-scoped programs that mostly reach a value."""

@@ -1,0 +1,106 @@
+"""What a generated program may be made of, and how likely each thing is."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from itertools import accumulate
+from random import Random
+from typing import Any, TypeAlias
+
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.search.grammar.literals import PLAIN, WIDE, fitting
+from rhosigma.properties.search.grammar.shapes import Slot
+from rhosigma.properties.search.grammar.spelling import LABELS
+from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
+from rhosigma.properties.search.infer.profile import Vocabulary
+from rhosigma.properties.search.infer.signatures import Idiom
+
+Favour: TypeAlias = Collection[Rule | type[Term] | str]
+"""Rules, forms, or names of rules."""
+Want: TypeAlias = tuple[Sort, ...] | None
+"""The sorts of value that will do, or None if any will."""
+
+_FAVOURED_SHARE = 0.35
+_BY_LENGTH = (0.25, 1.0, 1.5, 0.5)
+
+
+class Menus:
+    """`pool` is the few names that programs bind, so that they often hide one another."""
+
+    def __init__(self, words: Vocabulary, favour: Favour, wide: bool, constants: Sequence[Any]) -> None:
+        self._words = words
+        self.pool = words.names[:4]
+        special = [value for value in words.constants if value not in PLAIN]
+        self._atoms = [*PLAIN, *PLAIN, *(WIDE if wide else ()), *constants, *constants, *special]
+        self._literals: dict[Sort, list[Term]] = {}
+        for value in self._atoms:
+            if term := words.literal(value):
+                self._literals.setdefault(sort_of(value), []).append(term)
+        self._weights = _weights(words.working, favour)
+        self._menus: dict[tuple[Want, bool], tuple[list[Idiom], list[float]]] = {}
+
+    def idiom(self, random: Random, want: Want, *, roomy: bool = False) -> Idiom | None:
+        """A form that may give what is wanted. Where there is room, it is likelier to be a binding or a block."""
+        if (want, roomy) not in self._menus:
+            weights = {idiom: x * _aptness(idiom, want, roomy) for idiom, x in self._weights.items()}
+            apt = [idiom for idiom, weight in weights.items() if weight]
+            self._menus[want, roomy] = apt, list(accumulate(weights[idiom] for idiom in apt))
+        idioms, totals = self._menus[want, roomy]
+        return random.choices(idioms, cum_weights=totals)[0] if idioms else None
+
+    def has_literal(self, want: Want) -> bool:
+        return want is None or any(sort in self._literals for sort in want)
+
+    def leaf(self, random: Random, want: Want) -> Term:
+        """A literal, or else a sample."""
+        sort = random.choice(want) if want else NUMBER
+        if sort in self._literals:
+            return replaced(random.choice(self._literals[sort]))
+        samples = [sample for sample in self._words.samples if sample.sort == sort]
+        return replaced(random.choice(samples or self._words.samples).term)
+
+    def atom(self, random: Random, slot: Slot, taken: set[tuple[str, Any]]) -> Any:
+        """A name to bind, a label or a literal. `taken` keeps a list from having one name twice."""
+        if slot.role == "literal":
+            return random.choice(fitting(slot.hint, self._atoms) or [None])
+        pool = self.pool if slot.role == "name" else LABELS
+        free = [atom for atom in pool if (slot.field, atom) not in taken] or self._words.names
+        atom = free[0] if slot.role == "label" and random.random() < 0.65 else random.choice(free)
+        taken.add((slot.field, atom))
+        return atom
+
+    def worth_naming(self, random: Random) -> Want:
+        """Mostly a structure, since aliasing needs a name for it."""
+        structures = [sort for sort in self._words.sorts if issubclass(sort[0], Node)]
+        if not structures or random.random() < 0.3:
+            return (NUMBER,) if random.random() < 0.8 else None
+        kind = random.choice(list(dict.fromkeys(sort[0] for sort in structures)))
+        return tuple(sort for sort in structures if sort[0] is kind)
+
+
+def may_give(idiom: Idiom, want: Want) -> bool:
+    """A form that takes a structure apart may give anything."""
+    opens = any(sorts and issubclass(sorts[0][0], Node) for sorts in idiom.accepts.values())
+    return want is None or any(sort in want for sort in idiom.results) or (opens and not idiom.writes)
+
+
+def _aptness(idiom: Idiom, want: Want, roomy: bool) -> float:
+    if idiom.passed:
+        return 1.5 if roomy else 0.2 if want else 1
+    if want is None or any(sort in want for sort in idiom.results):
+        return 3 if want and NUMBER not in want else 1
+    return 0.15 if may_give(idiom, want) else 0
+
+
+def _weights(idioms: list[Idiom], favour: Favour) -> dict[Idiom, float]:
+    """Each form or primitive is as likely as any other, however many lengths it comes in."""
+    shares = {idiom: _BY_LENGTH[min(max(idiom.shape.lengths, default=1), 3)] for idiom in idioms}
+    totals: dict[Any, float] = defaultdict(float)
+    for idiom, share in shares.items():
+        totals[idiom.shape.form, idiom.head] += share
+    weights = {idiom: share / totals[idiom.shape.form, idiom.head] for idiom, share in shares.items()}
+    names = {item.name if isinstance(item, Rule) else item for item in favour}
+    favoured = [idiom for idiom in idioms if idiom.shape.form in names or not names.isdisjoint(idiom.rules)]
+    boost = _FAVOURED_SHARE * len(totals) / sum(weights[idiom] for idiom in favoured) if favoured else 0
+    return {idiom: weight * (1 + boost * (idiom in favoured)) for idiom, weight in weights.items()}

@@ -1,0 +1,106 @@
+"""Taking terms apart and putting them together. Nothing here recurses."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, TypeAlias
+
+from rhosigma.judgments.nodes import field_types, item_type, same, seq
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.grammar.shapes import role_of
+
+Place: TypeAlias = tuple[str, int | None]
+"""A field, and a row if the field is a list."""
+Route: TypeAlias = tuple[Term, Place, "Route"] | None
+"""The way up from a subterm: its parent, its place there, and the parent's own route."""
+
+
+@cache
+def _fields_by_role(form: Any) -> dict[str, list[tuple[str, bool]]]:
+    found: dict[str, list[tuple[str, bool]]] = {
+        "term": [],
+        "name": [],
+        "label": [],
+        "literal": [],
+        "atom": [],
+    }
+    for name, hint in field_types(form).items():
+        role = role_of(item_type(hint) or hint)
+        for group in (role,) if role == "term" else (role, "atom"):
+            found[group].append((name, item_type(hint) is not None))
+    return found
+
+
+def contents(term: Term, role: str = "term") -> list[tuple[Place, Any]]:
+    """The subterms, names, labels or literals that are written directly in `term`. An `atom` is no subterm."""
+    found: list[tuple[Place, Any]] = []
+    form: Any = type(term)
+    for name, listed in _fields_by_role(form)[role]:
+        if listed:
+            found += [((name, row), item) for row, item in enumerate(getattr(term, name))]
+        else:
+            found.append(((name, None), getattr(term, name)))
+    return found
+
+
+def put(term: Term, place: Place, new: Any) -> Term:
+    name, row = place
+    if row is not None:
+        new = seq([new if index == row else old for index, old in enumerate(getattr(term, name))])
+    twin = term.__copy__()
+    vars(twin)[name] = new
+    return twin
+
+
+def positions(root: Term) -> Iterator[tuple[Term, Route]]:
+    """Every subterm with its route, parents first and left to right."""
+    todo: list[tuple[Term, Route]] = [(root, None)]
+    while todo:
+        term, route = todo.pop()
+        yield term, route
+        todo += [(child, (term, place, route)) for place, child in reversed(contents(term))]
+
+
+def graft(route: Route, new: Term) -> Term:
+    """The whole program with `new` at the end of `route`.
+
+    A reading tells operands apart by identity, so a term that may stand elsewhere too goes in as a copy.
+    """
+    new = new.__copy__()
+    while route:
+        parent, place, route = route
+        new = put(parent, place, new)
+    return new
+
+
+def rewrite(root: Term, change: Callable[[Term], Term]) -> Term:
+    """`root` with `change` applied to every subterm, children first."""
+    done: list[Term] = []
+    for term, _ in reversed(list(positions(root))):
+        for place, child in contents(term):
+            if (new := done.pop()) is not child:
+                term = put(term, place, new)
+        done.append(change(term))
+    return done[0]
+
+
+def atoms(root: Term, role: str) -> list[Any]:
+    """The distinct names, labels or literals of a program, in order of appearance."""
+    found = {(type(atom), atom): atom for term, _ in positions(root) for _, atom in contents(term, role)}
+    return list(found.values())
+
+
+def respell(root: Term, role: str, change: Callable[[Any], Any]) -> Term:
+    """`root` with `change` applied to every name, label or literal."""
+
+    def respelt(term: Term) -> Term:
+        for place, atom in contents(term, role):
+            if (new := change(atom)) is not atom:
+                term = put(term, place, new)
+        return term
+
+    return rewrite(root, respelt)
+
+
+def swap(old: Any, new: Any) -> Callable[[Any], Any]:
+    """For `respell`: `new` wherever `old` stands."""
+    return lambda atom: new if same(atom, old) else atom

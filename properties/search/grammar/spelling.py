@@ -1,0 +1,128 @@
+"""The basic words of a language: its literals, its variables, and how it binds a name."""
+
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+from typing import Any
+
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.values import Expressed
+from rhosigma.properties.search.grammar.literals import PLAIN, fitting
+from rhosigma.properties.search.grammar.shapes import Shape, Slot, can_spell, shapes
+from rhosigma.properties.search.infer.harness import NUMBER, Given, Lab, sort_of
+
+NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
+LABELS = NAMES[2:5]
+"""Labels are names too, since a form may bring a record's fields into scope."""
+_MARK = 7
+
+
+class Spelling:
+    """Found by experiment. A language may lack any of them, and then the methods give None."""
+
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+        self.shapes = shapes(lab.language.syntax)
+        self._literals = [shape for shape in self.shapes if [s.role for s in shape.slots] == ["literal"]]
+        self._spelt: dict[tuple[type, Any], Shape | None] = {}
+        self._variable = next(filter(self._is_variable, self.shapes), None)
+        self.names = [name for name in NAMES if self.is_free(name)] or list(NAMES)
+        self._binder = next((found for shape in self.shapes if (found := self._as_binder(shape))), None)
+        self.globals: dict[str, Expressed] = {}
+        for name, _ in bindings(lab.language.env):
+            if (variable := self.variable(name)) and (answer := lab.answer(variable, lab.start)):
+                self.globals[name] = answer[0]
+        numbers = [name for name, value in self.globals.items() if sort_of(value) == NUMBER]
+        self.numeric_globals = numbers[::-1]
+
+    def is_usual(self, name: str) -> bool:
+        """Of two global names for one value, the longer is taken for the usual one."""
+        values = self.globals
+        return not any(len(other) > len(name) and same(values[other], values[name]) for other in values)
+
+    def literal(self, value: Any) -> Term | None:
+        key = type(value), value
+        if key not in self._spelt:
+            self._spelt[key] = next((shape for shape in self._literals if self._spells(shape, value)), None)
+        shape = self._spelt[key]
+        return shape.form(value) if shape else None  # type: ignore[call-arg]
+
+    def literals(self, values: Iterable[Any]) -> list[Term]:
+        return [term for value in values if (term := self.literal(value))]
+
+    def variable(self, name: str) -> Term | None:
+        return self._variable.form(name) if self._variable else None  # type: ignore[call-arg]
+
+    def name_of(self, term: Term) -> str | None:
+        """The name, if `term` is a variable."""
+        if self._variable and type(term) is self._variable.form:
+            return getattr(term, self._variable.slots[0].field)  # type: ignore[no-any-return]
+        return None
+
+    def let(self, name: str, bound: Term, body: Term) -> Term | None:
+        if not self._binder:
+            return None
+        shape, slots = self._binder
+        return shape.build([(name, bound, body)[slots.index(index)] for index in range(3)])
+
+    def lets(self, rows: Sequence[tuple[str, Term]], body: Term) -> Term:
+        """`body` inside a binding for each row. There must be no rows unless the language `binds`."""
+        for name, bound in reversed(rows):
+            body = self.let(name, bound, body) or body
+        return body
+
+    def unlet(self, term: Term) -> tuple[list[tuple[str, Term]], Term]:
+        """The bindings with which a program begins, and its body."""
+        rows = []
+        while self._binder and type(term) is self._binder[0].form:
+            shape, slots = self._binder
+            held = [getattr(term, shape.slots[index].field) for index in slots]
+            if any(shape.slots[i].row is not None and len(x) != 1 for i, x in zip(slots, held, strict=True)):
+                break
+            name, bound, term = (
+                x if shape.slots[i].row is None else x.first for i, x in zip(slots, held, strict=True)
+            )
+            rows.append((name, bound))
+        return rows, term
+
+    @property
+    def binds(self) -> bool:
+        return self._binder is not None
+
+    def blank(self, slot: Slot, index: int) -> Any:
+        """Something plain to write in slot `index`, which takes no term."""
+        if slot.role == "literal":
+            return next(iter(fitting(slot.hint, PLAIN)), None)
+        return self.names[index % len(self.names)] if slot.role == "name" else LABELS[(slot.row or 0) % 3]
+
+    def _spells(self, shape: Shape, value: Any) -> bool:
+        if not fitting(shape.slots[0].hint, [value]):
+            return False
+        term = shape.build([value])
+        answer = self.lab.answer(term, self.lab.start)
+        return answer is not None and same(answer[0], value) and can_spell(self.lab.language.syntax, term)
+
+    def _is_variable(self, shape: Shape) -> bool:
+        if [slot.role for slot in shape.slots] != ["name"] or shape.lengths:
+            return False
+        stop = self.lab.attempt(shape.build(["unbound"]), self.lab.start)
+        return isinstance(stop, ProgramError) and self.lab.language.show(shape.build(["a"])) == "a"
+
+    def is_free(self, name: str) -> bool:
+        variable = self.variable(name)
+        language = self.lab.language
+        return not language.env.has(name) and (not variable or can_spell(language.syntax, variable))
+
+    def _as_binder(self, shape: Shape) -> tuple[Shape, tuple[int, ...]] | None:
+        """The slots of the name, the bound term and the body, if `shape` is a `let`."""
+        variable = self.variable(self.names[0])
+        if not variable or sorted(slot.role for slot in shape.slots) != ["name", "term", "term"]:
+            return None
+        for bound, body in permutations(shape.having("term")):
+            slots = (shape.having("name")[0], bound, body)
+            term = shape.build([(self.names[0], Given(_MARK), variable)[slots.index(i)] for i in range(3)])
+            if (answer := self.lab.answer(term, self.lab.start)) and same(answer[0], _MARK):
+                return shape, slots
+        return None

@@ -1,0 +1,1 @@
+"""Stage 4: making a witness small and plain."""
