@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rhosigma.api.orders import equiv
+from rhosigma.api.equiv import equiv
 from rhosigma.cli.commands.orders import bound_option, show_in_full
 from rhosigma.cli.options import json_option, lang_option, read_programs, text_option, variant_option
 from rhosigma.display.terminal.console import FINDING, Style, paint, say, say_json

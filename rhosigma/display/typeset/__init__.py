@@ -1,5 +1,5 @@
-"""The typeset reading: rules, derivations and reports as terminal text, LaTeX and HTML.
+"""The typeset reading: rules and derivations as terminal text, LaTeX and HTML.
 
-A rule's trace or a run becomes a small tree of notation (`notation`), which is arranged in blocks (`blocks`) and
-drawn by one of three back ends (`text`, `latex`, `html`).
+A rule (`rules`) or a run (`derivations`) becomes notation in blocks (`page`), which one of three `backends` draws.
+A `sheet` is the finished page.
 """

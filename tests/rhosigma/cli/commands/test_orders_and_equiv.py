@@ -3,7 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from rhosigma.api.orders import equiv, orders
+from rhosigma.api.equiv import equiv, orders
 from rhosigma.cli import main
 
 
