@@ -12,8 +12,8 @@ from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.audit.ranking import Probe, most_telling_first
 from rhosigma.properties.search.grammar.edits import contents
 from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
-from rhosigma.properties.search.infer.profile import Vocabulary
-from rhosigma.properties.search.infer.signatures import Idiom
+from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.signatures import Signature
 
 # Neighbours are on purpose: they meet at an index's bounds, and are confused by a narrow or rounded number.
 _SMALL = (7, 3, 2, 1, 0, -1, -2, -7, 4, 5, 6)
@@ -38,46 +38,46 @@ _ANY = (7, 0, 1, -1, 1.0, 2**53, 2**53 + 1, Fraction(1, 2), 0.5, "a", "A", "ab",
 _MOST_TRIED = 1200
 
 
-def literal_probes(words: Vocabulary) -> list[Term]:
+def literal_probes(profile: Profile) -> list[Term]:
     """Each literal on its own, each name of the top level, and a name that is not bound."""
     # A primitive's shorter second spelling is a courtesy that no assignment asks for.
-    usual = filter(words.is_usual, words.globals)
-    names = [words.variable(name) for name in (words.names[0], *usual)]
-    literals = words.literals((-7, 2**64, 0, *_BROKEN[:3], *_STRINGS[:2], True, False))
-    return [*literals, *filter(None, names), *words.literals((*_LARGE, *_BROKEN, *_STRINGS))]
+    usual = filter(profile.is_usual, profile.globals)
+    names = [profile.variable(name) for name in (profile.names[0], *usual)]
+    literals = profile.literals((-7, 2**64, 0, *_BROKEN[:3], *_STRINGS[:2], True, False))
+    return [*literals, *filter(None, names), *profile.literals((*_LARGE, *_BROKEN, *_STRINGS))]
 
 
-def edge_probes(words: Vocabulary, idiom: Idiom) -> list[Term]:
-    """`idiom` on every mixture of edge values. Nothing, for a form that looks at no number, string or boolean."""
-    slots = [index for index in idiom.accepts if index not in idiom.uses]
-    needed = [sort for index in slots for sort in idiom.accepts[index] or ()]
-    compares = not needed and not idiom.passed and all(map(_is_atom, idiom.results))
-    if idiom.shape.having("name") or not slots or not (compares or any(map(_is_atom, needed))):
+def edge_probes(profile: Profile, signature: Signature) -> list[Term]:
+    """`signature` on every mixture of edge values. Nothing, for a form that looks at no number, string or boolean."""
+    slots = [index for index in signature.accepts if index not in signature.uses]
+    needed = [sort for index in slots for sort in signature.accepts[index] or ()]
+    compares = not needed and not signature.passed and all(map(_is_atom, signature.results))
+    if signature.shape.having("name") or not slots or not (compares or any(map(_is_atom, needed))):
         return []
-    pools = [_pool(words, idiom, index, bool(needed)) for index in slots]
+    pools = [_pool(profile, signature, index, bool(needed)) for index in slots]
     probes = []
     for chosen in _mixtures(pools):
-        term = idiom.written(dict(zip(slots, chosen, strict=True)))
-        if outcome := words.lab.outcome(term):
-            probes.append(Probe(term, _features(words, chosen, outcome)))
+        term = signature.written(dict(zip(slots, chosen, strict=True)))
+        if outcome := profile.harness.outcome(term):
+            probes.append(Probe(term, _features(profile, chosen, outcome)))
     return most_telling_first(probes)
 
 
-def misuse_probes(words: Vocabulary, idiom: Idiom) -> list[Term]:
-    """`idiom` with one operand of each wrong kind, or one operand too few or too many."""
-    if idiom.uses:
-        return [idiom.written(dict.fromkeys(idiom.uses, words.names[0]))]
+def misuse_probes(profile: Profile, signature: Signature) -> list[Term]:
+    """`signature` with one operand of each wrong kind, or one operand too few or too many."""
+    if signature.uses:
+        return [signature.written(dict.fromkeys(signature.uses, profile.names[0]))]
     probes = []
-    for index, sample in product(idiom.accepts, words.samples):
-        term = idiom.written({index: sample.term})
-        if (outcome := words.lab.outcome(term)) and outcome.status == "error":
+    for index, sample in product(signature.accepts, profile.samples):
+        term = signature.written({index: sample.term})
+        if (outcome := profile.harness.outcome(term)) and outcome.status == "error":
             probes.append(Probe(term, {index, (index, sample.sort[0] is bool), (outcome.text,), sample.sort}))
     found = most_telling_first(probes)
-    if idiom.head:
-        head, *operands = (operand for _, operand in contents(idiom.written({})))
-        for shape in words.shapes:
-            if shape.form is idiom.shape.form and abs(len(shape.slots) - len(idiom.shape.slots)) == 1:
-                filling = [head, *operands, words.samples[0].term]
+    if signature.head:
+        head, *operands = (operand for _, operand in contents(signature.written({})))
+        for shape in profile.shapes:
+            if shape.form is signature.shape.form and abs(len(shape.slots) - len(signature.shape.slots)) == 1:
+                filling = [head, *operands, profile.samples[0].term]
                 found.insert(1, shape.build([replaced(term) for term in filling[: len(shape.slots)]]))
     return found
 
@@ -86,17 +86,19 @@ def _is_atom(sort: Sort) -> bool:
     return sort[0] in (bool, int, str)
 
 
-def _pool(words: Vocabulary, idiom: Idiom, index: int, others_need_kinds: bool) -> list[Term]:
-    accepted = idiom.accepts[index]
+def _pool(profile: Profile, signature: Signature, index: int, others_need_kinds: bool) -> list[Term]:
+    accepted = signature.accepts[index]
     if accepted is None and others_need_kinds:
-        return words.literals([8 + index, *([True, False] if index in idiom.delayed else [])]) or [
-            words.samples[0].term
+        return profile.literals([8 + index, *([True, False] if index in signature.delayed else [])]) or [
+            profile.samples[0].term
         ]
     if accepted is None:
-        return [*words.literals(_ANY), *(sample.term for sample in words.samples)]
-    atoms = [*_SMALL, *words.constants, *_LARGE, *_BROKEN, *_STRINGS]
-    literals = words.literals(atom for atom in atoms if sort_of(atom) in accepted)
-    return literals + [s.term for s in words.samples if s.sort in accepted and s.sort not in (NUMBER, (str,))]
+        return [*profile.literals(_ANY), *(sample.term for sample in profile.samples)]
+    atoms = [*_SMALL, *profile.constants, *_LARGE, *_BROKEN, *_STRINGS]
+    literals = profile.literals(atom for atom in atoms if sort_of(atom) in accepted)
+    return literals + [
+        s.term for s in profile.samples if s.sort in accepted and s.sort not in (NUMBER, (str,))
+    ]
 
 
 def _mixtures(pools: list[list[Term]]) -> Iterator[tuple[Term, ...]]:
@@ -112,7 +114,7 @@ def _mixtures(pools: list[list[Term]]) -> Iterator[tuple[Term, ...]]:
         yield tuple(random.choice(pool) for pool in pools)
 
 
-def _features(words: Vocabulary, operands: tuple[Term, ...], outcome: Outcome) -> set[Hashable]:
+def _features(profile: Profile, operands: tuple[Term, ...], outcome: Outcome) -> set[Hashable]:
     """The situations that a program puts an operation in. Its mistakes are likely to follow those."""
     values = [next((atom for _, atom in contents(term, "literal")), term) for term in operands]
     result = _class(outcome.result) if outcome.status == "value" else str(outcome)

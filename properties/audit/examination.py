@@ -16,7 +16,7 @@ from rhosigma.properties.audit.programs import exploring
 from rhosigma.properties.audit.spellings import is_atom, is_readable, respelt
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.infer.harness import watching
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.shrink.shrinking import shrink
 
 _MOST_HANGS = 2
@@ -39,7 +39,7 @@ class Examination:
 
     def greet(self) -> Findings | None:
         """Ask the simplest program. If the answer shows that asking more is pointless, the findings."""
-        samples = vocabulary(self.language).samples
+        samples = profile_of(self.language).samples
         if not samples or not (asked := question(self.language, samples[0].term)):
             return Findings(self.language.name, 0, complete=False)
         (answer,) = self.interpreter.ask([asked.program])

@@ -10,23 +10,23 @@ from rhosigma.properties.audit.ranking import in_turn
 from rhosigma.properties.audit.structures import structure_probes
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.generation import generate
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.profile import profile_of
 
 _SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
 
 
 def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) -> Iterator[Term]:
     """Without end: the `classics`, the forms that bind, and a mixture of which any beginning is a fair sample."""
-    words = vocabulary(language)
+    profile = profile_of(language)
     endless = 10**9
     streams = {
-        "edges": in_turn([literal_probes(words), *(edge_probes(words, idiom) for idiom in words.working)]),
-        "structures": in_turn(structure_probes(words, idiom) for idiom in words.working),
-        "misuse": in_turn(misuse_probes(words, idiom) for idiom in words.idioms),
+        "edges": in_turn([literal_probes(profile), *(edge_probes(profile, one) for one in profile.working)]),
+        "structures": in_turn(structure_probes(profile, signature) for signature in profile.working),
+        "misuse": in_turn(misuse_probes(profile, signature) for signature in profile.signatures),
         "wide": generate(language, endless, seed=2 * seed, size=20, wide=True),
         "plain": generate(language, endless, seed=2 * seed + 1, size=30),
     }
     yield from classics
-    yield from binding_probes(words)
+    yield from binding_probes(profile)
     while True:
         yield from chain.from_iterable(islice(streams[name], share) for name, share in _SHARES.items())

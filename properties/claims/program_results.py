@@ -20,7 +20,7 @@ from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.strategies import Trial, try_property
 from rhosigma.properties.search.infer.harness import LIMITS
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import Result, Witness
@@ -66,8 +66,8 @@ def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
         return try_property(language, holds, count)
 
     together = attempt(tests)
-    words = vocabulary(language)
-    crashing += [program for program in binding_probes(words) if words.lab.outcome(program) is None]
+    profile = profile_of(language)
+    crashing += [program for program in binding_probes(profile) if profile.harness.outcome(program) is None]
     if crashing:
         return [_rule_bug(language, min(crashing, key=size))]
     return [_result(language, test, together if together.passed else attempt([test])) for test in tests]
@@ -115,7 +115,7 @@ def _against(
 
     def refute(result: Result, program: Term) -> Result:
         outcomes = run(reference, program, LIMITS), run(language, program, LIMITS)
-        witness = find_witness(reference, language, hints=[program], effort=0.2)
+        witness = find_witness(reference, language, hints=[program], budget_scale=0.2)
         if not witness and outcomes[0].agrees(outcomes[1]):
             detail = f"{language.show(program)} leaves another store, but {NO_PROGRAM} in its outcome"
             return replace(result, verdict="unknown", detail=detail)

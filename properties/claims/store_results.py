@@ -56,7 +56,7 @@ def _one_growing_store(language: Language) -> Language:
 
 
 def _suspects(language: Language, rule: Rule) -> Iterable[Term]:
-    if found := find_witness(_one_growing_store(language), language, rule, effort=0.3):
+    if found := find_witness(_one_growing_store(language), language, rule, budget_scale=0.3):
         yield language.parse(found.program)
     for faults in (0.1, 0.9):
         yield from generate(language, _PROGRAMS, size=14, favour=[rule], faults=faults, wide=faults > 0.5)

@@ -10,7 +10,7 @@ from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.mutants.hunting import MutantReport, hunt_mutants
+from rhosigma.properties.mutants.analysis import MutantReport, analyse_mutants
 from rhosigma.properties.parallel import Progress, run_jobs
 
 Check: TypeAlias = tuple[str, Callable[[Outcome], bool]]
@@ -22,9 +22,9 @@ _SETTLED: WeakKeyDictionary[Language, MutantReport] = WeakKeyDictionary()
 
 
 def settled(language: Language, jobs: int | None = None, progress: Progress | None = None) -> MutantReport:
-    """Every mistake of `language`, hunted once however many suites and audits ask."""
+    """Every mistake of `language`, analysed once however many suites and audits ask."""
     if language not in _SETTLED:
-        _SETTLED[language] = hunt_mutants(language, jobs=jobs, progress=progress)
+        _SETTLED[language] = analyse_mutants(language, jobs=jobs, progress=progress)
     return _SETTLED[language]
 
 

@@ -16,7 +16,7 @@ from rhosigma.properties.equiv.algebra import Test
 from rhosigma.properties.equiv.paths import Path
 from rhosigma.properties.equiv.store import SymbolicStore
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
-from rhosigma.properties.orders.analyse.store_use import survey
+from rhosigma.properties.orders.analyse.store_use import store_use
 
 _LONGEST_PLACE = 8
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"
@@ -52,7 +52,7 @@ class Comparison:
         self._language = language
         self._path = path
         self._lexical = lexical
-        self._computes_addresses = survey(language).computes_addresses
+        self._computes_addresses = store_use(language).computes_addresses
         self.difference: Difference | None = None
         self.doubt = ""
         self.needed: list[Test] = []

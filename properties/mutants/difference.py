@@ -7,7 +7,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.witnesses import Hunt
+from rhosigma.properties.search.witnesses import WitnessSearch
 from rhosigma.properties.verdicts import Verdict, Witness
 
 
@@ -31,7 +31,7 @@ def find_difference(
     *,
     jobs: int | None = 1,
     progress: Progress | None = None,
-    effort: float = 1.0,
+    budget_scale: float = 1.0,
     ideal: Grade = Grade.NUMBERS,
     likely_same: bool = False,
 ) -> Difference:
@@ -39,9 +39,9 @@ def find_difference(
 
     Most differences are quickly found, so Z3, which is slow to load, waits unless the two are `likely_same`.
     """
-    hunt = Hunt(expected, actual, effort=effort, ideal=ideal)
+    search = WitnessSearch(expected, actual, budget_scale=budget_scale, ideal=ideal)
     names, obstacle = (expected.name, actual.name), ""
-    if likely_same or not hunt.direct():
+    if likely_same or not search.direct():
         from rhosigma.properties.mutants.sameness import prove_same
 
         proof = prove_same(expected, actual)
@@ -50,9 +50,9 @@ def find_difference(
             return Difference("proved", None, f"the rules agree for all programs{given}", names)
         obstacle = proof.reason
     if likely_same:
-        hunt.direct()
-    if witness := hunt.finish(jobs, progress):
+        search.direct()
+    if witness := search.finish(jobs, progress):
         return Difference("refuted", witness, "", names)
     return Difference(
-        "tested" if hunt.tally.values else "unknown", None, f"{hunt.tally}; not proved: {obstacle}", names
+        "tested" if search.tally.values else "unknown", None, f"{search.tally}; not proved: {obstacle}", names
     )

@@ -10,7 +10,7 @@ from rhosigma.judgments.store import Store
 from rhosigma.properties.mutants.driving import START, Application, Asking, Change, Site, mutated
 from rhosigma.properties.mutants.outlines import Outline, Use
 from rhosigma.properties.search.generate.generation import generate
-from rhosigma.properties.search.infer.harness import Lab
+from rhosigma.properties.search.infer.harness import Harness
 
 _PROGRAMS = 60
 _LONGEST = 8
@@ -41,9 +41,9 @@ class _Watch(Change):
 def observed_outlines(language: Language, rule: Rule) -> list[Outline]:
     """The paths that generated programs take, longest first. A run shows no kind checks."""
     watch = _Watch(rule)
-    lab = Lab(language.with_rules(mutated(rule, watch, fields(rule.form))))
+    harness = Harness(language.with_rules(mutated(rule, watch, fields(rule.form))))
     for program in generate(language, _PROGRAMS, size=12, favour=[rule], faults=0):
-        lab.outcome(program)
+        harness.outcome(program)
     short = [
         uses for uses in watch.seen if len(uses) <= _LONGEST and all((use.site.nth or 0) < 2 for use in uses)
     ]

@@ -1,1 +1,9 @@
-"""Finding real programs in any language: generating them, shrinking them, and telling two semantics apart."""
+"""Finding real programs in any language. The stages, in order:
+
+1. `grammar`: what can be written, read from the language's templates and rules.
+2. `infer`: the signature of each form, found by running it on sample values. Together they are a `Profile`.
+3. `enumerate` puts a suspect form in each small context; `generate` writes well-scoped programs at random.
+4. `shrink`: a program that shows something is made small and plain.
+
+`comparison` runs one program under two semantics. `witnesses.find_witness` drives all four stages.
+"""

@@ -16,10 +16,10 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced, size
 from rhosigma.properties.search.enumerate.contexts import containers
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
-from rhosigma.properties.search.grammar.edits import atoms, respell, rewrite, swap
-from rhosigma.properties.search.grammar.intersection import Shared
-from rhosigma.properties.search.infer.harness import NUMBER, Given, Here, Lab, State, sort_of
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.grammar.edits import atoms, map_atoms, rewrite, swap
+from rhosigma.properties.search.grammar.intersection import Intersection
+from rhosigma.properties.search.infer.harness import NUMBER, Given, Harness, Here, State, sort_of
+from rhosigma.properties.search.infer.profile import profile_of
 
 _OBSERVERS = 30
 
@@ -39,25 +39,25 @@ class Tally:
 
     agreed: int = 0
     values: int = 0
-    lopsided: int = 0
+    one_sided: int = 0
 
     def count(self, ends: list[Any]) -> None:
         """Note the two ends of a program that showed no difference."""
         self.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
         self.values += all(isinstance(end, tuple) for end in ends)
-        self.lopsided += sum(isinstance(end, LimitReached) for end in ends) == 1
+        self.one_sided += sum(isinstance(end, LimitReached) for end in ends) == 1
 
     def add(self, other: "Tally") -> None:
         self.agreed += other.agreed
         self.values += other.values
-        self.lopsided += other.lopsided
+        self.one_sided += other.one_sided
 
     def __str__(self) -> str:
         text = f"{self.agreed:,} programs agree, and {self.values:,} of them gave a value"
         limits = (
-            f"; {self.lopsided:,} more meet a limit on one side only, which is no evidence of a difference"
+            f"; {self.one_sided:,} more meet a limit on one side only, which is no evidence of a difference"
         )
-        return text + (limits if self.lopsided else "")
+        return text + (limits if self.one_sided else "")
 
 
 class _Ending(Term):
@@ -89,51 +89,51 @@ def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
 
 class Comparison:
     def __init__(self, expected: Language, actual: Language) -> None:
-        shared = Shared(expected, actual)
-        self.words = vocabulary(shared.language)
-        self._theirs = shared.translated
-        self._labs = Lab(expected), Lab(actual)
-        for lab in self._labs:
-            lab.table[value_of, _Ending] = _ending
+        common = Intersection(expected, actual)
+        self.profile = profile_of(common.language)
+        self._theirs = common.translated
+        self._harnesses = Harness(expected), Harness(actual)
+        for harness in self._harnesses:
+            harness.table[value_of, _Ending] = _ending
         self._observed: set[Any] = set()
         self.tally = Tally()
-        self.looks = 0  # at a state that differed, through an observer
+        self.observations = 0  # at a state that differed, through an observer
 
     def grade(self, program: Term) -> Grade | None:
-        expected = self._labs[0].outcome(program)
+        expected = self._harnesses[0].outcome(program)
         if expected is None or expected.status == "limit":
             return None
-        return grade_of(expected, self._labs[1].outcome(self._theirs(program)))
+        return grade_of(expected, self._harnesses[1].outcome(self._theirs(program)))
 
     def differs(self, program: Term, worst: Grade, well_scoped: bool) -> bool:
         """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
-        expected = self._labs[0].attempt(program, self._labs[0].start)
+        expected = self._harnesses[0].attempt(program, self._harnesses[0].start)
         if isinstance(expected, Exception):
             if worst <= Grade.VALUES or (well_scoped and _is_unbound(expected)):
                 return False
         elif worst == Grade.NUMBERS:
-            actual = sort_of(expected[0]) == NUMBER and self._labs[1].answer(
-                self._theirs(program), self._labs[1].start
+            actual = sort_of(expected[0]) == NUMBER and self._harnesses[1].answer(
+                self._theirs(program), self._harnesses[1].start
             )
             return bool(actual and sort_of(actual[0]) == NUMBER and not same(expected[0], actual[0]))
         grade = self.grade(program)
         return grade is not None and grade <= worst
 
     def is_well_scoped(self, program: Term) -> bool:
-        return not _is_unbound(self._labs[0].attempt(program, self._labs[0].start))
+        return not _is_unbound(self._harnesses[0].attempt(program, self._harnesses[0].start))
 
     def examine(self, program: Term) -> tuple[Grade, Term] | None:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
-        rows, body = self.words.unlet(program)
-        names = list(dict.fromkeys([name for name, _ in rows] + self.words.numeric_globals))
-        variables = seq(filter(None, map(self.words.variable, names)))
-        ending = self.words.lets(rows, _Ending(body, names, variables))
+        rows, body = self.profile.unlet(program)
+        names = list(dict.fromkeys([name for name, _ in rows] + self.profile.numeric_globals))
+        variables = seq(filter(None, map(self.profile.variable, names)))
+        ending = self.profile.lets(rows, _Ending(body, names, variables))
         ends = [
-            lab.attempt(term, lab.start)
-            for lab, term in zip(self._labs, (ending, self._theirs(ending)), strict=True)
+            harness.attempt(term, harness.start)
+            for harness, term in zip(self._harnesses, (ending, self._theirs(ending)), strict=True)
         ]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
-        marks = tuple(fingerprint(values, σ, self.words.lab.start[0]) for (_, values), σ in states)
+        marks = tuple(fingerprint(values, σ, self.profile.harness.start[0]) for (_, values), σ in states)
         alike = (len(marks) == 2 and marks[0] == marks[1]) or _fail_alike(*ends)
         grade = None if alike else self.grade(program)
         if grade is None:
@@ -145,8 +145,8 @@ class Comparison:
             self._observed.add((marks, len(rows)))
             (ρ, values), σ = states[0]
             for observer in self._observers(body, values[0], (ρ, σ), names):
-                self.looks += 1
-                candidate = self.words.lets(rows, observer)
+                self.observations += 1
+                candidate = self.profile.lets(rows, observer)
                 if (grade := self.grade(candidate)) is not None and (not best or grade < best[0]):
                     best = grade, candidate
                     if grade == Grade.NUMBERS:
@@ -155,25 +155,25 @@ class Comparison:
 
     def _observers(self, body: Term, value: Any, state: State, names: list[str]) -> Iterator[Term]:
         """`body`, then a read; or then a write or an allocation, and a read."""
-        words = self.words
-        result = words.names[-2]
-        context = words.let(result, Given(value), Here())
-        if context and (entered := words.lab.enter(context, state)):
+        profile = self.profile
+        result = profile.names[-2]
+        context = profile.let(result, Given(value), Here())
+        if context and (entered := profile.harness.enter(context, state)):
             state, names = entered, [result, *names]
-        reads, writes = probes(words, state, names)
-        stores = [write(number) for write in writes for number in words.literals((4,))]
-        stores += [respell(sample.term, "literal", swap(1, 4)) for sample in containers(words)[:1]]
+        reads, writes = probes(profile, state, names)
+        stores = [write(number) for write in writes for number in profile.literals((4,))]
+        stores += [map_atoms(sample.term, "literal", swap(1, 4)) for sample in containers(profile)[:1]]
 
         def after_body(term: Term, then: Term | None = None) -> Term | None:
             """The body stands where `term` needs its value, if that is the one place; or else it comes first."""
-            whole = words.then(term, then) if then else term
+            whole = profile.then(term, then) if then else term
             if not whole or result not in atoms(whole, "name"):
-                return whole and words.then(body, whole)
+                return whole and profile.then(body, whole)
             if then and result in atoms(then, "name"):
-                return words.let(result, body, whole)
-            inlined = rewrite(whole, lambda part: replaced(body) if words.name_of(part) == result else part)
+                return profile.let(result, body, whole)
+            inlined = rewrite(whole, lambda part: replaced(body) if profile.name_of(part) == result else part)
             return (
-                inlined if size(inlined) == size(whole) + size(body) - 1 else words.let(result, body, whole)
+                inlined if size(inlined) == size(whole) + size(body) - 1 else profile.let(result, body, whole)
             )
 
         yield from filter(None, map(after_body, sorted(reads, key=size)))

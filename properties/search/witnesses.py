@@ -17,8 +17,8 @@ from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspe
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.grammar.literals import constants_in
 from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.shrink.normalising import normalised
 from rhosigma.properties.search.shrink.shrinking import Shrinker
-from rhosigma.properties.search.shrink.tidying import tidied
 from rhosigma.properties.verdicts import Witness
 
 SLIDE = 25
@@ -27,7 +27,7 @@ _SMALL = 12
 """A witness of the best grade that is no larger than this ends the search."""
 _LARGE = 18
 _PADDING = 3
-"""About how many nodes of a scene shrinking takes away."""
+"""About how many nodes of a context shrinking takes away."""
 _BATCHES = 9
 _ENOUGH = 5
 
@@ -44,7 +44,7 @@ _DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget
 _DEEPER = _Budget(6000, 400, 30)
 
 
-class _Find(NamedTuple):
+class _Candidate(NamedTuple):
     grade: Grade
     term: Term
     size: int
@@ -60,17 +60,17 @@ def find_witness(
     actual: Language,
     focus: Rule | None = None,
     *,
-    effort: float = 1.0,
+    budget_scale: float = 1.0,
     hints: Iterable[Term] = (),
 ) -> Witness | None:
     """A small program on which the two differ, or None if the search finds none, which proves nothing.
 
     It looks hardest at `focus`, or else at the rules in which the two differ, and tries `hints` first.
-    `effort` scales the number of programs tried. The same arguments always give the same witness.
+    `budget_scale` scales the number of programs tried. The same arguments always give the same witness.
     """
-    hunt = Hunt(expected, actual, focus, effort)
-    hunt.direct(hints)
-    return hunt.finish()
+    search = WitnessSearch(expected, actual, focus, budget_scale)
+    search.direct(hints)
+    return search.finish()
 
 
 def replay(expected: Language, actual: Language, program: Term) -> Witness | None:
@@ -95,7 +95,7 @@ def differing_rules(expected: Language, actual: Language) -> list[Rule]:
     ]
 
 
-class Hunt:
+class WitnessSearch:
     """One search. `ideal` is the best grade that the difference allows."""
 
     def __init__(
@@ -103,27 +103,27 @@ class Hunt:
         expected: Language,
         actual: Language,
         focus: Rule | None = None,
-        effort: float = 1.0,
+        budget_scale: float = 1.0,
         ideal: Grade = Grade.NUMBERS,
     ) -> None:
         self._expected, self._actual = expected, actual
         self._comparison = Comparison(expected, actual)
-        self._effort = effort
+        self._budget_scale = budget_scale
         self._ideal = ideal
         changed = differing_rules(expected, actual)
         changed = [rule for rule in changed if not focus or rule.key == focus.key] or changed
         self._rules = {expected.by_key[rule.key].name for rule in changed if rule.key in expected.by_key}
         self._constants = [value for value in constants_in(changed) if value not in (0, 1, -1)]
-        self._suspects = suspects(self._comparison.words, self._rules, self._constants)
-        self._best: _Find | None = None
+        self._suspects = suspects(self._comparison.profile, self._rules, self._constants)
+        self._best: _Candidate | None = None
         self.tally = self._comparison.tally
 
     def direct(self, hints: Iterable[Term] = ()) -> bool:
         """The quick, directed half of the search. Says whether it found anything."""
-        words = self._comparison.words
+        profile = self._comparison.profile
         self._search(hints, _DIRECTED, scaled=False)
         sound = self._suspects, _DIRECTED
-        faulty = faulty_suspects(words, self._rules), _FAULTY
+        faulty = faulty_suspects(profile, self._rules), _FAULTY
         first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
         self._search(*first)
         if not self._best:
@@ -131,8 +131,8 @@ class Hunt:
         return self._best is not None
 
     def finish(self, jobs: int | None = 1, progress: Progress | None = None) -> Witness | None:
-        """Random programs, as the net for what direction misses; then the best witness, polished."""
-        if self._comparison.words.samples:
+        """Random programs, for what enumeration misses; then the best witness, shrunk and normalised."""
+        if self._comparison.profile.samples:
             self._search(self._random_programs(0), _RANDOM)
             if not self._best:
                 self._search(self._suspects, _DEEPER)
@@ -145,8 +145,8 @@ class Hunt:
         if not self._best:
             return None
         best = self._best if self._best.shrunk else self._shrunk(self._best)
-        named = tidied(
-            self._comparison.words,
+        named = normalised(
+            self._comparison.profile,
             best.term,
             self._as_good_as(best),
             grow=best.size != _SMALL and best.size < SLIDE,
@@ -154,18 +154,18 @@ class Hunt:
         return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
 
     def _search(self, programs: Iterable[Term], budget: _Budget, *, scaled: bool = True) -> None:
-        effort = self._effort if scaled else 1
-        left = round(budget.programs * effort)
-        for program in programs if self._patience(budget) else ():
-            left = min(left, round(self._patience(budget) * effort)) - 1
+        budget_scale = self._budget_scale if scaled else 1
+        left = round(budget.programs * budget_scale)
+        for program in programs if self._remaining(budget) else ():
+            left = min(left, round(self._remaining(budget) * budget_scale)) - 1
             if left < 0:
                 return
-            looks = self._comparison.looks
+            observations = self._comparison.observations
             if found := self._comparison.examine(program):
-                self._weigh(_Find(*found, size(found[1])))
-            left -= (self._comparison.looks - looks) // 4 if self._best else 0
+                self._keep_better(_Candidate(*found, size(found[1])))
+            left -= (self._comparison.observations - observations) // 4 if self._best else 0
 
-    def _patience(self, budget: _Budget) -> int:
+    def _remaining(self, budget: _Budget) -> int:
         """The most programs that are still worth trying, given what has been found."""
         if not self._best or self._best.size > SLIDE:
             return budget.programs
@@ -174,7 +174,7 @@ class Hunt:
         return budget.for_smaller if self._best.size > _SMALL else 0
 
     def _random_programs(self, seed: int) -> Iterator[Term]:
-        language = self._comparison.words.lab.language
+        language = self._comparison.profile.harness.language
         plain = Generator(language, favour=self._rules, constants=self._constants)
         wide = Generator(language, favour=self._rules, constants=self._constants, faults=0.3, wide=True)
         random = Random(seed)
@@ -184,34 +184,36 @@ class Hunt:
     def _scan(self, seed: int) -> tuple[str, Tally]:
         """The best difference in one batch, as text. It shares no state, so any process may run it."""
         comparison = Comparison(self._expected, self._actual)
-        finds = []
-        for program in islice(self._random_programs(seed), round(_RANDOM.programs * self._effort)):
+        candidates = []
+        for program in islice(self._random_programs(seed), round(_RANDOM.programs * self._budget_scale)):
             if (found := comparison.examine(program)) and replay(self._expected, self._actual, found[1]):
-                finds.append(found)
-                if found[0] <= self._ideal or len(finds) == _ENOUGH:
+                candidates.append(found)
+                if found[0] <= self._ideal or len(candidates) == _ENOUGH:
                     break
-        best = min(finds, key=lambda found: found[0], default=None)
+        best = min(candidates, key=lambda found: found[0], default=None)
         return self._expected.show(best[1]) if best else "", comparison.tally
 
-    def _weigh(self, find: _Find) -> None:
+    def _keep_better(self, candidate: _Candidate) -> None:
         """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""
         best = self._best
         if (
             best
             and best.size <= SLIDE
-            and (find.grade, find.size - _PADDING * best.shrunk) >= (best.grade, best.size)
+            and (candidate.grade, candidate.size - _PADDING * best.shrunk) >= (best.grade, best.size)
         ):
             return
-        if find.grade <= self._ideal or find.size > SLIDE or (best and best.shrunk):
-            find = self._shrunk(find)
-        if (not best or find.rank < best.rank) and replay(self._expected, self._actual, find.term):
-            self._best = find
+        if candidate.grade <= self._ideal or candidate.size > SLIDE or (best and best.shrunk):
+            candidate = self._shrunk(candidate)
+        if (not best or candidate.rank < best.rank) and replay(self._expected, self._actual, candidate.term):
+            self._best = candidate
 
-    def _shrunk(self, find: _Find) -> _Find:
-        term = Shrinker(self._comparison.words, self._as_good_as(find)).run(find.term, thorough=True)
+    def _shrunk(self, candidate: _Candidate) -> _Candidate:
+        term = Shrinker(self._comparison.profile, self._as_good_as(candidate)).run(
+            candidate.term, thorough=True
+        )
         grade = self._comparison.grade(term)
-        return _Find(find.grade if grade is None else grade, term, size(term), shrunk=True)
+        return _Candidate(candidate.grade if grade is None else grade, term, size(term), shrunk=True)
 
-    def _as_good_as(self, find: _Find) -> Callable[[Term], bool]:
-        well_scoped = self._comparison.is_well_scoped(find.term)
-        return partial(self._comparison.differs, worst=find.grade, well_scoped=well_scoped)
+    def _as_good_as(self, candidate: _Candidate) -> Callable[[Term], bool]:
+        well_scoped = self._comparison.is_well_scoped(candidate.term)
+        return partial(self._comparison.differs, worst=candidate.grade, well_scoped=well_scoped)

@@ -3,19 +3,19 @@
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
 from rhosigma.properties.search.generate.strategies import Trial
-from rhosigma.properties.theorems.filling import instances_of
 from rhosigma.properties.theorems.instances import Instances
 from rhosigma.properties.theorems.proving.equations import Countermodel, prove_sides, unseen
 from rhosigma.properties.theorems.replaying import refutation
+from rhosigma.properties.theorems.sampling import instances_of
 from rhosigma.properties.theorems.sides import Sides
-from rhosigma.properties.theorems.theorem import Finding
-from rhosigma.properties.theorems.trials import (
+from rhosigma.properties.theorems.testing import (
     BESIDE_A_PROOF,
     FOR_A_WITNESS,
     ON_ITS_OWN,
     run_trial,
     unrefuted,
 )
+from rhosigma.properties.theorems.theorem import Finding
 
 _FOR_A_BETTER_WITNESS = (50,)
 

@@ -12,12 +12,12 @@ from rhosigma.judgments.rules import Derivation, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.grammar.edits import Route, contents, graft, positions, rewrite
-from rhosigma.properties.search.infer.harness import Given, Lab, State
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.grammar.edits import Route, contents, plug, positions, rewrite
+from rhosigma.properties.search.infer.harness import Given, Harness, State
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.theorems.schemas import Filling
 from rhosigma.properties.theorems.sides import Sides
-from rhosigma.properties.theorems.trials import Judge
+from rhosigma.properties.theorems.testing import Oracle
 
 _UNMET = "hypothesis-unmet"
 
@@ -35,19 +35,19 @@ class Instance(NamedTuple):
 
 
 class Instances:
-    """Variables and bindings are those of `home`, where they are sure to work. `worst` is the `Judge`'s."""
+    """Variables and bindings are those of `home`, where they are sure to work. `worst` is the `Oracle`'s."""
 
     def __init__(self, sides: Sides, home: Language, worst: Grade = Grade.ERRORS) -> None:
-        self.sides, self.words = sides, vocabulary(home)
-        self.labs = Lab(sides.language), Lab(sides.other)
-        for lab in self.labs:
-            lab.table[value_of, Site] = self._site
-        self._reached, self._compare = 0, Judge(worst)
+        self.sides, self.profile = sides, profile_of(home)
+        self.harnesses = Harness(sides.language), Harness(sides.other)
+        for harness in self.harnesses:
+            harness.table[value_of, Site] = self._site
+        self._reached, self._compare = 0, Oracle(worst)
 
     def written(self, side: int, filling: Filling) -> Term:
         """A side as a program would have it, with no subterm in two places."""
         schemas = self.sides.schemas
-        return rewrite(schemas.instance(schemas.terms[side], filling), lambda term: graft(None, term))
+        return rewrite(schemas.instance(schemas.terms[side], filling), lambda term: plug(None, term))
 
     def holds(self, program: Term) -> bool | None:
         """None if the program reaches no instance that meets the hypotheses, or meets a limit."""
@@ -56,7 +56,7 @@ class Instances:
 
     def is_useful(self, filling: Filling, state: State, *, may_fail: bool) -> bool:
         """Are the hypotheses met in this state, and unless it `may_fail`, does a side give a value?"""
-        ends = (lab.attempt(Site(side, filling), state) for side, lab in enumerate(self.labs))
+        ends = (harness.attempt(Site(side, filling), state) for side, harness in enumerate(self.harnesses))
         return any(
             not isinstance(end, Exception)
             or (may_fail and isinstance(end, ProgramError) and end.kind != _UNMET)
@@ -65,9 +65,9 @@ class Instances:
 
     def exchanged(self, program: Term) -> Term:
         """A program that does not hold, with the right side in place of the left."""
-        self._compare = Judge()
+        self._compare = Oracle()
         route, filling = next(one for one in self._found_in(program) if self._judge(one) is False)
-        return graft(route, self.written(1, filling))
+        return plug(route, self.written(1, filling))
 
     def _judge(self, instance: Instance) -> bool | None:
         self._reached = 0
@@ -82,12 +82,14 @@ class Instances:
 
     def _outcomes(self, route: Route, terms: list[Term]) -> list[Outcome]:
         """Both, or none if a rule has a bug."""
-        found = [lab.outcome(graft(route, term)) for lab, term in zip(self.labs, terms, strict=True)]
+        found = [
+            harness.outcome(plug(route, term)) for harness, term in zip(self.harnesses, terms, strict=True)
+        ]
         return [one for one in found if one] if all(found) else []
 
     def _found_in(self, program: Term) -> Iterator[Instance]:
-        schemas, words = self.sides.schemas, self.words
-        rows, _ = words.unlet(program)
+        schemas, profile = self.sides.schemas, self.profile
+        rows, _ = profile.unlet(program)
         for term, route in positions(program):
             filling = schemas.match(schemas.terms[0], term)
             if filling is None or not self._fits(filling):
@@ -96,7 +98,7 @@ class Instances:
             while above:
                 depth, above = depth + 1, above[2]
             # Where the stores may differ, nothing may run afterwards.
-            if self.sides.same_store or (depth <= len(rows) and words.lets(rows[:depth], term) == program):
+            if self.sides.same_store or (depth <= len(rows) and profile.lets(rows[:depth], term) == program):
                 yield Instance(route, filling)
 
     def _fits(self, filling: Filling) -> bool:
@@ -109,7 +111,7 @@ class Instances:
         return all(
             (len(held) == 1 and type(held[0][1]) is int)
             if schemas.roles[name] == "integer"
-            else (held and not contents(filling[name])) or self.words.name_of(filling[name])
+            else (held and not contents(filling[name])) or self.profile.name_of(filling[name])
             for name, held in literals.items()
         )
 
@@ -123,7 +125,7 @@ class Instances:
         if any(same(a, b) for group in groups for n, a in enumerate(group) for b in group[:n]):
             raise ProgramError(_UNMET)
         for schema in schemas.terms[2:]:
-            if not self.labs[0].answer(schemas.instance(schema, filling), (ρ, σ)):
+            if not self.harnesses[0].answer(schemas.instance(schema, filling), (ρ, σ)):
                 raise ProgramError(_UNMET)
         self._reached += 1
         return value_of(schemas.instance(schemas.terms[e.side], filling), ρ, σ)

@@ -7,7 +7,7 @@ from functools import cached_property
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.paths import Trace
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 from rhosigma.properties.theorems.unfolding import Predefined, unfold
 
@@ -42,11 +42,11 @@ class Sides:
         """The free names that a program starts with, other than numbers. They are taken to keep their values."""
         if not self.schemas.free:
             return {}
-        words = vocabulary(self.language)
+        profile = profile_of(self.language)
         named = (
-            (n, words.variable(n)) for n in self.schemas.free if type(words.globals.get(n, 0)) is not int
+            (n, profile.variable(n)) for n in self.schemas.free if type(profile.globals.get(n, 0)) is not int
         )
-        return {n: Predefined(variable, words.globals[n]) for n, variable in named if variable}
+        return {n: Predefined(variable, profile.globals[n]) for n, variable in named if variable}
 
     @property
     def reserved(self) -> list[str]:

@@ -10,20 +10,20 @@ from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.generate.choices import Favour
+from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.strategies import programs
-from rhosigma.properties.search.infer.harness import Lab
+from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.replaying import refutation
-from rhosigma.properties.theorems.theorem import Finding, Theorem
-from rhosigma.properties.theorems.trials import (
+from rhosigma.properties.theorems.testing import (
     BESIDE_A_PROOF,
     FOR_A_WITNESS,
     ON_ITS_OWN,
-    Judge,
+    Oracle,
     run_trial,
     unrefuted,
 )
+from rhosigma.properties.theorems.theorem import Finding, Theorem
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +54,12 @@ class SameOutcomes(Theorem):
         other = self.other(language)
         proof = self.prove(language, other) if self.prove and not self.known_false else None
         in_doubt = in_doubt or self.known_false or (not proof.holds if proof else self._is_changed(language))
-        labs, judge = (Lab(language), Lab(other)), Judge(self.needs)
+        harnesses, oracle = (Harness(language), Harness(other)), Oracle(self.needs)
 
         def holds(program: Term) -> bool | None:
             if self.condition and not self.condition[1](language, program):
                 return None
-            return judge(labs[0].outcome(program), labs[1].outcome(self._twin(program)))
+            return oracle(harnesses[0].outcome(program), harnesses[1].outcome(self._twin(program)))
 
         for suspect in self._suspects(language, other) if in_doubt else ():
             if holds(suspect) is False and (found := self._refutation(language, other, suspect)):

@@ -8,8 +8,8 @@ from rhosigma.input.loading import LanguageSpec, find_variant
 from rhosigma.input.loading import language as load
 
 if TYPE_CHECKING:
+    from rhosigma.properties.mutants.analysis import MutantReport
     from rhosigma.properties.mutants.difference import Difference
-    from rhosigma.properties.mutants.hunting import MutantReport
     from rhosigma.properties.parallel import Progress
 
 
@@ -21,14 +21,14 @@ def mutants(
     progress: "Progress | None" = None,
 ) -> "MutantReport":
     """Each mutant and misconception of a language, or only those named, with a witness or a proof of equivalence."""
-    from rhosigma.properties.mutants.hunting import (
-        hunt_mutants,  # here, so that `import rhosigma` stays quick
+    from rhosigma.properties.mutants.analysis import (
+        analyse_mutants,  # here, so that `import rhosigma` stays quick
     )
 
     base = load(language)
     names = [variants] if isinstance(variants, str) else variants
     chosen = None if names is None else [find_variant(base, name) for name in names]
-    return hunt_mutants(base, chosen, jobs=jobs, progress=progress)
+    return analyse_mutants(base, chosen, jobs=jobs, progress=progress)
 
 
 def diff(

@@ -27,9 +27,9 @@ def orders(
     `fuel` bounds the rule applications of one order, `budget` those of all, and `timeout` the seconds; 0 lifts each.
     Text that is no program raises a `ProgramError` of kind `syntax`.
     """
-    from rhosigma.properties.orders import search
+    from rhosigma.properties.orders import outcomes
 
     chosen = loading.language(language, variant)
-    return search.orders(
+    return outcomes.orders(
         chosen, tidy_program(program), fuel=fuel, budget=budget, memory=memory, seconds=timeout
     )

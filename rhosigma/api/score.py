@@ -12,7 +12,7 @@ from rhosigma.input.texts import FilePath
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.coverage.catching import Check, caught_by
-from rhosigma.properties.mutants.hunting import Finding, hunt_mutants, wrong_variants
+from rhosigma.properties.mutants.analysis import Finding, analyse_mutants, wrong_variants
 from rhosigma.properties.parallel import Progress
 
 
@@ -69,7 +69,9 @@ def score(
         verdicts = list(zip(mistakes, caught_by(each, checks[each], mistakes, jobs, progress), strict=True))
         caught += [prefix + mistake.name for mistake, is_caught in verdicts if is_caught]
         free = [mistake for mistake, is_caught in verdicts if not is_caught]
-        rest |= {prefix + found.id: found for found in hunt_mutants(each, free, jobs=jobs, progress=progress)}
+        rest |= {
+            prefix + found.id: found for found in analyse_mutants(each, free, jobs=jobs, progress=progress)
+        }
     return Score(
         len(results),
         tuple(caught),

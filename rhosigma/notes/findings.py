@@ -122,7 +122,7 @@ def _check_verdict(block: Block, verdict: str, subject: str, detail: str) -> Non
 
 def show_orders(block: Block) -> Shown:
     from rhosigma.display.notebook.results import orders_markup
-    from rhosigma.properties.orders.search import orders
+    from rhosigma.properties.orders.outcomes import orders
 
     program = block.program()
     found = orders(block.language, program)

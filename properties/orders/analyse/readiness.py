@@ -8,7 +8,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.rules import Judgment
 from rhosigma.properties.orders.analyse.schedules import Schedule
-from rhosigma.properties.orders.analyse.store_use import survey
+from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.orders.execute.frames import Application, Frame
 
 Operand: TypeAlias = tuple[Judgment, Any, Any]
@@ -23,7 +23,7 @@ class Readiness:
     def __init__(self, language: Language) -> None:
         self._language = language
         if language not in _SCHEDULES:
-            effects = survey(language).has_effects
+            effects = store_use(language).has_effects
             _SCHEDULES[language] = {rule.key: Schedule(rule, has_effects=effects) for rule in language.rules}
         self.schedules = _SCHEDULES[language]
         self.gaps: dict[str, None] = {}

@@ -10,7 +10,7 @@ from rhosigma.properties.addresses import computes_address, notices_allocation
 
 
 @dataclass(frozen=True)
-class Survey:
+class StoreUse:
     """If a language `computes_addresses`, a value may reach cells that it does not name. If it `sees_addresses`, for
     that or another reason, a program could notice locations being renamed or garbage being dropped.
     """
@@ -20,17 +20,17 @@ class Survey:
     sees_addresses: bool
 
 
-_SURVEYS: WeakKeyDictionary[Language, Survey] = WeakKeyDictionary()
+_STORE_USES: WeakKeyDictionary[Language, StoreUse] = WeakKeyDictionary()
 
 
-def survey(language: Language) -> Survey:
-    if language not in _SURVEYS:
+def store_use(language: Language) -> StoreUse:
+    if language not in _STORE_USES:
         try:
             paths = [path for rule in language.rules for path in trace(rule).paths]
         except Untraceable:
-            return Survey(has_effects=True, computes_addresses=True, sees_addresses=True)
+            return StoreUse(has_effects=True, computes_addresses=True, sees_addresses=True)
         effects = any(path.did(*STORE_UPDATES) for path in paths)
         computes = any(map(computes_address, paths))
         notices = effects and any(map(notices_allocation, paths))
-        _SURVEYS[language] = Survey(effects, computes, computes or notices)
-    return _SURVEYS[language]
+        _STORE_USES[language] = StoreUse(effects, computes, computes or notices)
+    return _STORE_USES[language]

@@ -43,7 +43,7 @@ def _joined(a: dict[int, Term], b: dict[int, Term]) -> dict[int, Term]:
     return large
 
 
-class Clash(NamedTuple):
+class Race(NamedTuple):
     """The footprints at `between` share location `cell`: `write` writes it, and `other` reads or writes it."""
 
     between: tuple[int, int]
@@ -53,8 +53,8 @@ class Clash(NamedTuple):
     other_writes: bool
 
 
-def clashes(footprints: Sequence[Footprint], end: float) -> Iterator[Clash]:
-    """Enough of the clashes on locations before `end` to connect all the footprints that have any."""
+def races(footprints: Sequence[Footprint], end: float) -> Iterator[Race]:
+    """Enough of the races on locations before `end` to connect all the footprints that have any."""
     if not any(footprint.writes for footprint in footprints):
         return
     largest = max(range(len(footprints)), key=lambda n: len(footprints[n]))
@@ -70,19 +70,17 @@ def clashes(footprints: Sequence[Footprint], end: float) -> Iterator[Clash]:
         for writer in writers[:2]:
             for n in users:
                 if n != writer:
-                    yield _clash(footprints, writer, n, index)
+                    yield _race(footprints, writer, n, index)
 
 
-def _clash(footprints: Sequence[Footprint], a: int, b: int, index: int) -> Clash:
+def _race(footprints: Sequence[Footprint], a: int, b: int, index: int) -> Race:
     """The first writes the cell. A write against a read says more than two writes, so it is named if there is one."""
     for writer, reader in ((a, b), (b, a)):
         if index in footprints[writer].writes and index in footprints[reader].reads:
-            return Clash(
+            return Race(
                 (a, b), index, footprints[writer].writes[index], footprints[reader].reads[index], False
             )
-    return Clash(
-        (a, b), index, footprints[min(a, b)].writes[index], footprints[max(a, b)].writes[index], True
-    )
+    return Race((a, b), index, footprints[min(a, b)].writes[index], footprints[max(a, b)].writes[index], True)
 
 
 class Watcher:

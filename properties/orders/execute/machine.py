@@ -13,11 +13,11 @@ from rhosigma.judgments.rules import Premise
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.orders.analyse.readiness import Readiness
-from rhosigma.properties.orders.execute.footprints import Clash, Footprint, Watcher
+from rhosigma.properties.orders.execute.footprints import Footprint, Race, Watcher
 from rhosigma.properties.orders.execute.frames import Application, Frame, resume, start
 from rhosigma.properties.orders.execute.results import Branch, Results
 from rhosigma.properties.orders.execute.trails import Choice, Trail, departures, join
-from rhosigma.properties.orders.explore.budget import Effort
+from rhosigma.properties.orders.explore.budget import Budget
 from rhosigma.properties.orders.explore.fingerprints import Fingerprints
 from rhosigma.properties.orders.explore.memo import Memo
 from rhosigma.properties.orders.limits import MAX_DEPTH
@@ -67,14 +67,14 @@ class State:
 class Machine:
     """What the whole search shares."""
 
-    def __init__(self, language: Language, program: Term, effort: Effort, *, sees_addresses: bool) -> None:
+    def __init__(self, language: Language, program: Term, budget: Budget, *, sees_addresses: bool) -> None:
         self.language = language
-        self.effort = effort
+        self.budget = budget
         self.readiness = Readiness(language)
         self.watcher = Watcher(program, sees_addresses=sees_addresses)
         self.fingerprints = Fingerprints(rename=not sees_addresses)
         self.memo = Memo(self.fingerprints, self.watcher)
-        self.clashes: dict[tuple[int, int, bool], Clash] = {}
+        self.races: dict[tuple[int, int, bool], Race] = {}
         self.depth = 0
         self.repeating = 0
         """How many of the open uses are trying a second order. Only then is remembering worth its cost."""
@@ -86,7 +86,7 @@ class Machine:
             place = goal[1]
         state = State(goal, place, steps, trail)
         if steps >= fuel:
-            reason = self.effort.out_of_fuel(self.watcher.work)
+            reason = self.budget.out_of_fuel(self.watcher.work)
         elif self.depth > MAX_DEPTH:
             reason = LimitReached("depth", f"more than {MAX_DEPTH:,} rules are waiting on a premise")
         else:
@@ -158,30 +158,30 @@ class Machine:
     def _count(self, state: State, key: Any) -> None:
         state.steps += 1
         self.watcher.work += 1
-        if self.watcher.work >= self.effort.next_look:
-            self.effort.look(self.watcher.work)
+        if self.watcher.work >= self.budget.next_check:
+            self.budget.check(self.watcher.work)
         if gap := self.readiness.schedules[key].gap:
             self.readiness.gaps[gap] = None
 
     def key(self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]) -> Any:
         key = self.fingerprints.of_state(roots, σ, base, written)
         self.watcher.charge(len(key))
-        self.effort.take_stock(self.watcher.work)
+        self.budget.update(self.watcher.work)
         return key
 
     def distinct(self, items: list[T], key: Callable[[T], Any], trail: Callable[[T], Trail]) -> list[T]:
         """One of `items` for each key, the plainest orders first, and no more than the search can afford."""
         kept: dict[Any, T] = {}
         for count, item in enumerate(sorted(items, key=lambda item: departures(trail(item)))):
-            if self.effort.width and count >= self.effort.width:
-                self.effort.leave_out()
+            if self.budget.width and count >= self.budget.width:
+                self.budget.leave_out()
                 break
             kept.setdefault(key(item), item)
         return list(kept.values())
 
     def optional(self, items: list[T]) -> list[T]:
         """`items`, unless the search is winding down."""
-        if self.effort.width:
-            self.effort.leave_out()
+        if self.budget.width:
+            self.budget.leave_out()
             return []
         return items

@@ -10,24 +10,24 @@ from rhosigma.judgments.meter import Meter
 _WIDTHS = (None, 200, 1)
 """How many branches go on: all of them, then those found so far within reason, then only the first."""
 _WORK_TO_FINISH = 100_000
-_WORK_BETWEEN_LOOKS = 200
+_WORK_BETWEEN_CHECKS = 200
 
 
-class Effort:
-    """`budget` counts rule applications over all orders, and `fuel` those of one; 0 lifts these and `seconds`.
+class Budget:
+    """`steps` counts rule applications over all orders, and `fuel` those of one; 0 lifts these and `seconds`.
 
     Once some order has run out of fuel, the search may do only `patience` more work.
     """
 
     def __init__(
-        self, fuel: int, budget: int, seconds: float, began: float, patience: float = math.inf
+        self, fuel: int, steps: int, seconds: float, began: float, patience: float = math.inf
     ) -> None:
         self.fuel = fuel or math.inf
-        self._budget = budget or math.inf
+        self._steps = steps or math.inf
         self._seconds = seconds or math.inf
         self._began = began
         self._patience = patience
-        self.next_look = 0
+        self.next_check = 0
         self.width: int | None = None
         self._why = ""
         self._meter = Meter(Limits(steps=0))  # for memory alone
@@ -35,30 +35,30 @@ class Effort:
         self.cut = ""
         """Why some order was left out, if any was."""
 
-    def look(self, work: int) -> None:
-        """Take stock, and raise `LimitReached` once the time or the memory is used up."""
-        elapsed = self.take_stock(work)
+    def check(self, work: int) -> None:
+        """Update, and raise `LimitReached` once the time or the memory is used up."""
+        elapsed = self.update(work)
         if self._full:
             raise LimitReached(self._full.limit, self._full.message)
         if elapsed > 1:
             raise LimitReached("steps", "stopped at the search's time limit")
-        self.next_look = work + _WORK_BETWEEN_LOOKS
+        self.next_check = work + _WORK_BETWEEN_CHECKS
 
-    def take_stock(self, work: int) -> float:
+    def update(self, work: int) -> float:
         """Set `width`, and give the share of the time that has gone."""
         try:
             self._meter.check()
         except LimitReached as reason:
-            self._full, self.next_look = reason, 0
+            self._full, self.next_check = reason, 0
         elapsed = math.inf if self._full else (time.monotonic() - self._began) / self._seconds
         stage = max(
-            (work > self._budget) + (work > self._budget + _WORK_TO_FINISH),
+            (work > self._steps) + (work > self._steps + _WORK_TO_FINISH),
             (elapsed > 0.6) + (elapsed > 0.75),
         )
         if stage and not self._why:
             spent = (
-                f"its budget of {self._budget:,} steps"
-                if work > self._budget
+                f"its budget of {self._steps:,} steps"
+                if work > self._steps
                 else "its memory"
                 if self._full
                 else "most of its time"
@@ -68,7 +68,7 @@ class Effort:
         return elapsed
 
     def out_of_fuel(self, work: int) -> LimitReached:
-        self._budget = min(self._budget, work + self._patience)
+        self._steps = min(self._steps, work + self._patience)
         return LimitReached("steps", f"stopped after {self.fuel:,} rule applications")
 
     def leave_out(self) -> None:

@@ -13,7 +13,7 @@ from rhosigma.properties.orders.explore.groups import Group
 
 
 def explore(machine: Machine, goal: Premise) -> Results:
-    stack = [_solve(machine, goal, machine.watcher.place, machine.effort.fuel)]
+    stack = [_solve(machine, goal, machine.watcher.place, machine.budget.fuel)]
     results: Any = None
     while stack:
         machine.depth = len(stack)
@@ -36,8 +36,8 @@ def _solve(machine: Machine, goal: Premise, place: Term, fuel: float) -> Generat
     while frontier:
         following: list[Branch] = []
         for count, branch in enumerate(frontier):
-            if machine.effort.width and count >= machine.effort.width:
-                machine.effort.leave_out()
+            if machine.budget.width and count >= machine.budget.width:
+                machine.budget.leave_out()
                 break
             todo = machine.enter(branch, found, fuel)
             while todo:
@@ -46,9 +46,9 @@ def _solve(machine: Machine, goal: Premise, place: Term, fuel: float) -> Generat
                     (following if len(state.goal) == 4 else found.answers).append(state.branch())
                 else:
                     todo += reversed((yield from _step(machine, state, found, fuel)))
-                if len(todo) > (machine.effort.width or len(todo)):
-                    machine.effort.leave_out()
-                    del todo[: -(machine.effort.width or 1)]
+                if len(todo) > (machine.budget.width or len(todo)):
+                    machine.budget.leave_out()
+                    del todo[: -(machine.budget.width or 1)]
         rounds = 0 if len(following) > len(frontier) else rounds + 1
         # A key costs as much as the state is large, so branches that stay apart are compared ever more rarely.
         if len(following) > 1 and rounds & (rounds - 1) == 0:

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rhosigma.judgments.store import extent
 from rhosigma.properties.orders.analyse.readiness import Operand
-from rhosigma.properties.orders.execute.footprints import Footprint, clashes
+from rhosigma.properties.orders.execute.footprints import Footprint, races
 from rhosigma.properties.orders.execute.machine import Machine, Request, State
 from rhosigma.properties.orders.execute.results import Results
 
 T = TypeVar("T")
 Asking: TypeAlias = Generator[Request, Results, T]
 
-_MOST_CLASHES = 1000
+_MOST_RACES = 1000
 
 
 class _Stage(NamedTuple):
@@ -87,13 +87,13 @@ class Group:
 
     def _pass(self, parts: list[tuple[int, ...]]) -> Asking[None]:
         """Run the parts in turn, each in every order, depth first."""
-        effort = self._machine.effort
+        budget = self._machine.budget
         todo = [_Stage(self._start, 0, parts[0], None)]
         seen: set[Any] = set()
         while todo:
             stage = todo.pop()
-            if effort.width and (len(parts) < len(self._operands) or len(self._ends) >= effort.width):
-                effort.leave_out()
+            if budget.width and (len(parts) < len(self._operands) or len(self._ends) >= budget.width):
+                budget.leave_out()
                 return
             following = yield from self._moves(stage)
             if len(parts[stage.part]) > 1:
@@ -146,11 +146,11 @@ class Group:
     def _conflicts(self) -> list[tuple[int, int]]:
         machine = self._machine
         end = math.inf if machine.watcher.sees_addresses else extent(self._start.goal[3]).stop
-        found = list(clashes(self._footprints, end))
-        for clash in found:
-            if len(machine.clashes) < _MOST_CLASHES:
-                machine.clashes.setdefault((id(clash.write), id(clash.other), clash.other_writes), clash)
-        return [clash.between for clash in found]
+        found = list(races(self._footprints, end))
+        for race in found:
+            if len(machine.races) < _MOST_RACES:
+                machine.races.setdefault((id(race.write), id(race.other), race.other_writes), race)
+        return [race.between for race in found]
 
     def _key(self, stage: _Stage) -> Any:
         values, link = {}, stage.values

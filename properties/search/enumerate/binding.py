@@ -8,23 +8,25 @@ from itertools import product
 
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.enumerate.contexts import binders
-from rhosigma.properties.search.enumerate.selection import scenes
+from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.infer.harness import NUMBER
-from rhosigma.properties.search.infer.profile import Vocabulary
+from rhosigma.properties.search.infer.profile import Profile
 
 
-def binding_probes(words: Vocabulary) -> Iterator[Term]:
+def binding_probes(profile: Profile) -> Iterator[Term]:
     """The variable as the operand's value; and stored, for a form such as a loop that drops that value."""
-    scene = next(iter(scenes(words)), None)
-    for idiom in words.working:
-        names = binders(words, idiom)
-        operands = [index for index in idiom.accepts if index not in idiom.uses]
-        if idiom.uses or max(idiom.shape.lengths, default=1) > 2:
+    context = next(iter(contexts(profile)), None)
+    for signature in profile.working:
+        names = binders(profile, signature)
+        operands = [index for index in signature.accepts if index not in signature.uses]
+        if signature.uses or max(signature.shape.lengths, default=1) > 2:
             continue
-        numeric = [index for index in operands if idiom.takes(index, NUMBER)]
-        filled = names | dict(zip(numeric, words.literals(range(3, 9)), strict=False))
-        for variable, index in product(filter(None, map(words.variable, names.values())), operands):
-            yield idiom.written(filled | {index: variable})
-            if scene and scene.write and index not in (*idiom.passed, *idiom.delayed):
-                stored = words.then(idiom.written(filled | {index: scene.write(variable)}), scene.reads[0])
-                yield from [words.lets(scene.rows, stored)] if stored else []
+        numeric = [index for index in operands if signature.takes(index, NUMBER)]
+        filled = names | dict(zip(numeric, profile.literals(range(3, 9)), strict=False))
+        for variable, index in product(filter(None, map(profile.variable, names.values())), operands):
+            yield signature.written(filled | {index: variable})
+            if context and context.write and index not in (*signature.passed, *signature.delayed):
+                stored = profile.then(
+                    signature.written(filled | {index: context.write(variable)}), context.reads[0]
+                )
+                yield from [profile.lets(context.rows, stored)] if stored else []

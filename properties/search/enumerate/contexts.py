@@ -1,6 +1,6 @@
-"""Scenes for directed search, such as `let a = newref(0) in ...`, and the terms worth running in each.
+"""Contexts for directed search, such as `let a = newref(0) in ...`, and the terms worth running in each.
 
-A scene's bank has one smallest term for each behaviour: a plain value, a read, a write, a step, and so on.
+A context's `operands` are one smallest term for each behaviour: a plain value, a read, a write, a step, and so on.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,17 +12,17 @@ from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.search.enumerate.probes import Write, fingerprint, probes
-from rhosigma.properties.search.grammar.edits import respell, swap
+from rhosigma.properties.search.grammar.edits import map_atoms, swap
 from rhosigma.properties.search.infer.harness import NUMBER, Here, Sort, State, sort_of
-from rhosigma.properties.search.infer.profile import Vocabulary
-from rhosigma.properties.search.infer.signatures import Idiom, Sample
+from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.signatures import Sample, Signature
 
 _Weighted: TypeAlias = tuple[int, Term]
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A term of a bank. `sort` is None if it fails. The lower its `weight`, the sooner it is tried."""
+class Operand:
+    """A term to put in a form. `sort` is None if it fails. The lower its `weight`, the sooner it is tried."""
 
     term: Term
     sort: Sort | None
@@ -30,62 +30,64 @@ class Entry:
     value: Any = None
 
 
-class Scene:
+class Context:
     """The bindings `rows`, which leave `state`. Of its `names`, the first holds a number and the last can change.
 
     `cell` says which of the places that can be written through the last name is the one to use.
     """
 
     def __init__(
-        self, words: Vocabulary, rows: list[tuple[str, Term]], names: list[str], state: State, cell: int = 0
+        self, profile: Profile, rows: list[tuple[str, Term]], names: list[str], state: State, cell: int = 0
     ) -> None:
         self.rows = rows
         self.names = names
-        self._words = words
+        self._profile = profile
         self._states = [state]
         self.write: Write | None = None
         self.cell = cell
         self.reads, self._effects = self._reads_and_effects()
-        for number in words.literals((3,)) if rows else ():
-            self._states += filter(None, [words.lab.enter(words.lets([(names[0], number)], Here()), state)])
+        for number in profile.literals((3,)) if rows else ():
+            self._states += filter(
+                None, [profile.harness.enter(profile.lets([(names[0], number)], Here()), state)]
+            )
         self.can_change = bool(self._effects)
-        behaviours: dict[Any, Entry] = {}
+        behaviours: dict[Any, Operand] = {}
         for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
             behaviour, sort = self._behaviour(term)
             if sort is not None:
-                behaviours.setdefault(behaviour, Entry(term, sort, weight, self._value(term)))
-        self.bank = list(behaviours.values())
-        if any(AGAIN in stage.choices for rule in words.lab.language.rules for stage in rule.order):
-            self.bank += self._late_tests()
+                behaviours.setdefault(behaviour, Operand(term, sort, weight, self._value(term)))
+        self.operands = list(behaviours.values())
+        if any(AGAIN in stage.choices for rule in profile.harness.language.rules for stage in rule.order):
+            self.operands += self._late_tests()
 
-    def bank_with(self, constants: Iterable[Any]) -> list[Entry]:
-        """The bank, and each constant on its own and after each effect."""
+    def operands_with(self, constants: Iterable[Any]) -> list[Operand]:
+        """The operands, and each constant on its own and after each effect."""
         extra = []
         for value in constants:
-            if term := self._words.literal(value):
-                after = [(weight, self._words.then(effect, term)) for weight, effect in self._effects]
-                extra += [Entry(x, sort_of(value), weight, value) for weight, x in [(0, term), *after] if x]
-        return self.bank + extra
+            if term := self._profile.literal(value):
+                after = [(weight, self._profile.then(effect, term)) for weight, effect in self._effects]
+                extra += [Operand(x, sort_of(value), weight, value) for weight, x in [(0, term), *after] if x]
+        return self.operands + extra
 
     def _candidates(self) -> Iterator[_Weighted]:
-        words = self._words
-        variables = [variable for name in self.names if (variable := words.variable(name))]
+        profile = self._profile
+        variables = [variable for name in self.names if (variable := profile.variable(name))]
         reads = self.reads + [variable for variable in variables[:1] if variable not in self.reads]
         plain = list(self._plain(variables[1:]))
         acts = [*((1, read) for read in reads), *self._effects]
         yield from plain + acts
         for (weight, effect), (more, term) in product(self._effects, plain):
-            yield from _present(weight + more, words.then(effect, term))
+            yield from _present(weight + more, profile.then(effect, term))
         for read in reads:
             yield from ((2 if sort == NUMBER else 1, term) for sort, term in self._computed_from(read))
         for weight, body in acts:
             yield from ((weight, function) for function in self._delaying(body))
         yield from self._passing_tests()
-        if own := words.variable(words.names[1]):
+        if own := profile.variable(profile.names[1]):
             as_argument = [
-                _renamed(effect, self.names[-1], words.names[1]) for _, effect in self._effects[:1]
+                _renamed(effect, self.names[-1], profile.names[1]) for _, effect in self._effects[:1]
             ]
-            for body in (own, words.then(own, own) or own, *as_argument):
+            for body in (own, profile.then(own, own) or own, *as_argument):
                 yield from ((1, function) for function in self._delaying(body, named=True))
         yield from self._allocations(variables[:1])
 
@@ -94,46 +96,48 @@ class Scene:
         structures = [variable for variable in variables if self._behaviour(variable)[1] != NUMBER]
         yield from ((0, variable) for variable in structures)
         held = [self._behaviour(variable)[1] for variable in structures]
-        for sample in self._words.samples:
-            usual = sample is self._words.sample[sample.sort] or sample.sort[0] is bool
+        for sample in self._profile.samples:
+            usual = sample is self._profile.sample[sample.sort] or sample.sort[0] is bool
             yield 0 if usual and sample.sort not in held and sample.size <= 3 else 2, sample.term
 
     def _passing_tests(self) -> Iterator[_Weighted]:
         """A test that changes its own answer is what lets a loop go round, and then stop."""
-        words = self._words
+        profile = self._profile
         tests = [term for read in self.reads for sort, term in self._computed_from(read) if sort[0] is bool]
         for test, (_, effect) in product(tests, self._effects[:2]):
-            if (answer := words.variable(words.names[-2])) and (body := words.then(effect, answer)):
-                yield from _present(1, words.let(words.names[-2], test, body))
+            if (answer := profile.variable(profile.names[-2])) and (body := profile.then(effect, answer)):
+                yield from _present(1, profile.let(profile.names[-2], test, body))
 
-    def _late_tests(self) -> Iterator[Entry]:
+    def _late_tests(self) -> Iterator[Operand]:
         """For a loop that runs until its test holds: one that does so after two steps, of its own or of the body."""
         steps = [effect for _, effect in self._effects[1:2]]
         numbers = [term for read in self.reads for sort, term in self._computed_from(read) if sort == NUMBER]
         for number, step, offset in product(numbers, steps, (2, -2)):
-            shifted = respell(number, "literal", swap(1, offset))
+            shifted = map_atoms(number, "literal", swap(1, offset))
             for test in (term for sort, term in self._computed_from(shifted) if sort[0] is bool):
-                yield from (Entry(x, (bool,), 1) for x in (test, self._words.then(step, test)) if x)
+                yield from (Operand(x, (bool,), 1) for x in (test, self._profile.then(step, test)) if x)
 
     def _allocations(self, variables: list[Term]) -> Iterator[_Weighted]:
         """A closure over a variable of its own; and a write that lets a new location outlive its maker."""
-        words = self._words
+        profile = self._profile
         functions = [function for variable in variables for function in self._delaying(variable)][:1]
         bound = [
-            words.let(self.names[0], n, function) for function in functions for n in words.literals((2,))
+            profile.let(self.names[0], n, function) for function in functions for n in profile.literals((2,))
         ]
         closures = [closure for closure in bound if closure]
         yield from ((2, closure) for closure in closures)
-        made = [sample.term for sample in containers(words)][:1] or closures
+        made = [sample.term for sample in containers(profile)][:1] or closures
         yield from ((2, self.write(term)) for term in made if self.write)
 
     def _reads_and_effects(self) -> tuple[list[Term], list[_Weighted]]:
         """A read of one place; and a write to it, a step that is felt each time, and another write."""
-        words, (ρ, σ) = self._words, self._states[0]
-        reads, writes = probes(words, (ρ, σ), self.names[-1:])
-        numbers = words.literals((2, 3))
+        profile, (ρ, σ) = self._profile, self._states[0]
+        reads, writes = probes(profile, (ρ, σ), self.names[-1:])
+        numbers = profile.literals((2, 3))
         tried = [
-            (write, words.lab.answer(write(numbers[0]), (ρ, σ))) for write in writes if len(numbers) == 2
+            (write, profile.harness.answer(write(numbers[0]), (ρ, σ)))
+            for write in writes
+            if len(numbers) == 2
         ]
         for write, (_, written) in [(write, answer) for write, answer in tried if answer][self.cell :]:
             self._states = [(ρ, σ), (ρ, written)]
@@ -144,24 +148,24 @@ class Scene:
         return reads[:1], []
 
     def _value(self, term: Term) -> Any:
-        answer = self._words.lab.answer(term, self._states[0])
+        answer = self._profile.harness.answer(term, self._states[0])
         return answer[0] if answer else None
 
     def _notices(self, read: Term) -> bool:
-        before, after = (self._words.lab.answer(read, state) for state in self._states)
+        before, after = (self._profile.harness.answer(read, state) for state in self._states)
         return before is not None and after is not None and before[0] != after[0]
 
     def _computed_from(self, read: Term) -> Iterator[tuple[Sort, Term]]:
         """For each sort, a term that works on what `read` finds. For numbers, it is arithmetic."""
         seen = set()
-        for idiom in self._words.working:
-            slots = [index for index in idiom.accepts if idiom.takes(index, NUMBER)]
-            if slots and not (idiom.uses or idiom.writes or idiom.passed or idiom.delayed):
-                term = idiom.written(
-                    dict.fromkeys(slots if idiom.accepts[slots[0]] is None else slots[:1], read)
+        for signature in self._profile.working:
+            slots = [index for index in signature.accepts if signature.takes(index, NUMBER)]
+            if slots and not (signature.uses or signature.writes or signature.passed or signature.delayed):
+                term = signature.written(
+                    dict.fromkeys(slots if signature.accepts[slots[0]] is None else slots[:1], read)
                 )
                 behaviour, sort = self._behaviour(term)
-                arithmetic = all(sorts == (NUMBER,) for sorts in idiom.accepts.values())
+                arithmetic = all(sorts == (NUMBER,) for sorts in signature.accepts.values())
                 differs = behaviour != self._behaviour(read)[0]
                 if sort and sort[0] not in seen and differs and (sort != NUMBER or arithmetic):
                     seen.add(sort[0])
@@ -169,43 +173,47 @@ class Scene:
 
     def _delaying(self, body: Term, *, named: bool = False) -> Iterator[Term]:
         """Functions, and whatever else keeps a term for later; if `named`, only those that bind a name."""
-        for idiom in self._words.working:
-            names = binders(self._words, idiom)
-            if idiom.delayed and len(idiom.delayed) == len(idiom.accepts) and named <= len(names) <= 2:
-                yield idiom.written(names | dict.fromkeys(idiom.delayed, body))
+        for signature in self._profile.working:
+            names = binders(self._profile, signature)
+            if (
+                signature.delayed
+                and len(signature.delayed) == len(signature.accepts)
+                and named <= len(names) <= 2
+            ):
+                yield signature.written(names | dict.fromkeys(signature.delayed, body))
 
     def _behaviour(self, term: Term) -> tuple[Any, Sort | None]:
         marks: list[Any] = []
         sort = None
         for ρ, σ in self._states:
-            answer = self._words.lab.answer(term, (ρ, σ))
+            answer = self._profile.harness.answer(term, (ρ, σ))
             if answer is None:
                 return None, None
             sort = sort or sort_of(answer[0])
             roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
-            marks.append(fingerprint(roots, answer[1], self._words.lab.start[0]))
+            marks.append(fingerprint(roots, answer[1], self._profile.harness.start[0]))
         return tuple(marks), sort
 
 
 def _renamed(term: Term, old: str, new: str) -> Term:
-    return respell(term, "name", lambda name: new if name == old else name)
+    return map_atoms(term, "name", lambda name: new if name == old else name)
 
 
 def _present(weight: int, term: Term | None) -> list[_Weighted]:
     return [(weight, term)] if term else []
 
 
-def binders(words: Vocabulary, idiom: Idiom) -> dict[int, Any]:
-    """Names for what `idiom` binds, which leave a scene's variables in sight."""
-    slots = [index for index in idiom.shape.having("name") if index not in idiom.uses]
-    return {index: words.names[1 + rank % (len(words.names) - 1)] for rank, index in enumerate(slots)}
+def binders(profile: Profile, signature: Signature) -> dict[int, Any]:
+    """Names for what `signature` binds, which leave a context's variables in sight."""
+    slots = [index for index in signature.shape.having("name") if index not in signature.uses]
+    return {index: profile.names[1 + rank % (len(profile.names) - 1)] for rank, index in enumerate(slots)}
 
 
-def containers(words: Vocabulary) -> list[Sample]:
+def containers(profile: Profile) -> list[Sample]:
     """A sample of each class of structure that some form takes apart, functions aside."""
     found: dict[type, Sample] = {}
-    for sample in words.samples:
-        opened = any(not idiom.uses for idiom, _ in words.takers(sample.sort))
+    for sample in profile.samples:
+        opened = any(not signature.uses for signature, _ in profile.consumers(sample.sort))
         if opened and isinstance(sample.value, Node) and not _terms_in(sample.value):
             found.setdefault(type(sample.value), sample)
     return list(found.values())

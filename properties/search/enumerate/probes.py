@@ -10,10 +10,10 @@ from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.audit import CONSTANTS
 from rhosigma.judgments.values import Block, Loc
-from rhosigma.properties.search.grammar.spelling import LABELS
+from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.infer.harness import NUMBER, State, sort_of
-from rhosigma.properties.search.infer.profile import Vocabulary
-from rhosigma.properties.search.infer.signatures import Idiom, Sample
+from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.signatures import Sample, Signature
 
 Write: TypeAlias = Callable[[Term], Term]
 """Makes the term that stores a given term's value in some place."""
@@ -23,47 +23,47 @@ _PLACES = 14
 _MARKS = 400
 
 
-def probes(words: Vocabulary, state: State, names: Iterable[str]) -> tuple[list[Term], list[Write]]:
+def probes(profile: Profile, state: State, names: Iterable[str]) -> tuple[list[Term], list[Write]]:
     """The numbers that can be read through the variables `names`, and the places that can be written."""
     reads: list[Term] = []
     writes: list[Write] = []
-    todo = [(variable, 0) for name in names if (variable := words.variable(name))]
+    todo = [(variable, 0) for name in names if (variable := profile.variable(name))]
     for term, depth in todo:
-        answer = words.lab.answer(term, state) if len(reads) < _PLACES else None
+        answer = profile.harness.answer(term, state) if len(reads) < _PLACES else None
         if answer is None:
             continue
-        sort, name = sort_of(answer[0]), words.name_of(term)
+        sort, name = sort_of(answer[0]), profile.name_of(term)
         reads += [term] if sort == NUMBER else []
-        for idiom, index in words.takers(sort):
-            if (sort == NUMBER and not idiom.writes) or set(idiom.uses) - {index if name else -1}:
+        for signature, index in profile.consumers(sort):
+            if (sort == NUMBER and not signature.writes) or set(signature.uses) - {index if name else -1}:
                 continue
-            for chosen in _choices(words, idiom, index, name if index in idiom.uses else term):
-                if idiom.writes:
-                    writes.append(_write(idiom, chosen, index))
+            for chosen in _choices(profile, signature, index, name if index in signature.uses else term):
+                if signature.writes:
+                    writes.append(_write(signature, chosen, index))
                 if depth < _DEPTH and (
-                    not idiom.writes or len(idiom.accepts) == 1
+                    not signature.writes or len(signature.accepts) == 1
                 ):  # a pop both writes and reads
-                    todo.append((idiom.written(chosen), depth + 1))
+                    todo.append((signature.written(chosen), depth + 1))
     return reads, writes
 
 
-def _choices(words: Vocabulary, idiom: Idiom, index: int, subject: Any) -> Iterator[dict[int, Any]]:
+def _choices(profile: Profile, signature: Signature, index: int, subject: Any) -> Iterator[dict[int, Any]]:
     """`subject` in slot `index`, with each label and each small index, and numbers that differ elsewhere."""
-    numbers = words.literals((0, 1, 2, 3))
-    options: dict[int, list[Any]] = {slot: list(LABELS[:2]) for slot in idiom.shape.having("label")}
-    free = [slot for slot in idiom.accepts if slot != index and slot not in idiom.uses]
+    numbers = profile.literals((0, 1, 2, 3))
+    options: dict[int, list[Any]] = {slot: list(LABELS[:2]) for slot in signature.shape.having("label")}
+    free = [slot for slot in signature.accepts if slot != index and slot not in signature.uses]
     for rank, slot in enumerate(free if len(numbers) == 4 else ()):
-        if idiom.accepts[slot] is None:
+        if signature.accepts[slot] is None:
             options[slot] = [numbers[rank % 4]]
-        elif idiom.takes(slot, NUMBER) and isinstance(idiom.example[slot], Sample):
+        elif signature.takes(slot, NUMBER) and isinstance(signature.example[slot], Sample):
             options[slot] = numbers[:2]
     for values in product(*options.values()):
         yield {**dict(zip(options, values, strict=True)), index: subject}
 
 
-def _write(idiom: Idiom, chosen: dict[int, Any], target: int) -> Write:
-    stored = [slot for slot in idiom.accepts if slot != target and slot not in idiom.uses][-1:]
-    return lambda value: idiom.written(chosen | dict.fromkeys(stored, value))
+def _write(signature: Signature, chosen: dict[int, Any], target: int) -> Write:
+    stored = [slot for slot in signature.accepts if slot != target and slot not in signature.uses][-1:]
+    return lambda value: signature.written(chosen | dict.fromkeys(stored, value))
 
 
 def fingerprint(roots: list[Any], σ: Store, start: Env) -> tuple[Any, ...]:

@@ -7,16 +7,16 @@ from typing import Any
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.search.generate.choices import Favour, Menus, Want
-from rhosigma.properties.search.generate.filling import Filler, Gap, Plan
-from rhosigma.properties.search.grammar.edits import graft, positions
-from rhosigma.properties.search.grammar.shapes import can_spell
+from rhosigma.properties.search.generate.distribution import Distribution, Favour, Want
+from rhosigma.properties.search.generate.holes import Hole, HoleFiller, Plan
+from rhosigma.properties.search.grammar.edits import plug, positions
+from rhosigma.properties.search.grammar.shapes import round_trips
 from rhosigma.properties.search.infer.harness import NUMBER, State
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.profile import profile_of
 
 
 class Generator:
-    """A share `faults` of its programs is spoilt on purpose, to meet errors too.
+    """A share `faults` of its programs has an ill-sorted subterm, to meet errors too.
 
     `wide` adds negative, huge and inexact numbers and awkward strings, where the syntax has them.
     """
@@ -30,61 +30,66 @@ class Generator:
         faults: float = 0.1,
         constants: Sequence[Any] = (),
     ) -> None:
-        self._words = words = vocabulary(language)
-        if not words.samples:
+        self._profile = profile = profile_of(language)
+        if not profile.samples:
             raise DefinitionError(f"no program of {language.name} gives a value, not even a constant")
-        self._menus = Menus(words, favour, wide, constants)
+        self._distribution = Distribution(profile, favour, wide, constants)
         self._faults = faults
-        self._may_misspell = any(idiom.shape.having("literal") for idiom in words.idioms)
+        self._may_not_parse = any(signature.shape.having("literal") for signature in profile.signatures)
 
     def program(self, seed: int, size: int = 20) -> Term:
         """A program of about `size` nodes: the same one for the same seed and size."""
-        random, words = Random(seed), self._words
+        random, profile = Random(seed), self._profile
         for smaller in range(size, 0, -1):
-            filler = Filler(words, self._menus, random, 10 + smaller)
-            term = filler.complete(self._outline(random, smaller), words.lab.start)
-            term = self._spoilt(random, term) if random.random() < self._faults else term
-            if not self._may_misspell or can_spell(words.lab.language.syntax, term):
+            filler = HoleFiller(profile, self._distribution, random, 10 + smaller)
+            term = filler.complete(self._outline(random, smaller), profile.harness.start)
+            term = self._with_faults(random, term) if random.random() < self._faults else term
+            if not self._may_not_parse or round_trips(profile.harness.language.syntax, term):
                 return term
-        return words.samples[0].term
+        return profile.samples[0].term
 
     def expression(self, seed: int, size: int, state: State, want: Want = None) -> Term:
         """An expression that is well scoped in `state`, and there gives one of the sorts in `want`."""
-        return Filler(self._words, self._menus, Random(seed), 10 + size).complete(
-            Gap(Plan(size, want)), state
+        return HoleFiller(self._profile, self._distribution, Random(seed), 10 + size).complete(
+            Hole(Plan(size, want)), state
         )
 
     def _outline(self, random: Random, size: int) -> Term:
         """A few bindings and a body. Half the time a form is picked first, so that rare ones get their turn."""
         plans: list[Plan] = []
         while (
-            self._words.binds and size > 6 and len(plans) < 3 and random.random() < (0.45 if plans else 0.75)
+            self._profile.binds
+            and size > 6
+            and len(plans) < 3
+            and random.random() < (0.45 if plans else 0.75)
         ):
-            plans.append(Plan(random.randint(2, max(2, size // 3)), self._menus.worth_naming(random)))
+            plans.append(Plan(random.randint(2, max(2, size // 3)), self._distribution.worth_naming(random)))
             size -= plans[-1].size + 1
         body = Plan(size, (NUMBER,) if random.random() < 0.85 else None)
-        if size > 2 and random.random() < 0.5 and (featured := self._menus.idiom(random, None)):
-            if self._words.binds and size > 8 and NUMBER not in featured.results:
+        if size > 2 and random.random() < 0.5 and (featured := self._distribution.signature(random, None)):
+            if self._profile.binds and size > 8 and NUMBER not in featured.results:
                 plans.append(Plan(size // 3, None, featured))
                 body.size -= size // 3 + 1
             else:
                 body = Plan(size, body.want if NUMBER in featured.results else None, featured)
-        return self._words.lets(list(zip(self._menus.pool, map(Gap, plans), strict=False)), Gap(body))
+        return self._profile.lets(
+            list(zip(self._distribution.pool, map(Hole, plans), strict=False)), Hole(body)
+        )
 
-    def _spoilt(self, random: Random, term: Term) -> Term:
+    def _with_faults(self, random: Random, term: Term) -> Term:
         """`term` with something unsuitable in one place or two."""
-        idioms = [idiom for idiom in self._words.idioms if not idiom.uses]
-        failing = [idiom for idiom in idioms if not idiom.results]
+        signatures = [signature for signature in self._profile.signatures if not signature.uses]
+        failing = [signature for signature in signatures if not signature.results]
 
         def anything() -> Term:
-            return self._menus.leaf(random, (random.choice(self._words.sorts),))
+            return self._distribution.leaf(random, (random.choice(self._profile.sorts),))
 
         for _ in range(random.randint(1, 2)):
             new = anything()
-            if idioms and random.random() < 0.6:
-                idiom = random.choice(failing if failing and random.random() < 0.5 else idioms)
-                new = idiom.written({index: anything() for index in idiom.accepts})
-            term = graft(random.choice([route for _, route in positions(term)]), new)
+            if signatures and random.random() < 0.6:
+                signature = random.choice(failing if failing and random.random() < 0.5 else signatures)
+                new = signature.written({index: anything() for index in signature.accepts})
+            term = plug(random.choice([route for _, route in positions(term)]), new)
         return term
 
 

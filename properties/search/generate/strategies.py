@@ -15,7 +15,7 @@ from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.search.generate.choices import Favour
+from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.infer.harness import LIMITS, watching
 from rhosigma.properties.search.shrink.shrinking import shrink
@@ -40,7 +40,7 @@ def programs(
     """Well-scoped programs of up to about `size` nodes, most of which reach a value.
 
     `favour` lists rules or forms to use more often, `wide` adds awkward literals, and a share `faults` of the
-    programs is spoilt on purpose.
+    programs has an ill-sorted subterm.
     """
     generator = Generator(language, favour=favour, wide=wide, faults=faults)
     return st.integers(0, 2**48).map(lambda n: generator.program(n, size - n % max(1, size - 3)))

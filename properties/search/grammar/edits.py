@@ -60,7 +60,7 @@ def positions(root: Term) -> Iterator[tuple[Term, Route]]:
         todo += [(child, (term, place, route)) for place, child in reversed(contents(term))]
 
 
-def graft(route: Route, new: Term) -> Term:
+def plug(route: Route, new: Term) -> Term:
     """The whole program with `new` at the end of `route`.
 
     A reading tells operands apart by identity, so a term that may stand elsewhere too goes in as a copy.
@@ -89,18 +89,18 @@ def atoms(root: Term, role: str) -> list[Any]:
     return list(found.values())
 
 
-def respell(root: Term, role: str, change: Callable[[Any], Any]) -> Term:
+def map_atoms(root: Term, role: str, change: Callable[[Any], Any]) -> Term:
     """`root` with `change` applied to every name, label or literal."""
 
-    def respelt(term: Term) -> Term:
+    def mapped(term: Term) -> Term:
         for place, atom in contents(term, role):
             if (new := change(atom)) is not atom:
                 term = put(term, place, new)
         return term
 
-    return rewrite(root, respelt)
+    return rewrite(root, mapped)
 
 
 def swap(old: Any, new: Any) -> Callable[[Any], Any]:
-    """For `respell`: `new` wherever `old` stands."""
+    """For `map_atoms`: `new` wherever `old` stands."""
     return lambda atom: new if same(atom, old) else atom

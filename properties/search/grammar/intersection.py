@@ -17,7 +17,7 @@ from rhosigma.properties.search.grammar.shapes import role_of
 _ROUND = str.maketrans("[]{}", "()()")
 
 
-class Shared:
+class Intersection:
     """`language` is `first`, less the forms that `second` does not write in the same way."""
 
     def __init__(self, first: Language, second: Language) -> None:

@@ -1,4 +1,4 @@
-"""The ways to write each form, read from a syntax's templates, and the literals and names that it can spell."""
+"""The ways to write each form, read from a syntax's templates."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -76,7 +76,7 @@ def _shape(form: type[Term], lengths: dict[str, int]) -> Shape:
     return Shape(form, tuple(slots), tuple(layout))
 
 
-def can_spell(syntax: Syntax, term: Term) -> bool:
+def round_trips(syntax: Syntax, term: Term) -> bool:
     """Is `term` read back as it is printed?"""
     try:
         return syntax.parse(syntax.show(term)) == term

@@ -42,7 +42,7 @@ def sort_of(value: Expressed) -> Sort:
     return NUMBER if type(value) in (Fraction, float) else (type(value),)
 
 
-class Lab:
+class Harness:
     """A language in which terms may hold `Given` and `Here`."""
 
     def __init__(self, language: Language) -> None:

@@ -1,4 +1,4 @@
-"""Learning a language's idioms: each form is tried on a sample of each sort of value that the language can make."""
+"""Inferring signatures: each form is tried on a sample of each sort of value that the language can make."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
@@ -6,158 +6,172 @@ from typing import Any
 
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.nodes import Node
+from rhosigma.properties.search.grammar.builder import TermBuilder
 from rhosigma.properties.search.grammar.literals import PLAIN
 from rhosigma.properties.search.grammar.shapes import Shape
-from rhosigma.properties.search.grammar.spelling import Spelling
-from rhosigma.properties.search.infer.experiments import Bench, Study
+from rhosigma.properties.search.infer.experiments import Experiment, SamplePool
 from rhosigma.properties.search.infer.harness import sort_of
-from rhosigma.properties.search.infer.signatures import Idiom, Sample
+from rhosigma.properties.search.infer.signatures import Sample, Signature
 
 _ROUNDS = 4
 _TRIALS = 600
 
 
-class Learner:
+class Inference:
     """`constants` are tried as operands too, for a form that accepts only certain ones."""
 
-    def __init__(self, spelling: Spelling, constants: Sequence[Any]) -> None:
-        self._spelling = spelling
-        self._bench = bench = Bench(spelling)
-        self.samples = bench.samples
-        self._special = [Sample(term, x, sort_of(x), 1) for x in constants if (term := spelling.literal(x))]
-        subjects = {rule.form for rule in spelling.lab.language.rules}
-        self._primitives = [name for name, value in spelling.globals.items() if type(value) in subjects]
-        named = [spelling.variable(name) for name in spelling.globals if name not in self._primitives]
-        bare = [shape.build([]) for shape in spelling.shapes if not shape.layout]
-        for term in filter(None, [*spelling.literals(PLAIN), *named, *bare]):
-            if sample := bench.sample_of(term):
-                bench.keep(term, sample.value)
+    def __init__(self, builder: TermBuilder, constants: Sequence[Any]) -> None:
+        self._builder = builder
+        self._pool = pool = SamplePool(builder)
+        self.samples = pool.samples
+        self._special = [Sample(term, x, sort_of(x), 1) for x in constants if (term := builder.literal(x))]
+        subjects = {rule.form for rule in builder.harness.language.rules}
+        self._primitives = [name for name, value in builder.globals.items() if type(value) in subjects]
+        named = [builder.variable(name) for name in builder.globals if name not in self._primitives]
+        bare = [shape.build([]) for shape in builder.shapes if not shape.layout]
+        for term in filter(None, [*builder.literals(PLAIN), *named, *bare]):
+            if sample := pool.sample_of(term):
+                pool.keep(term, sample.value)
 
-    def idioms(self) -> list[Idiom]:
+    def signatures(self) -> list[Signature]:
         if not self.samples:
             return []
-        studies = [self._begin(shape, None) for shape in self._spelling.shapes if self._is_compound(shape)]
-        self._solve(studies)
-        heads = list(filter(self._spelling.is_usual, self._primitives))
-        calls = [study.shape for study in studies if heads and _may_have_head(self._bench.describe(study))]
+        experiments = [self._begin(shape, None) for shape in self._builder.shapes if self._is_compound(shape)]
+        self._solve(experiments)
+        heads = list(filter(self._builder.is_usual, self._primitives))
+        calls = [
+            experiment.shape
+            for experiment in experiments
+            if heads and _may_have_head(self._pool.describe(experiment))
+        ]
         headed = [self._begin(shape, head) for head in heads for shape in calls]
-        self._solve(headed + studies)
-        working = {study.head for study in headed if study.solved}
-        studies += [study for study in headed if study.solved or study.head not in working]
-        self._fill_containers(studies)
-        return [self._bench.describe(study) for study in studies]
+        self._solve(headed + experiments)
+        working = {experiment.head for experiment in headed if experiment.solved}
+        experiments += [
+            experiment for experiment in headed if experiment.solved or experiment.head not in working
+        ]
+        self._fill_containers(experiments)
+        return [self._pool.describe(experiment) for experiment in experiments]
 
     def _is_compound(self, shape: Shape) -> bool:
         """Is it more than a variable or a literal?"""
         if len(shape.slots) != 1 or shape.slots[0].role == "term" or shape.lengths:
             return True
-        term = shape.build([self._spelling.blank(shape.slots[0], 0)])
-        return not self._spelling.name_of(term) and term not in self._spelling.literals(PLAIN)
+        term = shape.build([self._builder.blank(shape.slots[0], 0)])
+        return not self._builder.name_of(term) and term not in self._builder.literals(PLAIN)
 
-    def _begin(self, shape: Shape, head: str | None) -> Study:
+    def _begin(self, shape: Shape, head: str | None) -> Experiment:
         example = [
-            self.samples[0] if slot.role == "term" else self._spelling.blank(slot, index)
+            self.samples[0] if slot.role == "term" else self._builder.blank(slot, index)
             for index, slot in enumerate(shape.slots)
         ]
         operands = shape.having("term")
         if head:
-            example[0] = self._spelling.variable(head)
+            example[0] = self._builder.variable(head)
             operands.remove(0)
-        return Study(shape, head, example, operands)
+        return Experiment(shape, head, example, operands)
 
-    def _solve(self, studies: list[Study]) -> None:
+    def _solve(self, experiments: list[Experiment]) -> None:
         """A form that runs may give a new sort of value, which is what another form was waiting for."""
         for _ in range(_ROUNDS):
             known = len(self.samples)
-            for study in studies:
-                if not study.solved and self._find_example(study) and not study.uses:
-                    self._harvest(study)
+            for experiment in experiments:
+                if not experiment.solved and self._find_example(experiment) and not experiment.uses:
+                    self._collect_samples(experiment)
             if len(self.samples) == known:
                 return
 
-    def _find_example(self, study: Study) -> bool:
+    def _find_example(self, experiment: Experiment) -> bool:
         """Two operands are changed at once only if the errors suggest that operands are what is wrong."""
         kinds: set[str] = set()
         blamed = False
-        for changes, filling in self._fillings(study):
-            if len(study.tried) > _TRIALS or (changes > 1 and len(kinds) == 1 and not blamed):
+        for changes, filling in self._fillings(experiment):
+            if len(experiment.tried) > _TRIALS or (changes > 1 and len(kinds) == 1 and not blamed):
                 break
-            if (key := tuple(filling[index] for index in study.operands)) in study.tried:
+            if (key := tuple(filling[index] for index in experiment.operands)) in experiment.tried:
                 continue
-            study.tried.add(key)
-            result = self._bench.trial(study, filling)[0]
+            experiment.tried.add(key)
+            result = self._pool.trial(experiment, filling)[0]
             if not isinstance(result, Exception):
-                study.example, study.solved = filling, True
+                experiment.example, experiment.solved = filling, True
                 break
             if isinstance(result, ProgramError):
-                if result.kind == "unbound-identifier" and self._mark_use(study, result.details.get("name")):
-                    return self._find_example(study)
+                if result.kind == "unbound-identifier" and self._mark_use(
+                    experiment, result.details.get("name")
+                ):
+                    return self._find_example(experiment)
                 kinds.add(result.kind)
                 blamed = blamed or result.details.get("value") is self.samples[0].value
-        return study.solved
+        return experiment.solved
 
-    def _mark_use(self, study: Study, unbound: Any) -> bool:
-        for index in study.shape.having("name"):
-            if study.example[index] == unbound:
-                study.uses.append(index)
-                study.operands.append(index)
-                study.example[index] = self.samples[0]
+    def _mark_use(self, experiment: Experiment, unbound: Any) -> bool:
+        for index in experiment.shape.having("name"):
+            if experiment.example[index] == unbound:
+                experiment.uses.append(index)
+                experiment.operands.append(index)
+                experiment.example[index] = self.samples[0]
                 return True
         return False
 
-    def _fillings(self, study: Study) -> Iterator[tuple[int, list[Any]]]:
+    def _fillings(self, experiment: Experiment) -> Iterator[tuple[int, list[Any]]]:
         """The example with no operand changed, then one, then all alike, then two."""
         samples = self.samples + self._special
-        yield 0, study.example
-        for index, sample in product(study.operands, samples):
-            yield 1, study.changed({index: sample})
+        yield 0, experiment.example
+        for index, sample in product(experiment.operands, samples):
+            yield 1, experiment.changed({index: sample})
         for sample in samples:
-            yield 1, study.changed(dict.fromkeys(study.operands, sample))
-        for pair, chosen in product(combinations(study.operands, 2), product(self.samples, repeat=2)):
-            yield 2, study.changed(dict(zip(pair, chosen, strict=True)))
+            yield 1, experiment.changed(dict.fromkeys(experiment.operands, sample))
+        for pair, chosen in product(combinations(experiment.operands, 2), product(self.samples, repeat=2)):
+            yield 2, experiment.changed(dict(zip(pair, chosen, strict=True)))
 
-    def _harvest(self, study: Study) -> None:
+    def _collect_samples(self, experiment: Experiment) -> None:
         """Keep any new sort of value that the form gives."""
-        for _, filling in self._bench.variations(study):
-            result = self._bench.trial(study, filling)[0]
-            if not isinstance(result, Exception) and self._bench.keep(study.written(filling), result[0]):
-                self._bench.σ = result[1]
+        for _, filling in self._pool.variations(experiment):
+            result = self._pool.trial(experiment, filling)[0]
+            if not isinstance(result, Exception) and self._pool.keep(experiment.written(filling), result[0]):
+                self._pool.σ = result[1]
 
-    def _fill_containers(self, studies: list[Study]) -> None:
+    def _fill_containers(self, experiments: list[Experiment]) -> None:
         """A form such as `pop` works only after a `push`, so its sample must be one that has had one."""
-        waiting = [study for study in studies if not study.solved and not study.head]
-        for at, filled in self._written_samples(studies) if waiting else ():
+        waiting = [experiment for experiment in experiments if not experiment.solved and not experiment.head]
+        for at, filled in self._written_samples(experiments) if waiting else ():
             empty, self.samples[at] = self.samples[at], filled
-            if any([self._find_example(study) for study in waiting if not study.solved]):  # noqa: C419 (try all)
+            if any([self._find_example(experiment) for experiment in waiting if not experiment.solved]):  # noqa: C419 (try all)
                 self.samples.append(empty)
-                self._solve(studies)
+                self._solve(experiments)
             else:
                 self.samples[at] = empty
 
-    def _written_samples(self, studies: list[Study]) -> Iterator[tuple[int, Sample]]:
-        spelling = self._spelling
-        name, spare = spelling.names[0], spelling.names[-1]
-        for study in [study for study in studies if study.solved and not study.uses]:
-            held = [index for index in study.operands if isinstance(study.example[index].value, Node)]
-            variable = spelling.variable(name)
+    def _written_samples(self, experiments: list[Experiment]) -> Iterator[tuple[int, Sample]]:
+        builder = self._builder
+        name, spare = builder.names[0], builder.names[-1]
+        for experiment in [
+            experiment for experiment in experiments if experiment.solved and not experiment.uses
+        ]:
+            held = [
+                index for index in experiment.operands if isinstance(experiment.example[index].value, Node)
+            ]
+            variable = builder.variable(name)
             if (
                 held
                 and variable
-                and study.example[held[0]] in self.samples
-                and self._bench.describe(study).writes
+                and experiment.example[held[0]] in self.samples
+                and self._pool.describe(experiment).writes
             ):
-                empty = study.example[held[0]]
-                write = study.written(study.changed({held[0]: variable}))
-                if spelling.binds and (
-                    filled := self._bench.sample_of(
-                        spelling.lets([(name, empty.term), (spare, write)], variable)
+                empty = experiment.example[held[0]]
+                write = experiment.written(experiment.changed({held[0]: variable}))
+                if builder.binds and (
+                    filled := self._pool.sample_of(
+                        builder.lets([(name, empty.term), (spare, write)], variable)
                     )
                 ):
                     yield self.samples.index(empty), filled
 
 
-def _may_have_head(idiom: Idiom) -> bool:
+def _may_have_head(signature: Signature) -> bool:
     """Is its first operand something that it takes apart, as a call does its function?"""
-    if 0 not in idiom.accepts or 0 in idiom.uses or idiom.shape.having("name"):
+    if 0 not in signature.accepts or 0 in signature.uses or signature.shape.having("name"):
         return False
-    return not idiom.results or all(issubclass(sort[0], Node) for sort in idiom.accepts[0] or [(int,)])
+    return not signature.results or all(
+        issubclass(sort[0], Node) for sort in signature.accepts[0] or [(int,)]
+    )

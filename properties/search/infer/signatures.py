@@ -20,7 +20,7 @@ class Sample:
 
 
 @dataclass(frozen=True, eq=False)
-class Idiom:
+class Signature:
     """A shape, perhaps with a primitive's name as its `head`, and how to fill it so that it runs.
 
     The operands are the slots that take a term, and the `uses`: names that must be bound already.

@@ -12,17 +12,17 @@ from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.search.grammar.edits import (
     atoms,
     contents,
-    graft,
+    map_atoms,
+    plug,
     positions,
     put,
-    respell,
     rewrite,
     swap,
 )
-from rhosigma.properties.search.grammar.shapes import can_spell, repeats
+from rhosigma.properties.search.grammar.shapes import repeats, round_trips
 from rhosigma.properties.search.infer.harness import NUMBER
-from rhosigma.properties.search.infer.profile import Vocabulary, vocabulary
-from rhosigma.properties.search.shrink.tidying import tidied
+from rhosigma.properties.search.infer.profile import Profile, profile_of
+from rhosigma.properties.search.shrink.normalising import normalised
 
 _NODE = 1000
 _HOISTED = 30
@@ -44,21 +44,21 @@ def shrink(
     `still_interesting` is asked about `budget` times at most. It may be shown programs that loop or have
     unbound variables. Unless `thorough`, forms are only taken away, and none is tried in place of another.
     """
-    words = vocabulary(language)
-    smaller = Shrinker(words, still_interesting, budget).run(term, thorough=thorough)
-    smaller = tidied(words, smaller, still_interesting)
-    return smaller if can_spell(language.syntax, smaller) else term
+    profile = profile_of(language)
+    smaller = Shrinker(profile, still_interesting, budget).run(term, thorough=thorough)
+    smaller = normalised(profile, smaller, still_interesting)
+    return smaller if round_trips(language.syntax, smaller) else term
 
 
 class Shrinker:
-    def __init__(self, words: Vocabulary, test: Callable[[Term], bool], budget: int = 5000) -> None:
-        self._words = words
+    def __init__(self, profile: Profile, test: Callable[[Term], bool], budget: int = 5000) -> None:
+        self._profile = profile
         self._test = test
         self._budget = budget
         self._measured: dict[int, tuple[int, int, Term]] = {}
         self._numbers: dict[tuple[Any, ...], int] = {}
-        self._constants = words.literals((0, 1, 2))
-        self._samples = [sample.term for sample in words.samples if sample.sort != NUMBER]
+        self._constants = profile.literals((0, 1, 2))
+        self._samples = [sample.term for sample in profile.samples if sample.sort != NUMBER]
 
     def run(self, term: Term, *, thorough: bool) -> Term:
         """Go through the passes; when a later one helps, the earlier ones get another turn."""
@@ -86,7 +86,7 @@ class Shrinker:
                 if cost < limit and number not in asked and self._budget > 0:
                     asked.add(number)
                     self._budget -= 1
-                    if self._test(candidate := graft(route, new)):
+                    if self._test(candidate := plug(route, new)):
                         self._term, places, unchanged = candidate, list(positions(candidate)), 0
                         break
             else:
@@ -123,8 +123,10 @@ class Shrinker:
 
     def _names(self) -> list[str]:
         """The program's variables. A primitive's name would serve too, but it is not a plain one."""
-        words = self._words
-        return [x for x in atoms(self._term, "name") if x not in words.globals or x in words.numeric_globals]
+        profile = self._profile
+        return [
+            x for x in atoms(self._term, "name") if x not in profile.globals or x in profile.numeric_globals
+        ]
 
     def _cuts(self, term: Term) -> Iterator[Term]:
         """A part of the term, a constant, the term with a row fewer, or a variable."""
@@ -133,7 +135,7 @@ class Shrinker:
         yield from sorted(inner, key=self._cost)[-_HOISTED:]
         yield from children
         yield from self._constants if children or contents(term, "name") else ()
-        for names, least in repeats(self._words.lab.language.syntax, type(term)):
+        for names, least in repeats(self._profile.harness.language.syntax, type(term)):
             count = len(getattr(term, names[0]))
             # A form that binds nothing, as in `letrec in x`, is legal, but looks like a misprint.
             fewest = max(least, len(names) > 1 and bool(contents(term, "name")))
@@ -142,11 +144,11 @@ class Shrinker:
             yield from self._without_rows_everywhere()
         if children:
             yield from self._samples
-            yield from filter(None, map(self._words.variable, self._names()))
+            yield from filter(None, map(self._profile.variable, self._names()))
 
     def _without_rows_everywhere(self) -> Iterator[Term]:
         """A function loses a parameter only if its calls lose an argument."""
-        syntax = self._words.lab.language.syntax
+        syntax = self._profile.harness.language.syntax
 
         def shortened(term: Term, length: int, row: int) -> Term:
             for names, least in repeats(syntax, type(term)):
@@ -173,19 +175,21 @@ class Shrinker:
                     yield from (self._substituted(body, name, value) for value in values)
                     for inner in (x for value in values for x in (value, *(c for _, c in contents(value)))):
                         yield self._unfolded(body, name, inner)
-                    others = [*self._words.numeric_globals[:2], *self._names()]
-                    yield from (respell(body, "name", swap(name, other)) for other in others if other != name)
+                    others = [*self._profile.numeric_globals[:2], *self._names()]
+                    yield from (
+                        map_atoms(body, "name", swap(name, other)) for other in others if other != name
+                    )
                 if owner is not term:
-                    yield from filter(None, (self._words.let(name, value, body) for value in values))
+                    yield from filter(None, (self._profile.let(name, value, body) for value in values))
 
     def _substituted(self, body: Term, name: str, value: Term) -> Term:
-        return rewrite(body, lambda part: replaced(value) if self._words.name_of(part) == name else part)
+        return rewrite(body, lambda part: replaced(value) if self._profile.name_of(part) == name else part)
 
     def _unfolded(self, body: Term, name: str, inner: Term) -> Term:
         """`body` with `inner` for each call of `name`, or any other form that begins with it."""
 
         def unfolded(part: Term) -> Term:
-            first = [self._words.name_of(child) for _, child in contents(part)[:1]]
+            first = [self._profile.name_of(child) for _, child in contents(part)[:1]]
             return replaced(inner) if first == [name] else part
 
         return rewrite(body, unfolded)
@@ -196,7 +200,7 @@ class Shrinker:
             yield from (put(term, place, simpler) for simpler in _simpler(literal))
         if term is self._term:
             for literal in atoms(term, "literal"):
-                yield from (respell(term, "literal", swap(literal, new)) for new in _simpler(literal))
+                yield from (map_atoms(term, "literal", swap(literal, new)) for new in _simpler(literal))
 
     def _rebuildings(self, term: Term) -> Iterator[Term]:
         """Another form on two of the term's parts, or one part put in the place of a leaf of another."""
@@ -209,9 +213,9 @@ class Shrinker:
             if to < at + self._size(first) or kept < whole - _MOST_LOST or not contents(first):
                 continue
             for host, guest in ((first, second), (second, first)) if contents(second) else ():
-                yield from (graft(route, guest) for leaf, route in positions(host) if not contents(leaf))
-            for idiom in self._words.binary if kept < whole - 1 else ():
-                yield idiom.written(dict(zip(idiom.accepts, (first, second), strict=True)))
+                yield from (plug(route, guest) for leaf, route in positions(host) if not contents(leaf))
+            for signature in self._profile.binary if kept < whole - 1 else ():
+                yield signature.written(dict(zip(signature.accepts, (first, second), strict=True)))
 
 
 def _without_row(term: Term, names: tuple[str, ...], row: int) -> Term:

@@ -12,7 +12,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.orders.search import orders
+from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import ending, settle
 from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
@@ -22,8 +22,8 @@ from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.generate.strategies import programs
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.replaying import refuted
+from rhosigma.properties.theorems.testing import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem
-from rhosigma.properties.theorems.trials import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
 from rhosigma.properties.theorems.whole_programs import SameOutcomes
 from rhosigma.semantics.common.forms import Assign
 

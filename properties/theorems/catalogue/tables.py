@@ -13,7 +13,7 @@ from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Label, Name, Term, size
 from rhosigma.properties.search.generate.strategies import quiet_settings
-from rhosigma.properties.search.infer.harness import Lab
+from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 from rhosigma.semantics.common.forms import Let, Var
@@ -40,7 +40,7 @@ class Tables(Theorem):
         return not self.known_false and keeps_order(extension, home.rules)
 
     def examine(self, language: Language) -> Finding:
-        lab, theorem = Lab(language), self
+        harness, theorem = Harness(language), self
         failed: list[list[Operation]] = []
         agreed: list[str] = []
 
@@ -56,7 +56,7 @@ class Tables(Theorem):
             )
             def operate(self, kind: str, table: int, key: Label) -> None:
                 self.done.append((kind, table, key))
-                if theorem._mismatch(lab, self.done):
+                if theorem._mismatch(harness, self.done):
                     failed.append(self.done)
                     raise _Mismatch
                 agreed.append(kind)
@@ -65,25 +65,25 @@ class Tables(Theorem):
             steps = settings(quiet_settings(_RUNS), stateful_step_count=len(_NAMES) - 1)
             run_state_machine_as_test(seed(0)(Machine), settings=steps)
         if failed:
-            return self._refutation(lab, failed[0])
+            return self._refutation(harness, failed[0])
         counts = ", ".join(f"{agreed.count(kind)} {kind}" for kind in sorted(set(agreed)))
         detail = f"{len(agreed)} operations ({counts}), with every key of every table read after each"
         if self.known_false:
             return Finding("unknown", f"it is said to be false, but no witness was found in {detail}")
         return Finding("tested" if {"set", "set!"} <= set(agreed) else "unknown", detail)
 
-    def _refutation(self, lab: Lab, operations: list[Operation]) -> Finding:
+    def _refutation(self, harness: Harness, operations: list[Operation]) -> Finding:
         for index in reversed(range(1, len(operations))):
-            if self._mismatch(lab, shorter := operations[:index] + operations[index + 1 :]):
+            if self._mismatch(harness, shorter := operations[:index] + operations[index + 1 :]):
                 operations = shorter
-        program, modelled = self._mismatch(lab, operations)
-        text = lab.language.show(program)
-        own = lab.outcome(lab.language.parse(text))
+        program, modelled = self._mismatch(harness, operations)
+        text = harness.language.show(program)
+        own = harness.outcome(harness.language.parse(text))
         if not own or not own.differs(modelled):
             return Finding("unknown", f"a rule has a bug, or meets a limit, in {text}")
         return refuted(text, size(program), own, modelled, "the model", known_false=self.known_false)
 
-    def _mismatch(self, lab: Lab, operations: list[Operation]) -> Any:
+    def _mismatch(self, harness: Harness, operations: list[Operation]) -> Any:
         """A program that does the operations and then reads what the model does not hold, with the model's answer."""
         rows: list[tuple[Name, Term]] = []
         tables: dict[Name, dict[Label, int]] = {}
@@ -107,7 +107,7 @@ class Tables(Theorem):
                 program: Term = Get(Var(name), key)
                 for bound, term in reversed(rows):
                     program = Let(bound, term, program)
-                if lab.outcome(program) != (modelled := Outcome("value", str(number))):
+                if harness.outcome(program) != (modelled := Outcome("value", str(number))):
                     return program, modelled
         return None
 

@@ -12,7 +12,7 @@ from rhosigma.cli.options import jobs_option, json_option
 from rhosigma.cli.progress import progress
 from rhosigma.display.terminal.console import paint, plural, say, say_json
 from rhosigma.display.terminal.outcomes import show_witness
-from rhosigma.properties.mutants.hunting import Finding, MutantReport
+from rhosigma.properties.mutants.analysis import Finding, MutantReport
 
 _COLOURS: dict[str, Literal["good", "dim", "warn"]] = {
     "caught": "good",

@@ -10,8 +10,8 @@ from rhosigma.display.typeset.rules.inferences import Style, figure
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.rules import Rule
 from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.mutants.analysis import MutantReport
 from rhosigma.properties.mutants.difference import Difference
-from rhosigma.properties.mutants.hunting import MutantReport
 from rhosigma.properties.orders.report import Orders
 from rhosigma.properties.verdicts import Result, Witness
 from rhosigma.semantics.catalogue import IDS, builtin

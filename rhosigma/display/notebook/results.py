@@ -8,8 +8,8 @@ from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.equiv.report import Equivalence
+from rhosigma.properties.mutants.analysis import MutantReport
 from rhosigma.properties.mutants.difference import Difference
-from rhosigma.properties.mutants.hunting import MutantReport
 from rhosigma.properties.orders.report import Orders
 from rhosigma.properties.verdicts import Result, Witness
 

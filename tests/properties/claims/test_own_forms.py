@@ -30,7 +30,7 @@ from rhosigma.languages.eref import Const, Diff, IsZero, Var, eref
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.mutants.sameness import prove_same
-from rhosigma.properties.orders.analyse.store_use import survey
+from rhosigma.properties.orders.analyse.store_use import store_use
 
 
 class Sub(Term):
@@ -202,7 +202,7 @@ def test_garbage_counts_where_a_primitive_can_print_a_location(function, shows):
     program = "begin zero?(0); one(newref(0)) end"
     assert run(tidy, program).differs(run(untidy, program)) == shows
     assert (prove_same(tidy, untidy).status == "proved") != shows
-    assert survey(tidy).sees_addresses == shows
+    assert store_use(tidy).sees_addresses == shows
 
 
 def test_closures_are_compared_by_the_variables_that_sugar_names_too():

@@ -81,13 +81,13 @@ def test_languages_are_compared_by_their_text_not_by_their_classes():
 
 
 def test_agreement_on_the_shared_forms_is_only_tested():
-    found = find_difference(language("curly-mut"), language("curly"), effort=0.1)
+    found = find_difference(language("curly-mut"), language("curly"), budget_scale=0.1)
     assert (found.verdict, found.witness) == ("tested", None)
     assert "only the forms that both have" in found.detail
 
 
 def test_nothing_tried_is_not_tested():
-    assert find_difference(EREF, language("iref"), effort=0).verdict == "unknown"
+    assert find_difference(EREF, language("iref"), budget_scale=0).verdict == "unknown"
 
 
 def test_languages_with_different_syntaxes_are_refused():

@@ -10,7 +10,7 @@ from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.terms import operands
-from rhosigma.properties.orders.search import orders
+from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS, builtin
 

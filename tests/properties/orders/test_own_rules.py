@@ -13,7 +13,7 @@ from rhosigma import (
     rule,
     value_of,
 )
-from rhosigma.properties.orders.search import orders
+from rhosigma.properties.orders.outcomes import orders
 from rhosigma.semantics.catalogue import builtin
 
 

@@ -83,18 +83,18 @@ def test_a_planted_mistake_is_found_and_replays(wrong, most):
     ],
 )
 def test_no_difference_no_witness(other):
-    witness = find_witness(EREF, other, effort=0.1)
+    witness = find_witness(EREF, other, budget_scale=0.1)
     assert witness is None
 
 
 def test_a_limit_is_no_difference():
-    assert find_witness(EREF, EREF.with_rules(endless), effort=0.02) is None
+    assert find_witness(EREF, EREF.with_rules(endless), budget_scale=0.02) is None
     assert replay(EREF, EREF.with_rules(endless), EREF.parse("-(1, 1)")) is None
 
 
 def test_a_hint_is_tried_and_shrunk():
     wrong = subtracting(lambda a, b: 0 if a * a == 841 * 841 and b else a - b)
-    witness = find_witness(EREF, wrong, effort=0, hints=[EREF.parse("let big = 841 in -(big, 77)")])
+    witness = find_witness(EREF, wrong, budget_scale=0, hints=[EREF.parse("let big = 841 in -(big, 77)")])
     assert witness.program == "-(841, 1)"
 
 

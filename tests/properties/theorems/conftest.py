@@ -4,7 +4,7 @@ import pytest
 
 from rhosigma.properties.search import witnesses
 from rhosigma.properties.search.generate import strategies
-from rhosigma.properties.theorems import trials, whole_programs
+from rhosigma.properties.theorems import testing, whole_programs
 
 
 @pytest.fixture
@@ -15,7 +15,9 @@ def shorten_search(monkeypatch):
         return strategies.try_property(language, holds, 6, **options)
 
     def shorten():
-        monkeypatch.setattr(whole_programs, "find_witness", partial(witnesses.find_witness, effort=0.03))
-        monkeypatch.setattr(trials, "try_property", few_programs)
+        monkeypatch.setattr(
+            whole_programs, "find_witness", partial(witnesses.find_witness, budget_scale=0.03)
+        )
+        monkeypatch.setattr(testing, "try_property", few_programs)
 
     return shorten

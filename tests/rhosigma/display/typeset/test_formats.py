@@ -13,7 +13,7 @@ from rhosigma.display.terminal.claims import Report
 from rhosigma.input.loading import find_variant
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.languages.eref import eref
-from rhosigma.properties.mutants.hunting import hunt_mutants
+from rhosigma.properties.mutants.analysis import analyse_mutants
 from rhosigma.properties.verdicts import Result, Witness
 from rhosigma.semantics.catalogue import IDS, builtin
 
@@ -92,7 +92,7 @@ def test_reports_keep_hostile_text_as_text():
         ),
         (lambda: rhosigma.equiv("eref", "-(a, 1)", "if zero?(-(a, 41)) then 0 else -(a, 1)"), "a = 41"),
         (lambda: rhosigma.diff("eref", variant="diff.stale-right-s0"), "agree: refuted"),
-        (lambda: hunt("diff.stale-right-s0"), "1 caught"),
+        (lambda: analysed("diff.stale-right-s0"), "1 caught"),
     ],
 )
 def test_things_show_themselves_in_a_notebook(make, words):
@@ -101,8 +101,8 @@ def test_things_show_themselves_in_a_notebook(make, words):
     assert "style" in page.tags
 
 
-def hunt(name):
-    return hunt_mutants(builtin("eref"), [find_variant(builtin("eref"), name)], jobs=1)
+def analysed(name):
+    return analyse_mutants(builtin("eref"), [find_variant(builtin("eref"), name)], jobs=1)
 
 
 DERIVE = ["derive", "--lang", "eref", "-e"]

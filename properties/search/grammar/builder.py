@@ -1,4 +1,4 @@
-"""The basic words of a language: its literals, its variables, and how it binds a name."""
+"""The basic forms of a language: its literals, its variables, and how it binds a name."""
 
 from collections.abc import Iterable, Sequence
 from itertools import permutations
@@ -10,8 +10,8 @@ from rhosigma.judgments.nodes import same
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
 from rhosigma.properties.search.grammar.literals import PLAIN, fitting
-from rhosigma.properties.search.grammar.shapes import Shape, Slot, can_spell, shapes
-from rhosigma.properties.search.infer.harness import NUMBER, Given, Lab, sort_of
+from rhosigma.properties.search.grammar.shapes import Shape, Slot, round_trips, shapes
+from rhosigma.properties.search.infer.harness import NUMBER, Given, Harness, sort_of
 
 NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
 LABELS = NAMES[2:5]
@@ -19,20 +19,20 @@ LABELS = NAMES[2:5]
 _MARK = 7
 
 
-class Spelling:
-    """Found by experiment. A language may lack any of them, and then the methods give None."""
+class TermBuilder:
+    """Builds literals, variables and bindings, in forms found by experiment. It gives None where there is none."""
 
-    def __init__(self, lab: Lab) -> None:
-        self.lab = lab
-        self.shapes = shapes(lab.language.syntax)
+    def __init__(self, harness: Harness) -> None:
+        self.harness = harness
+        self.shapes = shapes(harness.language.syntax)
         self._literals = [shape for shape in self.shapes if [s.role for s in shape.slots] == ["literal"]]
-        self._spelt: dict[tuple[type, Any], Shape | None] = {}
+        self._literal_shapes: dict[tuple[type, Any], Shape | None] = {}
         self._variable = next(filter(self._is_variable, self.shapes), None)
         self.names = [name for name in NAMES if self.is_free(name)] or list(NAMES)
         self._binder = next((found for shape in self.shapes if (found := self._as_binder(shape))), None)
         self.globals: dict[str, Expressed] = {}
-        for name, _ in bindings(lab.language.env):
-            if (variable := self.variable(name)) and (answer := lab.answer(variable, lab.start)):
+        for name, _ in bindings(harness.language.env):
+            if (variable := self.variable(name)) and (answer := harness.answer(variable, harness.start)):
                 self.globals[name] = answer[0]
         numbers = [name for name, value in self.globals.items() if sort_of(value) == NUMBER]
         self.numeric_globals = numbers[::-1]
@@ -44,9 +44,11 @@ class Spelling:
 
     def literal(self, value: Any) -> Term | None:
         key = type(value), value
-        if key not in self._spelt:
-            self._spelt[key] = next((shape for shape in self._literals if self._spells(shape, value)), None)
-        shape = self._spelt[key]
+        if key not in self._literal_shapes:
+            self._literal_shapes[key] = next(
+                (shape for shape in self._literals if self._denotes(shape, value)), None
+            )
+        shape = self._literal_shapes[key]
         return shape.form(value) if shape else None  # type: ignore[call-arg]
 
     def literals(self, values: Iterable[Any]) -> list[Term]:
@@ -97,23 +99,25 @@ class Spelling:
             return next(iter(fitting(slot.hint, PLAIN)), None)
         return self.names[index % len(self.names)] if slot.role == "name" else LABELS[(slot.row or 0) % 3]
 
-    def _spells(self, shape: Shape, value: Any) -> bool:
+    def _denotes(self, shape: Shape, value: Any) -> bool:
         if not fitting(shape.slots[0].hint, [value]):
             return False
         term = shape.build([value])
-        answer = self.lab.answer(term, self.lab.start)
-        return answer is not None and same(answer[0], value) and can_spell(self.lab.language.syntax, term)
+        answer = self.harness.answer(term, self.harness.start)
+        return (
+            answer is not None and same(answer[0], value) and round_trips(self.harness.language.syntax, term)
+        )
 
     def _is_variable(self, shape: Shape) -> bool:
         if [slot.role for slot in shape.slots] != ["name"] or shape.lengths:
             return False
-        stop = self.lab.attempt(shape.build(["unbound"]), self.lab.start)
-        return isinstance(stop, ProgramError) and self.lab.language.show(shape.build(["a"])) == "a"
+        stop = self.harness.attempt(shape.build(["unbound"]), self.harness.start)
+        return isinstance(stop, ProgramError) and self.harness.language.show(shape.build(["a"])) == "a"
 
     def is_free(self, name: str) -> bool:
         variable = self.variable(name)
-        language = self.lab.language
-        return not language.env.has(name) and (not variable or can_spell(language.syntax, variable))
+        language = self.harness.language
+        return not language.env.has(name) and (not variable or round_trips(language.syntax, variable))
 
     def _as_binder(self, shape: Shape) -> tuple[Shape, tuple[int, ...]] | None:
         """The slots of the name, the bound term and the body, if `shape` is a `let`."""
@@ -123,6 +127,6 @@ class Spelling:
         for bound, body in permutations(shape.having("term")):
             slots = (shape.having("name")[0], bound, body)
             term = shape.build([(self.names[0], Given(_MARK), variable)[slots.index(i)] for i in range(3)])
-            if (answer := self.lab.answer(term, self.lab.start)) and same(answer[0], _MARK):
+            if (answer := self.harness.answer(term, self.harness.start)) and same(answer[0], _MARK):
                 return shape, slots
         return None

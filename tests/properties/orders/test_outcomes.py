@@ -1,7 +1,7 @@
 import pytest
 
 from rhosigma.judgments.outcome import run
-from rhosigma.properties.orders.search import orders
+from rhosigma.properties.orders.outcomes import orders
 from rhosigma.semantics.catalogue import builtin
 
 EREF, IREF, AAQZ6 = map(builtin, ["eref", "iref", "aaqz6"])

@@ -14,12 +14,12 @@ from rhosigma.judgments.rules import Premise, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
-from rhosigma.properties.search.enumerate.contexts import Scene
+from rhosigma.properties.search.enumerate.contexts import Context
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
-from rhosigma.properties.search.enumerate.selection import scenes
+from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.generate.generation import Generator
+from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
-from rhosigma.properties.search.grammar.spelling import LABELS
 from rhosigma.properties.search.infer.harness import Here, Sort, State
 from rhosigma.properties.theorems.instances import Instances, Site
 from rhosigma.properties.theorems.schemas import is_list
@@ -47,37 +47,37 @@ def instances_of(
     """Programs around the left side. Some of them give these integers to these metavariables.
 
     A generator keeps clear of what fails, so half are made by the rules for which the equation was stated.
-    If `directed`, many take their expressions from the search's banks, which have one for each behaviour.
+    If `directed`, many take their expressions from the operands of a context: one for each behaviour.
     """
     makers = {sides.language: Instances(sides, sides.language) for sides in (as_stated, judged.sides)}
-    fillers = [_Filler(maker, judged, dict(suggested), directed) for maker in makers.values()]
-    return st.integers(0, 2**48).map(lambda seed: fillers[seed % len(fillers)].program(seed))
+    samplers = [_Sampler(maker, judged, dict(suggested), directed) for maker in makers.values()]
+    return st.integers(0, 2**48).map(lambda seed: samplers[seed % len(samplers)].program(seed))
 
 
-class _Filler:
+class _Sampler:
     def __init__(
         self, maker: Instances, judged: Instances, suggested: Mapping[str, int], directed: bool
     ) -> None:
-        self._instances, self._judged, self._words, self._sides = maker, judged, maker.words, maker.sides
+        self._instances, self._judged, self._profile, self._sides = maker, judged, maker.profile, maker.sides
         self._schemas = self._sides.schemas
         self._generator = Generator(self._sides.language, faults=0)
         self._wants = self._checked_kinds()
         written = [n for term in self._schemas.terms for n in atoms(term, "literal")]
-        special = [n for n in (*written, *self._words.constants) if type(n) is int]
-        self._integers = self._words.literals([*_INTEGERS, *special])
-        self._suggested = {name: term for name, n in suggested.items() if (term := self._words.literal(n))}
+        special = [n for n in (*written, *self._profile.constants) if type(n) is int]
+        self._integers = self._profile.literals([*_INTEGERS, *special])
+        self._suggested = {name: term for name, n in suggested.items() if (term := self._profile.literal(n))}
         self._random, self._careless = Random(0), False
         self._fixed: dict[str, Term] = {}
-        self._scenes = list(scenes(self._words)) if directed else []
-        self._scene: Scene | None = None
+        self._contexts = list(contexts(self._profile)) if directed else []
+        self._context: Context | None = None
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
         self._random = Random(seed)
         self._careless = self._random.random() < _CARELESS
         self._fixed = self._suggested if self._random.random() < _SUGGESTED else {}
-        self._scene = (
-            self._random.choice(self._scenes) if self._scenes and self._random.random() < 0.5 else None
+        self._context = (
+            self._random.choice(self._contexts) if self._contexts and self._random.random() < 0.5 else None
         )
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
@@ -86,11 +86,11 @@ class _Filler:
             if self._instances.is_useful(filling, state, may_fail=self._careless):
                 break
         body = self._instances.written(0, filling)
-        if self._sides.same_store and self._words.binds:
+        if self._sides.same_store and self._profile.binds:
             for observed in self._observed(rows, filling, body):
                 if self._judged.holds(observed) is False:
                     return observed
-        return self._words.lets(rows, body)
+        return self._profile.lets(rows, body)
 
     def _checked_kinds(self) -> dict[str, tuple[Sort, ...]]:
         """The sorts that the rules want of each metavariable."""
@@ -100,7 +100,9 @@ class _Filler:
                 kind, checked = check.args
                 checked = checked.args[0].args[1] if checked.op == "result" else checked
                 for name in (name for name in self._schemas.roles if checked == Expr("var", name)):
-                    wants[name] = tuple(sort for sort in self._words.sorts if issubclass(sort[0], kind.types))
+                    wants[name] = tuple(
+                        sort for sort in self._profile.sorts if issubclass(sort[0], kind.types)
+                    )
         return wants
 
     def _expression(self, metavariable: str, state: State) -> Term:
@@ -112,34 +114,40 @@ class _Filler:
             and self._schemas.roles.get(metavariable) == "expression"
             and random.random() < 0.25
         ):
-            return self._words.variable("unbound") or Here()
+            return self._profile.variable("unbound") or Here()
         want = None if self._careless and random.random() < 0.5 else self._wants.get(metavariable)
-        if self._scene and (bank := [one for one in self._scene.bank if not want or one.sort in want]):
-            return random.choice(bank).term
+        if self._context and (
+            operands := [one for one in self._context.operands if not want or one.sort in want]
+        ):
+            return random.choice(operands).term
         return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
 
     def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
         """A few variables, and one of them or a literal for each value metavariable."""
-        words, rows = self._words, list(self._scene.rows if self._scene else ())
-        state = words.lab.enter(words.lets(rows, Here()), words.lab.start) or words.lab.start
+        profile, rows = self._profile, list(self._context.rows if self._context else ())
+        state = (
+            profile.harness.enter(profile.lets(rows, Here()), profile.harness.start) or profile.harness.start
+        )
         values = {}
         wanted = self._schemas.having("value")
         extra = ["" for _ in range(self._random.randint(0 if wanted else 1, 1 + (len(wanted) < 2)))]
-        for metavariable in wanted if self._scene else [*extra, *wanted]:
+        for metavariable in wanted if self._context else [*extra, *wanted]:
             term = self._expression(metavariable, state)
-            if not metavariable or contents(term) or not (contents(term, "literal") or words.name_of(term)):
-                name = words.names[len(rows) % len(words.names)]
-                context = words.let(name, term, Here())
-                if context and (entered := words.lab.enter(context, state)):
+            if not metavariable or contents(term) or not (contents(term, "literal") or profile.name_of(term)):
+                name = profile.names[len(rows) % len(profile.names)]
+                binding = profile.let(name, term, Here())
+                if binding and (entered := profile.harness.enter(binding, state)):
                     rows.append((name, term))
-                    state, term = entered, words.variable(name) or term
+                    state, term = entered, profile.variable(name) or term
             values[metavariable] = term
         return rows, state, {name: values[name] for name in wanted}
 
     def _atoms(self, rows: Rows) -> dict[str, Any]:
         """Names, labels and integers, and a hole for each expression."""
         random, length = self._random, self._random.randint(0, 3)
-        names = [name for name in self._words.names if name not in self._sides.reserved][: max(len(rows), 3)]
+        names = [name for name in self._profile.names if name not in self._sides.reserved][
+            : max(len(rows), 3)
+        ]
         pools: dict[str, Any] = {"name": names, "label": LABELS, "integer": self._integers or [Here()]}
         chosen: dict[str, Any] = {}
         for name in self._schemas.having("expression", "name", "label", "integer"):
@@ -165,29 +173,33 @@ class _Filler:
             return fill(hole, *state)[1]  # type: ignore[no-any-return]
 
         if expressions := self._schemas.having("expression"):
-            lab = self._instances.labs[0]
-            lab.table[value_of, _Hole] = fill
-            lab.attempt(Site(0, filling), state)
+            harness = self._instances.harnesses[0]
+            harness.table[value_of, _Hole] = fill
+            harness.attempt(Site(0, filling), state)
         return filling | {
             n: seq(map(term, filling[n])) if is_list(n) else term(filling[n]) for n in expressions
         }
 
     def _observed(self, rows: Rows, filling: dict[str, Any], body: Term) -> Iterator[Term]:
         """If the two sides leave different states: programs that go on to read them, or to write and then read."""
-        words = self._words
-        result = words.names[-2]
-        names = [result, *dict(rows), *(name for name, value in words.globals.items() if type(value) is int)]
+        profile = self._profile
+        result = profile.names[-2]
+        names = [
+            result,
+            *dict(rows),
+            *(name for name, value in profile.globals.items() if type(value) is int),
+        ]
         states = []
-        for side, lab in enumerate(self._judged.labs):
+        for side, harness in enumerate(self._judged.harnesses):
             site = Site(side, Map(filling))  # a lazy binding keeps it, and a fingerprint must be hashable
-            states.append(lab.enter(words.lets([*rows, (result, site)], Here()), lab.start))
+            states.append(harness.enter(profile.lets([*rows, (result, site)], Here()), harness.start))
         marks = {
-            fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, words.lab.start[0])
+            fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, profile.harness.start[0])
             for ρ, σ in filter(None, states)
         }
         for state in filter(None, states if len(marks) == 2 else ()):
-            reads, writes = probes(words, state, names)
-            stores = [write(number) for write in writes for number in words.literals((4,))]
-            pairs = [words.then(store, read) for store in stores for read in reads]
+            reads, writes = probes(profile, state, names)
+            stores = [write(number) for write in writes for number in profile.literals((4,))]
+            pairs = [profile.then(store, read) for store in stores for read in reads]
             for observer in filter(None, [*reads, *pairs[:60]]):
-                yield words.lets([*rows, (result, replaced(body))], observer)
+                yield profile.lets([*rows, (result, replaced(body))], observer)

@@ -6,7 +6,7 @@ import pytest
 from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import size
-from rhosigma.properties.mutants.hunting import hunt_mutants, wrong_variants
+from rhosigma.properties.mutants.analysis import analyse_mutants, wrong_variants
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.semantics.catalogue import IDS
 
@@ -31,7 +31,7 @@ def assert_replays(lang, finding):
 @pytest.mark.parametrize("spec", IDS)
 def test_every_wrong_rule_is_caught_by_a_small_program_or_proved_harmless(spec):
     lang = language(spec)
-    findings = hunt_mutants(lang, own_variants(lang), jobs=1)
+    findings = analyse_mutants(lang, own_variants(lang), jobs=1)
     caught = [finding for finding in findings if finding.status == "caught"]
     assert [finding.id for finding in findings if finding.status == "unknown"] == []
     assert all(finding.status == "caught" for finding in findings if finding.misconception)
@@ -45,7 +45,7 @@ def test_every_wrong_rule_is_caught_by_a_small_program_or_proved_harmless(spec):
 def test_a_mutant_with_a_witness_is_never_proved_equivalent():
     iref = language("iref")
     variants = [variant for variant in wrong_variants(iref) if variant.name.startswith(("var.", "set.stale"))]
-    for finding in hunt_mutants(iref, variants, jobs=1):
+    for finding in analyse_mutants(iref, variants, jobs=1):
         proved = prove_same(iref, iref.with_variant(finding.variant)).status == "proved"
         assert proved == (finding.witness is None) == (finding.id == "var.stale-result-s0")
 
@@ -64,7 +64,7 @@ def test_a_mutant_with_a_witness_is_never_proved_equivalent():
 def test_a_users_rules_have_mutants_that_show_as_two_numbers(name, ids):
     lang = language(f"{INVENTED}:{name}")
     known = {variant.name: variant for variant in wrong_variants(lang)}
-    for finding in hunt_mutants(lang, [known[each] for each in ids.split()], jobs=1):
+    for finding in analyse_mutants(lang, [known[each] for each in ids.split()], jobs=1):
         assert_replays(lang, finding)
         assert type(finding.witness.expected.result) is type(finding.witness.actual.result) is int
         assert finding.witness.size <= 25
@@ -73,6 +73,6 @@ def test_a_users_rules_have_mutants_that_show_as_two_numbers(name, ids):
 def test_a_failed_search_is_unknown_and_never_equivalent():
     """This language has only numbers, so a check can be moved freely; but nothing proves that."""
     lang = language(f"{INVENTED}:REGISTERS")
-    (finding,) = hunt_mutants(lang, [v for v in wrong_variants(lang) if v.name == "plus.early-check-a"])
+    (finding,) = analyse_mutants(lang, [v for v in wrong_variants(lang) if v.name == "plus.early-check-a"])
     assert (finding.status, finding.witness) == ("unknown", None)
     assert "programs agree" in finding.reason and "not proved" in finding.reason

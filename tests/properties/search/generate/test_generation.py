@@ -9,11 +9,13 @@ from rhosigma.judgments.terms import subterms
 from rhosigma.properties.search.generate.generation import Generator, generate
 from rhosigma.properties.search.generate.strategies import programs, try_property
 from rhosigma.properties.search.grammar.edits import atoms
-from rhosigma.properties.search.infer.harness import LIMITS, NUMBER, Here, Lab, watching
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.infer.harness import LIMITS, NUMBER, Harness, Here, watching
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.semantics.catalogue import IDS
 
-INVENTED = [f"{Path(__file__).with_name('invented.py')}:{name}" for name in ("LOOPS", "STACKS", "REGISTERS")]
+INVENTED = [
+    f"{Path(__file__).parents[1] / 'invented.py'}:{name}" for name in ("LOOPS", "STACKS", "REGISTERS")
+]
 
 
 @pytest.mark.parametrize("spec", [*IDS, *INVENTED], ids=lambda spec: spec.rpartition(":")[2])
@@ -62,10 +64,10 @@ def test_faults_are_on_purpose(faults, least, most):
 
 def test_an_expression_uses_the_variables_of_its_state():
     eref = language("eref")
-    lab = Lab(eref)
-    state = lab.enter(vocabulary(eref).let("cell", eref.parse("newref(3)"), Here()), lab.start)
+    harness = Harness(eref)
+    state = harness.enter(profile_of(eref).let("cell", eref.parse("newref(3)"), Here()), harness.start)
     terms = [Generator(eref).expression(seed, 5, state, (NUMBER,)) for seed in range(20)]
-    assert all(type(lab.answer(term, state)[0]) is int for term in terms)
+    assert all(type(harness.answer(term, state)[0]) is int for term in terms)
     assert any("cell" in atoms(term, "name") for term in terms)
 
 

@@ -14,14 +14,14 @@ from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term, subterms
-from rhosigma.properties.orders.analyse.store_use import survey
-from rhosigma.properties.orders.execute.footprints import NEXT, Clash
+from rhosigma.properties.orders.analyse.store_use import store_use
+from rhosigma.properties.orders.execute.footprints import NEXT, Race
 from rhosigma.properties.orders.execute.machine import Machine
 from rhosigma.properties.orders.execute.results import Results
 from rhosigma.properties.orders.execute.trails import Trail, TrailReader, departures
-from rhosigma.properties.orders.explore.budget import Effort
+from rhosigma.properties.orders.explore.budget import Budget
 from rhosigma.properties.orders.explore.exploration import explore
-from rhosigma.properties.orders.explore.shortcut import only_outcome
+from rhosigma.properties.orders.explore.read_only import only_outcome
 from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
 from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
 
@@ -43,23 +43,23 @@ def orders(
     0 lifts any of them.
     """
     term, began = _placed(language, program), time.monotonic()
-    sees_addresses = survey(language).sees_addresses or memory is not None
+    sees_addresses = store_use(language).sees_addresses or memory is not None
     full = FUEL if fuel is None else fuel
 
-    def search(effort: Effort) -> Orders:
-        return _search(Machine(language, term, effort, sees_addresses=sees_addresses), term, memory)
+    def search(allowed: Budget) -> Orders:
+        return _search(Machine(language, term, allowed, sees_addresses=sees_addresses), term, memory)
 
     if not sees_addresses and (
         only := only_outcome(language, term, READ_ONLY_FUEL if fuel is None else fuel)
     ):
         return Orders((Ending(only, Order(())),), (), ())
     if 0 < full <= _FIRST_FUEL:
-        return search(Effort(full, budget, seconds, began))
+        return search(Budget(full, budget, seconds, began))
     # With little fuel first, so that an order that never ends leaves time for those that do.
-    first = search(Effort(_FIRST_FUEL, budget, seconds, began, patience=2 * _FIRST_FUEL))
+    first = search(Budget(_FIRST_FUEL, budget, seconds, began, patience=2 * _FIRST_FUEL))
     if all(ending.outcome != Outcome("limit", "steps") for ending in first.outcomes):
         return first
-    second = search(Effort(full, budget, seconds, began))
+    second = search(Budget(full, budget, seconds, began))
     known = {_printed(ending.outcome) for ending in second.outcomes}
     missed = [e for e in first.outcomes if e.outcome.status != "limit" and _printed(e.outcome) not in known]
     conflicts = dict.fromkeys((*second.conflicts, *first.conflicts))
@@ -71,16 +71,16 @@ def _printed(outcome: Outcome) -> object:
 
 
 def _search(machine: Machine, term: Term, memory: int | None) -> Orders:
-    with closing(machine.effort) as effort:
+    with closing(machine.budget) as budget:
         results = explore(machine, opening(machine.language, term, Limits(memory=memory)))
     reached = [*_values(machine, term, results), *results.stops.values()]
     reached.sort(key=lambda pair: departures(pair[1]))
     reader = TrailReader()
     endings = tuple(Ending(outcome, _order(reader, trail)) for outcome, trail in reached)
     limits = [f"an order met the {o.text} limit: {o.message}" for o, _ in reached if o.status == "limit"]
-    cuts = filter(None, [*limits, effort.cut, *machine.readiness.gaps])
+    cuts = filter(None, [*limits, budget.cut, *machine.readiness.gaps])
     conflicts = sorted(
-        map(_conflict, machine.clashes.values()), key=lambda c: (c.write.span[1:], c.other.span[1:])
+        map(_conflict, machine.races.values()), key=lambda c: (c.write.span[1:], c.other.span[1:])
     )
     return Orders(endings, tuple(dict.fromkeys(conflicts)), tuple(cuts))
 
@@ -124,8 +124,8 @@ def _site(subject: Any, around: Term | None = None) -> Site:
     return Site(getattr(first, "span", None) or (around and around.span) or Span("", 0, 0))
 
 
-def _conflict(clash: Clash) -> Conflict:
-    write, other = _site(clash.write), _site(clash.other)
-    if clash.cell == NEXT:
+def _conflict(race: Race) -> Conflict:
+    write, other = _site(race.write), _site(race.other)
+    if race.cell == NEXT:
         return Conflict("allocation", write, other)
-    return Conflict("write-write" if clash.other_writes else "read-write", write, other)
+    return Conflict("write-write" if race.other_writes else "read-write", write, other)

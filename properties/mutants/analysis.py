@@ -12,8 +12,8 @@ from rhosigma.properties.mutants.catalogue import Mutant, mutants_of
 from rhosigma.properties.mutants.difference import Difference, find_difference
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.enumerate.selection import scenes
-from rhosigma.properties.search.infer.profile import vocabulary
+from rhosigma.properties.search.enumerate.selection import contexts
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.verdicts import Witness
 
 Status: TypeAlias = Literal["caught", "equivalent", "unknown"]
@@ -67,7 +67,7 @@ def wrong_variants(language: Language) -> tuple[Variant, ...]:
     return *mutants_of(language), *(variant for variant in language.variants if variant.misconception)
 
 
-def hunt_mutants(
+def analyse_mutants(
     language: Language,
     variants: Sequence[Variant] | None = None,
     *,
@@ -76,7 +76,7 @@ def hunt_mutants(
 ) -> MutantReport:
     """Settle `variants`, or else every mutant and misconception. The result does not depend on `jobs`."""
     variants = wrong_variants(language) if variants is None else variants
-    scenes(vocabulary(language))  # learnt here, so that every worker inherits it
+    contexts(profile_of(language))  # inferred here, so that every worker inherits it
     differences = run_jobs([partial(_settle, language, variant) for variant in variants], jobs, progress)
     return MutantReport(
         Finding(variant, _STATUS.get(found.verdict, "unknown"), found.witness, found.detail)
@@ -86,12 +86,12 @@ def hunt_mutants(
 
 def _settle(language: Language, variant: Variant) -> Difference:
     """What kind of mistake it is says what to hope for, and so when to stop looking for a better witness."""
-    words = vocabulary(language)
+    profile = profile_of(language)
     symptom = variant.shows_in if isinstance(variant, Mutant) else "names"
-    idle = symptom == "effects" and not words.has_effects
+    idle = symptom == "effects" and not profile.has_effects
     ideal = Grade.NUMBERS
     if idle or symptom == "errors":
         ideal = Grade.ERRORS
-    elif symptom == "lost names" and not words.numeric_globals:
+    elif symptom == "lost names" and not profile.numeric_globals:
         ideal = Grade.ONE_ERROR
     return find_difference(language, language.with_variant(variant), ideal=ideal, likely_same=idle)

@@ -19,7 +19,7 @@ FOR_A_WITNESS = (10, 30, 100, 400)
 """How many programs to draw, batch by batch."""
 
 
-class Judge:
+class Oracle:
     """Compares the two outcomes of each program. Only a difference of the `worst` grade or better counts.
 
     Once it has seen one, none that teaches less well does, so shrinking never trades two numbers for an error.

@@ -1,0 +1,123 @@
+"""What a generated program may be made of, and how likely each thing is."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from itertools import accumulate
+from random import Random
+from typing import Any, TypeAlias
+
+from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term, replaced
+from rhosigma.properties.search.grammar.builder import LABELS
+from rhosigma.properties.search.grammar.literals import PLAIN, WIDE, fitting
+from rhosigma.properties.search.grammar.shapes import Slot
+from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
+from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.signatures import Signature
+
+Favour: TypeAlias = Collection[Rule | type[Term] | str]
+"""Rules, forms, or names of rules."""
+Want: TypeAlias = tuple[Sort, ...] | None
+"""The sorts of value that will do, or None if any will."""
+
+_FAVOURED_SHARE = 0.35
+_BY_LENGTH = (0.25, 1.0, 1.5, 0.5)
+
+
+class Distribution:
+    """`pool` is the few names that programs bind, so that they often hide one another."""
+
+    def __init__(self, profile: Profile, favour: Favour, wide: bool, constants: Sequence[Any]) -> None:
+        self._profile = profile
+        self.pool = profile.names[:4]
+        special = [value for value in profile.constants if value not in PLAIN]
+        self._atoms = [*PLAIN, *PLAIN, *(WIDE if wide else ()), *constants, *constants, *special]
+        self._literals: dict[Sort, list[Term]] = {}
+        for value in self._atoms:
+            if term := profile.literal(value):
+                self._literals.setdefault(sort_of(value), []).append(term)
+        self._weights = _weights(profile.working, favour)
+        self._cumulative: dict[tuple[Want, bool], tuple[list[Signature], list[float]]] = {}
+
+    def signature(self, random: Random, want: Want, *, roomy: bool = False) -> Signature | None:
+        """A form that may give what is wanted. Where there is room, it is likelier to be a binding or a block."""
+        if (want, roomy) not in self._cumulative:
+            weights = {
+                signature: x * _suitability(signature, want, roomy) for signature, x in self._weights.items()
+            }
+            suitable = [signature for signature, weight in weights.items() if weight]
+            self._cumulative[want, roomy] = (
+                suitable,
+                list(accumulate(weights[signature] for signature in suitable)),
+            )
+        signatures, totals = self._cumulative[want, roomy]
+        return random.choices(signatures, cum_weights=totals)[0] if signatures else None
+
+    def has_literal(self, want: Want) -> bool:
+        return want is None or any(sort in self._literals for sort in want)
+
+    def leaf(self, random: Random, want: Want) -> Term:
+        """A literal, or else a sample."""
+        sort = random.choice(want) if want else NUMBER
+        if sort in self._literals:
+            return replaced(random.choice(self._literals[sort]))
+        samples = [sample for sample in self._profile.samples if sample.sort == sort]
+        return replaced(random.choice(samples or self._profile.samples).term)
+
+    def atom(self, random: Random, slot: Slot, taken: set[tuple[str, Any]]) -> Any:
+        """A name to bind, a label or a literal. `taken` keeps a list from having one name twice."""
+        if slot.role == "literal":
+            return random.choice(fitting(slot.hint, self._atoms) or [None])
+        pool = self.pool if slot.role == "name" else LABELS
+        free = [atom for atom in pool if (slot.field, atom) not in taken] or self._profile.names
+        atom = free[0] if slot.role == "label" and random.random() < 0.65 else random.choice(free)
+        taken.add((slot.field, atom))
+        return atom
+
+    def worth_naming(self, random: Random) -> Want:
+        """Mostly a structure, since aliasing needs a name for it."""
+        structures = [sort for sort in self._profile.sorts if issubclass(sort[0], Node)]
+        if not structures or random.random() < 0.3:
+            return (NUMBER,) if random.random() < 0.8 else None
+        kind = random.choice(list(dict.fromkeys(sort[0] for sort in structures)))
+        return tuple(sort for sort in structures if sort[0] is kind)
+
+
+def may_give(signature: Signature, want: Want) -> bool:
+    """A form that takes a structure apart may give anything."""
+    opens = any(sorts and issubclass(sorts[0][0], Node) for sorts in signature.accepts.values())
+    return want is None or any(sort in want for sort in signature.results) or (opens and not signature.writes)
+
+
+def _suitability(signature: Signature, want: Want, roomy: bool) -> float:
+    if signature.passed:
+        return 1.5 if roomy else 0.2 if want else 1
+    if want is None or any(sort in want for sort in signature.results):
+        return 3 if want and NUMBER not in want else 1
+    return 0.15 if may_give(signature, want) else 0
+
+
+def _weights(signatures: list[Signature], favour: Favour) -> dict[Signature, float]:
+    """Each form or primitive is as likely as any other, however many lengths it comes in."""
+    shares = {
+        signature: _BY_LENGTH[min(max(signature.shape.lengths, default=1), 3)] for signature in signatures
+    }
+    totals: dict[Any, float] = defaultdict(float)
+    for signature, share in shares.items():
+        totals[signature.shape.form, signature.head] += share
+    weights = {
+        signature: share / totals[signature.shape.form, signature.head] for signature, share in shares.items()
+    }
+    names = {item.name if isinstance(item, Rule) else item for item in favour}
+    favoured = [
+        signature
+        for signature in signatures
+        if signature.shape.form in names or not names.isdisjoint(signature.rules)
+    ]
+    boost = (
+        _FAVOURED_SHARE * len(totals) / sum(weights[signature] for signature in favoured) if favoured else 0
+    )
+    return {
+        signature: weight * (1 + boost * (signature in favoured)) for signature, weight in weights.items()
+    }
