@@ -12,20 +12,28 @@ from rhosigma.display.terminal.console import FINDING, say, say_json
 @click.argument("languages", nargs=-1, metavar="[LANG]...")
 @variant_option
 @click.option("--no-theorems", is_flag=True, help="Check only the rules and the store.")
+@click.option("--all", "every", is_flag=True, help="List every claim, a line each.")
 @json_option
 @jobs_option
 def command(
-    languages: tuple[str, ...], variant: str | None, no_theorems: bool, as_json: bool, jobs: int | None
+    languages: tuple[str, ...],
+    variant: str | None,
+    no_theorems: bool,
+    every: bool,
+    as_json: bool,
+    jobs: int | None,
 ) -> None:
     """Check every rule and theorem.
 
     Z3 proves that each rule threads the store and runs its operands in order, and Hypothesis tests the same
     on whole programs. A claim that fails comes with a small program that shows it. LANG is a language's id,
-    FILE.py or FILE.py:NAME; with none, all the built-in languages are checked.
+    FILE.py or FILE.py:NAME; with none, all the built-in languages are checked. Several languages get a row
+    each, and one language gets a table of its rules and claims.
 
     \b
     Examples:
-      rhosigma check eref iref
+      rhosigma check eref
+      rhosigma check --all
       rhosigma check my_language.py
     """
     if variant and not languages:
@@ -35,5 +43,5 @@ def command(
     if as_json:
         say_json(results.to_json())
     else:
-        say(str(results))
+        say(results.listing() if every else str(results))
     sys.exit(0 if results.ok else FINDING)

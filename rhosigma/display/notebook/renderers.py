@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from rhosigma.api.check import Report
 from rhosigma.display.notebook import results as reports
 from rhosigma.display.typeset.backends import html
 from rhosigma.display.typeset.page.blocks import Figure, Heading, Remark
@@ -28,6 +29,8 @@ def markup_of(thing: object) -> str | None:
             return html.markup([Heading(thing.name), Remark(thing.summary), *_alone(thing.rules)])
         case Witness():
             return reports.witness_markup(thing)
+        case Report():
+            return reports.results_markup(thing)
         case Result():
             return reports.results_markup([thing])
         case MutantReport():

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 import rhosigma
 from rhosigma import Term, rule, typeset_derivation, typeset_rules
+from rhosigma.api.check import Report
 from rhosigma.cli import main
-from rhosigma.display.terminal.claims import Report
 from rhosigma.input.loading import find_variant
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.languages.eref import eref
