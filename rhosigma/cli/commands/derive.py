@@ -26,7 +26,7 @@ _COUNT = click.IntRange(0)
     type=_COUNT,
     default=SHOW,
     metavar="N",
-    help=f"Fold the tree to about N steps; 0 shows all.  [default: {SHOW}]",
+    help=f"Fold the tree to about N steps; 0 shows all, with whole terms.  [default: {SHOW}]",
 )
 @click.option(
     "--fuel",

@@ -5,8 +5,9 @@ from itertools import compress, count, islice
 from operator import is_not, itemgetter
 from typing import Any
 
+from rhosigma.display.locations import FOR_PEOPLE
 from rhosigma.display.stepper.moments import Moment, Waiting
-from rhosigma.display.stepper.values import Describer, Rows, Slot, address, clipped, is_top_level
+from rhosigma.display.stepper.values import Describer, Rows, Slot, clipped, is_top_level
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.heap import locations, reachable
 from rhosigma.judgments.language import Language
@@ -56,7 +57,9 @@ class Painter:
             "held": held,
             "waiting": [rule.place.step.rule.name for rule in waiting[:MOST_WAITING]],
             "deeper": len(waiting[MOST_WAITING:]),
-            "cells": [[index, address(index), slot] for index, slot in zip(shown, contents, strict=True)],
+            "cells": [
+                [index, FOR_PEOPLE.one(index), slot] for index, slot in zip(shown, contents, strict=True)
+            ],
             "changed": [index for index in shown if index in marked],
             "dead": [] if live is None else [index for index in shown if index not in live],
             "closures": self._closures([*roots, *contents]),
@@ -93,7 +96,7 @@ class Painter:
             elif is_top_level(denoted):
                 top_level = True
             else:
-                initial.append(f"{name} = {address(denoted.index)}")
+                initial.append(f"{name} = {FOR_PEOPLE.one(denoted.index)}")
         older = [f"{len(own) - MOST_BINDINGS:,} older bindings"] if len(own) > MOST_BINDINGS else []
         rest = ", ".join([*older, *initial, *(["the top level"] if top_level else [])])
         return [(clipped(name), self.values.slot(d)) for name, d in own[-MOST_BINDINGS:]], clipped(rest)

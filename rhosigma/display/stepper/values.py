@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, TypeAlias
 
+from rhosigma.display.locations import FOR_PEOPLE
 from rhosigma.display.typeset.page.excerpts import constant_excerpt
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.language import Language
@@ -23,10 +24,6 @@ MOST_CHARACTERS = 60
 
 def clipped(text: str) -> str:
     return text if len(text) <= MOST_CHARACTERS else text[: MOST_CHARACTERS - 1] + "…"
-
-
-def address(index: int) -> str:
-    return f"ℓ{index}"  # noqa: RUF001
 
 
 def is_top_level(denoted: object) -> bool:
@@ -99,7 +96,7 @@ class Describer:
 
     def _describe(self, value: Any, levels: int) -> Slot:
         if isinstance(value, Loc):
-            return {"text": address(value.index), "cell": value.index}
+            return {"text": FOR_PEOPLE.one(value.index), "cell": value.index}
         if isinstance(value, Term):
             return {"text": self._code(value)}
         if is_closure(value):
@@ -113,11 +110,11 @@ class Describer:
             slot["text"] = f"{slot['text'].strip('#<>')} {name}"
         inside = _labelled(value)
         if isinstance(value, Block):
-            first, last = value.start.index, value.start.index + value.length - 1
             if value.length:
-                slot["cell"] = first
-            cells = f"{address(first)}–{address(last)}" if last > first else address(first)
-            slot["text"] += f" {cells}" if value.length else " (empty)"
+                slot["cell"] = value.start.index
+            slot["text"] += (
+                f" {FOR_PEOPLE.cells(value.start.index, value.length)}" if value.length else " (empty)"
+            )
             inside = [(label, part) for label, part in inside if label not in ("start", "length")]
         if inside and levels:
             slot["rows"] = self.rows(inside, levels - 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from rhosigma.display.locations import FOR_PEOPLE, Spelling
 from rhosigma.display.terminal.console import encodable, say
 from rhosigma.display.terminal.outcomes import shortened, show_failure
 from rhosigma.judgments.environment import Env, bindings
@@ -34,9 +35,9 @@ def show_contents(language: Language, value: Expressed, σ: Store) -> str:
     return _Contents(language, σ).show(value) if isinstance(value, Value) else language.wording.show(value)
 
 
-def show_cell(language: Language, denoted: Any) -> str:
-    """What ρ or σ holds, with each location as `@3`, and a closure with its code and its variables."""
-    return _Contents(language, None).show(denoted)
+def show_cell(language: Language, denoted: Any, spelling: Spelling = FOR_PEOPLE) -> str:
+    """What ρ or σ holds, with each location by name, and a closure with its code and its variables."""
+    return _Contents(language, None, spelling).show(denoted)
 
 
 def own_bindings(language: Language, ρ: Env) -> list[tuple[str, Any]]:
@@ -48,7 +49,8 @@ def own_bindings(language: Language, ρ: Env) -> list[tuple[str, Any]]:
 class _Contents:
     """One showing. It follows locations if it has a store. Its recursion is bounded by `_DEEPEST`."""
 
-    def __init__(self, language: Language, σ: Store | None) -> None:
+    def __init__(self, language: Language, σ: Store | None, spelling: Spelling = FOR_PEOPLE) -> None:
+        self.spelling = spelling
         self.language = language
         self.σ = σ
         self.budget = _MOST_IN_ALL
@@ -59,7 +61,7 @@ class _Contents:
         if isinstance(value, Term):
             return shortened(self.language.show(value), _ATOM_WIDTH)
         if isinstance(value, Loc) and self.σ is None:
-            return f"@{value.index}"
+            return self.spelling.one(value.index)
         noun = self._noun(value)
         if not isinstance(value, Node | Env | tuple):
             return shortened(noun, _ATOM_WIDTH)
@@ -84,11 +86,7 @@ class _Contents:
             return self._listed("()", [("", value)])
         if isinstance(value, Block):
             if self.σ is None:
-                return (
-                    f"[@{value.start.index}..@{value.start.index + value.length - 1}]"
-                    if value.length
-                    else "[]"
-                )
+                return f"[{self.spelling.run(value.start.index, value.length)}]" if value.length else "[]"
             return self._listed("[]", (("", value.start.plus(offset)) for offset in range(value.length)))
         if isinstance(value, Env):
             return self._listed("{}", bindings(value))
@@ -145,4 +143,8 @@ class _Contents:
         """A location in a structure stands for what it holds."""
         if self.σ is None or not isinstance(item, Loc):
             return self.show(item)
-        return self.show(self.σ.read(item)) if item.index in extent(self.σ) else f"<dangling @{item.index}>"
+        return (
+            self.show(self.σ.read(item))
+            if item.index in extent(self.σ)
+            else f"<dangling {self.spelling.one(item.index)}>"
+        )

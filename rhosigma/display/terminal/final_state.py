@@ -6,6 +6,7 @@ from itertools import groupby, islice
 from types import GeneratorType
 from typing import Any
 
+from rhosigma.display.locations import FOR_PEOPLE, FOR_PROGRAMS, Spelling
 from rhosigma.display.terminal.console import paint, table
 from rhosigma.display.terminal.contents import own_bindings, show_cell
 from rhosigma.judgments.environment import Env, bindings
@@ -33,6 +34,10 @@ class Cell:
     reachable: bool
     in_scope: bool
 
+    @property
+    def place(self) -> str:
+        return FOR_PEOPLE.cells(self.location, self.count)
+
 
 @dataclass(frozen=True)
 class FinalState:
@@ -47,7 +52,7 @@ class FinalState:
     def ran(self) -> bool:
         return self.outcome != Outcome("error", "syntax")
 
-    def names(self) -> list[tuple[str, str]]:
+    def names(self, spelling: Spelling = FOR_PEOPLE) -> list[tuple[str, str]]:
         """ρ. Of a top level that is kept apart, at negative locations, only what was assigned."""
         hidden = self._untouched()
         own = dict(own_bindings(self.language, self.env))
@@ -56,9 +61,9 @@ class FinalState:
             for name, denoted in bindings(self.env)
             if name in own or not (isinstance(denoted, Loc) and denoted.index in hidden)
         ]
-        return [(name, show_cell(self.language, denoted)) for *_, name, denoted in sorted(shown)]
+        return [(name, show_cell(self.language, denoted, spelling)) for *_, name, denoted in sorted(shown)]
 
-    def cells(self) -> Iterator[Cell]:
+    def cells(self, spelling: Spelling = FOR_PEOPLE) -> Iterator[Cell]:
         """σ. A cell is `reachable` from the value or the top level, and `in_scope` if ρ reaches it too."""
         roots = [self.outcome.result, self.language.env]
         live, scoped = set(reachable(roots, self.store)), set(reachable([*roots, self.env], self.store))
@@ -70,20 +75,23 @@ class FinalState:
             alike = list(group)
             count = len(alike) if len(alike) > _LONGEST_RUN and alike[0][0] >= 0 else 1
             for index, value in alike[::count]:
-                yield Cell(index, count, show_cell(self.language, value), *marks)
+                yield Cell(index, count, show_cell(self.language, value, spelling), *marks)
 
     def _untouched(self) -> set[int]:
         pairs = zip(cells(self.language.store), cells(self.store), strict=False)
         return {index for (index, before), (_, after) in pairs if index < 0 and before is after}
 
     def to_json(self) -> dict[str, Any]:
-        return {"env": dict(self.names()), "store": [vars(cell) for cell in self.cells()]}
+        return {
+            "env": dict(self.names(FOR_PROGRAMS)),
+            "store": [vars(cell) for cell in self.cells(FOR_PROGRAMS)],
+        }
 
     def __str__(self) -> str:
         names, found = self.names(), list(islice(self.cells(), _MOST_ROWS + 1))
         rows = [_row(cell) for cell in found[:_MOST_ROWS]]
         if len(found) > _MOST_ROWS:
-            rows.append((f"@{found[-1].location}..", "(not shown; --json lists them all)", ""))
+            rows.append((f"{FOR_PEOPLE.one(found[-1].location)} …", "(not shown; --json lists them all)", ""))
         ρ = table(names, ["ρ: name", "denotes"]) if names else "ρ is empty"
         headers = ["σ: location", "holds", ""][: 3 if any(row[2] for row in rows) else 2]
         σ = table([row[: len(headers)] for row in rows], headers) if rows else "σ is empty"
@@ -91,10 +99,9 @@ class FinalState:
 
 
 def _row(cell: Cell) -> tuple[str, str, str]:
-    place = f"@{cell.location}" + (f"..@{cell.location + cell.count - 1}" if cell.count > 1 else "")
     if cell.reachable:
-        return place, cell.value, ""
-    return place, cell.value, paint("unreachable once ρ ends" if cell.in_scope else "unreachable", "dim")
+        return cell.place, cell.value, ""
+    return cell.place, cell.value, paint("unreachable once ρ ends" if cell.in_scope else "unreachable", "dim")
 
 
 def run_to_final_state(language: Language, program: str, limits: Limits = Limits()) -> FinalState:

@@ -35,7 +35,7 @@ def test_a_conversation(cli, typed, printed, complaint):
     ("flag", "typed"), [("", "newref(77)\n:store"), ("", ":store on\nnewref(77)"), ("--store", "newref(77)")]
 )
 def test_the_store_is_shown(cli, flag, typed):
-    assert cli(f"repl -l eref {flag}", stdin=typed).stdout.split()[-2:] == ["@0", "77"]
+    assert cli(f"repl -l eref {flag}", stdin=typed).stdout.split()[-2:] == ["l₀", "77"]
 
 
 def test_typing_goes_on_to_the_next_line_and_is_remembered(tmp_path, monkeypatch):

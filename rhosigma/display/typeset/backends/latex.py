@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
-from rhosigma.display.typeset.backends.tex import characters, definitions, formula, sentence, width
+from rhosigma.display.typeset.backends.symbols import needed
+from rhosigma.display.typeset.backends.tex import characters, definitions, formula, sentence, size, width
 from rhosigma.display.typeset.page.blocks import (
     Beside,
     Block,
@@ -17,7 +18,7 @@ from rhosigma.display.typeset.page.blocks import (
 )
 from rhosigma.display.typeset.page.trees import folded_words, in_parts
 
-_PACKAGES = r"\usepackage{amsmath,graphicx,xcolor,mathpartir}"
+_PACKAGES = ("amsmath", "graphicx", "xcolor", "mathpartir")
 _MACROS = r"""
 \providecommand{\rsCode}[1]{\text{\normalfont\ttfamily #1}}
 \providecommand{\rsWord}[1]{\text{\normalfont\sffamily #1}}
@@ -27,6 +28,7 @@ _MACROS = r"""
 \providecommand{\rsUnicode}[1]{{\normalfont\scriptsize[U+#1]}}
 \providecommand{\rsOpen}{\mathopen{\raisebox{.2ex}{$\scriptscriptstyle\langle\!\langle$}}}
 \providecommand{\rsClose}{\mathclose{\raisebox{.2ex}{$\scriptscriptstyle\rangle\!\rangle$}}}
+\providecommand{\rsLines}[1]{\,\begin{array}{|@{\;}l@{\;}|}#1\end{array}\,}
 \providecommand{\rsChanged}[1]{{\setlength{\fboxsep}{1pt}\colorbox{orange!35}{$#1$}}}
 \providecommand{\rsRule}[3]{\inferrule*[right={#1}]{#2}{#3}}
 \providecommand{\rsStep}[3]{\inferrule*[right={\scriptsize #1}]{#2}{#3}}
@@ -50,13 +52,20 @@ _GAP = 22
 
 
 def document(title: str, blocks: Iterable[Block]) -> str:
-    head = [r"\documentclass{article}", r"\usepackage[margin=18mm]{geometry}", _PACKAGES, *_macros()]
-    body = [r"\raggedbottom", rf"\section*{{\raggedright {sentence(title)}}}", *_body(blocks)]
-    return "\n".join([*head, r"\begin{document}", *body, r"\end{document}", ""])
+    body = "\n".join([r"\raggedbottom", rf"\section*{{\raggedright {sentence(title)}}}", *_body(blocks)])
+    head = [r"\documentclass{article}", r"\usepackage[margin=18mm]{geometry}", _packages(body), *_macros()]
+    return "\n".join([*head, r"\begin{document}", body, r"\end{document}", ""])
 
 
 def fragment(blocks: Iterable[Block]) -> str:
-    return "\n".join([f"% Needs {_PACKAGES}", *_macros(), "", *_body(blocks), ""])
+    """A symbol whose package the reader has not loaded gets a stand-in, so that the fragment still compiles."""
+    body = "\n".join(_body(blocks))
+    stand_ins = [line for lines in needed(body).values() for line in lines]
+    return "\n".join([f"% Needs {_packages(body)}", *_macros(), *stand_ins, "", body, ""])
+
+
+def _packages(body: str) -> str:
+    return rf"\usepackage{{{','.join([*_PACKAGES, *needed(body)])}}}"
 
 
 def _macros() -> list[str]:
@@ -167,12 +176,13 @@ def _label(tree: Tree) -> float:
 
 
 def _layout(tree: Tree, room: float) -> _Layout:
-    own = _SMALL * width(tree.judgment)
+    own, tall = size(tree.judgment)
+    own *= _SMALL
     if tree.reference:
-        return _Layout(own, 2)
+        return _Layout(own, 1 + tall)
     label = _label(tree)
     above = [_layout(premise, room - label) for premise in tree.premises]
-    lines = max((layout.lines for layout in above), default=1) + 1 + bool(tree.stop)
+    lines = max((layout.lines for layout in above), default=1) + tall + bool(tree.stop)
     for bare in (False, True):
         widths = [
             _GAP if bare and p.reference else a.width for p, a in zip(tree.premises, above, strict=True)
@@ -180,4 +190,4 @@ def _layout(tree: Tree, room: float) -> _Layout:
         wide = max(own, sum(widths) + _GAP * (len(widths) - 1)) + label
         if wide <= room or len(widths) < 2:
             return _Layout(wide, lines, bare, any(layout.stacked for layout in above))
-    return _Layout(max(own, *widths) + label, 2 * len(widths) + 1, bare=True, stacked=True)
+    return _Layout(max(own, *widths) + label, 2 * len(widths) + tall, bare=True, stacked=True)

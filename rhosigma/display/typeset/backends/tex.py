@@ -1,44 +1,26 @@
 """Notation and plain text as TeX source, in ASCII, so that no text can become a command."""
 
 import re
-import unicodedata
+import textwrap
+from collections.abc import Sequence
 
-from rhosigma.display.typeset.page.notation import MACROS, Atom, Macro, Marked, Math, Meta, filled, leaves
+from rhosigma.display.typeset.backends.symbols import clusters, in_math, in_text, is_operator
+from rhosigma.display.typeset.page.notation import MACROS, Atom, Macro, Marked, Math, Meta, Row, filled
 
-_NAMED = """
-    α alpha β beta γ gamma δ delta ε epsilon ζ zeta η eta θ theta ι iota κ kappa λ lambda μ mu ν nu ξ xi π pi
-    ρ rho σ sigma τ tau υ upsilon φ phi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma
-    Φ Phi Ψ Psi Ω Omega ⊢ vdash ⇓ Downarrow ⟨ langle ⟩ rangle … ldots ∈ in ∉ notin ≠ neq ≤ leq ≥ geq × times
-    ÷ div ¬ neg ∅ emptyset → to ← gets ↦ mapsto ⇒ Rightarrow ∧ wedge ∨ vee ∪ cup ∩ cap · cdot ∘ circ ≡ equiv
-    ⊕ oplus ⊥ bot ∞ infty ≈ approx
-""".split()  # noqa: RUF001 (these are meant to be Greek and mathematics)
-_COMMANDS = dict(zip(_NAMED[::2], _NAMED[1::2], strict=True))
-_SIGNS = {
-    **{sign: f"\\{name} " for sign, name in _COMMANDS.items()},
-    "−": "-",
-    "′": "{}'",
-    "«": r"\rsOpen ",
-    "»": r"\rsClose ",
-    "{": r"\{",
-    "}": r"\}",
-    **{chr(0x2080 + digit): f"{{}}_{digit}" for digit in range(10)},
-}
-_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0308\u0327\u030c\u030a\u0306\u0304", "`'^~\"cvru=", strict=True)
-)
-_PUNCTUATION = {"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", "ß": r"\ss{}", "ø": r"\o{}"}
 _SPECIAL = frozenset('\\{}$&#^_~%<>|"`')
-_SPACED = "=+−×÷<>≤≥≠∈∉⊢⇓→←↦⇒∧·∘≡⊕≈"
+_CODE_COLUMNS = 56
+_ROW_WIDTH = 330
+_COMMA = Atom("signs", ", ")
 
 
 def characters(text: str, *, typewriter: bool = False) -> str:
     """`text` for text mode. A character that pdflatex lacks is shown by its code point."""
-    pieces = []
-    for before, c in zip(" " + text, text, strict=False):
+    pieces, letters = [], clusters(text)
+    for before, c in zip([" ", *letters], letters, strict=False):
         if c in _SPECIAL or (typewriter and c == "'"):
             pieces.append(rf"\rsChar{{{ord(c)}}}")
-        elif c == " " and typewriter:
-            pieces.append("\\ ")
+        elif c.isspace() and len(c) == 1 and (c == " " or not c.isascii()):
+            pieces.append("\\ " if typewriter else " ")
         elif c.isascii() and c.isprintable():
             pieces.append("{}" + c if c == before and c in "-,'" else c)  # no ligatures
         else:
@@ -47,12 +29,12 @@ def characters(text: str, *, typewriter: bool = False) -> str:
 
 
 def _beyond_ascii(c: str) -> str:
-    if c in _SIGNS:
-        return rf"\ensuremath{{{_SIGNS[c].strip()}}}"
-    base, *marks = list(unicodedata.normalize("NFD", c))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    return _PUNCTUATION.get(c) or rf"\rsUnicode{{{ord(c):04X}}}"
+    if letter := in_text(c):
+        return letter
+    if sign := in_math(c):
+        return rf"\ensuremath{{{sign}}}"
+    known = characters(c[0]) if len(c) > 1 else ""
+    return known + "".join(rf"\rsUnicode{{{ord(part):04X}}}" for part in c[bool(known) :])
 
 
 def sentence(text: str) -> str:
@@ -65,16 +47,18 @@ def sentence(text: str) -> str:
 
 
 def _breakable(text: str) -> str:
-    words = (re.findall(".{1,20}", word) for word in text.split(" "))
-    return " ".join(r"\allowbreak{}".join(map(characters, word)) for word in words)
+    words = (clusters(word) for word in text.split(" "))
+    return " ".join(
+        r"\allowbreak{}".join(characters("".join(word[at : at + 20])) for at in range(0, len(word), 20))
+        for word in words
+    )
 
 
 def formula(math: Math) -> str:
     """`math` for math mode."""
     if isinstance(math, Meta):
-        letter = _SIGNS.get(math.letter, math.letter).strip()
-        if not (letter.startswith("\\") or (len(letter) == 1 and letter.isascii() and letter.isalpha())):
-            letter = rf"\rsMeta{{{characters(math.letter)}}}"
+        letter = in_math(math.letter) if len(math.letter) == 1 else None
+        letter = letter or rf"\rsMeta{{{characters(math.letter)}}}"
         return letter + "'" * math.primes + (f"_{{{math.index}}}" if math.index else "")
     if isinstance(math, Atom):
         return _atom(math)
@@ -82,23 +66,49 @@ def formula(math: Math) -> str:
         return rf"\rsChanged{{{formula(math.item)}}}"
     if isinstance(math, Macro):
         return rf"\rs{math.name}" + "".join(f"{{{formula(argument)}}}" for argument in math.arguments)
-    return "".join(re.sub(r"(\\[a-z]+)$", r"\1 ", formula(item)) for item in math.items)
+    rows = _rows(math.items, [size(item)[0] for item in math.items])
+    return _stacked(["".join(_ended(formula(item)) for item in math.items[row]) for row in rows])
+
+
+def _ended(source: str) -> str:
+    """A space keeps a command apart from a letter that follows."""
+    return re.sub(r"(\\[A-Za-z]+)$", r"\1 ", source)
+
+
+def _stacked(lines: Sequence[str]) -> str:
+    return lines[0] if len(lines) == 1 else r"\rsLines{" + " \\\\{}\n".join(lines) + "}"
+
+
+def _code_lines(atom: Atom) -> list[str]:
+    if atom.style != "code" or len(atom.text) <= _CODE_COLUMNS:
+        return [atom.text]
+    return textwrap.wrap(atom.text, _CODE_COLUMNS, break_on_hyphens=False) or [""]
+
+
+def _rows(items: Sequence[Math], widths: Sequence[float]) -> list[slice]:
+    """Where to break a row that is too wide for the page: after commas."""
+    starts, comma = [0], 0
+    for at, item in enumerate(items):
+        if comma > starts[-1] and sum(widths[starts[-1] : at + 1]) > _ROW_WIDTH:
+            starts.append(comma)
+        comma = at + 1 if item == _COMMA else comma
+    return list(map(slice, starts, [*starts[1:], None]))
 
 
 def _atom(atom: Atom) -> str:
     if atom.style != "signs":
-        return rf"\rs{atom.style.title()}{{{characters(atom.text, typewriter=atom.style == 'code')}}}"
+        lines = (characters(line, typewriter=atom.style == "code") for line in _code_lines(atom))
+        return _stacked([rf"\rs{atom.style.title()}{{{line}}}" for line in lines])
     # TeX spaces operators and commas by itself.
-    text = re.sub(rf" ?([{_SPACED},]) ?", r"\1", atom.text)
-    return "".join(_sign(c) for c in text)
+    signs = clusters(atom.text)
+    spaced = [False, *(c == "," or is_operator(c[0]) for c in signs), False]
+    return "".join(_sign(c) for at, c in enumerate(signs) if c != " " or not (spaced[at] or spaced[at + 2]))
 
 
 def _sign(c: str) -> str:
-    if c in _SIGNS or c == " ":
-        return _SIGNS.get(c, r"\;")
-    return (
-        c if c.isascii() and (c.isalnum() or c in "()[]<>=+-*/|,.:;!?") else rf"\rsProse{{{characters(c)}}}"
-    )
+    if c in ("{", "}", " "):
+        return r"\;" if c == " " else "\\" + c
+    return _ended(in_math(c) or rf"\rsProse{{{characters(c)}}}")
 
 
 def definitions() -> list[str]:
@@ -113,15 +123,25 @@ def definitions() -> list[str]:
 
 
 def width(math: Math) -> float:
-    """About how wide `math` is at 10 pt, in points, erring on the wide side."""
-    total = 0.0
-    for leaf, _ in leaves(math):
-        if isinstance(leaf, Meta):
-            total += 5.8 * len(leaf.letter) + 4.2 * len(leaf.index) + 3 * leaf.primes
-        elif leaf.style == "signs":
-            total += sum(
-                8 if c in _SPACED else 12 if c == "…" else 5 if c.isalnum() else 3.7 for c in leaf.text
-            )
-        else:
-            total += len(leaf.text) * (5.25 if leaf.style == "code" else 4.6)
-    return total
+    return size(math)[0]
+
+
+def size(math: Math) -> tuple[float, int]:
+    """About how wide `math` is at 10 pt, in points, erring on the wide side; and how many lines it takes."""
+    if isinstance(math, Meta):
+        return 5.8 * len(math.letter) + 4.2 * len(math.index) + 3 * math.primes, 1
+    if isinstance(math, Marked):
+        return size(math.item)
+    if isinstance(math, Macro):
+        return size(filled(MACROS[math.name], math.arguments))
+    if isinstance(math, Row):
+        sizes = [size(item) for item in math.items] or [(0, 1)]
+        widths, heights = zip(*sizes, strict=True)
+        rows = _rows(math.items, widths)
+        return max(sum(widths[row]) for row in rows), sum(max(heights[row]) for row in rows)
+    if math.style == "signs":
+        return sum(
+            8 if is_operator(c) else 12 if c == "…" else 5 if c.isalnum() else 3.7 for c in math.text
+        ), 1
+    lines = _code_lines(math)
+    return max(map(len, lines)) * (5.25 if math.style == "code" else 4.6), len(lines)

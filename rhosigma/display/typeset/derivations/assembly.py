@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, pairwise
+from textwrap import wrap
 from typing import Any
 
 from rhosigma.display.terminal.outcomes import shortened
 from rhosigma.display.typeset.derivations.data import run_json
 from rhosigma.display.typeset.derivations.folding import Folder
 from rhosigma.display.typeset.derivations.legend import legend
-from rhosigma.display.typeset.derivations.names import TERM_WIDTH, Names
+from rhosigma.display.typeset.derivations.names import TERM_WIDTH, WHOLE_CHARACTERS, Names
 from rhosigma.display.typeset.derivations.parting import Parting, parting
 from rhosigma.display.typeset.derivations.runs import DERIVE_STEPS, DeriveLimits, Run, record
 from rhosigma.display.typeset.page.blocks import Beside, Block, Heading, Remark, Tree
@@ -23,6 +25,7 @@ from rhosigma.judgments.outcome import Outcome
 
 SHOW = 200
 _SOURCE_LINES = 30
+_SOURCE_WIDTH = 92  # what a line of a LaTeX page holds
 _STEPS_KEPT_OF_A_HUGE_RUN = 500
 
 
@@ -35,7 +38,7 @@ class DerivationSheet(Sheet):
         self.outcome: Outcome = runs[-1].outcome
         part = self._parting
         trees = _two_runs(runs, part, notation, show) if part else _one_run(runs, notation, show)
-        blocks = chain(_source(runs[0]), trees, _endings(runs))
+        blocks = chain(_source(runs[0], not show), trees, _endings(runs, not show))
         super().__init__(f"A derivation in {' and in '.join(run.language.name for run in runs)}", blocks)
 
     def to_json(self) -> dict[str, Any]:
@@ -57,7 +60,7 @@ def typeset_derivation(
     memory: int | None = None,
     show: int = SHOW,
 ) -> DerivationSheet:
-    """Run a program and typeset its derivation, folded to about `show` steps (0 shows all).
+    """Run a program and typeset its derivation, folded to about `show` steps (0 shows all, with whole terms).
 
     With a `variant` (an id, or a whole language), the two runs are shown from where they part.
     """
@@ -77,17 +80,24 @@ def typeset_derivation(
     return DerivationSheet(runs, checked(notation), show)
 
 
-def _source(run: Run) -> Iterator[Block]:
-    """The start of the program, if the tree will have no room for all of it."""
+def _source(run: Run, whole: bool) -> Iterator[Block]:
+    """The program as it was written, if it is long; unless `whole`, only its first lines."""
     span = run.root and run.root.subject.span
     if span and span.end - span.start > TERM_WIDTH:
-        lines = span.text[span.start - span.column + 1 : span.end].expandtabs(4).split("\n", _SOURCE_LINES)
-        lines[_SOURCE_LINES:] = ["..."] * len(lines[_SOURCE_LINES:])
-        yield Remark("\n".join(printable(shortened(line, 110)) for line in lines), verbatim=True)
+        text = span.text[span.start - span.column + 1 : span.end]
+        text = text if whole else text[: 2 * _SOURCE_LINES * _SOURCE_WIDTH]
+        lines = [piece for line in text.expandtabs(4).split("\n") for piece in _wrapped(printable(line))]
+        if not whole and (len(lines) > _SOURCE_LINES or len(text) == 2 * _SOURCE_LINES * _SOURCE_WIDTH):
+            lines[_SOURCE_LINES:] = ["..."]
+        yield Remark("\n".join(lines), verbatim=True)
+
+
+def _wrapped(line: str) -> list[str]:
+    return wrap(line, _SOURCE_WIDTH, subsequent_indent="    ", break_on_hyphens=False) or [""]
 
 
 def _one_run(runs: list[Run], notation: Notation, show: int) -> Iterator[Block]:
-    run, names = runs[-1], Names(runs[-1].language)
+    run, names = runs[-1], Names(runs[-1].language, whole=not show)
     if run.root is not None:
         for depth, tree in Folder(run, names, notation, show).trees(run.unfinished()):
             yield from [Heading(f"Where the run stops, {depth:,} levels further in")] * bool(depth)
@@ -101,7 +111,7 @@ def _one_run(runs: list[Run], notation: Notation, show: int) -> Iterator[Block]:
 
 
 def _two_runs(runs: list[Run], part: Parting, notation: Notation, show: int) -> Iterator[Block]:
-    names = Names(runs[0].language, twins=part.twins)
+    names = Names(runs[0].language, twins=part.twins, whole=not show)
     folders = [Folder(run, names, notation, show and max(1, show // 2)) for run in runs]
     sides = []
     for folder, path in zip(folders, part.paths, strict=True):
@@ -133,15 +143,16 @@ def _index(run: Run, part: Parting) -> int:
     return next(index for index, step in enumerate(run.root.walk()) if step is part.paths[1][-1])
 
 
-def _endings(runs: list[Run]) -> Iterator[Block]:
+def _endings(runs: list[Run], whole: bool) -> Iterator[Block]:
+    brief = partial(shortened, width=WHOLE_CHARACTERS) if whole else shortened
     for run in runs:
         outcome, span = run.outcome, run.outcome.span
         who = f"In {run.language.name}, the program" if len(runs) == 2 else "The program"
         if outcome.status == "value":
-            yield Remark(f"{who} gives {shortened(outcome.text)}.")
+            yield Remark(f"{who} gives {brief(outcome.text)}.")
             continue
         place = f" at line {span.line}, column {span.column}" if span else ""
         verb = f"fails{place}" if outcome.status == "error" else "meets a limit"
-        yield Remark(f"{who} {verb} ({outcome.text}): {shortened(outcome.message)}")
+        yield Remark(f"{who} {verb} ({outcome.text}): {brief(outcome.message)}")
         if span:
             yield Remark(span.excerpt(), verbatim=True)

@@ -20,7 +20,7 @@ def run_json(run: Run) -> dict[str, Any]:
 
     A run that met a limit has no derivation, so only its first few thousand steps are given.
     """
-    names = Names(run.language, _WIDTH)
+    names = Names(run.language, _WIDTH, tables=False)
     rows: dict[Step, dict[str, Any]] = {}
     most = _STEPS_BEFORE_A_LIMIT if run.outcome.status == "limit" else None
     for step, begins in moments(run.root):

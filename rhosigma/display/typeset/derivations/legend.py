@@ -1,7 +1,6 @@
 """What the short names of a derivation stand for."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from rhosigma.display.typeset.derivations.names import NamedEnv, NamedStore, Names, location
 from rhosigma.display.typeset.page.blocks import Legend
@@ -15,14 +14,27 @@ _FURTHER = 40
 
 
 def legend(names: Names) -> Iterator[Legend]:
-    """Each name in terms of an earlier one. An entry can bring up further environments, and a few of those follow."""
+    """Each name in terms of an earlier one. An entry can bring up more environments and tables, and a few follow."""
     stores = [_store(names, named) for named in names.stores]
-    most = len(names.envs) + _FURTHER
-    envs = [_env(names, named) for named in islice(names.envs, most)]
-    if len(names.envs) > most:
-        envs.append(prose("Environments that only this legend mentions are left out from here on."))
+    further = 10 * _FURTHER if names.room else _FURTHER
+    envs: list[Math] = []
+    tables: list[Math] = []
+    kinds = [
+        (names.envs, envs, len(names.envs) + further),
+        (names.tables, tables, len(names.tables) + further),
+    ]
+    while waiting := [
+        (named, entries) for named, entries, most in kinds if len(entries) < min(len(named), most)
+    ]:
+        named, entries = waiting[0]
+        entries.append(_env(names, named[len(entries)]))
+    for named, entries, most in kinds:
+        entries += [prose("Those that only this legend mentions are left out from here on.")] * (
+            len(named) > most
+        )
     functions = [row(names.value(f), " = ", names.structure(f)) for f in list(names.functions)]
     yield Legend("Environments", tuple(envs))
+    yield Legend("Tables", tuple(tables))
     yield Legend("Functions", tuple(functions))
     yield Legend("Stores", tuple(stores))
 
@@ -30,7 +42,10 @@ def legend(names: Names) -> Iterator[Legend]:
 def _env(names: Names, named: NamedEnv) -> Math:
     if named.env is names.language.env and len(named.added) > _ITEMS:
         return row(named.name, prose(f" is the top level, with its {len(named.added)} names"))
-    pairs = [macro("Maps", code(name[: names.width]), names.value(x)) for name, x in named.added[:_ITEMS]]
+    pairs = [
+        macro("Maps", code(names.name(name)), names.value(x))
+        for name, x in named.added[: max(_ITEMS, names.items)]
+    ]
     return _entry(named.name, "Bind", pairs, len(named.added), names.env(named.base) if named.base else None)
 
 
@@ -41,7 +56,7 @@ def _store(names: Names, named: NamedStore) -> Math:
         )
     cells = [
         macro("Maps", _locations(run), names.value(named.store.read(Loc(run.start))))
-        for run in named.changed[:_ITEMS]
+        for run in named.changed[: max(_ITEMS, names.items)]
     ]
     entry = _entry(
         named.name, "Write", cells, len(named.changed), names.store(named.base) if named.base else None

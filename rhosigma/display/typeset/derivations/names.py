@@ -6,8 +6,9 @@ from functools import cache, lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
+from rhosigma.display.locations import LETTER
 from rhosigma.display.typeset.derivations.history import since
-from rhosigma.display.typeset.page.excerpts import ELLIPSIS, constant_excerpt, term_excerpt
+from rhosigma.display.typeset.page.excerpts import ELLIPSIS, constant_excerpt, term_excerpt, whole_term
 from rhosigma.display.typeset.page.notation import (
     Math,
     Meta,
@@ -21,7 +22,8 @@ from rhosigma.display.typeset.page.notation import (
     word,
 )
 from rhosigma.display.typeset.rules.facts import class_word
-from rhosigma.display.typeset.rules.metavariables import letter_for
+from rhosigma.display.typeset.rules.metavariables import TABLE, letter_for
+from rhosigma.display.typeset.rules.tables import table_fields, works_on_table
 from rhosigma.judgments.derivation import Step
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import LimitReached
@@ -36,6 +38,8 @@ T = TypeVar("T")
 TERM_WIDTH = 44
 _MOST_BINDINGS = 20_000_000
 _ITEMS = 6
+_WHOLE_ITEMS = 60
+WHOLE_CHARACTERS = 1_000  # about a third of a page
 _DEPTH = 3
 
 
@@ -62,18 +66,30 @@ class NamedEnv:
 class Names:
     """Names are given in the order in which they are first asked for. Terms are cut to `width`.
 
+    If `whole`, nothing is cut that a page can hold. Unless `tables`, a record's table is named as an environment.
     `twins` maps the `id` of something from a second run to its equal in the first, whose name it shares.
     """
 
     def __init__(
-        self, language: Language, width: int = TERM_WIDTH, twins: Mapping[int, Any] | None = None
+        self,
+        language: Language,
+        width: int = TERM_WIDTH,
+        twins: Mapping[int, Any] | None = None,
+        *,
+        whole: bool = False,
+        tables: bool = True,
     ) -> None:
         self.language = language
         self.width = width
+        self.room = WHOLE_CHARACTERS if whole else 0
+        self.items = _WHOLE_ITEMS if whole else _ITEMS
         self.stores: list[NamedStore] = []
+        self.tables: list[NamedEnv] = []
         self.envs: list[NamedEnv] = []
         self.functions: list[Node] = []
         self._twins = twins or {}
+        self._tables_apart = tables
+        self._tables: dict[int, tuple[Meta, Env]] = {}
         self._named: dict[
             int, tuple[Meta, object]
         ] = {}  # keeps each thing alive, so that its `id` stays its own
@@ -118,14 +134,29 @@ class Names:
             self._recent = [ρ, *(other for other in self._recent[:2] if other is not ρ)]
         return self._named[id(ρ)][0]
 
-    def _extension(self, ρ: Env) -> tuple[Env | None, list[tuple[str, Any]]]:
-        """ρ as the least that can be added to an environment mentioned just before."""
+    def table(self, table: Env) -> Meta:
+        if not self._tables_apart:
+            return self.env(table)
+        table = self._twin(table)
+        if id(table) not in self._tables:
+            held, new = list(self._counted(table).items()), Meta(TABLE, str(len(self.tables) + 1))
+            name = self._made.setdefault((TABLE, *((label, self._key(x)) for label, x in held)), new)
+            self._tables[id(table)] = name, table
+            self.tables += [NamedEnv(name, table, None, held)] if name is new else []
+        return self._tables[id(table)][0]
+
+    def _counted(self, ρ: Env) -> dict[str, Any]:
         own = self._bindings(ρ)
         self._compared += len(own)
         if self._compared > _MOST_BINDINGS:
             raise LimitReached(
                 "size", f"the derivation's environments have more than {_MOST_BINDINGS:,} bindings"
             )
+        return own
+
+    def _extension(self, ρ: Env) -> tuple[Env | None, list[tuple[str, Any]]]:
+        """ρ as the least that can be added to an environment mentioned just before."""
+        own = self._counted(ρ)
         best: tuple[Env | None, list[tuple[str, Any]]] = None, list(own.items())
         for base in self._recent:
             theirs = self._bindings(base)
@@ -160,17 +191,22 @@ class Names:
         if isinstance(value, Term):
             return self._term(value, self.width // 2)
         if isinstance(value, Seq | tuple):
-            return _list(value, lambda item: self.value(item, depth - 1)) if depth else row(ELLIPSIS)
+            return self._list(value, lambda item: self.value(item, depth - 1)) if depth else row(ELLIPSIS)
         if not isinstance(value, Node):
             return self._constant(value)
         return self.structure(value, depth) if depth else row(ELLIPSIS)
 
     def structure(self, value: Node, depth: int = _DEPTH) -> Math:
         """A value with its parts, even if it has a name."""
+        kind = type(value)
         write = self.subject if _is_closure(value) else lambda part: self.value(part, depth - 1)
         items = [
-            self._names(part) if (item_type(hint) or hint) in (Name, Label) else write(part)
-            for part, hint in zip(parts(value), field_types(type(value)).values(), strict=True)
+            self._names(part)
+            if (item_type(hint) or hint) in (Name, Label)
+            else self.table(part)
+            if field in table_fields(kind) and isinstance(part, Env)
+            else write(part)
+            for part, (field, hint) in zip(parts(value), field_types(kind).items(), strict=True)
         ]
         return call(class_word(type(value)), *items) if items else word(class_word(type(value)))
 
@@ -184,18 +220,32 @@ class Names:
         return name
 
     def _names(self, names: Any) -> Math:
-        return _list(names, self._names) if isinstance(names, Seq) else code(str(names)[: self.width])
+        return self._list(names, self._names) if isinstance(names, Seq) else code(self.name(str(names)))
+
+    def name(self, name: str) -> str:
+        return name[: self.room or self.width]
+
+    def _list(self, items: Iterable[Any], write: Callable[[Any], Math]) -> Math:
+        first = list(islice(items, self.items + 1))
+        return macro(
+            "List", joined([*map(write, first[: self.items]), *[ELLIPSIS] * len(first[self.items :])])
+        )
 
     def _constant(self, value: Any) -> Math:
         try:
-            text = constant_excerpt(self.language, value)
+            text = constant_excerpt(self.language, value, self.room)
         except TypeError:
             return word(type(value).__name__)
-        return row(text.replace("-", "−")) if type(value) is int and text[0] != "~" else code(text)
+        return (
+            row(text.replace("-", "−"))
+            if type(value) is int and text[0] != "~" and len(text) <= TERM_WIDTH
+            else code(text)
+        )
 
     def _term(self, term: Term, width: int) -> Math:
         if (id(term), width) not in self._excerpts:
-            text = term_excerpt(self.language, term, width, self._shortened)
+            whole = self.room and whole_term(self.language, term, self.room)
+            text = whole or term_excerpt(self.language, term, width, self._shortened)
             compound = any(isinstance(part, Term | Seq) for part in parts(term)) or " " in text
             self._excerpts[id(term), width] = term, macro("Quote", code(text)) if compound else code(text)
         return self._excerpts[id(term), width][1]
@@ -203,10 +253,16 @@ class Names:
     def question(self, step: Step) -> tuple[Math, Math, Math]:
         labels = isinstance(step.subject, Seq) and step.subject and isinstance(step.subject.first, str)
         subject = self._names(step.subject) if labels else self.subject(step.subject)
-        return subject, self.value(step.context), self.store(step.store)
+        return subject, self._beside(step, step.context), self.store(step.store)
+
+    def _beside(self, step: Step, value: Any) -> Math:
+        """A step's context or its answer."""
+        return (
+            self.table(value) if isinstance(value, Env) and works_on_table(step.rule) else self.value(value)
+        )
 
     def answer(self, step: Step) -> tuple[Math, Math] | None:
-        return step.answer and (self.value(step.answer[0]), self.store(step.answer[1]))
+        return step.answer and (self._beside(step, step.answer[0]), self.store(step.answer[1]))
 
     def judgment(self, step: Step, notation: Notation, unfinished: Math = word("?")) -> Math:  # noqa: B008
         """The judgment that `step` concludes, with `unfinished` in place of an answer that never came."""
@@ -217,12 +273,7 @@ class Names:
 
 
 def location(index: int) -> Math:
-    return Meta("l", str(index))
-
-
-def _list(items: Iterable[Any], write: Callable[[Any], Math]) -> Math:
-    first = list(islice(items, _ITEMS + 1))
-    return macro("List", joined([*map(write, first[:_ITEMS]), *[ELLIPSIS] * len(first[_ITEMS:])]))
+    return Meta(LETTER, str(index))
 
 
 def _is_closure(value: Node) -> bool:

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 from typing import Any
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Seq, fields, parts, seq
+from rhosigma.judgments.nodes import Seq, fields, parts, seq, walk
 from rhosigma.judgments.terms import Term, replaced
 
 ELLIPSIS = "…"
@@ -36,6 +36,14 @@ def term_excerpt(language: Language, term: Term, width: int, memo: dict[tuple[st
     return memo[whole, width]
 
 
+def whole_term(language: Language, term: Term, room: int) -> str | None:
+    """`term` with nothing left out, if that takes at most `room` characters."""
+    if sum(1 for _ in islice(walk(term), 2 * room)) == 2 * room:
+        return None
+    text = language.show(term)
+    return text if len(text) <= room else None
+
+
 class _Pruner:
     def __init__(self, width: int) -> None:
         self.room = width // 2  # no more nodes than this can fit
@@ -59,11 +67,12 @@ class _Pruner:
         return seq(self.part(item, depth) for item in rows)
 
 
-def constant_excerpt(language: Language, value: Any) -> str:
-    """A number, string or boolean as the language prints it; a huge one by its size."""
-    if isinstance(value, str) and len(value) > _CHARACTERS:
+def constant_excerpt(language: Language, value: Any, room: int = 0) -> str:
+    """A number, string or boolean as the language prints it; a huge one by its size, unless there is `room` for it."""
+    characters, digits = max(room, _CHARACTERS), max(room, _DIGITS)
+    if isinstance(value, str) and len(value) > characters:
         return f"{language.wording.show(value[:_CHARACTERS])}{ELLIPSIS}({len(value):,} characters)"
-    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) >= 10**_DIGITS:
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) >= 10**digits:
         power = math.log10(abs(value.numerator)) - math.log10(value.denominator)
         return f"~{'-' * (value < 0)}{10 ** (power % 1):.4f}e{math.floor(power):+}"
     return language.wording.show(value)

@@ -1,9 +1,9 @@
 """A language's rules, or a variant's beside the true ones, as a sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from rhosigma.display.typeset.page.blocks import Beside, Block, Figure, Legend, Remark
+from rhosigma.display.typeset.page.blocks import Beside, Block, Figure, Heading, Legend, Remark
 from rhosigma.display.typeset.page.changes import marked_figures
 from rhosigma.display.typeset.page.notation import (
     Atom,
@@ -17,19 +17,24 @@ from rhosigma.display.typeset.page.notation import (
     row,
 )
 from rhosigma.display.typeset.rules.inferences import Style, figure
-from rhosigma.display.typeset.rules.metavariables import MEANINGS
+from rhosigma.display.typeset.rules.metavariables import MEANINGS, TABLE
 from rhosigma.display.typeset.sheet import Sheet
 from rhosigma.input.errors import suggestion
 from rhosigma.input.loading import LanguageSpec, find_variant
 from rhosigma.input.loading import language as load
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.rules import Rule
 
 _L, _V, _X, _ENV, _STORE = map(Meta, "lvxρσ")
 _RECURSIVE = macro("BindRec", macro("Maps", row(Meta("p"), "(", _X, ")"), Meta("e")), _ENV)
 _EXPLAINED: dict[str, tuple[Math, str]] = {
     "ρ": (macro("Bind", macro("Maps", _X, _V), _ENV), "is the environment with one more binding"),
+    TABLE: (
+        macro("Bind", macro("Maps", Meta("a"), _V), Meta(TABLE)),
+        "is the table with one field changed or added",
+    ),
     "]*": (_RECURSIVE, "binds procedures that close over this same environment"),
     "l": (macro("Write", macro("Maps", _L, _V), _STORE), "is the store with one location changed or added"),
     "fresh": (macro("Fresh", _L, _STORE), "takes the next location that is not in use"),
@@ -50,8 +55,10 @@ def typeset_rules(
     """
     true, style = load(language), Style(checked(notation), errors)
     if variant is None:
-        figures = [figure(true, rule, style) for rule in _chosen(true.rules, names, true.name)]
-        return Sheet(f"The rules of {true.name}", figures if names else [*figures, *_key(figures, errors)])
+        chosen = _chosen(true.rules, names, true.name)
+        figures = {rule: figure(true, rule, style) for rule in chosen}
+        sheet = [figures[rule] for rule in chosen] if names else _arranged(figures, errors)
+        return Sheet(f"The rules of {true.name}", sheet)
     other = variant if isinstance(variant, Language) else load(true, variant)
     changed = [rule for rule in other.rules if true.by_key.get(rule.key) is not rule]
     blocks = [
@@ -63,6 +70,16 @@ def typeset_rules(
     return Sheet(
         f"{other.name} beside {true.name}", summary + blocks or [Remark(f"{other.name} changes no rule.")]
     )
+
+
+def _arranged(figures: dict[Rule, Figure], errors: bool) -> Iterable[Block]:
+    """The language's own rules; then, apart, those that only go along a list; then the key."""
+    on_lists = [drawn for rule, drawn in figures.items() if issubclass(rule.form, Seq)]
+    yield from (drawn for rule, drawn in figures.items() if not issubclass(rule.form, Seq))
+    if on_lists:
+        yield Heading("Rules for lists")
+        yield from on_lists
+    yield from _key(list(figures.values()), errors)
 
 
 def _chosen(

@@ -39,14 +39,14 @@ def class_word(kind: type) -> str:
     return words.get(kind) or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", kind.__name__).lower()
 
 
-def _parameter(rule: Rule, position: int) -> tuple[str, Any]:
+def parameter(rule: Rule, position: int) -> tuple[str, Any]:
     name = list(inspect.signature(rule.function).parameters)[position]
     return name, annotations(rule.function).get(name)
 
 
 def context_type(rule: Rule) -> Any:
     """The type of a rule's second parameter. One with no annotation is known by its judgment or its name."""
-    name, hint = _parameter(rule, 1)
+    name, hint = parameter(rule, 1)
     in_env = rule.judgment in (value_of, values_of) or name.startswith(("ρ", "env", "rho"))
     return hint or (Env if in_env else Any)
 
@@ -89,7 +89,7 @@ class Facts:
         self._declared = {Expr("var", f"e.{name}"): hint for name, hint in subject_types(rule.form).items()}
         self._declared[Expr("var", "ρ")] = context_type(rule)
         if rule.form is Cons:
-            item, *_ = (*typing.get_args(_parameter(rule, 0)[1]), Term)
+            item, *_ = (*typing.get_args(parameter(rule, 0)[1]), Term)
             self._declared |= {Expr("var", "e.first"): item, Expr("var", "e.rest"): Seq[item]}  # type: ignore[valid-type]
         self.nouns: dict[Expr, str] = {}
         self.possible = True

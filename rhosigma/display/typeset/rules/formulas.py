@@ -18,7 +18,7 @@ from rhosigma.display.typeset.page.notation import (
     word,
 )
 from rhosigma.display.typeset.rules.facts import Facts, class_word
-from rhosigma.display.typeset.rules.metavariables import Metavariables, letter_for
+from rhosigma.display.typeset.rules.metavariables import TABLE, Metavariables, letter_for
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, fields, item_type
@@ -32,7 +32,6 @@ OPERATORS = {
     "-": "−",
     "*": "×",
     "/": "/",
-    "//": "÷",
     "%": "mod",
     "plus": "+",
     "==": "=",
@@ -47,11 +46,14 @@ OPERATORS = {
 class Formulas:
     """`defined` expressions have a name of their own. Unless `fold`, a check leaves no mark on a metavariable."""
 
-    def __init__(self, language: Language | None, facts: Facts, defined: set[Expr], fold: bool) -> None:
+    def __init__(
+        self, language: Language | None, facts: Facts, defined: set[Expr], tables: set[Expr], fold: bool
+    ) -> None:
         self.language = language
         self.templates = language.syntax.templates if language else {}
         self.facts = facts
         self.defined = defined
+        self.tables = tables
         self.fold = fold
         self.names = Metavariables()
         literals = (hint for form in self.templates for hint in subject_types(form).values())
@@ -81,6 +83,8 @@ class Formulas:
         return None
 
     def letter(self, expr: Expr) -> str:
+        if expr in self.tables:
+            return TABLE
         if self.fold and self.facts.nouns.get(expr) == "function":
             return "f"
         return letter_for(
@@ -132,6 +136,8 @@ class Formulas:
                 return call(args[1], self(args[0]))
             case "length":
                 return self._length(args[0])
+            case "//":
+                return macro("Floor", self.spelt_out(Expr("/", *args)))
             case "neg":
                 return row("−", self._operand(args[0]))
             case "abs":

@@ -20,6 +20,7 @@ from rhosigma.display.typeset.page.notation import (
 from rhosigma.display.typeset.rules.branches import Branch, branches, simplified
 from rhosigma.display.typeset.rules.facts import Facts, equation, kind_test
 from rhosigma.display.typeset.rules.formulas import Formulas
+from rhosigma.display.typeset.rules.tables import tables_in
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Judgment, Rule, value_of
@@ -94,7 +95,8 @@ class _Writer:
         self.facts = Facts(rule, language.syntax.templates if language else {}, branch.events, ends)
         done = [event.expr for event in branch.events if isinstance(event, Did)]
         bulky = {expr for expr in self.facts.expressions if expr.op in _BULKY}
-        self.math = Formulas(language, self.facts, bulky | set(filter(self._needs_name, done)), style.fold)
+        defined = bulky | set(filter(self._needs_name, done))
+        self.math = Formulas(language, self.facts, defined, tables_in(rule, self.facts), style.fold)
 
     def _needs_name(self, expr: Expr) -> bool:
         facts = self.facts

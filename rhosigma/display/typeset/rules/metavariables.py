@@ -14,6 +14,7 @@ from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.symbols import classes
 from rhosigma.judgments.values import Loc
 
+TABLE = "t"
 MEANINGS = {
     "e": "expressions",
     "x": "variables",
@@ -26,6 +27,7 @@ MEANINGS = {
     "s": "strings",
     "f": "functions",
     "l": "locations",
+    TABLE: "tables of fields",
     "ρ": "environments",
     "σ": "stores",
 }
@@ -80,7 +82,7 @@ class Metavariables:
             self._chosen |= zip(singles, self._singles(letter, singles, bool(lists)), strict=True)
 
     def _singles(self, letter: str, keys: list[Hashable], beside_list: bool) -> list[Meta]:
-        if len(keys) == 1 or letter == "ρ" or beside_list:
+        if len(keys) == 1 or letter in ("ρ", TABLE) or beside_list:
             return [Meta(letter, primes=primes) for primes in range(len(keys))]
         if letter == "σ":
             return [Meta(letter, str(index)) for index in range(len(keys))]

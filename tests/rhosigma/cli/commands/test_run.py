@@ -68,19 +68,19 @@ def test_an_error_has_its_place_and_a_caret(cli):
         (
             "eref",
             "let a = newref(1) in begin newref(2); newref(3) end",
-            ["@0 1 unreachable once ρ ends", "@1 2 unreachable", "@2 3"],
+            ["l₀ 1 unreachable once ρ ends", "l₁ 2 unreachable", "l₂ 3"],
         ),
-        ("eref", "let a = newref(1) in begin setref(a, 2); y end", ["@0 2 unreachable once ρ ends"]),
+        ("eref", "let a = newref(1) in begin setref(a, 2); y end", ["l₀ 2 unreachable once ρ ends"]),
         (
             "aaqz6",
             FACTORIAL,
             [
-                "@0 #<procedure> (n) {if {<= n 0} 1 {* n {f {- n 1}}}} where {f: @0}",
-                "@1 1 unreachable",
-                "@2 0 unreachable",
+                "l₀ #<procedure> (n) {if {<= n 0} 1 {* n {f {- n 1}}}} where {f: l₀}",
+                "l₁ 1 unreachable",
+                "l₂ 0 unreachable",
             ],
         ),
-        ("aaqz6", "{seq {+ := -} {make-array 100 7}}", ["@-15 #<primop> -", "@0..@99 7"]),
+        ("aaqz6", "{seq {+ := -} {make-array 100 7}}", ["l₋₁₅ #<primop> -", "l₀ … l₉₉ 7"]),
     ],
 )
 def test_the_store(cli, lang, program, rows):

@@ -174,3 +174,23 @@ def test_two_runs_are_marked_where_they_part():
 def test_where_runs_part(name, variant, program, rule):
     text = typeset_derivation(builtin(name), program, variant=variant, fuel=5000).text(200)
     assert (f"part in the rule `{rule}`" if rule else "takes the same steps") in text
+
+
+def test_tables_have_names_of_their_own_but_not_in_json():
+    sheet = typeset_derivation("curly", "{let {[r {record {x 1} {f {lambda {y} y}}}]} {set r x 2}}")
+    assert "Tables:\n  t₁ = [f = f₁, x = 1]\n  t₂ = [f = f₁, x = 2]" in sheet.text()
+    assert "ρ₁ = [r = record(t₁)]ρ₀" in sheet.text()
+    data = sheet.to_json()
+    name = data["steps"][0]["value"].removeprefix("record(").removesuffix(")")
+    assert data["environments"][name]["bindings"]["x"] == "2"
+
+
+def test_show_0_cuts_no_term_list_string_or_number():
+    numbers = " ".join(map(str, range(100, 112)))
+    program = f'{{seq {{array {numbers}}} "{"long " * 20}" {"7" * 50} {{array {numbers}}}}}'
+    cut, whole = (typeset_derivation("aaqz6", program, show=show).text() for show in (200, 0))
+    assert f"«{program}»" in whole
+    assert "…" not in whole.partition("Stores:")[0]
+    assert "more" not in whole
+    assert f"«{program}»" not in cut
+    assert program in " ".join(cut.split())

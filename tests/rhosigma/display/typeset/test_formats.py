@@ -7,9 +7,10 @@ import pytest
 from click.testing import CliRunner
 
 import rhosigma
-from rhosigma import Term, rule, typeset_derivation, typeset_rules
+from rhosigma import Term, primitive, rule, typeset_derivation, typeset_rules
 from rhosigma.api.check import Report
 from rhosigma.cli import main
+from rhosigma.display.typeset.backends import symbols, tex
 from rhosigma.input.loading import find_variant
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.languages.eref import eref
@@ -202,3 +203,74 @@ def test_fragments_can_be_pasted_twice_under_a_lecturers_own_macro(tmp_path):
     own = r"\newcommand{\rsFresh}[2]{#1\text{ is unused in }#2}"
     source = "\n".join([head, own, r"\begin{document}", fragment, fragment, r"\end{document}"])
     assert compiled(source, tmp_path).count("is unused in") == 2
+
+
+LECTURE = "∀∃∄ℕℤℚℝ𝔹𝟙⟦⟧⟪⟫⌊⌋⊢⊨⊩⊬⊑⊏⊔⊓⊆⊈∉≢≜≔⩴⇀↪⟶⇝↠⇑⊸⊗□◇▷∎𝒫ℰ𝔄𝐱ℓϵφ∑⋃⁺ⁿ²ᵢₖ½↯✓łő"  # noqa: RUF001
+
+
+@pytest.mark.parametrize(
+    ("text", "source"),
+    [
+        ("∀", r"\forall"),
+        ("ℕ", r"\mathbb{N}"),  # noqa: RUF001
+        ("⟦", r"\llbracket"),
+        ("𝒫", r"\mathcal{P}"),  # noqa: RUF001
+        ("≢", r"\not \equiv"),
+        ("ⁿ", "{}^{n}"),
+        ("x\u20d7", r"\vec{x}"),
+        ("σ\u0302", r"\hat{\sigma}"),
+    ],
+)
+def test_a_symbol_is_typeset_as_itself(text, source):
+    assert tex.characters(text) == rf"\ensuremath{{{source}}}"
+
+
+def denotational(signs):
+    @primitive(notation="⟦{0}⟧ ⊑ ℕ")  # noqa: RUF001
+    def meaning(e):
+        return 0
+
+    def function(e: Odd, env, store):
+        return meaning(e.operand), store
+
+    function.__doc__ = " ".join(signs)
+    return typeset_rules(ODD.with_rules(rule(name="∀-intro", runs="")(function)), "∀-intro")
+
+
+def test_symbols_in_notations_docstrings_and_names_bring_their_packages():
+    source = denotational(LECTURE).latex()
+    assert r"\rsUnicode{" not in source.partition(r"\begin{document}")[2]
+    assert r"\llbracket e\rrbracket \sqsubseteq \mathbb{N}" in source
+    assert "mathpartir,amssymb,stmaryrd}" in source
+    assert "amssymb" not in typeset_rules("eref").latex()
+    assert tex.characters("日") == r"\rsUnicode{65E5}"
+
+
+@pytest.mark.system
+def test_pdflatex_has_every_symbol_and_a_fragment_survives_without_its_packages(tmp_path):
+    known = [c for c in map(chr, range(0xA1, 0x1D800)) if symbols.in_math(c) or symbols.in_text(c)]
+    sheet = denotational(known)
+    text = compiled(sheet.latex(), tmp_path)
+    assert "∀" in text
+    assert "U+" not in text
+    head = r"\documentclass{article}\usepackage{amsmath,graphicx,xcolor,mathpartir}\begin{document}"
+    assert "[U+22A9]" in compiled(head + sheet.latex(fragment=True) + r"\end{document}", tmp_path)
+
+
+LONG = (
+    "let counter = newref(0) in let bump = proc (amount) setref(counter, -(deref(counter), -(0, amount))) "
+    "in begin (bump 5); (bump 7); deref(counter) end"
+)
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(
+    ("language", "program"),
+    [("eref", LONG), ("aaqz6", f"{{array {' '.join(map(str, range(1000, 1040)))}}}")],
+    ids=["term", "list"],
+)
+def test_show_0_keeps_a_long_program_whole_on_the_page(language, program, tmp_path):
+    source = typeset_derivation(language, program, show=0).latex()
+    assert r"\rsQuote{\rsLines{" in source
+    assert r"\ldots" not in source
+    assert "".join(program.split()) in "".join(compiled(source, tmp_path).split())

@@ -1,8 +1,22 @@
 import pytest
 
-from rhosigma import DefinitionError, Seq, Term, boolean, integer, primitive, rule, value_of
+from rhosigma import (
+    DefinitionError,
+    Env,
+    Kind,
+    Label,
+    Name,
+    Seq,
+    Term,
+    Value,
+    boolean,
+    integer,
+    primitive,
+    rule,
+    value_of,
+)
 from rhosigma.display.typeset.backends.text import plain
-from rhosigma.display.typeset.page.blocks import Beside, Figure
+from rhosigma.display.typeset.page.blocks import Beside, Figure, Heading
 from rhosigma.display.typeset.rules.assembly import typeset_rules
 from rhosigma.languages.eref import Diff, eref
 from rhosigma.properties.mutants.catalogue import mutants_of
@@ -91,7 +105,7 @@ def test_lists_of_different_lengths_get_different_letters():
 @pytest.mark.parametrize("name", IDS)
 def test_every_built_in_rule_is_typeset_whole(name):
     figures = [block for block in typeset_rules(name, errors=True).blocks if isinstance(block, Figure)]
-    assert [figure.name for figure in figures] == [each.name for each in builtin(name).rules]
+    assert sorted(figure.name for figure in figures) == sorted(each.name for each in builtin(name).rules)
     assert all(figure.inferences and not figure.note for figure in figures)
 
 
@@ -224,3 +238,71 @@ def test_what_cannot_be_typeset_gets_a_note(function, note):
     assert note in sheet.text(width=500)
     assert 'class="rs-note"' in sheet.markup()
     assert r"\emph" in sheet.latex()
+
+
+def test_the_rules_for_lists_come_after_the_languages_own_and_apart():
+    blocks = typeset_rules("curly-mut").blocks
+    apart = blocks.index(Heading("Rules for lists"))
+    own, lists = (
+        [one.name for one in part if isinstance(one, Figure)] for part in (blocks[:apart], blocks[apart:])
+    )
+    assert lists == ["no-operands", "operands", "copy-no-fields", "copy-field", "steps"]
+    assert own == [each.name for each in builtin("curly-mut").rules if each.name not in lists]
+    assert [one.name for one in typeset_rules("curly-mut", "operands", "get").blocks] == ["operands", "get"]
+
+
+def test_floor_division_is_a_floor():
+    @rule
+    def diff(e: Diff, ρ, σ0):
+        v1, σ1 = yield value_of(e.left, ρ, σ0)
+        v2, σ2 = yield value_of(e.right, ρ, σ1)
+        return 2 * ((integer(v1) + 1) // integer(v2)) - integer(v1) % 3, σ2
+
+    halves = eref.with_rules(diff)
+    assert written(halves, "diff")["diff"][-1].endswith("= ((2 × ⌊(n₁ + 1) / n₂⌋) − (n₁ mod 3), σ₂)")
+    assert r"\rsFloor{(n_{1}+1)" in typeset_rules(halves, "diff").latex()
+
+
+@pytest.mark.parametrize(
+    ("language", "name", "line"),
+    [
+        ("records", "record", "t = [a₁ = v₁, …, aₖ = vₖ]∅"),
+        ("records", "extend", "(value-of «(extend e₁ a e₂)» ρ σ₀) = (record([a = v]t), σ₂)"),
+        ("records", "with", "(value-of e₂ [t]ρ σ₁) = (v, σ₂)"),
+        ("records", "apply-closure", "ρ′ = [x₁ = v₁, …, xₖ = vₖ]ρ"),
+        ("curly", "get", "a ∈ dom(t)"),
+        ("curly-mut", "set", "(copy-fields ⟨a₁, …, aₖ⟩ t σ₂) = (t′, σ₃)"),
+        ("curly-mut", "copy-no-fields", "(copy-fields ⟨⟩ t σ) = (∅, σ)"),
+    ],
+)
+def test_a_records_table_has_a_letter_of_its_own(language, name, line):
+    assert line in written(language, name)[name]
+
+
+class Instance(Value):
+    state: Env
+    param: Name
+    method: Term
+    env: Env
+
+
+instance = Kind(Instance, error="not-an-instance")
+
+
+class Send(Term):
+    target: Term
+    label: Label
+
+
+def test_a_users_value_may_have_both_a_table_and_an_environment():
+    @rule(runs="target")
+    def send(e: Send, ρ, σ0):
+        v, σ1 = yield value_of(e.target, ρ, σ0)
+        o = instance(v)
+        return value_of(o.method, o.env.bind(o.param, o.state.lookup(e.label)), σ1)
+
+    lines = written(eref.extend("objects", syntax={Send: "send(<target>, <label>)"}, rules=[send]), "send")[
+        "send"
+    ]
+    assert "instance(t, x, e₂, ρ′)" in lines[0]
+    assert "[x = t(a)]ρ′" in lines[1]
