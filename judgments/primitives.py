@@ -40,3 +40,7 @@ def primitive(function: Any = None, /, *, notation: str = "", errors: tuple[str,
 
 def as_primitive(function: Callable[..., Any]) -> Primitive | None:
     return Primitive(function, *_MARKED[function]) if function in _MARKED else None
+
+
+def all_primitives() -> list[Primitive]:
+    return [Primitive(function, *mark) for function, mark in list(_MARKED.items())]

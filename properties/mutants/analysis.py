@@ -76,7 +76,7 @@ def analyse_mutants(
 ) -> MutantReport:
     """Settle `variants`, or else every mutant and misconception. The result does not depend on `jobs`."""
     variants = wrong_variants(language) if variants is None else variants
-    contexts(profile_of(language))  # inferred here, so that every worker inherits it
+    contexts(profile_of(language))  # inferred first, or the jobs would look longer than they are
     differences = run_jobs([partial(_settle, language, variant) for variant in variants], jobs, progress)
     return MutantReport(
         Finding(variant, _STATUS.get(found.verdict, "unknown"), found.witness, found.detail)

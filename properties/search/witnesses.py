@@ -106,6 +106,7 @@ class WitnessSearch:
         budget_scale: float = 1.0,
         ideal: Grade = Grade.NUMBERS,
     ) -> None:
+        self._anew = partial(WitnessSearch, expected, actual, focus, budget_scale, ideal)
         self._expected, self._actual = expected, actual
         self._comparison = Comparison(expected, actual)
         self._budget_scale = budget_scale
@@ -137,7 +138,8 @@ class WitnessSearch:
             if not self._best:
                 self._search(self._suspects, _DEEPER)
             if not self._best or self._best.size > SLIDE:
-                scans = run_jobs([partial(self._scan, seed) for seed in range(1, _BATCHES)], jobs, progress)
+                batches = [partial(WitnessSearch._scan, self._anew, seed) for seed in range(1, _BATCHES)]
+                scans = run_jobs(batches, jobs, progress)
                 for _, tally in scans:
                     self.tally.add(tally)
                 hits = [self._expected.parse(text) for text, _ in scans if text]
@@ -181,17 +183,19 @@ class WitnessSearch:
         for generator in cycle((plain, plain, plain, plain, wide)):
             yield generator.program(random.getrandbits(48), random.randint(6, 24))
 
-    def _scan(self, seed: int) -> tuple[str, Tally]:
+    @staticmethod
+    def _scan(anew: Callable[[], "WitnessSearch"], seed: int) -> tuple[str, Tally]:
         """The best difference in one batch, as text. It shares no state, so any process may run it."""
-        comparison = Comparison(self._expected, self._actual)
+        search = anew()
+        comparison = search._comparison
         candidates = []
-        for program in islice(self._random_programs(seed), round(_RANDOM.programs * self._budget_scale)):
-            if (found := comparison.examine(program)) and replay(self._expected, self._actual, found[1]):
+        for program in islice(search._random_programs(seed), round(_RANDOM.programs * search._budget_scale)):
+            if (found := comparison.examine(program)) and replay(search._expected, search._actual, found[1]):
                 candidates.append(found)
-                if found[0] <= self._ideal or len(candidates) == _ENOUGH:
+                if found[0] <= search._ideal or len(candidates) == _ENOUGH:
                     break
         best = min(candidates, key=lambda found: found[0], default=None)
-        return self._expected.show(best[1]) if best else "", comparison.tally
+        return search._expected.show(best[1]) if best else "", comparison.tally
 
     def _keep_better(self, candidate: _Candidate) -> None:
         """Keep the better find. Shrinking is dear, so one that may well be bettered waits for it."""

@@ -55,7 +55,7 @@ def audit(
         if hopeless := examination.greet():
             return hopeless
         if isinstance(interpreter, LineInterpreter):
-            interpreter.close()  # the search forks, and its workers should not inherit the pipes
+            interpreter.close()  # it would only idle while the search runs
         witnesses = [found.witness for found in settled(chosen, jobs, progress) if found.witness]
         return examination.conduct(
             [chosen.parse(witness.program) for witness in witnesses],

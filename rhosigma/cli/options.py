@@ -27,7 +27,11 @@ lang_option = click.option("--lang", "-l", metavar="LANG", help="A language's id
 variant_option = click.option("--variant", metavar="ID", help="Swap in a named variant or a mutant.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 jobs_option = click.option(
-    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Use N processes.  [default: all cores]"
+    "--jobs",
+    "-j",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Use N processes.  [default: all cores, for long work]",
 )
 text_option = click.option(
     "-e", "texts", multiple=True, metavar="TEXT", help="A program, in place of a file."

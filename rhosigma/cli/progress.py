@@ -24,7 +24,7 @@ def progress(title: str) -> Iterator["Progress"]:
     from rich.console import Console
 
     columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.MofNCompleteColumn()
-    # No refreshing thread, since the workers are forked.
+    # No refreshing thread, since one that collects Z3's garbage crashes the thread that is using Z3.
     with bars.Progress(
         *columns,
         console=Console(stderr=True),

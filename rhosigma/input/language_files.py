@@ -98,8 +98,7 @@ def _load(path: str) -> _File:
         module = ModuleType(f"_rhosigma_language_{next(_serials)}")
         module.__file__ = path
         sys.modules[module.__name__] = module  # the annotations of its forms are resolved there
-        # With no time of change, linecache keeps the very text that ran, whatever happens to the file.
-        linecache.cache[path] = len(source), None, [f"{line}\n" for line in source.split("\n")], path
+        _keep_text(path, source)
         try:
             with _as_script(path):
                 exec(compile(source, path, "exec", dont_inherit=True), vars(module))
@@ -109,6 +108,11 @@ def _load(path: str) -> _File:
         sys.modules[module.__name__] = sys.modules.pop(module.__name__)
         _loaded[key] = _languages(module)
     return _loaded[key]
+
+
+def _keep_text(path: str, source: str) -> None:
+    """With no time of change, linecache keeps the very text that ran, whatever happens to the file."""
+    linecache.cache[path] = len(source), None, [f"{line}\n" for line in source.split("\n")], path
 
 
 def _source(path: str) -> str:
@@ -139,8 +143,10 @@ def _as_script(path: str) -> Iterator[None]:
     finally:
         _loading.pop()
         for name in sys.modules.keys() - before:
-            if getattr(sys.modules[name], "__file__", None) == os.path.join(folder, f"{name}.py"):
+            if getattr(sys.modules[name], "__file__", None) == (file := os.path.join(folder, f"{name}.py")):
                 _neighbours[name] = folder
+                with suppress(InputError):
+                    _keep_text(file, _source(file))
         sys.dont_write_bytecode = bytecode
         if folder in sys.path:
             sys.path.remove(folder)
