@@ -18,6 +18,7 @@ from rhosigma.properties.search.enumerate.contexts import Context
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.generate.generation import Generator
+from rhosigma.properties.search.generate.isolation import seeds
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
 from rhosigma.properties.search.infer.harness import Here, Sort, State
@@ -51,7 +52,7 @@ def instances_of(
     """
     makers = {sides.language: Instances(sides, sides.language) for sides in (as_stated, judged.sides)}
     samplers = [_Sampler(maker, judged, dict(suggested), directed) for maker in makers.values()]
-    return st.integers(0, 2**48).map(lambda seed: samplers[seed % len(samplers)].program(seed))
+    return seeds().map(lambda seed: samplers[seed % len(samplers)].program(seed))
 
 
 class _Sampler:

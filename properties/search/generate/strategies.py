@@ -1,15 +1,11 @@
 """Generated programs under Hypothesis."""
 
-import os
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import given, seed
 from hypothesis import strategies as st
-from hypothesis.configuration import set_hypothesis_home_dir
 
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
@@ -17,21 +13,9 @@ from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.generation import Generator
+from rhosigma.properties.search.generate.isolation import own_home, quiet_settings, seeds
 from rhosigma.properties.search.infer.harness import LIMITS, watching
 from rhosigma.properties.search.shrink.shrinking import shrink
-
-
-def _cache_folder() -> Path:
-    """Hypothesis writes to its home even without a database, so that must not be the user's folder."""
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rhosigma", "hypothesis")
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return Path(tempfile.mkdtemp(prefix="rhosigma-"))
-    return folder
-
-
-set_hypothesis_home_dir(_cache_folder())
 
 
 def programs(
@@ -43,23 +27,7 @@ def programs(
     programs has an ill-sorted subterm.
     """
     generator = Generator(language, favour=favour, wide=wide, faults=faults)
-    return st.integers(0, 2**48).map(lambda n: generator.program(n, size - n % max(1, size - 3)))
-
-
-def quiet_settings(examples: int) -> settings:
-    """Settings that are the same everywhere: no deadline, database, health check or output."""
-    return settings(
-        settings.get_profile("default"),
-        max_examples=max(examples, 1),
-        deadline=None,
-        database=None,
-        derandomize=False,
-        phases=[Phase.generate],
-        suppress_health_check=list(HealthCheck),
-        report_multiple_bugs=False,
-        print_blob=False,
-        verbosity=Verbosity.quiet,
-    )
+    return seeds().map(lambda n: generator.program(n, size - n % max(1, size - 3)))
 
 
 @dataclass(frozen=True)
@@ -122,7 +90,8 @@ def try_property(
                 gave_value.append(False)
 
     if count > 0:
-        ask()
+        with own_home():
+            ask()
     if raised:
         raise raised[0]
     smallest = shrink(language, failures[0], lambda term: holds(term) is False) if failures else None

@@ -12,7 +12,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Label, Name, Term, size
-from rhosigma.properties.search.generate.strategies import quiet_settings
+from rhosigma.properties.search.generate.isolation import own_home, quiet_settings
 from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
@@ -61,7 +61,7 @@ class Tables(Theorem):
                     raise _Mismatch
                 agreed.append(kind)
 
-        with suppress(_Mismatch):
+        with suppress(_Mismatch), own_home():
             steps = settings(quiet_settings(_RUNS), stateful_step_count=len(_NAMES) - 1)
             run_state_machine_as_test(seed(0)(Machine), settings=steps)
         if failed:
