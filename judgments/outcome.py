@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import Functions, evaluate
 from rhosigma.judgments.language import Language
@@ -15,10 +16,11 @@ from rhosigma.judgments.values import Expressed
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Displayed):
     """A value, an error or a limit. `text` is the printed value, the error's kind or the limit's name.
 
     `==` compares those two alone. Use `differs` to compare runs: a limit is never a difference.
+    With a `language`, a notebook can show what the value holds.
     """
 
     status: Literal["value", "error", "limit"]
@@ -27,6 +29,7 @@ class Outcome:
     span: Span | None = field(default=None, compare=False, repr=False)
     result: Expressed = field(default=None, compare=False, repr=False)
     store: Store | None = field(default=None, compare=False, repr=False)
+    language: Language | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def differs(self, other: "Outcome") -> bool:
         return self != other and "limit" not in (self.status, other.status)

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Variant
 from rhosigma.properties.verdicts import Witness
 
 
 @dataclass(frozen=True)
-class Findings:
+class Findings(Displayed):
     """Each of `diagnosis` explains all that was seen. If none does, each of the `pairs` does so together. Failing
     that, each of `partial` explains some of it. An interpreter `remembers` if a witness is right when run alone.
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome
@@ -16,7 +17,7 @@ _PLAIN, _BY_LUCK, _BY_KIND = range(3)
 
 
 @dataclass(frozen=True)
-class Catcher:
+class Catcher(Displayed):
     """A program, and the mistakes that it is there to catch. Those `by_kind` only change which error it gives."""
 
     program: str

@@ -21,7 +21,7 @@ _STATUS: dict[str, Status] = {"refuted": "caught", "proved": "equivalent"}
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Displayed):
     """What became of a mutant or a misconception. `reason` gives a proof's hypotheses, or why there is none."""
 
     variant: Variant

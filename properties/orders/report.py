@@ -13,7 +13,7 @@ _LONGEST_RUN = 4
 
 
 @dataclass(frozen=True)
-class Site:
+class Site(Displayed):
     """An expression, where it is written."""
 
     span: Span
@@ -32,7 +32,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Reordering:
+class Reordering(Displayed):
     """The `use`-th time (from 1) that `form` runs, its operands run as in `operands`, until one fails."""
 
     form: Site
@@ -60,7 +60,7 @@ class Reordering:
 
 
 @dataclass(frozen=True)
-class Order:
+class Order(Displayed):
     """Every use of a rule runs its operands as written, but for these."""
 
     reorderings: tuple[Reordering, ...]
@@ -70,7 +70,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Ending:
+class Ending(Displayed):
     outcome: Outcome
     order: Order
 
@@ -80,7 +80,7 @@ class Ending:
 
 
 @dataclass(frozen=True)
-class Conflict:
+class Conflict(Displayed):
     """Two operands that could run in either order use one cell, or both allocate where addresses show."""
 
     kind: Literal["read-write", "write-write", "allocation"]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import value_of
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Defined:
+class Defined(Displayed):
     schema: str
 
     def __str__(self) -> str:
@@ -23,7 +24,7 @@ class Defined:
 
 
 @dataclass(frozen=True)
-class Distinct:
+class Distinct(Displayed):
     metavariables: tuple[str, ...]
 
     def __str__(self) -> str:

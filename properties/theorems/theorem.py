@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
@@ -27,7 +28,7 @@ def _where_stated() -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Theorem:
+class Theorem(Displayed):
     """A claim. One that is `known_false` is as it should be only when a program refutes it.
 
     `home` is the language for which it was stated, if that is not the one that it is checked on.
@@ -92,7 +93,7 @@ def keeps_order(extension: Language, rules: Iterable[Rule]) -> bool:
 
 
 @dataclass(frozen=True)
-class Waiver:
+class Waiver(Displayed):
     name: str
 
 

@@ -8,12 +8,13 @@ from rhosigma.display.terminal.outcomes import shortened, show_outcome
 from rhosigma.input.case_files import Case, read_cases
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import FilePath
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
 
 
 @dataclass(frozen=True)
-class CaseResult:
+class CaseResult(Displayed):
     case: Case
     actual: Outcome
 
@@ -44,6 +45,10 @@ class CaseResult:
         )
 
 
+class CaseResults(list[CaseResult], Displayed):
+    """A result for each case, in the order of the files."""
+
+
 def run_case(case: Case, limits: Limits = Limits()) -> CaseResult:
     outcome = run(case.language, case.program, limits)
     return CaseResult(case, Outcome(outcome.status, outcome.text, outcome.message, outcome.span))  # σ can go
@@ -55,7 +60,7 @@ def run_cases(
     variant: str | None = None,
     fuel: int = Limits().steps,
     memory: int | None = None,
-) -> list[CaseResult]:
+) -> CaseResults:
     """Run case files. `language` and `variant` take the place of a file's own, but not of a case's."""
     cases = [case for path in paths for case in read_cases(path, language, variant)]
-    return [run_case(case, Limits(steps=fuel, memory=memory)) for case in cases]
+    return CaseResults(run_case(case, Limits(steps=fuel, memory=memory)) for case in cases)

@@ -1,5 +1,7 @@
 """Running one program, from Python."""
 
+from dataclasses import replace
+
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import tidy_program
@@ -21,5 +23,5 @@ def run(
 
     `fuel` bounds rule applications, and 0 lifts that bound. `memory` bounds the program's locations.
     """
-    source = tidy_program(program)
-    return outcome.run(loading.language(language, variant), source, Limits(steps=fuel, memory=memory))
+    source, chosen = tidy_program(program), loading.language(language, variant)
+    return replace(outcome.run(chosen, source, Limits(steps=fuel, memory=memory)), language=chosen)

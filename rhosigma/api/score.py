@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from rhosigma.api.cases import CaseResult, run_case
+from rhosigma.display.terminal.console import plural
 from rhosigma.input import loading
 from rhosigma.input.case_files import read_cases
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import FilePath
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.coverage.catching import Check, caught_by
@@ -17,7 +19,7 @@ from rhosigma.properties.parallel import Progress
 
 
 @dataclass(frozen=True)
-class Score:
+class Score(Displayed):
     """Mistakes by id; when the cases are in several languages, an id begins with its language and a colon.
 
     No program catches the `equivalent` ones, and none was found for the `unknown`. A `wrong` case catches nothing.
@@ -29,6 +31,13 @@ class Score:
     equivalent: tuple[str, ...]
     unknown: tuple[str, ...]
     wrong: tuple[CaseResult, ...]
+
+    def summary(self) -> str:
+        mistakes = plural(len(self.caught) + len(self.missed), "mistake")
+        text = f"{plural(self.cases, 'case')}: {len(self.caught)} of {mistakes} caught, {len(self.missed)} missed."
+        return text + (
+            f" Wrong, and so not counted: {plural(len(self.wrong), 'case')}." if self.wrong else ""
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

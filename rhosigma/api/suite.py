@@ -4,8 +4,10 @@ import os
 from dataclasses import dataclass
 
 from rhosigma.display.suite_formats import Target
+from rhosigma.display.terminal.console import plural
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.properties.coverage.catching import settled
 from rhosigma.properties.coverage.cover import Catcher, cover
@@ -13,13 +15,17 @@ from rhosigma.properties.parallel import Progress
 
 
 @dataclass(frozen=True)
-class Suite:
+class Suite(Displayed):
     """`unknown` has the ids of mistakes with neither a witness nor a proof that they are harmless."""
 
     language: Language
     lang: str
     cases: tuple[Catcher, ...]
     unknown: tuple[str, ...]
+
+    def summary(self) -> str:
+        caught = sum(len(case.catches) for case in self.cases)
+        return f"{plural(len(self.cases), 'case')} for {plural(caught, 'mistake')}."
 
     def text(
         self, format: str = "toml", *, function: str = "run", module: str | None = None, quoted: bool = False

@@ -13,6 +13,7 @@ from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.loading import LanguageSpec, language, split_file_spec
 from rhosigma.input.pasted import header_lines, mend, plain_value
 from rhosigma.input.texts import FilePath, origin_of, read_text, tidy
+from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 
@@ -22,7 +23,7 @@ _CASE_KEYS = (*_TEXT_KEYS, "value")
 
 
 @dataclass(frozen=True)
-class Case:
+class Case(Displayed):
     """A program and what it should give: a printed value, an error's kind, or the error `any`."""
 
     name: str

@@ -8,7 +8,7 @@ import click
 from rhosigma.api.score import Score, score
 from rhosigma.cli.options import jobs_option, json_option, lang_option
 from rhosigma.cli.progress import progress
-from rhosigma.display.terminal.console import paint, plural, say, say_json
+from rhosigma.display.terminal.console import paint, say, say_json
 from rhosigma.display.terminal.outcomes import show_witness
 
 
@@ -43,8 +43,4 @@ def _paragraphs(found: Score) -> Iterator[str]:
         if names:
             yield fill(f"{title}: {', '.join(names)}", 100, subsequent_indent="  ", break_on_hyphens=False)
     yield from map(str, found.wrong)
-    mistakes = plural(len(found.caught) + len(found.missed), "mistake")
-    summary = f"{plural(found.cases, 'case')}: {len(found.caught)} of {mistakes} caught, {len(found.missed)} missed."
-    if found.wrong:
-        summary += f" Wrong, and so not counted: {plural(len(found.wrong), 'case')}."
-    yield summary
+    yield found.summary()

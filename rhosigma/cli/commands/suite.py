@@ -6,7 +6,7 @@ from rhosigma.api.suite import suite
 from rhosigma.cli.options import jobs_option
 from rhosigma.cli.progress import progress
 from rhosigma.display.suite_formats import FORMATS, Target
-from rhosigma.display.terminal.console import plural, say, write_document
+from rhosigma.display.terminal.console import say, write_document
 from rhosigma.input.loading import language
 
 
@@ -37,8 +37,7 @@ def command(
     with progress("Finding witnesses") as report:
         made = suite(lang, jobs=jobs, progress=report)
     write_document(made.text(target.format, function=function, module=module, quoted=quoted))
-    caught = sum(len(case.catches) for case in made.cases)
-    say(f"{plural(len(made.cases), 'case')} for {plural(caught, 'mistake')}.", err=True)
+    say(made.summary(), err=True)
     by_kind = [mistake.name for case in made.cases for mistake in case.by_kind]
     if by_kind and format != "toml":
         say(f"These only change which error comes, and the tests accept any: {', '.join(by_kind)}", err=True)

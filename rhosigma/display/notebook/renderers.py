@@ -2,18 +2,29 @@
 
 from collections.abc import Iterable
 
+from rhosigma.api.cases import CaseResult, CaseResults
 from rhosigma.api.check import Report
+from rhosigma.api.score import Score
+from rhosigma.api.suite import Suite
 from rhosigma.display.notebook import results as reports
+from rhosigma.display.notebook import teaching
+from rhosigma.display.notebook.pieces import paragraphs, sheet
 from rhosigma.display.typeset.backends import html
 from rhosigma.display.typeset.page.blocks import Figure, Heading, Remark
 from rhosigma.display.typeset.rules.assembly import typeset_rules
 from rhosigma.display.typeset.rules.inferences import Style, figure
+from rhosigma.input.case_files import Case
 from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
+from rhosigma.properties.audit.findings import Findings
+from rhosigma.properties.coverage.cover import Catcher
 from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.mutants.analysis import MutantReport
+from rhosigma.properties.mutants.analysis import Finding, MutantReport
 from rhosigma.properties.mutants.difference import Difference
-from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from rhosigma.properties.theorems.equation import Defined, Distinct
+from rhosigma.properties.theorems.theorem import Theorem, Waiver
 from rhosigma.properties.verdicts import Result, Witness
 from rhosigma.semantics.catalogue import IDS, builtin
 
@@ -27,20 +38,46 @@ def markup_of(thing: object) -> str | None:
             return html.markup(_alone([thing]))
         case Variant():
             return html.markup([Heading(thing.name), Remark(thing.summary), *_alone(thing.rules)])
+        case Theorem():
+            return reports.theorem_markup(thing)
+        case Waiver():
+            return sheet(paragraphs([f"The theorem `{thing.name}` is waived."]))
+        case Outcome():
+            return reports.outcome_markup(thing)
         case Witness():
             return reports.witness_markup(thing)
         case Report():
-            return reports.results_markup(thing)
+            return reports.report_markup(thing)
         case Result():
             return reports.results_markup([thing])
         case MutantReport():
             return reports.mutants_markup(thing)
+        case Finding():
+            return sheet(reports.findings_table([(thing.id, thing)]))
         case Difference():
             return reports.difference_markup(thing)
         case Equivalence():
             return reports.equivalence_markup(thing)
         case Orders():
             return reports.orders_markup(thing)
+        case Ending():
+            return sheet(reports.endings_table([thing]))
+        case Conflict() | Order() | Reordering() | Site() | Defined() | Distinct():
+            return sheet(paragraphs([str(thing)]))
+        case CaseResults():
+            return teaching.cases_markup(thing)
+        case CaseResult():
+            return sheet(teaching.cases_table([thing]))
+        case Case():
+            return teaching.case_markup(thing)
+        case Suite():
+            return teaching.suite_markup(thing)
+        case Catcher():
+            return sheet(teaching.catchers_table([thing]))
+        case Score():
+            return teaching.score_markup(thing)
+        case Findings():
+            return teaching.audit_markup(thing)
     return None
 
 

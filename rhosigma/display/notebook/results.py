@@ -1,23 +1,76 @@
-"""Witnesses and what the checkers find, as HTML."""
+"""Outcomes, witnesses and what the checkers find, as HTML."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from rhosigma.display.terminal.outcomes import shortened, show_outcome
+from rhosigma.display.notebook.pieces import (
+    brief_outcome,
+    code,
+    coloured,
+    contrast,
+    folded,
+    paragraphs,
+    sheet,
+    source,
+    table,
+)
+from rhosigma.display.terminal.claims import by_language, culprit, totals
+from rhosigma.display.terminal.contents import show_contents
+from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.display.terminal.overview import language_rows
 from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.mutants.analysis import MutantReport
+from rhosigma.properties.mutants.analysis import Finding, MutantReport
 from rhosigma.properties.mutants.difference import Difference
-from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.orders.report import Ending, Orders
+from rhosigma.properties.theorems.equation import Equation
+from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result, Witness
+
+
+def outcome_markup(outcome: Outcome) -> str:
+    """A value with what it holds, or an error or a limit with its message and its place."""
+    if outcome.status == "value":
+        if outcome.language and outcome.store is not None:
+            return sheet(code(show_contents(outcome.language, outcome.result, outcome.store)))
+        return sheet(code(outcome.text))
+    span = outcome.span
+    place = f" at line {span.line}, column {span.column}" if span else ""
+    message = f": {escape(outcome.message)}" if outcome.message else ""
+    excerpt = source(span.excerpt()) if span else ""
+    return sheet(f"<div>{coloured(str(outcome), False)}{place}{message}</div>{excerpt}")
 
 
 def witness_markup(witness: Witness, expected: str = "expected", actual: str = "actual") -> str:
     """A program over its two outcomes, which are labelled `expected` and `actual`."""
     outcomes = {expected: witness.expected, actual: witness.actual}
-    return _sheet(_contrast(witness.program, outcomes.items()))
+    return sheet(contrast(witness.program, outcomes.items()))
+
+
+def report_markup(results: Sequence[Result]) -> str:
+    """A row for each language, and the findings. Each language's claims unfold with a click."""
+    headers, rows = language_rows(results)
+    counts, ending = totals(results)
+    findings = [result for result in results if not result.ok]
+    return sheet(
+        table(headers, [list(map(escape, row)) for row in rows])
+        + (results_markup(findings) if findings else "")
+        + f"<p>{escape(counts)} {coloured(ending, not findings)}</p>"
+        + "".join(
+            folded(f"Every claim about {group[0].language}", results_markup(group))
+            for group in by_language(results)
+        )
+    )
+
+
+def theorem_markup(theorem: Theorem) -> str:
+    """What it claims. It has no verdict until it is checked on a language."""
+    lines = [("Known to be false: " if theorem.known_false else "") + theorem.statement]
+    lines += [f"Given that {'; '.join(theorem.hypotheses)}."] if theorem.hypotheses else []
+    sides = source(f"  {theorem.left}\n= {theorem.right}") if isinstance(theorem, Equation) else ""
+    return sheet(f"<b>{escape(theorem.name)}</b>{paragraphs(lines)}{sides}")
 
 
 def results_markup(results: Iterable[Result]) -> str:
@@ -27,49 +80,61 @@ def results_markup(results: Iterable[Result]) -> str:
             escape(result.language),
             escape(result.property),
             escape(result.rule or ""),
-            _verdict(result.verdict, result.ok),
+            coloured(result.verdict, result.ok),
             _grounds(result),
         )
         for result in results
     ]
-    return _sheet(_table(("language", "claim", "rule", "verdict", "notes"), rows))
+    return sheet(table(("language", "claim", "rule", "verdict", "notes"), rows))
+
+
+def findings_table(findings: Iterable[tuple[str, Finding]], caught: str = "caught") -> str:
+    """Wrong rules under these ids. `caught` is the word for one that has a witness."""
+    rows = [
+        (
+            code(name) + paragraphs([finding.description]),
+            coloured(
+                word := caught if finding.status == "caught" else finding.status,
+                word in ("caught", "equivalent"),
+            ),
+            witness_markup(finding.witness) if finding.witness else paragraphs([finding.reason]),
+        )
+        for name, finding in findings
+    ]
+    return table(("wrong rule", "status", "witness or reason"), rows)
 
 
 def mutants_markup(report: MutantReport) -> str:
-    rows = [
-        (
-            f'<span class="rs-code">{escape(finding.id)}</span>{_paragraphs([finding.description])}',
-            _verdict(finding.status, finding.status != "unknown"),
-            witness_markup(finding.witness) if finding.witness else _paragraphs([finding.reason]),
-        )
-        for finding in report
-    ]
     counts = ", ".join(f"{count} {status}" for status, count in report.counts.items())
-    return _sheet(_table(("wrong rule", "status", "witness or reason"), rows) + _paragraphs([counts]))
+    return sheet(findings_table((finding.id, finding) for finding in report) + paragraphs([counts]))
 
 
 def difference_markup(difference: Difference) -> str:
     witness = witness_markup(difference.witness) if difference.witness else ""
-    return _sheet(_claim("The two semantics agree", difference.verdict, difference.detail) + witness)
+    return sheet(_claim("The two semantics agree", difference.verdict, difference.detail) + witness)
 
 
 def equivalence_markup(found: Equivalence) -> str:
     markup = _claim("The two programs agree on all inputs", found.verdict, found.detail)
     if found.left and found.right:
         inputs = ", ".join(f"{name} = {shortened(show_number(n))}" for name, n in found.inputs.items())
-        markup += _contrast(inputs or "no inputs", [("left", found.left), ("right", found.right)])
-    return _sheet(markup + _paragraphs([found.difference]))
+        markup += contrast(inputs or "no inputs", [("left", found.left), ("right", found.right)])
+    return sheet(markup + paragraphs([found.difference]))
 
 
 def _claim(statement: str, verdict: str, detail: str) -> str:
-    return f"<div>{statement}: {_verdict(verdict, verdict not in ('refuted', 'unknown'))}</div>{_paragraphs([detail])}"
+    return f"<div>{statement}: {coloured(verdict, verdict not in ('refuted', 'unknown'))}</div>{paragraphs([detail])}"
+
+
+def endings_table(endings: Iterable[Ending]) -> str:
+    rows = [(brief_outcome(ending.outcome), sentence(str(ending.order))) for ending in endings]
+    return table(("outcome", "an order that gives it"), rows)
 
 
 def orders_markup(orders: Orders) -> str:
-    rows = [(_outcome(ending.outcome), sentence(str(ending.order))) for ending in orders.outcomes]
     remarks = [f"Conflict: {conflict}." for conflict in orders.conflicts]
     remarks += [f"There may be more outcomes: {cut}" for cut in orders.cuts] or ["Every order was explored."]
-    return _sheet(_table(("outcome", "an order that gives it"), rows) + _paragraphs(remarks))
+    return sheet(endings_table(orders.outcomes) + paragraphs(remarks))
 
 
 def _grounds(result: Result) -> str:
@@ -79,35 +144,9 @@ def _grounds(result: Result) -> str:
         else []
     )
     lines += [f"Given that {'; '.join(result.hypotheses)}."] if result.hypotheses else []
-    lines += [result.detail, "" if result.ok or result.place in result.detail else result.place]
-    return _paragraphs(lines) + (witness_markup(result.witness) if result.witness else "")
-
-
-def _contrast(program: str, outcomes: Iterable[tuple[str, Outcome]]) -> str:
-    rows = "".join(f"<dt>{escape(label)}</dt><dd>{_outcome(outcome)}</dd>" for label, outcome in outcomes)
-    return f'<div class="rs-witness"><pre class="rs-source">{escape(program)}</pre><dl>{rows}</dl></div>'
-
-
-def _outcome(outcome: Outcome) -> str:
-    return f'<span class="rs-code">{escape(show_outcome(outcome))}</span>'
-
-
-def _verdict(word: str, good: bool) -> str:
-    return f'<span class="rs-{"good" if good else "bad"}">{escape(word)}</span>'
-
-
-def _paragraphs(lines: Iterable[str]) -> str:
-    return "".join(f"<div>{sentence(line)}</div>" for line in lines if line)
-
-
-def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """The cells are HTML already. A column with nothing in it is left out."""
-    kept = [column for column in range(len(headers)) if any(row[column] for row in rows)]
-    head = "".join(f"<th>{escape(headers[column])}</th>" for column in kept)
-    body = "".join(f"<tr>{''.join(f'<td>{row[column]}</td>' for column in kept)}</tr>\n" for row in rows)
-    table = f'<table class="rs-table"><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>'
-    return f'<div class="rs-scroll">{table}</div>'
-
-
-def _sheet(markup: str) -> str:
-    return f'<div class="rs-sheet">{markup}</div>'
+    place = "" if result.ok or not result.place else source("\n".join(filter(None, culprit(result))))
+    return (
+        paragraphs([*lines, result.detail])
+        + place
+        + (witness_markup(result.witness) if result.witness else "")
+    )

@@ -15,35 +15,43 @@ def show_findings(findings: Findings) -> str:
     return "\n\n".join(_paragraphs(findings))
 
 
-def _paragraphs(findings: Findings) -> Iterator[str]:
+def headline(findings: Findings) -> str:
     programs = plural(findings.programs, "program")
     if findings.ok and not findings.undecided:
-        yield paint(f"It agrees with {findings.language} on all {programs}.", "good")
-    elif not findings.complete and findings.programs <= 1:
-        yield paint("It fails on the simplest program, so no more were tried.", "bad")
-    else:
-        yield paint(f"Of {programs}, it {' and '.join(_counts(findings))}.", "good" if findings.ok else "bad")
+        return f"It agrees with {findings.language} on all {programs}."
+    if not findings.complete and findings.programs <= 1:
+        return "It fails on the simplest program, so no more were tried."
+    return f"Of {programs}, it {' and '.join(_counts(findings))}."
+
+
+def _paragraphs(findings: Findings) -> Iterator[str]:
+    yield paint(headline(findings), "good" if findings.ok else "bad")
     for witness in findings.witnesses:
         if isinstance(witness.actual, Fault):
             fault = f"{paint(witness.actual.text, 'bad')}: {witness.actual.message}"
             yield f"  {paint(witness.program, 'bold')}\n    {fault}"
         else:
             yield show_witness(witness, actual="it gave")
+    yield from (part if isinstance(part, str) else _mistakes(part) for part in diagnosis(findings))
+
+
+def diagnosis(findings: Findings) -> Iterator[str | Sequence[Variant]]:
+    """Sentences, and the lists of mistakes that they bring in."""
     if not findings.complete and findings.programs > 1:
         yield "The audit stopped early, since it kept failing to answer."
     if findings.remembers:
         yield "Given such a program alone, it answers rightly: it keeps something from one program to the next."
     if findings.diagnosis:
         yield f"{_each(findings.diagnosis)} explains all that was seen:"
-        yield _mistakes(findings.diagnosis)
+        yield findings.diagnosis
     elif findings.pairs:
         yield "No one known mistake explains all that was seen. Two together do:"
-        yield "\n\nor\n\n".join(map(_mistakes, findings.pairs[:3]))
+        yield from [part for pair in findings.pairs[:3] for part in ("or", pair)][1:]
     elif findings.differences and findings.programs > 1:
         yield "No known mistake explains all that was seen."
         if findings.partial:
             yield f"{_each(findings.partial)} explains some of it:"
-            yield _mistakes(findings.partial)
+            yield findings.partial
 
 
 def _each(variants: Sequence[Variant]) -> str:
