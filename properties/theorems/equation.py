@@ -81,13 +81,17 @@ class Equation(Theorem):
         claimed = self.inherited and not self.known_false
         return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
-    def examine(self, language: Language) -> Finding:
+    def examine(self, language: Language, *, briefly: bool = False) -> Finding:
         from rhosigma.properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
 
         sides = self._sides(language), self._sides(self.home or language)
         if self.known_false and (quick := examine_sides(*sides, known_false=True, prove=False)).witness:
             return quick
-        return examine_sides(*sides, known_false=self.known_false, prove=self.prove)
+        return examine_sides(*sides, known_false=self.known_false, prove=self.prove, briefly=briefly)
+
+    def formula(self, language: Language) -> str:
+        """The equation as `language` writes it, and what it compares."""
+        return f"{self._sides(language)}, in value{' and store' if self.same_store else ''}"
 
     def _sides(self, language: Language) -> "Sides":
         from rhosigma.properties.theorems.schemas import Schemas

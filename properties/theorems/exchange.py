@@ -1,8 +1,11 @@
 """Checking an equation: Z3 on its two sides, and Hypothesis on programs in which one is exchanged for the other."""
 
+from dataclasses import replace
+
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
 from rhosigma.properties.search.generate.strategies import Trial
+from rhosigma.properties.theorems.desugaring import defining_rules
 from rhosigma.properties.theorems.instances import Instances
 from rhosigma.properties.theorems.proving.equations import Countermodel, prove_sides, unseen
 from rhosigma.properties.theorems.replaying import refutation
@@ -17,17 +20,20 @@ from rhosigma.properties.theorems.testing import (
 )
 from rhosigma.properties.theorems.theorem import Finding
 
+_BRIEFLY = (40,)
 _FOR_A_BETTER_WITNESS = (50,)
 
 
-def examine_sides(sides: Sides, as_stated: Sides, *, known_false: bool, prove: bool) -> Finding:
-    """`as_stated` is the equation in the language for which it was stated."""
+def examine_sides(
+    sides: Sides, as_stated: Sides, *, known_false: bool, prove: bool, briefly: bool = False
+) -> Finding:
+    """`as_stated` is the equation in the language for which it was stated. `briefly` cuts a search short."""
     proof = prove_sides(sides) if prove else None
     proved = bool(proof and proof.holds)
     suggested = proof.integers if isinstance(proof, Countermodel) else ()
 
     def search(batches: tuple[int, ...], worst: Grade) -> tuple[Trial, Finding | None]:
-        instances = Instances(sides, as_stated.language, worst)
+        instances = Instances(sides, as_stated, worst)
         programs = instances_of(instances, as_stated, suggested, directed=not proved)
         trial = run_trial(sides.language, instances.holds, programs, batches)
         if not (program := trial.counterexample):
@@ -35,22 +41,22 @@ def examine_sides(sides: Sides, as_stated: Sides, *, known_false: bool, prove: b
         twin = instances.exchanged(program)
         return trial, refutation(sides.language, program, sides.other, twin, known_false=known_false)
 
-    in_doubt = proof or known_false
-    trial, found = search(
-        BESIDE_A_PROOF if proved else FOR_A_WITNESS if in_doubt else ON_ITS_OWN, Grade.ERRORS
-    )
+    unproved = _BRIEFLY if briefly else FOR_A_WITNESS if proof or known_false else ON_ITS_OWN
+    trial, found = search(BESIDE_A_PROOF if proved else unproved, Grade.ERRORS)
     if found and found.witness:
         teaches = grade_of(found.witness.expected, found.witness.actual) in (Grade.NUMBERS, Grade.VALUES)
         return found if teaches else search(_FOR_A_BETTER_WITNESS, Grade.VALUES)[1] or found
-    if isinstance(proof, Countermodel) and (excuse := _excuse(proof, sides, as_stated)):
-        proof = Proof("unknown", excuse)
-    finding = unrefuted(trial, proof, _covered(sides), known_false=known_false)
-    if isinstance(proof, Countermodel) and sides.language is as_stated.language and not known_false:
-        finding = finding._replace(detail=f"{finding.detail}; with prove=False it is only tested")
+    if isinstance(proof, Countermodel):
+        own = sides.language is as_stated.language
+        advice = "with prove=False it is only tested" if own else "a language may waive it"
+        reasons = _why_spurious(proof, sides, as_stated), advice
+        proof = replace(proof, reason="; ".join(filter(None, reasons)))
+    covers = _by_definition(sides) + _covered(sides) if proved else ""
+    finding = unrefuted(trial, proof, covers, known_false=known_false)
     return finding._replace(assumed=(*_conventions(sides), *finding.assumed))
 
 
-def _excuse(model: Proof, sides: Sides, as_stated: Sides) -> str:
+def _why_spurious(model: Proof, sides: Sides, as_stated: Sides) -> str:
     """Why the model may be no sign that the claim is false: Z3 did not see all that a proof needs."""
     blind = "Z3 cannot see into a premise or a primitive that it uses"
     if sides.language is as_stated.language:
@@ -62,10 +68,20 @@ def _excuse(model: Proof, sides: Sides, as_stated: Sides) -> str:
     return f"these rules are not shown to keep the fact that {lost[0]}" if lost else ""
 
 
+def _by_definition(sides: Sides) -> str:
+    """A warning, where the proof shows no more than that a form is defined as the other side."""
+    rules = defining_rules(sides)
+    if rules is None:
+        return ""
+    if not rules:
+        return "this only restates a definition: the two sides are read as the same term; "
+    names = f"rule {rules[0]}" if len(rules) == 1 else f"rules {' and '.join(rules)}"
+    return f"this only restates a definition: the sugar of {names} makes the two sides one term; "
+
+
 def _covered(sides: Sides) -> str:
-    left, right = sides.language.show(sides.schemas.terms[0]), sides.other.show(sides.schemas.terms[1])
     compared = "value and store" if sides.same_store else "value"
-    return f"{left} = {right} in every ρ and σ: the same {compared}, or the same error"
+    return f"{sides} in every ρ and σ: the same {compared}, or the same error"
 
 
 def _conventions(sides: Sides) -> list[str]:

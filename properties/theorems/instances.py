@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
-from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Derivation, value_of
@@ -15,7 +14,7 @@ from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.grammar.edits import Route, contents, plug, positions, rewrite
 from rhosigma.properties.search.infer.harness import Given, Harness, State
 from rhosigma.properties.search.infer.profile import profile_of
-from rhosigma.properties.theorems.schemas import Filling
+from rhosigma.properties.theorems.schemas import Filling, is_list
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.testing import Oracle
 
@@ -35,10 +34,17 @@ class Instance(NamedTuple):
 
 
 class Instances:
-    """Variables and bindings are those of `home`, where they are sure to work. `worst` is the `Oracle`'s."""
+    """Variables and bindings are those of the language `as_stated`, where they are sure to work.
 
-    def __init__(self, sides: Sides, home: Language, worst: Grade = Grade.ERRORS) -> None:
-        self.sides, self.profile = sides, profile_of(home)
+    `worst` is the `Oracle`'s. A replaced rule may look at how an operand is written, and a value shows it nothing.
+    So where there is one, values are also tried `as_written`: as the variables and literals that programs have.
+    """
+
+    def __init__(self, sides: Sides, as_stated: Sides, worst: Grade = Grade.ERRORS) -> None:
+        self.sides, self.profile = sides, profile_of(as_stated.language)
+        self.as_written = not set(as_stated.language.rules) <= set(sides.language.rules)
+        self._as_stated = Instances(as_stated, as_stated) if self.as_written else None
+        self._steady = True
         self.harnesses = Harness(sides.language), Harness(sides.other)
         for harness in self.harnesses:
             harness.table[value_of, Site] = self._site
@@ -70,15 +76,41 @@ class Instances:
         return plug(route, self.written(1, filling))
 
     def _judge(self, instance: Instance) -> bool | None:
-        self._reached = 0
-        exact = self._outcomes(instance.route, [Site(side, instance.filling) for side in (0, 1)])
-        if not exact or not self._reached or any(o.status == "error" and o.text == _UNMET for o in exact):
+        exact = self._on_values(instance)
+        if not exact:
             return None
-        if not exact[0].differs(exact[1]):
-            return exact[0].agrees(exact[1]) or None
         # A variable is not quite a value: it can be assigned, shadowed or passed by reference.
-        plain = self._outcomes(instance.route, [self.written(side, instance.filling) for side in (0, 1)])
-        return self._compare(*plain) if plain == exact else None
+        if exact[0].differs(exact[1]):
+            plain = self._on_operands(instance)
+            return self._compare(*plain) if plain == exact else None
+        if self._as_stated and self._steady and not self._is_captured(instance.filling):
+            plain = self._on_operands(instance)
+            if plain and plain[0].differs(plain[1]) and self._as_stated._ignores_writing(instance):
+                return self._compare(*plain)
+        return exact[0].agrees(exact[1]) or None
+
+    def _on_values(self, instance: Instance) -> list[Outcome]:
+        """Each side's outcome with true values; none unless the instance is reached and meets the hypotheses."""
+        self._reached, self._steady = 0, True
+        found = self._outcomes(instance.route, [Site(side, instance.filling) for side in (0, 1)])
+        unmet = any(one.status == "error" and one.text == _UNMET for one in found)
+        return found if self._reached and not unmet else []
+
+    def _on_operands(self, instance: Instance) -> list[Outcome]:
+        return self._outcomes(instance.route, [self.written(side, instance.filling) for side in (0, 1)])
+
+    def _ignores_writing(self, instance: Instance) -> bool:
+        """Do the sides agree here, and do so whether they have the values or the operands that stand for them?"""
+        exact = self._on_values(instance)
+        return bool(exact) and exact[0].agrees(exact[1]) and exact == self._on_operands(instance)
+
+    def _is_captured(self, filling: Filling) -> bool:
+        """Does a side bind or assign a variable that stands for a value?"""
+        schemas = self.sides.schemas
+        names = [*self.sides.reserved]
+        for name in schemas.having("name", "label"):
+            names += filling[name] if is_list(name) else [filling[name]]
+        return any(self.profile.name_of(filling[x]) in names for x in schemas.having("value", "integer"))
 
     def _outcomes(self, route: Route, terms: list[Term]) -> list[Outcome]:
         """Both, or none if a rule has a bug."""
@@ -110,7 +142,7 @@ class Instances:
         literals = {name: contents(filling[name], "literal") for name in schemas.having("value", "integer")}
         return all(
             (len(held) == 1 and type(held[0][1]) is int)
-            if schemas.roles[name] == "integer"
+            if schemas.roles[name] == "integer" and not self.profile.name_of(filling[name])
             else (held and not contents(filling[name])) or self.profile.name_of(filling[name])
             for name, held in literals.items()
         )
@@ -118,9 +150,14 @@ class Instances:
     def _site(self, e: Site, ρ: Env, σ: Store) -> Derivation:
         schemas, filling = self.sides.schemas, dict(e.filling)
         plain = dict(filling)
-        for name in schemas.having("value", "integer"):
-            plain[name], _ = yield value_of(filling[name], ρ, σ)
+        operands = {name: filling[name] for name in schemas.having("value", "integer")}
+        for name, operand in operands.items():
+            plain[name], after = yield value_of(operand, ρ, σ)
             filling[name] = Given(plain[name])
+            self._steady &= after is σ
+            σ = after  # a lazy variable may have made the value just now
+        if any(type(plain[name]) is not int for name in schemas.having("integer")):
+            raise ProgramError(_UNMET)
         groups = ([plain[name] for name in group] for group in self.sides.distinct)
         if any(same(a, b) for group in groups for n, a in enumerate(group) for b in group[:n]):
             raise ProgramError(_UNMET)
@@ -128,4 +165,10 @@ class Instances:
             if not self.harnesses[0].answer(schemas.instance(schema, filling), (ρ, σ)):
                 raise ProgramError(_UNMET)
         self._reached += 1
-        return value_of(schemas.instance(schemas.terms[e.side], filling), ρ, σ)
+        if not self.as_written:
+            return value_of(schemas.instance(schemas.terms[e.side], filling), ρ, σ)
+        answer = yield value_of(schemas.instance(schemas.terms[e.side], filling), ρ, σ)
+        for name, operand in operands.items():  # an operand stands for its value only if it still has it
+            now = self.harnesses[e.side].answer(operand, (ρ, answer[1]))
+            self._steady &= now is not None and (now[0] is plain[name] or same(now[0], plain[name]))
+        return answer

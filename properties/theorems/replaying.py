@@ -29,5 +29,9 @@ def refuted(
     text: str, nodes: int, own: Outcome, other: Outcome, compared: str, *, known_false: bool
 ) -> Finding:
     """The right outcome is the language's own where the claim is known to be false, and else the other one."""
+    if not own.differs(other):
+        return Finding(
+            "unknown", f"{text} seemed to refute it, but gives {own}, and {compared} gives {other}"
+        )
     witness = Witness(text, *((own, other) if known_false else (other, own)), nodes)
     return Finding("refuted", f"the program gives {own}, but {compared} gives {other}", witness)

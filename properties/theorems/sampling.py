@@ -8,7 +8,7 @@ from typing import Any
 from hypothesis import strategies as st
 from immutables import Map
 
-from rhosigma.judgments.environment import Env
+from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import Premise, value_of
 from rhosigma.judgments.store import Store
@@ -17,11 +17,13 @@ from rhosigma.judgments.tracing.paths import Expr, Untraceable
 from rhosigma.properties.search.enumerate.contexts import Context
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.enumerate.selection import contexts
+from rhosigma.properties.search.generate.distribution import Want
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.generate.isolation import seeds
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
-from rhosigma.properties.search.infer.harness import Here, Sort, State
+from rhosigma.properties.search.grammar.literals import PLAIN
+from rhosigma.properties.search.infer.harness import Here, Sort, State, sort_of
 from rhosigma.properties.theorems.instances import Instances, Site
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
@@ -29,6 +31,8 @@ from rhosigma.properties.theorems.sides import Sides
 _TRIES = 12
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
 _SUGGESTED = 0.2
+_LEAVES = 0.4
+_NOT_NEWEST = 0.3
 _CARELESS = 0.25
 """The share of programs that often ignore what the rules ask for, so that errors are compared too."""
 
@@ -50,7 +54,7 @@ def instances_of(
     A generator keeps clear of what fails, so half are made by the rules for which the equation was stated.
     If `directed`, many take their expressions from the operands of a context: one for each behaviour.
     """
-    makers = {sides.language: Instances(sides, sides.language) for sides in (as_stated, judged.sides)}
+    makers = {sides.language: Instances(sides, sides) for sides in (as_stated, judged.sides)}
     samplers = [_Sampler(maker, judged, dict(suggested), directed) for maker in makers.values()]
     return seeds().map(lambda seed: samplers[seed % len(samplers)].program(seed))
 
@@ -83,7 +87,7 @@ class _Sampler:
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
                 rows, state, values = self._bindings()
-            filling = self._filled(values | self._atoms(rows), state)
+            filling = self._filled(self._atoms(rows) | values, state)
             if self._instances.is_useful(filling, state, may_fail=self._careless):
                 break
         body = self._instances.written(0, filling)
@@ -117,11 +121,25 @@ class _Sampler:
         ):
             return self._profile.variable("unbound") or Here()
         want = None if self._careless and random.random() < 0.5 else self._wants.get(metavariable)
+        if self._judged.as_written and random.random() < _LEAVES:
+            return self._leaf(state, want)
         if self._context and (
             operands := [one for one in self._context.operands if not want or one.sort in want]
         ):
             return random.choice(operands).term
         return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
+
+    def _leaf(self, state: State, want: Want) -> Term:
+        """A variable or a literal, if there is one of a sort that is wanted."""
+        profile, random = self._profile, self._random
+        names = [name for name, _ in bindings(state[0]) if name not in profile.globals]
+        variables = filter(None, map(profile.variable, [*names, *profile.numeric_globals[:1]]))
+        pools = [list(variables), profile.literals(PLAIN)]
+        for pool in random.sample(pools, 2):
+            answers = [(term, profile.harness.answer(term, state)) for term in pool]
+            if apt := [term for term, found in answers if found and (not want or sort_of(found[0]) in want)]:
+                return random.choice(apt)
+        return self._generator.expression(random.getrandbits(48), 1, state, want or None)
 
     def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
         """A few variables, and one of them or a literal for each value metavariable."""
@@ -129,19 +147,26 @@ class _Sampler:
         state = (
             profile.harness.enter(profile.lets(rows, Here()), profile.harness.start) or profile.harness.start
         )
-        values = {}
-        wanted = self._schemas.having("value")
+        values: dict[str, Any] = {}
+        named = self._judged.as_written and self._random.random() < 0.5
+        wanted = self._schemas.having("value", "integer") if named else self._schemas.having("value")
         extra = ["" for _ in range(self._random.randint(0 if wanted else 1, 1 + (len(wanted) < 2)))]
-        for metavariable in wanted if self._context else [*extra, *wanted]:
-            term = self._expression(metavariable, state)
-            if not metavariable or contents(term) or not (contents(term, "literal") or profile.name_of(term)):
+        later = [""] * (bool(wanted) and self._random.random() < _NOT_NEWEST)
+        for metavariable in [*([] if self._context else extra), *wanted, *later]:
+            if self._schemas.roles.get(metavariable) == "integer":
+                term = self._fixed.get(metavariable) or self._random.choice(self._integers or [Here()])
+            else:  # a later binding is made like the first value, so that there are two of its sort
+                like = wanted[0] if values and not metavariable else metavariable
+                term = self._expression(like, state)
+            is_literal = bool(contents(term, "literal")) and not (named and self._random.random() < 0.7)
+            if not metavariable or contents(term) or not (is_literal or profile.name_of(term)):
                 name = profile.names[len(rows) % len(profile.names)]
                 binding = profile.let(name, term, Here())
                 if binding and (entered := profile.harness.enter(binding, state)):
                     rows.append((name, term))
                     state, term = entered, profile.variable(name) or term
-            values[metavariable] = term
-        return rows, state, {name: values[name] for name in wanted}
+            values |= {metavariable: term} if metavariable else {}
+        return rows, state, values
 
     def _atoms(self, rows: Rows) -> dict[str, Any]:
         """Names, labels and integers, and a hole for each expression."""
@@ -184,7 +209,7 @@ class _Sampler:
     def _observed(self, rows: Rows, filling: dict[str, Any], body: Term) -> Iterator[Term]:
         """If the two sides leave different states: programs that go on to read them, or to write and then read."""
         profile = self._profile
-        result = profile.names[-2]
+        result, as_written = profile.names[-2], self._judged.as_written and self._random.random() < 0.5
         names = [
             result,
             *dict(rows),
@@ -192,7 +217,10 @@ class _Sampler:
         ]
         states = []
         for side, harness in enumerate(self._judged.harnesses):
-            site = Site(side, Map(filling))  # a lazy binding keeps it, and a fingerprint must be hashable
+            site: Term = Site(
+                side, Map(filling)
+            )  # a lazy binding keeps it, and a fingerprint must be hashable
+            site = self._judged.written(side, filling) if as_written else site
             states.append(harness.enter(profile.lets([*rows, (result, site)], Here()), harness.start))
         marks = {
             fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, profile.harness.start[0])

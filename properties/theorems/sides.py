@@ -37,6 +37,9 @@ class Sides:
             if schemas.roles[name] == "expression" or is_list(name):
                 raise DefinitionError(f"distinct takes names, labels and values, and {name} is none of these")
 
+    def __str__(self) -> str:
+        return f"{self.language.show(self.schemas.terms[0])} = {self.other.show(self.schemas.terms[1])}"
+
     @cached_property
     def predefined(self) -> dict[str, Predefined]:
         """The free names that a program starts with, other than numbers. They are taken to keep their values."""

@@ -62,9 +62,12 @@ def unrefuted(
     if proof and proof.holds:
         bound = f", but {proof.reason}" if proof.reason else ""
         verdict: Verdict = "proved" if proof.status == "proved" else "bounded"
-        return Finding(verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses)
+        return Finding(
+            verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses, trial.programs
+        )
     if known_false:
         return Finding("unknown", f"it is said to be false, but no witness was found in {trial}")
     if proof and proof.status == "differs":
-        return Finding("unknown", f"Z3 has a counterexample, but no program for it was found in {trial}")
+        found = f"Z3 has a counterexample, but no program for it was found in {trial}"
+        return Finding("unknown", "; ".join(filter(None, [found, proof.reason])))
     return Finding("tested", f"{trial}; not proved: {proof.reason}" if proof else str(trial))

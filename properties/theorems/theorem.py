@@ -14,15 +14,19 @@ from rhosigma.properties.verdicts import Result, Verdict, Witness
 
 
 class Finding(NamedTuple):
-    """What a check came to. `assumed` are the hypotheses that its proof added to the theorem's own."""
+    """What a check came to. `assumed` are the hypotheses that its proof added to the theorem's own.
+
+    `programs` is how many it was tested on.
+    """
 
     verdict: Verdict
     detail: str
     witness: Witness | None = None
     assumed: tuple[str, ...] = ()
+    programs: int = 0
 
 
-def _where_stated() -> str:
+def where_stated() -> str:
     frame = sys._getframe(2)  # past the constructor
     return f"{frame.f_code.co_filename}:{frame.f_lineno}"
 
@@ -39,7 +43,7 @@ class Theorem(Displayed):
     _: KW_ONLY
     known_false: bool = False
     home: Language | None = field(default=None, repr=False)
-    place: str = field(default_factory=_where_stated, repr=False)
+    place: str = field(default_factory=where_stated, repr=False)
 
     def __post_init__(self) -> None:
         if not all(isinstance(text, str) and text.strip() for text in (self.name, self.statement)):
@@ -61,7 +65,7 @@ class Theorem(Displayed):
 
     def check(self, language: Language) -> Result:
         """The verdict, from the rules of `language`."""
-        verdict, detail, witness, assumed = self.examine(language)
+        verdict, detail, witness, assumed, _ = self.examine(language)
         suspect = None if self.known_false else self._suspect(language, witness)
         return Result(
             language.name,

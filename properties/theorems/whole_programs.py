@@ -70,8 +70,6 @@ class SameOutcomes(Theorem):
         trial = run_trial(language, holds, drawn, batches)
         if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
             return found
-        if proof and proof.status == "differs":  # its model may describe operands that no program has
-            proof = replace(proof, status="unknown")
         return unrefuted(trial, proof, "for all programs, rule by rule", known_false=self.known_false)
 
     def _is_changed(self, language: Language) -> bool:

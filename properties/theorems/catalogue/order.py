@@ -80,8 +80,9 @@ class OrderKeepsValues(Theorem):
         if not trial.counterexample:
             return unrefuted(trial, proof, "for all programs, rule by rule")
         text = language.show(trial.counterexample)
-        first, *others = orders(language, text).outcomes
-        other = next(one for one in others if one.outcome.differs(first.outcome))
+        endings = orders(language, text).outcomes
+        first = endings[0]
+        other = next((one for one in endings if one.outcome.differs(first.outcome)), endings[-1])
         compared = f"another order ({other.order})"
         return refuted(
             text, size(trial.counterexample), first.outcome, other.outcome, compared, known_false=False
@@ -91,7 +92,8 @@ class OrderKeepsValues(Theorem):
 def _prove_any_order(language: Language) -> Proof:
     unchanged, culprit = induction(StoreUnchanged, language)
     if unchanged.status != "proved":
-        return Proof("unknown", unchanged.reason or f"rule {culprit and culprit.name} may change the store")
+        reason = unchanged.reason or f"rule {culprit and culprit.name} may change the store"
+        return Proof("differs" if unchanged.status == "differs" else "unknown", reason)
     for rule in language.rules:
         for other in reorderings(language, rule):
             z, traces = Encoder(), (trace(rule), trace(other))
@@ -100,7 +102,8 @@ def _prove_any_order(language: Language) -> Proof:
             differ = z3.And(z3.Or(left.concludes(), right.concludes()), left.differs(right))
             proof = settle(prove([*given, *z.facts], differ, left.concludes()), *traces)
             if proof.status != "proved":
-                return Proof("unknown", f"rule {rule.name}: {proof.reason or 'Z3 sees its orders part'}")
+                reason = f"rule {rule.name}: {proof.reason or 'Z3 sees its orders part'}"
+                return Proof("differs" if proof.status == "differs" else "unknown", reason)
     return Proof("proved", hypotheses=(StoreUnchanged.statement,))
 
 

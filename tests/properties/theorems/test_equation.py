@@ -7,12 +7,13 @@ import pytest
 from rhosigma.input.loading import language
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.kinds import integer
-from rhosigma.judgments.outcome import run
+from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.primitives import primitive
 from rhosigma.judgments.rules import rule, value_of
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.theorems.agreement import Agreement
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
+from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.semantics.catalogue import builtin
 from rhosigma.semantics.letrec import Diff
 
@@ -108,11 +109,12 @@ def test_a_witness_has_two_values_where_it_can():
     assert witness.expected.status == witness.actual.status == "value"
 
 
-def test_what_z3_cannot_see_is_only_tested(shorten_search):
+def test_a_model_is_no_pass_even_where_z3_cannot_see_all(shorten_search):
     shorten_search()
     result = checked(MORE, "twice(N)", "-(N, -(0, N))")
-    assert result.verdict == "tested"
-    assert "not proved" in result.detail
+    assert (result.verdict, result.ok) == ("unknown", False)
+    assert "cannot see into" in result.detail and "prove=False" in result.detail
+    assert checked(MORE, "twice(N)", "-(N, -(0, N))", prove=False).verdict == "tested"
 
 
 def test_a_python_loop_bounds_the_proof():
@@ -191,6 +193,36 @@ def negated(e: Diff, ρ, σ0):
 @pytest.mark.parametrize(("other", "verdict"), [(negated, "proved"), (backwards, "refuted")])
 def test_agreement(other, verdict):
     assert Agreement("mine", "It holds.", [other]).check(EREF).verdict == verdict
+
+
+@rule
+def wrong_in_secret(e: Diff, ρ, σ0):
+    v1, σ1 = yield value_of(e.left, ρ, σ0)
+    v2, σ2 = yield value_of(e.right, ρ, σ1)
+    return (0 if is_secret(integer(v1)) else v1 - integer(v2)), σ2
+
+
+@primitive
+def is_secret(n: int) -> bool:
+    return str(n) == "8675309"
+
+
+def test_an_agreement_with_a_model_and_no_program_is_no_pass(shorten_search):
+    shorten_search()
+    assert Agreement("mine", "It holds.", [wrong_in_secret]).check(EREF).verdict == "unknown"
+
+
+def test_an_inherited_equation_with_a_model_and_no_program_is_no_pass(shorten_search):
+    shorten_search()
+    theorem = Equation("mine", "It holds.", "-(N, 0)", "N", home=EREF)
+    result = theorem.check(EREF.extend("mine", rules=[wrong_in_secret]))
+    assert result.verdict == "unknown" and "waive" in result.detail
+
+
+@pytest.mark.parametrize("other", [Outcome("value", "0"), Outcome("limit", "steps")])
+def test_outcomes_that_do_not_differ_refute_nothing(other):
+    finding = refuted("0", 1, Outcome("value", "0"), other, "it", known_false=False)
+    assert (finding.verdict, finding.witness) == ("unknown", None)
 
 
 def test_a_side_that_a_lazy_operand_keeps_in_a_thunk_can_be_looked_at():
