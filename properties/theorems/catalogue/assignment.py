@@ -1,17 +1,29 @@
 """Assignment to a variable, and writes to a reference, a box, half of a pair and an element of an array."""
 
+from rhosigma.properties.theorems.conjunction import Law, all_of
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
+from rhosigma.properties.theorems.theorem import Theorem
 
 
-def _assignment(let: str, assign: str, then: str, closure: str, call: str) -> tuple[Equation, ...]:
+def _assignment(let: str, assign: str, then: str, closure: str, call: str) -> tuple[Theorem, ...]:
     """The laws in one syntax. Each argument is a form, with %s for its parts."""
     assigned = assign % ("X", "V2")
     return (
-        Equation(
+        all_of(
             "assignment-changes-only-the-store",
-            "After an assignment ρ is as it was, and σ is as if the variable had held the new value all along.",
-            let % ("X", "V1", then % (assigned, "E")),
-            let % ("X", "V2", "E"),
+            "An assignment to a variable, new or old, leaves ρ as it was, and σ with the variable's new value.",
+            Law(let % ("X", "V1", then % (assigned, "E")), let % ("X", "V2", "E")),
+            Law(
+                let % ("X", "V1", let % ("Y", "W", then % (assigned, "E"))),
+                let % ("X", "V2", let % ("Y", "W", "E")),
+                [distinct("X", "Y")],
+            ),
+            # E makes X any age. It gets an integer, since reading some values forces them in a lazy language.
+            Law(
+                let % ("X", "V", then % ("E", then % (assign % ("X", "N"), "X"))),
+                let % ("X", "V", then % ("E", "N")),
+                same_store=False,
+            ),
         ),
         Equation(
             "assignment-is-seen-by-closures",
@@ -52,58 +64,41 @@ def _arrays(read: str, write: str, then: str) -> tuple[Equation, ...]:
     )
 
 
-_BEGIN, _SEQ = "begin %s; %s end", "{seq %s %s}"
-EOPL_ASSIGNMENT = _assignment("let %s = %s in %s", "set %s = %s", _BEGIN, "proc (unused) %s", "(f 0)")
+_LET, _BEGIN, _SEQ = "let %s = %s in %s", "begin %s; %s end", "{seq %s %s}"
+EOPL_ASSIGNMENT = _assignment(_LET, "set %s = %s", _BEGIN, "proc (unused) %s", "(f 0)")
 AAQZ6_ASSIGNMENT = _assignment("{bind [%s = %s] %s}", "{%s := %s}", _SEQ, "{() => %s}", "{f}")
 EOPL_ARRAYS = _arrays("arrayref(%s, %s)", "arrayset(%s, %s, %s)", _BEGIN)
 AAQZ6_ARRAYS = _arrays("{aref %s %s}", "{aset! %s %s %s}", _SEQ)
 
 
-def _cell(name: str, what: str, read: str, written: str, as_if: str) -> tuple[Equation, ...]:
+def _cell(name: str, what: str, let: str, then: str, new: str, read: str, write: str) -> tuple[Theorem, ...]:
+    """The laws of one kind of cell. Those of a cell of any age are a lens's, so they hold however it is laid out."""
+    exists = [defined(read % "R")]
     return (
-        Equation(
+        all_of(
             f"{name}-holds-its-value",
-            f"A new {what} holds the value it was made with.",
-            read,
-            "V",
-            same_store=False,
+            f"A new {what} holds the value it was made with, and making it changes no older one.",
+            Law(read % (new % "V"), "V", same_store=False),
+            Law(then % (new % "V", read % "R"), read % "R", exists, same_store=False),
         ),
-        Equation(
+        all_of(
             f"{name}-can-be-written",
-            f"After a write, all is as if the {what} had been made with the new value.",
-            written,
-            as_if,
+            f"Any {what} holds what was last written to it, and writing its old value back restores σ.",
+            Law(let % ("X", new % "V1", then % (write % ("X", "V2"), "E")), let % ("X", new % "V2", "E")),
+            Law(then % (write % ("R", "V"), read % "R"), "V", exists, same_store=False),
+            Law(then % (write % ("R", "V1"), write % ("R", "V2")), write % ("R", "V2"), exists),
+            Law(then % (write % ("R", read % "R"), "0"), "0", exists),
         ),
     )
 
 
-REFERENCES = _cell(
-    "reference",
-    "reference",
-    "deref(newref(V))",
-    "let X = newref(V1) in begin setref(X, V2); E end",
-    "let X = newref(V2) in E",
-)
+REFERENCES = _cell("reference", "reference", _LET, _BEGIN, "newref(%s)", "deref(%s)", "setref(%s, %s)")
 BOXES = _cell(
-    "box",
-    "box",
-    "{openbox {newbox V}}",
-    "{with {X {newbox V1}} {seqn {setbox X V2} E}}",
-    "{with {X {newbox V2}} E}",
+    "box", "box", "{with {%s %s} %s}", "{seqn %s %s}", "{newbox %s}", "{openbox %s}", "{setbox %s %s}"
 )
 HALVES = (
+    *_cell("left-half", "pair's left half", _LET, _BEGIN, "newpair(%s, W)", "left(%s)", "setleft %s = %s"),
     *_cell(
-        "left-half",
-        "pair's left half",
-        "left(newpair(V, W))",
-        "let X = newpair(V1, W) in begin setleft X = V2; E end",
-        "let X = newpair(V2, W) in E",
-    ),
-    *_cell(
-        "right-half",
-        "pair's right half",
-        "right(newpair(W, V))",
-        "let X = newpair(W, V1) in begin setright X = V2; E end",
-        "let X = newpair(W, V2) in E",
+        "right-half", "pair's right half", _LET, _BEGIN, "newpair(W, %s)", "right(%s)", "setright %s = %s"
     ),
 )

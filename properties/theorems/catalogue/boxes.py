@@ -68,10 +68,14 @@ def _has_only_boxes(_: Language, language: Language) -> bool:
     return starts_empty and not any(map(_is_beyond_boxes, paths))
 
 
+_IN_PLACE = "a store of which only the latest version is ever used may be updated in place"
+
+
 def _prove_threaded(language: Language, _: Language) -> Proof:
     if not _has_only_boxes(language, language):
         return Proof("unknown", "a rule cannot be traced, or uses the store for more than single boxes")
-    return prove_same(language, language.with_rules(*map(threaded, language.rules)))
+    proof = prove_same(language, language.with_rules(*map(threaded, language.rules)))
+    return replace(proof, hypotheses=(*proof.hypotheses, _IN_PLACE))
 
 
 _LIST_IS_MAP = SameOutcomes(

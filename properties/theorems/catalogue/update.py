@@ -11,6 +11,7 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.properties.search.grammar.edits import rewrite
 from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.theorems.conjunction import Law, all_of
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
 from rhosigma.properties.theorems.old_record import updates_of_unused
 from rhosigma.properties.theorems.theorem import keeps_order
@@ -98,13 +99,16 @@ IMPERATIVE = (
         given=[_HAS_F, distinct("F", "G")],
         same_store=False,
     ),
-    Equation(
+    all_of(
         "set!-is-seen-through-aliases",
-        "A set! through one name for a record is seen through any other.",
-        "{let {[X R]} {let {[Y X]} {begin {set! X F V} {get Y F}}}}",
-        "V",
-        given=[_HAS_F],
-        same_store=False,
+        "A set! through one name for a record is seen through another name, and through a field that holds it.",
+        Law("{let {[X R]} {let {[Y X]} {begin {set! X F V} {get Y F}}}}", "V", [_HAS_F], same_store=False),
+        Law(
+            "{let {[X {record {G R}}]} {begin {set! R F V} {get {get X G} F}}}",
+            "V",
+            [_HAS_F],
+            same_store=False,
+        ),
     ),
     Equation(
         "set-and-set!-can-be-exchanged",

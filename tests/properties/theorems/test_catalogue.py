@@ -1,16 +1,21 @@
 """Each theorem has its verdict in its own language, and a broken rule takes that verdict away."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 from rhosigma.judgments.environment import EMPTY_ENV
 from rhosigma.judgments.kinds import boolean, integer, procedure, reference
+from rhosigma.judgments.nodes import parts
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import Rule, apply, value_of
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
 from rhosigma.properties.theorems.catalogue.pairs import early_newpair
+from rhosigma.properties.theorems.catalogue.tables import Tables
+from rhosigma.properties.theorems.equation import Equation
+from rhosigma.properties.theorems.instances import Instances
 from rhosigma.semantics import curly_mut, mutable_pairs
 from rhosigma.semantics.aaqz6.primops import NULL, three
 from rhosigma.semantics.catalogue import IDS, builtin
@@ -27,6 +32,10 @@ TESTED = {
     "iref-translates-to-eref",
     "bcfae-translates-to-eref",
 }
+DEFINITIONS = {
+    *((language, "let-is-a-call") for language in ("bcfae", "records", "aaqz6")),
+    *(("records", name) for name in ("and-is-an-if", "or-is-an-if")),
+}
 
 
 def first_uses():
@@ -34,7 +43,8 @@ def first_uses():
     seen = {}
     for name in IDS:
         for theorem in theorems_for(builtin(name)):
-            text = getattr(theorem, "left", ""), name if "curly" in name or theorem.known_false else ""
+            left = getattr(getattr(theorem, "equations", [theorem])[0], "left", "")
+            text = left, name if "curly" in name or theorem.known_false else ""
             seen.setdefault((theorem.name, text), (name, theorem.name))
     return list(seen.values())
 
@@ -44,6 +54,7 @@ def test_verdict(language, name):
     language = builtin(language)
     result = theorem_named(language, name).check(language)
     assert result.verdict == ("refuted" if result.known_false else "tested" if name in TESTED else "proved")
+    assert ("only restates a definition" in result.detail) == ((language.name, name) in DEFINITIONS)
     if result.known_false:
         witness = result.witness
         assert witness.size <= 17
@@ -125,6 +136,71 @@ def nothing_is_written(e, ρ, σ0):
 def holds_zero(e, ρ, σ0):
     _, σ1 = yield value_of(e.operand, ρ, σ0)
     return σ1.allocate(0)
+
+
+def is_recent(l, σ, cells):
+    return l.index + cells >= σ.fresh().index
+
+
+def writer(cell_of, write):
+    """A rule for any form with two operands, the first of which has a cell. `write` gives the store."""
+
+    def function(e, ρ, σ0):
+        target, v, σ1 = yield from two(*parts(e), ρ, σ0)
+        return 0, write(cell_of(target), v, σ1)
+
+    return function
+
+
+def only_the_newest(cells):
+    return lambda l, v, σ: σ.write(l, v) if is_recent(l, σ, cells) else σ
+
+
+def an_old_cell_spills(cells):
+    return lambda l, v, σ: σ.write(l, v) if is_recent(l, σ, cells) else σ.write(l, v).write(l.plus(cells), v)
+
+
+def a_change_spills(l, v, σ):
+    """Writing what an old cell holds already does no harm, and the cell itself always ends up right."""
+    old = σ.read(l)
+    if is_recent(l, σ, 1) or not (integer.holds(v) and integer.holds(old)) or old == v:
+        return σ.write(l, v)
+    return σ.write(l, v).write(l.plus(1), v)
+
+
+def left_of(p):
+    return mutable_pairs.pair(p).left
+
+
+def right_of(p):
+    return mutable_pairs.pair(p).right
+
+
+def assigns_only(is_written):
+    def function(e, ρ, σ0):
+        v, σ1 = yield value_of(e.value, ρ, σ0)
+        l = reference(ρ.lookup(e.name))
+        return 0, σ1.write(l, v) if is_written(l, σ1) else σ1
+
+    return function
+
+
+def newref_clears_the_last(e, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    l, σ2 = σ1.allocate(v)
+    return l, σ2.write(l.plus(-1), 0) if l.index > 1 else σ2
+
+
+def newpair_clears_the_last(e, ρ, σ0):
+    p, σ1 = yield from mutable_pairs.newpair.function(e, ρ, σ0)
+    return p, σ1.write(p.left.plus(-2), 0).write(p.left.plus(-3), 0)
+
+
+def arrayset_writes_only_the_newest(e, ρ, σ0):
+    a, i, σ1 = yield from two(e.array, e.index, ρ, σ0)
+    v, σ2 = yield value_of(e.value, ρ, σ1)
+    l = arrays.cell(arrays.array(a), i)
+    return 0, σ2.write(l, v) if is_recent(a.start, σ2, a.length + 1) else σ2
 
 
 def halves_are_swapped(e, ρ, σ0):
@@ -251,6 +327,20 @@ BROKEN = [
     (changed("bcfae", setbox=nothing_is_written), ["box-can-be-written"]),
     (changed("eref", newref=holds_zero), ["reference-holds-its-value"]),
     (changed("eref", setref=nothing_is_written), ["reference-can-be-written"]),
+    (changed("eref", setref=writer(reference, only_the_newest(1))), ["reference-can-be-written"]),
+    (changed("bcfae", setbox=writer(reference, only_the_newest(1))), ["box-can-be-written"]),
+    (changed("mutable-pairs", setleft=writer(left_of, only_the_newest(3))), ["left-half-can-be-written"]),
+    (changed("mutable-pairs", setright=writer(right_of, only_the_newest(2))), ["right-half-can-be-written"]),
+    (changed("arrays", arrayset=arrayset_writes_only_the_newest), ["array-read-after-write"]),
+    (
+        changed("aaqz6", assign=assigns_only(lambda l, σ: is_recent(l, σ, 1))),
+        ["assignment-changes-only-the-store"],
+    ),
+    (changed("bcfae", newbox=newref_clears_the_last), ["box-holds-its-value"]),
+    (
+        changed("mutable-pairs", newpair=newpair_clears_the_last),
+        ["left-half-holds-its-value", "right-half-holds-its-value"],
+    ),
     (changed("eref", call=by_value_without_effects), ["let-is-a-call"]),
     (changed("curly", let=let_forgets_the_name), ["let-is-a-call"]),
     (changed("records", let=let_all_forgets_the_names), ["let-is-a-call"]),
@@ -290,10 +380,22 @@ def test_every_theorem_has_a_broken_rule():
     assert {name for _, names in BROKEN for name in names} == {name for _, name in first_uses()}
 
 
+def agrees_on(theorem, language, text):
+    """Is the claim true of this program, under the rules of `language`?"""
+    program = language.parse(text)
+    if isinstance(theorem, Equation):
+        sides = theorem._sides(language)
+        return Instances(sides, sides).holds(program)
+    if isinstance(theorem, Tables):
+        return replace(theorem, known_false=False).check(language).ok
+    return run(language, program).agrees(run(theorem.other(language), program))
+
+
 @pytest.mark.parametrize(("language", "name"), BREAKS)
 def test_a_broken_rule_makes_it_fail(language, name, shorten_search):
     theorem = theorem_named(builtin(language.name.partition("/")[0]), name)
     if theorem.known_false:
+        assert agrees_on(theorem, language, theorem.check(theorem.home).witness.program)
         shorten_search()
     result = theorem.check(language)
     assert not result.ok
@@ -301,6 +403,54 @@ def test_a_broken_rule_makes_it_fail(language, name, shorten_search):
         assert result.verdict == "refuted"
         assert run(language, result.witness.program) == result.witness.actual != result.witness.expected
         assert "is new or changed" in result.detail
+
+
+LATER_EQUATIONS = [
+    (changed("eref", newref=newref_clears_the_last), "reference-holds-its-value", 1),
+    (changed("eref", setref=writer(reference, only_the_newest(1))), "reference-can-be-written", 1),
+    (changed("eref", setref=writer(reference, a_change_spills)), "reference-can-be-written", 2),
+    (changed("eref", setref=writer(reference, an_old_cell_spills(1))), "reference-can-be-written", 3),
+    (
+        changed("iref", set=assigns_only(lambda l, σ: is_recent(l, σ, 1))),
+        "assignment-changes-only-the-store",
+        1,
+    ),
+    (
+        changed("iref", set=assigns_only(lambda l, σ: is_recent(l, σ, 2))),
+        "assignment-changes-only-the-store",
+        2,
+    ),
+    (variant("curly-mut", "storing-copies-structures"), "set!-is-seen-through-aliases", 1),
+]
+
+
+def test_every_later_equation_has_a_broken_rule():
+    """Boxes and the halves of a pair have the equations of references, in another syntax."""
+    stated = {
+        (re.sub("^(box|left-half|right-half)", "reference", theorem.name), number)
+        for language in IDS
+        for theorem in theorems_for(builtin(language))
+        for number in range(1, len(getattr(theorem, "equations", ())))
+    }
+    assert stated == {(name, number) for _, name, number in LATER_EQUATIONS}
+
+
+@pytest.mark.parametrize(("language", "name", "number"), LATER_EQUATIONS)
+def test_each_later_equation_refutes_a_rule_that_the_first_lets_pass(language, name, number, shorten_search):
+    theorem = theorem_named(builtin(language.name.partition("/")[0]), name)
+    first, later = (replace(theorem.equations[n], home=theorem.home) for n in (0, number))
+    assert later.check(language).verdict == "refuted"
+    shorten_search()
+    assert first.check(language).verdict != "refuted"
+
+
+def test_an_old_reference_that_cannot_be_written_is_shown_with_two_references():
+    language = builtin("eref").extend(
+        "newest",
+        rules=[replace(builtin("eref").rule("setref"), function=writer(reference, only_the_newest(1)))],
+    )
+    witness = theorem_named(language, "reference-can-be-written").check(language).witness
+    assert witness.program.count("newref") == 2
 
 
 def test_the_programs_that_test_the_condition_can_tell_when_it_is_dropped():
