@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from immutables import Map
-
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.maps import MOST_COPIED, put
 from rhosigma.judgments.nodes import Node, Table
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Value
@@ -45,9 +44,7 @@ class Env(Table):
     __slots__ = ("_map",)
 
     def __init__(self, bindings: Mapping[str, Any] | None = None) -> None:
-        if type(bindings) is not Map:
-            bindings = Map({_stored(name): denoted for name, denoted in (bindings or {}).items()})
-        self._map = bindings
+        self._map = {_stored(name): denoted for name, denoted in (bindings or {}).items()}
 
     def lookup(self, name: str) -> Any:
         """ρ(name)"""
@@ -61,16 +58,20 @@ class Env(Table):
 
     def bind(self, name: str, denoted: Any) -> "Env":
         """[name = denoted]ρ"""
-        bound = _new(Env)
-        bound._map = self._map.set(name if type(name) is str else _stored(name), denoted)
+        bound, entries = _new(Env), self._map
+        if type(name) is str and type(entries) is dict and len(entries) < MOST_COPIED:
+            bound._map = entries = entries.copy()  # what `put` does, without the cost of a call
+            entries[name] = denoted
+        else:
+            bound._map = put(entries, _stored(name), denoted)
         return bound
 
     def bind_all(self, names: Iterable[str], denoted: Iterable[Any]) -> "Env":
         """Bind the names in step with `denoted`. Of a repeated name, the first wins."""
-        bound = self._map
+        entries = self._map
         for name, item in [*zip(names, denoted, strict=True)][::-1]:
-            bound = bound.set(name if type(name) is str else _stored(name), item)
-        return Env(bound)
+            entries = put(entries, name if type(name) is str else _stored(name), item)
+        return _holding(entries)
 
     def bind_recursive(self, names: Iterable[str], params: Iterable[Name], bodies: Iterable[Term]) -> "Env":
         """Bind each name to a procedure that closes over the result."""
@@ -81,10 +82,19 @@ class Env(Table):
 
     def merge(self, other: "Env") -> "Env":
         """This environment under the bindings of `other`."""
-        return Env(self._map.update(other._map))
+        entries = self._map
+        for key, item in other._map.items():
+            entries = put(entries, key, item)
+        return _holding(entries)
 
     def __repr__(self) -> str:
         return f"Env({', '.join(name for name, _ in bindings(self))})"
+
+
+def _holding(entries: Mapping[Any, Any]) -> Env:
+    ρ = _new(Env)
+    ρ._map = entries
+    return ρ
 
 
 def bindings(ρ: Env) -> list[tuple[str, Any]]:

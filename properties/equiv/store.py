@@ -1,13 +1,12 @@
 """σ where a size or an index may be unknown: a list of rows, one for each allocation."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
-
-from immutables import Map
 
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.limits import MAX_CELLS
+from rhosigma.judgments.maps import put
 from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.values import Expressed, Loc
@@ -15,7 +14,7 @@ from rhosigma.judgments.vector import EMPTY_VECTOR
 from rhosigma.properties.equiv.paths import NeedsValues, Path
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, number, sample_of, sum_of
 
-_NO_CELLS: Map[int, Expressed] = Map()
+_NO_CELLS: Mapping[int, Expressed] = {}
 _MOST_CANDIDATES = 500
 
 
@@ -28,7 +27,7 @@ class _Row(NamedTuple):
     start: Any
     length: Any
     fill: Expressed
-    known: Map[int, Expressed] = _NO_CELLS
+    known: Mapping[int, Expressed] = _NO_CELLS
     writes: Any = None
 
 
@@ -87,7 +86,7 @@ class SymbolicStore(Store):
         position, offset = self._find(l)
         row = self._rows[position]
         if row.writes is None and type(offset) is not Symbol:
-            row = row._replace(known=row.known.set(offset, value))
+            row = row._replace(known=put(row.known, offset, value))
         else:
             row = row._replace(writes=((offset, value), row.writes))
         return SymbolicStore(self._path, self._rows.set(position, row), self._following)
@@ -107,7 +106,7 @@ class SymbolicStore(Store):
 
     def allocate_row(self, values: Seq[Expressed]) -> tuple[Loc, Store]:
         row = list(values)
-        known = Map(enumerate(row[:-1]))
+        known = dict(enumerate(row[:-1]))
         return self._with_row(_Row(self._following, len(row), row[-1] if row else None, known))
 
     def allocate_each(self, values: Seq[Expressed]) -> tuple[Seq[Loc], Store]:

@@ -6,7 +6,6 @@ from random import Random
 from typing import Any
 
 from hypothesis import strategies as st
-from immutables import Map
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import seq
@@ -217,9 +216,8 @@ class _Sampler:
         ]
         states = []
         for side, harness in enumerate(self._judged.harnesses):
-            site: Term = Site(
-                side, Map(filling)
-            )  # a lazy binding keeps it, and a fingerprint must be hashable
+            # A lazy binding keeps the site, and a fingerprint must be hashable.
+            site: Term = Site(side, tuple(filling.items()))
             site = self._judged.written(side, filling) if as_written else site
             states.append(harness.enter(profile.lets([*rows, (result, site)], Here()), harness.start))
         marks = {

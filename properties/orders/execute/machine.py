@@ -1,13 +1,12 @@
 """One use of a rule, from premise to premise, where operands may have run ahead of their turn."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
-
-from immutables import Map
 
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.evaluation import Malformed, blame
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.maps import put, without
 from rhosigma.judgments.outcome import stopped
 from rhosigma.judgments.rules import Premise
 from rhosigma.judgments.store import Store
@@ -26,7 +25,7 @@ T = TypeVar("T")
 Request: TypeAlias = tuple[Premise, Term, float]
 """A premise, the expression on whose behalf it is asked, and the fuel that is left."""
 
-_NONE_AHEAD: Map[int, Any] = Map()
+_NONE_AHEAD: Mapping[int, Any] = {}
 
 
 class State:
@@ -106,7 +105,7 @@ class Machine:
             moved.steps += steps
             moved.inner = join(moved.inner, trail)
             moved.goal = (*state.goal[:3], σ)
-            moved.ahead = state.ahead.set(id(state.goal[1] if operand is None else operand), value)
+            moved.ahead = put(state.ahead, id(state.goal[1] if operand is None else operand), value)
             states.append(moved)
         return states
 
@@ -131,7 +130,7 @@ class Machine:
                     goal, frame = resume(frame, goal, watcher)
                 elif id(goal[1]) in state.ahead and goal[1] is not hold:
                     state.goal = goal
-                    value, state.ahead = state.ahead[id(goal[1])], state.ahead.delete(id(goal[1]))
+                    value, state.ahead = state.ahead[id(goal[1])], without(state.ahead, id(goal[1]))
                     goal = value, goal[3]
                 elif opening or ((frame or state.ahead) and self.readiness.is_open_list(goal[0], goal[1])):
                     opening = False
