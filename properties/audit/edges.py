@@ -140,7 +140,7 @@ def _class(value: Any) -> Hashable:
     if isinstance(value, int):
         return int, value < 0, sum(abs(value) >= bound for bound in (100, 2**31, 2**53 + 1, 2**64))
     if isinstance(value, Fraction | float):
-        return type(value), value < 0, value % 1 == 0, value == 0
+        return type(value).__name__, value < 0, value % 1 == 0, value == 0
     return type(value).__name__
 
 

@@ -184,10 +184,10 @@ class Schedule:
         if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
             gap = f"rule {self._rule.name} does not thread its store, so its operands ran as written"
             shared = []
-        count = len(shared)
+        count, asks = len(shared), routes[0].asks
         rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]
         return Lookahead(
-            tuple((judgment, *(getter(x, routes[0].asks) for x in rest)) for judgment, *rest in shared),
+            tuple((judgment, getter(subject, asks), getter(ρ, asks)) for judgment, subject, ρ in shared),
             busy_before=any(rest[:count] != shared for rest in rests),
             busy_after=bool(gap) or any(len(rest) > count for rest in rests),
             gap=gap,

@@ -104,7 +104,7 @@ class Names:
     def _twin(self, thing: T) -> T:
         return self._twins.get(id(thing), thing)  # type: ignore[no-any-return]
 
-    def _key(self, value: Any) -> Hashable:
+    def _key(self, value: Any) -> object:
         """Equal only for values that are equal, and cheap for any."""
         if isinstance(value, Node | Env | tuple):
             return (value.index,) if isinstance(value, Loc) else id(self._twin(value))
