@@ -134,11 +134,10 @@ def _as_script(path: str) -> Iterator[None]:
             del _neighbours[name]  # two students' folders may each have a helpers.py
             sys.modules.pop(name, None)
     before = set(sys.modules)
-    sys.path.append(folder)
     sys.dont_write_bytecode = True
     _loading.append(path)
     try:
-        with prints_aside():
+        with _on_path(folder), prints_aside():
             yield
     finally:
         _loading.pop()
@@ -148,8 +147,30 @@ def _as_script(path: str) -> Iterator[None]:
                 with suppress(InputError):
                     _keep_text(file, _source(file))
         sys.dont_write_bytecode = bytecode
-        if folder in sys.path:
-            sys.path.remove(folder)
+
+
+@contextmanager
+def _on_path(folder: str) -> Iterator[None]:
+    """After what is installed, but before a checkout of ours, whose `semantics/` would hide a `semantics.py`."""
+    moved = [(index, entry) for index, entry in enumerate(sys.path) if _is_checkout(entry)]
+    for index, _ in reversed(moved):
+        del sys.path[index]
+    added = [folder, *(entry for _, entry in moved)]
+    sys.path += added
+    try:
+        yield
+    finally:
+        for entry in added:
+            if places := [index for index, other in enumerate(sys.path) if other == entry]:
+                del sys.path[places[-1]]
+        for index, entry in moved:
+            sys.path.insert(index, entry)
+
+
+def _is_checkout(folder: str) -> bool:
+    return all(
+        os.path.isfile(f"{folder or '.'}/{part}") for part in ("rhosigma/_checkout.py", "judgments/rules.py")
+    )
 
 
 def _located(error: BaseException, path: str) -> str:
