@@ -2,12 +2,14 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 from traceback import extract_tb
 from typing import Any, NoReturn
 
 import click
 
+from rhosigma.cli import windows
 from rhosigma.display.terminal.console import FINDING, WRONG_USE, prepare_streams, say
 from rhosigma.input.errors import InputError, suggestion
 from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
@@ -50,9 +52,9 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
-    def main(self, *args: Any, **kwargs: Any) -> Any:
+    def main(self, args: Sequence[str] | None = None, *others: Any, **named: Any) -> Any:
         prepare_streams()
-        return super().main(*args, **kwargs)
+        return super().main(windows.arguments() if args is None else args, *others, **named)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -64,10 +66,10 @@ class _Commands(click.Group):
             raise
         except (KeyboardInterrupt, click.Abort):
             _stop("interrupted", _INTERRUPTED)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
-            sys.exit(_PIPE_CLOSED)
         except Exception as error:
+            if windows.is_closed_pipe(error):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
+                sys.exit(_PIPE_CLOSED)
             if os.environ.get("RHOSIGMA_DEBUG"):
                 raise
             _stop(*_explain(error))

@@ -36,9 +36,9 @@ def read_bytes(path: FilePath) -> bytes:
             return file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{origin_of(path)}: no such file") from None
-    except IsADirectoryError:
-        raise InputError(f"{origin_of(path)}: this is a folder, not a file") from None
     except (OSError, ValueError) as error:
+        if os.path.isdir(path):  # Windows only denies access to one
+            raise InputError(f"{origin_of(path)}: this is a folder, not a file") from None
         raise InputError(f"{origin_of(path)}: cannot read it: {getattr(error, 'strerror', error)}") from None
 
 

@@ -13,6 +13,7 @@ from typing import Literal, TextIO, TypeAlias
 
 FINDING = 1
 WRONG_USE = 2
+_VIRTUAL_TERMINAL = 4
 
 Style: TypeAlias = Literal["good", "bad", "warn", "dim", "bold"]
 _CODES: dict[Style, int] = {"good": 32, "bad": 31, "warn": 33, "dim": 2, "bold": 1}
@@ -94,7 +95,24 @@ def encodable(text: str, *, exact: bool = False) -> str:
 
 
 def coloured(stream: TextIO) -> bool:
-    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    wanted = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return wanted and _obeys_escapes(stream)
+
+
+def _obeys_escapes(terminal: TextIO) -> bool:
+    """A console of Windows must be asked to. An old one cannot, nor can `NUL`, which claims to be a terminal."""
+    if sys.platform != "win32":
+        return True
+    import ctypes
+    import msvcrt
+
+    try:
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(terminal.fileno())), ctypes.c_ulong()
+    except OSError:
+        return False
+    kernel = ctypes.windll.kernel32
+    is_console = kernel.GetConsoleMode(handle, ctypes.byref(mode))
+    return bool(is_console and kernel.SetConsoleMode(handle, mode.value | _VIRTUAL_TERMINAL))
 
 
 def paint(text: str, style: Style) -> str:

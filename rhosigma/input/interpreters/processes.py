@@ -80,7 +80,7 @@ class Child:
     def _kill_group(self) -> None:
         with suppress(ProcessLookupError, PermissionError):
             if sys.platform == "win32":
-                subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True)
+                self._process.kill()  # it has no group, so what it started is found by its mark
             else:
                 os.killpg(self._process.pid, signal.SIGKILL)
 

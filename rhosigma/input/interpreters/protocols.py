@@ -17,6 +17,7 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.audit.observations import Fault
 
 _FLUSH_SECONDS = 1.0
+_WINDOWS_FAULT = 0xC0000000  # statuses from here on are what a signal is elsewhere
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -92,7 +93,7 @@ class FileInterpreter:
         extension = re.sub(r"[^\w-]", "-", self._language.name.partition("/")[0])
         for number, program in enumerate(programs, 1):
             path = os.path.join(self._folder.name, f"program{number}.{extension}")
-            with open(path, "w", encoding="utf-8") as file:
+            with open(path, "w", encoding="utf-8", newline="\n") as file:
                 file.write(program + "\n")
             apart = "{}" in self._command  # then any other braces belong to the words that they are in
             words = [
@@ -121,7 +122,7 @@ class FileInterpreter:
         printed = _text(child.output)
         last = printed.rpartition("\n")[2].strip()
         answer = _outcome_in(last, self._language)
-        if (child.status or 0) < 0:
+        if not 0 <= (child.status or 0) < _WINDOWS_FAULT:
             return _crash(child, f"it {_ending(child)}")
         if answer and (answer.status != "value" or not child.status):
             return answer
@@ -167,6 +168,8 @@ def _gist(said: str) -> str:
 
 def _ending(child: Child) -> str:
     status = child.status or 0
+    if status >= _WINDOWS_FAULT:
+        return f"was ended by Windows with code 0x{status:X}"
     if status >= 0:
         return f"exited with status {status}"
     return f"was killed by signal {-status} ({signal.strsignal(-status)})"
