@@ -33,7 +33,7 @@ def installed_modules() -> dict[str, ModuleType]:
     A package that defines part of a language is the user's wherever it lies.
     """
     places = [*map(sysconfig.get_path, ("stdlib", "platstdlib")), *site.getsitepackages()]
-    folders = tuple(_plain(place) + os.sep for place in (*places, site.getusersitepackages()))
+    folders = tuple(_plain(place) + os.sep for place in (*places, site.getusersitepackages()) if place)
     loaded = {name: one for name, one in sys.modules.copy().items() if issubclass(type(one), ModuleType)}
     users = {"__main__", "__mp_main__"}
     for name, module in loaded.items():

@@ -3,7 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from rhosigma.api.equiv import equiv, orders
+from rhosigma import equiv, orders
 from rhosigma.cli import main
 
 
