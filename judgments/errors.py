@@ -45,6 +45,10 @@ class RuleBug(Exception):
         return f"{self.file}:{self.line}: bug in rule {self.rule}: {self.cause}"
 
 
+class Malformed(Exception):
+    """A rule gave something that is neither a premise nor an answer."""
+
+
 class DefinitionError(Exception):
     """A form, rule, syntax or language is declared in a way that makes no sense."""
 

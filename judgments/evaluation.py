@@ -6,7 +6,7 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
-from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug, explained
+from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError, RuleBug, explained
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import MAX_BITS, Limits, check_size
 from rhosigma.judgments.meter import Meter
@@ -17,10 +17,6 @@ Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
 
 _LONG, _LONG_AGAIN, _LEAST_FUEL = 4_000, 200, 20_000
 _been_long: WeakSet[Language] = WeakSet()
-
-
-class Malformed(Exception):
-    """A rule gave something that is neither a premise nor an answer."""
 
 
 def evaluate(

@@ -13,6 +13,8 @@ from rhosigma.judgments.errors import DefinitionError
 
 T = TypeVar("T", covariant=True)
 Item = TypeVar("Item")
+CLASSES: list[type["Node"]] = []
+"""Every class of nodes that has been defined."""
 
 
 class Unknown:
@@ -46,6 +48,7 @@ class Node:
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        CLASSES.append(cls)
         own = [name for name, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)]
         cls._fields = (*cls._fields, *(name for name in own if name not in cls._fields))
         for name in own:

@@ -39,7 +39,7 @@ Conclusion: TypeAlias = Answer | Premise
 Derivation: TypeAlias = Generator[Premise, Answer, Conclusion]
 """The type of a rule that yields premises."""
 RuleFunction: TypeAlias = Callable[[Any, Any, Any], Any]
-Prepare: TypeAlias = Callable[[RuleFunction], RuleFunction]
+Prepare: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 Reading: TypeAlias = Callable[[RuleFunction, Prepare], RuleFunction]
 """A way to drive a rule's function differently. It passes any other rule's function through `Prepare`."""
 

@@ -86,6 +86,12 @@ class Store:
         return f"Store({self._first}..{self._next - 1})"
 
 
+class StoreView:
+    """The base of whatever is handed to a rule in place of a store, and has its methods."""
+
+    __slots__ = ()
+
+
 def new_store(values: Iterable[Expressed] = (), first: int = 0) -> Store:
     """A store that holds `values` from location `first` on."""
     held = EMPTY_VECTOR.extend(values)

@@ -56,3 +56,18 @@ def holes(template: Template) -> Iterator[str]:
             yield item.field
         elif isinstance(item, Repeat):
             yield from holes(item.items)
+
+
+def repeats(
+    syntax: Syntax, form: type, *, in_every_spelling: bool = False
+) -> list[tuple[tuple[str, ...], int]]:
+    """Each group of list fields that grow together as the form is printed, and the fewest rows that it may have."""
+    templates = syntax.templates.get(form, ((),))
+    groups = [{tuple(holes(x.items)): x.minimum for x in one if isinstance(x, Repeat)} for one in templates]
+    if not in_every_spelling:
+        return list(groups[0].items())
+    return [
+        (names, min(one[names] for one in groups))
+        for names in groups[0]
+        if all(names in one for one in groups)
+    ]

@@ -55,7 +55,7 @@ class Wording:
         if template is None:
             checked = {"expected", "value"} <= error.details.keys()
             template = "expected {expected}, got {value}" if checked else error.kind.replace("-", " ")
-        return self.prefix + re.sub(r"\{(\w+)\}", lambda hole: self._detail(error, hole), template)
+        return self.prefix + re.sub(r"\{(\w+)\}", lambda hole: self._detail(error, hole), str(template))
 
     def _detail(self, error: ProgramError, hole: re.Match[str]) -> str:
         if hole[1] not in error.details:

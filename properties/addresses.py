@@ -1,13 +1,17 @@
 """Whether a rule could tell one numbering of the locations from another."""
 
+import ast
+import operator
 from collections.abc import Iterator
 from types import FunctionType
 
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.bytecode import COMPARISONS, Expressions, attributes_used, with_helpers
-from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Expr, Path
+from rhosigma.judgments.tracing.objects import SCALARS
+from rhosigma.judgments.tracing.paths import Assumed, Expr, Path
+from rhosigma.judgments.tracing.source import attributes_used, definition, is_users, reached
 from rhosigma.judgments.values import Block, Loc
+from rhosigma.properties.staleness import stale_uses
 
 _ZERO = Expr("const", int, 0)
 
@@ -22,14 +26,8 @@ def notices_allocation(path: Path) -> bool:
 
 
 def is_threaded(path: Path) -> bool:
-    """Is every use of a store on this path a use of the latest one?"""
-    latest = Expr("store", "σ")
-    for step in path.did("ask", "read", "fresh", *STORE_UPDATES):
-        expr = step.expr
-        if expr.args[3 if expr.op == "ask" else 0] != latest:
-            return False
-        latest = Expr("after", expr) if expr.op == "ask" else expr if expr.op in STORE_UPDATES else latest
-    return not isinstance(path.end, Concluded) or path.end.store == latest
+    """Is every use of a store on this path a use of the very latest one?"""
+    return not any(True for _ in stale_uses(path, Expr("store", "σ"), strictly=True))
 
 
 def computes_address(path: Path) -> bool:
@@ -39,9 +37,8 @@ def computes_address(path: Path) -> bool:
 
 def prints_address(path: Path) -> bool:
     """Might it turn a value into text, other than for an error? The text of a location has its number."""
-    return any(
-        _makes_text(one) for step in path.did("call") for one in with_helpers(step.expr.args[0].function)
-    )
+    calls = [x for x in Expr("tuple", *path.expressions()).walk() if x.op == "call"]
+    return any(_makes_text(call, path) for call in calls)
 
 
 def _computes(expr: Expr, path: Path) -> bool:
@@ -88,18 +85,34 @@ def known_classes(value: Expr, path: Path) -> Iterator[tuple[type, ...]]:
             yield test.args[1:]
 
 
-def _makes_text(function: FunctionType) -> bool:
-    expressions = Expressions(function)
-    raises = [use for use in expressions.uses if use.operation == "RAISE_VARARGS"]
-    for use in expressions.uses:
-        if any(one.start <= use.start and use.end <= one.end for one in raises):
-            continue
-        around = expressions.around(use) if use.thing is str and not use.is_call else None
-        if around and (
-            around.operation in (*COMPARISONS, "BUILD_TUPLE", "BINARY_OP") or around.thing is isinstance
+def _makes_text(call: Expr, path: Path) -> bool:
+    primitive = call.args[0]
+    if not primitive.marked:
+        return primitive.function in (str, repr, ascii, format, operator.mod) and not all(
+            x.op == "const" or any(set(kinds) <= set(SCALARS) for kinds in known_classes(x, path))
+            for x in call.args[1:]
+        )
+    functions = [
+        one for one in reached(primitive.function) if isinstance(one, FunctionType) and is_users(one)
+    ]
+    return any(_formats(definition(one)) for one in functions)
+
+
+def _formats(node: ast.AST) -> bool:
+    """Might this make text, other than for an error? A class that is only asked about makes none."""
+    match node:
+        case ast.Raise() | ast.arguments() | ast.Name(ctx=ast.Store()):
+            return False
+        case ast.FunctionDef(body=inside) | ast.Call(ast.Name("isinstance"), [*inside, _]):
+            return any(map(_formats, inside))
+        case ast.Compare(ast.Call(ast.Name("type"), inside)):
+            return any(map(_formats, inside))
+        case (
+            ast.FormattedValue()
+            | ast.Name("str" | "repr" | "ascii" | "format")
+            | ast.Attribute(attr="format" | "format_map")
         ):
-            continue
-        template = isinstance(use.thing, str) and ("%" in use.thing or use.thing in ("format", "format_map"))
-        if template or use.operation.startswith("FORMAT_") or use.thing in (str, repr, format):
             return True
-    return False
+        case ast.Constant(str(text)) if "%" in text:
+            return True
+    return any(map(_formats, ast.iter_child_nodes(node)))

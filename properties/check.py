@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from rhosigma.judgments.language import Language
-from rhosigma.properties.claims.program_results import ON_PROGRAMS, RULE_BUG, program_results
+from rhosigma.properties.claims.crash_results import RULE_BUG
+from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_results
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.claims.store_results import CHECKED, store_results
 from rhosigma.properties.parallel import Progress, run_jobs
@@ -49,7 +50,7 @@ def _reconciled(results: list[Result]) -> list[Result]:
         moot.add("store" + ON_PROGRAMS)
     return [
         replace(result, verdict="unknown", detail=bug.detail, place=bug.place, hypotheses=())
-        if bug and bug.rule and result.rule == bug.rule and result.verdict != "refuted"
+        if bug and bug.verdict == "refuted" and result.rule == bug.rule and result.verdict != "refuted"
         else result
         for result in results
         if result.property not in moot

@@ -8,6 +8,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.outcome import Outcome
 
 Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
+NO_PROGRAM = "no program was found that shows it"
 
 
 @dataclass(frozen=True)

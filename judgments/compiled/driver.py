@@ -3,40 +3,31 @@
 from collections import defaultdict
 from collections.abc import Sized
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from rhosigma.judgments.compiled.fusion import MAX_NESTED, Traces, fuse
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.meter import Meter
 from rhosigma.judgments.nodes import Cons, parts
-from rhosigma.judgments.rules import Derivation, Judgment, Premise, Rule, RuleFunction
+from rhosigma.judgments.rules import Derivation, Judgment, Premise, RuleFunction
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.paths import Trace, Untraceable
-from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.tracing.paths import Trace
+from rhosigma.judgments.tracing.tracer import refusal, trace
 
 BUSY = 8
 """How often a subject is asked about before its rules are fused. Each later one must wait that much longer."""
 _MAX_COUNTED = 50_000
-_TRACES: WeakKeyDictionary[Language, Traces] = WeakKeyDictionary()
 
 
 def fusable(language: Language) -> Traces:
     """The traces that cover their whole rule. There are none if any rule may be impure: some are run twice."""
-    if language not in _TRACES:
-        found: dict[Judgment, dict[type, Trace]] = {}
-        try:
-            for rule in language.rules:
-                if trace(rule).complete and not _prints(rule):
-                    found.setdefault(rule.judgment, {})[rule.form] = trace(rule)
-        except Untraceable:
-            found = {}
-        _TRACES[language] = found
-    return _TRACES[language]
-
-
-def _prints(rule: Rule) -> bool:
-    """A trace leaves out the `print` with which an author watches a rule."""
-    return "print" in rule.function.__code__.co_names
+    found: dict[Judgment, dict[type, Trace]] = {}
+    for rule in language.rules:
+        if refusal(rule):
+            return {}
+        traced = trace(rule)
+        if traced.complete and not any(x.op == "raises" for path in traced.paths for x in path.expressions()):
+            found.setdefault(rule.judgment, {})[rule.form] = traced
+    return found
 
 
 class FastPath:

@@ -71,10 +71,10 @@ class _Fusion:
         name = partial(self.code.name, names=names)
 
         def catch_up(index: int) -> None:
-            """Compute what the rule has by now, needed or not, since that may fail. `fresh` never does."""
-            for count, expr in paths[0].made:
-                if count == index and expr.op != "fresh":
-                    name(expr)
+            """Compute what the rule has by now, needed or not, since that may fail."""
+            for count, step in paths[0].made:
+                if count == index:
+                    name(step.expr)
 
         for index, event in enumerate(events[start:], start):
             catch_up(index)

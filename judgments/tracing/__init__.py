@@ -1,4 +1,15 @@
-"""Running a rule's own function on symbols, to see every path through it.
+"""Reading a rule: its source is interpreted on unknown values, once for each side of each branch.
 
-`trace` gives the paths; proofs, typesetting and the search for witnesses all start from them.
+Only the Python that is modelled here can be read; anything else is refused, with its line. `tracer.trace` gives the
+`paths`, from which proofs, `equiv`, `orders`, typesetting, mutants and the fast path all start.
+
+| module | job |
+|---|---|
+| `source` | find a function's syntax tree, and make sure that it is the code that runs |
+| `interpreter`, `expressions`, `patterns` | statements and calls; expressions; `match` |
+| `operations`, `members`, `iteration`, `texts` | what each of those does to the `objects` of a reading |
+| `library`, `prelude` | the built-in functions that a rule may call |
+| `recorder` | the path so far |
+| `purity` | what a primitive, which is not interpreted, may do |
+| `replay` | running the paths on real values |
 """

@@ -1,142 +1,393 @@
-"""A proof takes a primitive for an unknown function of its arguments' values. This sees to it that it is one."""
+"""A proof takes a primitive for an unknown function of its arguments' values. This sees to it that it is one.
 
+A primitive is not interpreted, so its syntax tree is held to an allowlist instead. So are the special methods of a
+class, which Python calls by itself.
+"""
+
+import ast
+import builtins
+import decimal
+import functools
 import inspect
-import itertools
-import math
-import operator
 import re
-from collections.abc import Callable, Iterator
-from itertools import pairwise
-from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, ModuleType
+from collections.abc import Iterator
+from types import BuiltinFunctionType, FunctionType, MappingProxyType, MethodDescriptorType, ModuleType
 from typing import Any
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.nodes import Node, seq
-from rhosigma.judgments.tracing.audit import (
-    CONSTANTS,
-    IDENTITY_TESTS,
-    MUTATORS,
-    OPERATORS,
-    PEEKING_BUILTINS,
-    PURE_BUILTINS,
-    PURE_MODULES,
-    is_constant,
-    is_error_class,
-    is_pure_library_function,
-    refuse_methods,
-    refuse_state,
-)
-from rhosigma.judgments.tracing.bytecode import (
-    COMPARISONS,
-    Expressions,
-    attribute,
+from rhosigma.judgments.nodes import CLASSES, Node, parts, same, seq, walk
+from rhosigma.judgments.numerals import read_integer, read_number, show_number, simplest
+from rhosigma.judgments.tracing.objects import SCALARS
+from rhosigma.judgments.tracing.paths import Impure, Place, Untraceable
+from rhosigma.judgments.tracing.source import (
+    MISSING,
+    Definition,
+    Reads,
+    assigned,
+    body_of,
+    definition,
     in_kernel,
-    instructions,
-    outside_values,
+    is_users,
+    names_in,
+    outside,
+    own_nodes,
+    reached,
+    scope_of,
 )
-from rhosigma.judgments.tracing.paths import Impure, Untraceable
 from rhosigma.judgments.values import Block, Loc
 
-_IDENTITY = tuple(getattr(operator, name) for name in IDENTITY_TESTS)
-_ITERATOR_MAKERS = (iter, re.finditer, itertools.tee, "finditer", "from_iterable")
-_CONSUMERS = (all, any, dict, frozenset, list, max, min, seq, set, sorted, sum, tuple, math.prod, "join")
+PRINTS = "it calls print, which no claim about order or threading can cover; output belongs in σ"
+MUTATORS = frozenset(name for kind in (list, dict, set) for name in dir(kind)) - {
+    name for kind in (tuple, frozenset, MappingProxyType) for name in dir(kind)
+}
+_BUILTINS = (
+    "abs all any ascii bin bool callable chr complex dict divmod enumerate filter float format frozenset "
+    "hasattr hex int isinstance issubclass iter len list map max min next oct ord pow range repr reversed "
+    "round set sorted str sum tuple type zip"
+).split()
+_OPERATORS = "abs add sub mul truediv floordiv mod pow neg pos eq ne lt le gt ge not_ truth and_ or_ xor invert".split()
+_MODULES = "math cmath fractions decimal itertools re string numbers".split()
+_FUNCTIONS = (*(getattr(builtins, name) for name in _BUILTINS), functools.reduce)
+_KERNEL = (same, seq, walk, parts, simplest, show_number, read_number, read_integer, Env)
+_READABLE = {
+    name for kind in (*SCALARS, tuple, frozenset, MappingProxyType, Env, decimal.Decimal, re.Match, re.Pattern)
+    for name in dir(kind) if name[0] != "_"
+} - {"start", "finditer", "scanner"} | {"holds", "kind", "__name__"}  # fmt: skip
+_SYNTAX = (
+    *(
+        ast.FunctionDef,
+        ast.Return,
+        ast.Assign,
+        ast.AnnAssign,
+        ast.AugAssign,
+        ast.For,
+        ast.While,
+        ast.If,
+        ast.Match,
+    ),
+    *(ast.Raise, ast.Try, ast.Assert, ast.Expr, ast.Pass, ast.Break, ast.Continue),
+)
+_FRESH = (ast.List, ast.Dict, ast.Set, ast.ListComp, ast.DictComp, ast.SetComp, ast.Constant)
+_CONSUMERS = "all any dict frozenset list max min next seq set sorted sum tuple prod fsum join reduce".split()
 
 
-def audit_primitive(function: Callable[..., Any], seen: set[int] | None = None) -> None:
-    """A primitive may branch in any way, but it must be pure and must make no location."""
-    seen = set() if seen is None else seen
+def check_class(kind: type, reads: Reads) -> None:
+    """Refuse a class whose code could run without being interpreted, unless that code is as pure as a primitive."""
+    if (kind, "class") in reads.checked:
+        return
+    reads.checked.add((kind, "class"))
+    own = [
+        base
+        for base in kind.__mro__
+        if not in_kernel(base) and base.__module__ not in ("builtins", "typing", "enum", "abc")
+    ]
+    for base in own:
+        for name, member in vars(base).items():
+            code = getattr(member, "fget", member)
+            if not isinstance(code, FunctionType) or not _is_written(code) or "annotat" in name:
+                continue
+            if isinstance(member, property) or name == "__str__":
+                if issubclass(kind, Node):
+                    check_primitive(code, reads)
+            elif name.startswith("__") and not _may_define(kind, name):
+                place = Place(code.__code__.co_filename, code.__code__.co_firstlineno)
+                raise Untraceable(f"the special method {base.__name__}.{name} is not modelled", place)
+
+
+def _is_written(function: FunctionType) -> bool:
+    """Was it written by hand, and not by `dataclass`, `NamedTuple`, `Enum` or the kernel?"""
+    code = inspect.unwrap(function).__code__
+    home = function.__globals__.get("__name__", "")
+    return not (
+        in_kernel(function)
+        or code.co_filename == "<string>"
+        or home in ("dataclasses", "collections", "enum", "typing")
+    )
+
+
+def _may_define(kind: type, name: str) -> bool:
+    """These are interpreted where they are called, or never run."""
+    return name == "__post_init__" or (name in ("__init__", "__repr__") and issubclass(kind, Exception))
+
+
+def check_primitive(function: Any, reads: Reads, *, may_be_lazy: bool = False) -> None:
+    """A primitive may branch in any way, but it must be pure, give data, and make no location."""
     if not isinstance(function, FunctionType):
         raise Impure("a primitive must be a plain function")
-    if id(function) in seen or in_kernel(function):
-        return
-    seen.add(id(function))
-    refuse_state(function.__code__)
-    for op, place in instructions(function.__code__):
-        if isinstance(op.argval, CodeType):
-            refuse_state(op.argval)  # an inner function may outlast the call
-        in_place = op.opname == "BINARY_OP" and op.argrepr.endswith("=")
-        if in_place or (
-            op.opname.endswith(("_SLICE", "_SUBSCR")) and op.opname.startswith(("STORE", "DELETE"))
+    node, file = definition(function), function.__code__.co_filename
+    if scope_of(node)[1] and not may_be_lazy:
+        raise Impure("a primitive may not be a generator", Place(file, node.lineno))
+    if (function, "function") not in reads.checked:
+        reads.checked.add((function, "function"))
+        reads.value(function, "__code__", getattr)
+        audit = _Audit(function, reads)
+        for default in (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()):
+            audit.outer(reads.with_tables(default), "a default", node)
+        audit.function(node, frozenset())
+
+
+class _Audit:
+    def __init__(self, function: FunctionType, reads: Reads) -> None:
+        self._function, self._reads = function, reads
+        self._parents: dict[ast.AST, ast.AST] = {}
+
+    def _refuse(self, node: Any, reason: str, kind: type[Untraceable] = Untraceable) -> Untraceable:
+        return kind(f"a primitive {reason}", Place(self._function.__code__.co_filename, node.lineno))
+
+    def function(self, function: Definition, around: frozenset[str]) -> None:
+        body = body_of(function)
+        nodes = [one for one in own_nodes(*body) if not isinstance(one, ast.arg)]
+        self._parents |= {child: node for node in nodes for child in ast.iter_child_nodes(node)}
+        targets = [node.target for node in nodes if isinstance(node, ast.comprehension)]
+        local = around | scope_of(function)[0] | assigned(*targets)
+        # Only what is never anything but a constant or a new container may be changed in place.
+        given = {one.arg for one in ast.walk(function.args) if isinstance(one, ast.arg)} | assigned(*targets)
+        stored = [
+            one for one in nodes if assigned(one) and not isinstance(one, ast.stmt | ast.Tuple | ast.List)
+        ]
+        stale = {name for one in stored if not self._is_fresh(one) for name in assigned(one)}
+        fresh = scope_of(function)[0] - given - stale
+        for node in nodes:
+            if isinstance(node, ast.stmt) and not isinstance(node, _SYNTAX):
+                raise self._refuse(node, f"may not use `{type(node).__name__.lower()}`", Impure)
+            if isinstance(node, ast.FunctionDef | ast.Lambda):
+                if scope_of(node)[1] or self._escapes(node, local):
+                    raise self._refuse(node, "may not give a function, or define a generator", Impure)
+                self.function(node, local)
+            elif isinstance(node, ast.expr | ast.AugAssign):
+                self._expression(node, local, fresh)
+
+    def _is_fresh(self, target: ast.AST) -> bool:
+        parent = self._parents.get(target)
+        plain = isinstance(parent, ast.Assign | ast.AnnAssign) and isinstance(parent.value, _FRESH)
+        return isinstance(target, ast.Name) and (plain or isinstance(parent, ast.AugAssign))
+
+    def _escapes(self, node: ast.AST, local: frozenset[str]) -> bool:
+        parent = self._parents.get(node)
+        if isinstance(parent, ast.Tuple | ast.IfExp | ast.keyword):
+            return self._escapes(parent, local)
+        called = (
+            self._named(parent.func, local)
+            if isinstance(parent, ast.Call) and parent.func is not node
+            else None
+        )
+        return isinstance(parent, ast.Return) or (isinstance(called, type) and issubclass(called, Node))
+
+    def _named(self, node: ast.AST, local: frozenset[str]) -> Any:
+        """What a name from outside, or a member of a module, stands for."""
+        if isinstance(node, ast.Name) and node.id not in local:
+            return self._reads.value(self._function, node.id, outside)
+        if isinstance(node, ast.Attribute) and isinstance(
+            owner := self._named(node.value, local), ModuleType
         ):
-            raise Impure("a primitive may not update in place: write x = x + y, or a comprehension", place)
-        if attribute(op) in MUTATORS:
-            raise Impure(f"a primitive may not call .{op.argval}, which could change its argument", place)
-        if attribute(op) in ("plus", "start", "types"):
-            reason = (
-                f"a primitive may not take .{op.argval}, which could make a location; rename a field of yours"
+            return self._reads.value(owner, node.attr, lambda module, name: getattr(module, name, MISSING))
+        return MISSING
+
+    def _expression(self, node: Any, local: frozenset[str], fresh: frozenset[str]) -> None:
+        parent, thing = self._parents.get(node), self._named(node, local)
+        if _is_annotation(node, self._parents):
+            return
+        if isinstance(thing, ModuleType) and isinstance(parent, ast.Attribute):
+            return
+        if thing is not MISSING:
+            self.outer(thing, ast.unparse(node), node)
+        elif (changed := _changed(node)) is not None:
+            if getattr(changed, "id", "") not in fresh:
+                raise self._refuse(
+                    node, "may change in place only a list, dict or set that it has just made", Impure
+                )
+        elif isinstance(node, ast.Attribute):
+            self._attribute(node)
+        elif isinstance(node, ast.Compare):
+            self._identity(node, local)
+        used = parent if isinstance(parent, ast.Call) and parent.func is node else node
+        if thing is type and not self._only_compared(used, parent):
+            raise self._refuse(node, "may only compare or name what `type` gives")
+        if (isinstance(node, ast.GeneratorExp) or _is_lazy(thing)) and not self._is_emptied(used, local):
+            raise self._refuse(node, "may keep no iterator: put list(...) around it", Impure)
+        if isinstance(thing, FunctionType | BuiltinFunctionType) and self._escapes(node, local):
+            raise self._refuse(node, "may not give a function", Impure)
+
+    def _only_compared(self, used: ast.AST, parent: Any) -> bool:
+        return used is parent and isinstance(
+            self._parents.get(used), ast.Compare | ast.Attribute | ast.Subscript
+        )
+
+    def _attribute(self, node: ast.Attribute) -> None:
+        owners = [k for k in CLASSES if node.attr in (*k._fields, *vars(k)) and node.attr[0] != "_"]
+        if not isinstance(node.ctx, ast.Load):
+            raise self._refuse(node, "may not assign an attribute", Impure)
+        if node.attr in ("start", "plus", "span") or not (owners or node.attr in _READABLE):
+            raise self._refuse(
+                node, f"may not take .{node.attr}, which could make a location or is not modelled"
             )
-            raise Untraceable(reason, place)
-        if attribute(op) == "span":
-            raise Untraceable("a primitive may not look at where a term was written", place)
-    if _is_lazy(function) and len(seen) == 1:
-        raise Impure("a primitive may not be a generator")
-    expressions = Expressions(function)
-    _refuse_identity(function, expressions)
-    _refuse_iterators(expressions)
-    for origin, name, value, place in outside_values(function):
-        if origin == "builtin" and name in (PURE_BUILTINS | PEEKING_BUILTINS) - MUTATORS:
-            continue
-        if not _pure_in_primitive(value, seen):
-            raise Impure(f"a primitive uses {name}, which may keep state or make a location", place)
+        for member in (vars(owner).get(node.attr) for owner in owners):
+            code = getattr(member, "fget", None) or getattr(member, "__func__", member)
+            self.outer(self._reads.with_tables(code), f".{node.attr}", node)
+
+    def _identity(self, node: ast.Compare, local: frozenset[str]) -> None:
+        def is_unique(x: ast.expr) -> bool:
+            if isinstance(x, ast.Call):
+                return self._named(x.func, local) is type
+            return isinstance(getattr(x, "value", 0), bool | None) or isinstance(self._named(x, local), type)
+
+        for op, *sides in zip(node.ops, (node.left, *node.comparators), node.comparators, strict=False):
+            if isinstance(op, ast.Is | ast.IsNot) and not any(map(is_unique, sides)):
+                raise self._refuse(
+                    node, "may not tell equal values apart with `is`, as no proof can; use `same`"
+                )
+
+    def _is_emptied(self, node: ast.AST, local: frozenset[str]) -> bool:
+        parent = self._parents.get(node)
+        if isinstance(parent, ast.Call) and parent.func is not node:
+            name = getattr(parent.func, "id", None) or getattr(parent.func, "attr", "")
+            taker = self._named(parent.func, local)
+            consumes = name in _CONSUMERS and (name == "join" or getattr(taker, "__name__", "") == name)
+            first = node in parent.args[: 2 if name == "reduce" else 1] and (
+                name not in ("max", "min") or len(parent.args) == 1
+            )
+            return (
+                consumes and first and not (isinstance(taker, FunctionType) and _is_written(taker))
+            ) or _is_lazy(taker)
+        unpacked = isinstance(parent, ast.Assign) and all(
+            isinstance(one, ast.Tuple) for one in parent.targets
+        )
+        return (
+            unpacked
+            or isinstance(parent, ast.Starred | ast.YieldFrom)
+            or getattr(parent, "iter", None) is node
+        )
+
+    def outer(self, value: Any, name: str, node: ast.AST) -> None:
+        if value is builtins.print:
+            raise Impure(PRINTS, self._refuse(node, "").place)
+        if not self._is_pure(value):
+            raise self._refuse(node, f"uses {name}, which may keep state or make a location", Impure)
+
+    def _is_pure(self, value: Any) -> bool:
+        home, name = getattr(value, "__module__", None), getattr(value, "__name__", "")
+        if any(value is one for one in (*_FUNCTIONS, *_KERNEL)):
+            return True
+        if isinstance(value, type | FunctionType | BuiltinFunctionType) and home in (*_MODULES, "_operator"):
+            return (
+                name in _OPERATORS if home == "_operator" else "context" not in name.lower() and name != "tee"
+            )
+        if isinstance(value, FunctionType):
+            check_primitive(value, self._reads, may_be_lazy=True)
+            return True
+        if isinstance(value, type):
+            check_class(value, self._reads)
+            plain = issubclass(value, Exception) and (in_kernel(value) or home == "builtins")
+            return (
+                plain or value in SCALARS or (issubclass(value, Node) and not issubclass(value, Loc | Block))
+            )
+        if type(value) in (tuple, list, set, frozenset, dict, MappingProxyType):
+            return all(map(self._is_pure, [*value, *(value.values() if hasattr(value, "values") else ())]))
+        if isinstance(value, Node):
+            return self._is_pure(type(value)) and all(map(self._is_pure, parts(value)))
+        if isinstance(value, MethodDescriptorType):
+            return value.__objclass__ in SCALARS
+        plain = type(value) in (*SCALARS, Kind, Env, range, re.Pattern, re.RegexFlag, decimal.Decimal)
+        return plain and not any(True for _ in locations([value]))
 
 
-def _refuse_identity(function: FunctionType, expressions: Expressions) -> None:
-    """Equal values are one value to a proof, so `is` may compare only with a class, a boolean or None.
-
-    And a class that `type` gives may only be compared: it could be that of a location.
-    """
-    uses = expressions.uses
-    joins = [
-        place for op, place in instructions(function.__code__) if op.opname == "IS_OP" and op.is_jump_target
-    ]
-    for before, use in pairwise(uses):
-        singleton = before.thing is type if before.is_call else isinstance(before.thing, type | bool)
-        singleton |= before.operation == "LOAD_CONST" and before.thing is None
-        if use.thing in _IDENTITY or (use.operation == "IS_OP" and (use.place in joins or not singleton)):
-            raise Untraceable("`is` tells equal values apart, which no proof can; use `same`", use.place)
-    for use in uses:
-        if use.thing is type and (use.is_call or not expressions.is_callee(use)):
-            around = expressions.around(use)
-            if not (use.is_call and around and around.operation in COMPARISONS):
-                raise Untraceable("a primitive may only compare what `type` gives", use.place)
+def _is_annotation(node: ast.AST, parents: dict[ast.AST, ast.AST]) -> bool:
+    while (parent := parents.get(node)) is not None:
+        if getattr(parent, "annotation", None) is node:
+            return True
+        node = parent
+    return False
 
 
-def _refuse_iterators(expressions: Expressions) -> None:
-    """An iterator changes as it is used, so none may outlast the expression that makes it."""
-    for use in expressions.uses:
-        if _is_lazy(use.thing) and (use.is_call or not expressions.is_callee(use)):
-            emptied = any(other.emptied for other in expressions.uses if other.extent == use.extent)
-            around = expressions.around(use)
-            taker = around.thing if around and around.is_call else None
-            if not (emptied or taker in _CONSUMERS or _is_lazy(taker)):
-                raise Impure("a primitive may keep no iterator: put list(...) around it", use.place)
+def _changed(node: ast.AST) -> ast.AST | None:
+    """What this may change in place."""
+    if isinstance(node, ast.AugAssign):
+        harmless = isinstance(
+            node.op, ast.FloorDiv | ast.Div | ast.Mod | ast.RShift | ast.LShift | ast.Pow
+        ) or (type(getattr(node.value, "value", "")) in (int, float) and not isinstance(node.op, ast.Mult))
+        return None if harmless else node.target
+    if isinstance(node, ast.Subscript) and not isinstance(node.ctx, ast.Load):
+        return node.value
+    return node.value if isinstance(node, ast.Attribute) and node.attr in MUTATORS else None
 
 
 def _is_lazy(thing: Any) -> bool:
-    if isinstance(thing, CodeType):
-        return bool(thing.co_flags & inspect.CO_GENERATOR)
     if isinstance(thing, type):
-        return issubclass(thing, Iterator)
-    return inspect.isgeneratorfunction(thing) or thing in _ITERATOR_MAKERS
+        return issubclass(thing, Iterator) or thing is reversed
+    return inspect.isgeneratorfunction(thing) or thing is iter or thing is re.finditer
 
 
-def _pure_in_primitive(value: Any, seen: set[int]) -> bool:
-    if isinstance(value, FunctionType):
-        audit_primitive(value, seen)
-        return True
-    if isinstance(value, type) and issubclass(value, Node):
-        refuse_methods(value)
-        return not issubclass(value, Loc | Block)
-    if isinstance(value, ModuleType):
-        return value.__name__ in PURE_MODULES
-    if isinstance(value, BuiltinFunctionType):
-        return value in OPERATORS or is_pure_library_function(value)
-    if isinstance(value, type):
-        return value in (*CONSTANTS, Env) or is_error_class(value) or value.__module__ in PURE_MODULES
-    if isinstance(value, tuple | MappingProxyType):
-        items = value if isinstance(value, tuple) else value.values()
-        return all(_pure_in_primitive(item, seen) for item in items)
-    plain = type(value) in (Kind, Env, re.Pattern) or is_constant(value)
-    return plain and not any(True for _ in locations([value]))
+def sign_of_state(function: Any) -> Impure | None:
+    """For a function that cannot be read to its end: a sign, anywhere in it, that it has an effect."""
+    things = reached(function)
+    for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
+        place, used = Place(one.__code__.co_filename, one.__code__.co_firstlineno), reached(one)
+        if any(x is builtins.print for x in used):
+            return Impure(PRINTS, place)
+        if any(type(x) in (list, dict, set) for x in used) and MUTATORS & set(one.__code__.co_names):
+            return Impure("it may change a list, dict or set that outlasts it; state belongs in σ", place)
+        if foreign := next(filter(_may_have_state, used), None):
+            return Impure(
+                f"it uses {getattr(foreign, '__name__', type(foreign).__name__)}, which may keep state", place
+            )
+        try:
+            nodes: list[Any] = list(ast.walk(definition(one)))
+        except Untraceable:
+            continue
+        for node in nodes:
+            outer = isinstance(node, ast.Nonlocal) and set(node.names) & set(one.__code__.co_freevars)
+            stores = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load)
+            if outer or stores or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
+                return Impure(
+                    "it may keep state of its own; state belongs in σ", place._replace(line=node.lineno)
+                )
+    return None
+
+
+def _may_have_state(thing: Any) -> bool:
+    home = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
+    if isinstance(thing, BuiltinFunctionType) and home == "builtins":
+        return thing.__name__ in "globals setattr delattr exec eval open input id vars".split()
+    if isinstance(thing, ModuleType | BuiltinFunctionType):
+        allowed = (
+            *_MODULES,
+            "operator",
+            "_operator",
+            "functools",
+            "_functools",
+            "contextlib",
+            "copy",
+            "dataclasses",
+        )
+        return home not in allowed and not str(home).startswith("rhosigma")
+    return (
+        isinstance(thing, Iterator)
+        or (callable(thing) and hasattr(thing, "__self__"))
+        or hasattr(thing, "cache_info")
+    )
+
+
+def may_change(function: Any, reads: Reads) -> str:
+    """Something that another function's reading took from outside, and that this one might change."""
+    things = reached(function)
+    if any(id(thing) in reads.tables for thing in things) and sign_of_state(function):
+        return "a list, dict or set"
+    for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
+        try:
+            nodes = list(ast.walk(definition(one)))
+        except Untraceable:
+            names = {
+                name
+                for name in names_in(one)
+                if type(outside(one, name)) in (*SCALARS, tuple, list, dict, set)
+            }
+        else:
+            names = {name for x in nodes if isinstance(x, ast.Global | ast.Nonlocal) for name in x.names}
+            names |= {
+                x.attr for x in nodes if isinstance(x, ast.Attribute) and not isinstance(x.ctx, ast.Load)
+            }
+        if shared := sorted(names & reads.names):
+            return shared[0]
+    return ""

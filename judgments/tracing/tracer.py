@@ -1,141 +1,230 @@
-"""Exploring a function's paths: run it on symbols, and run it again for the other side of each branch."""
+"""Exploring a function's paths: interpret it on symbols, and again for the other side of each branch."""
 
 import inspect
 from collections.abc import Callable, Sequence
-from traceback import walk_tb
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from rhosigma.judgments.errors import LimitReached, ProgramError, explained
+from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError, explained
 from rhosigma.judgments.nodes import Node, Seq
+from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, values_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.interpreter import interpreted
+from rhosigma.judgments.tracing.members import SymbolicStore
+from rhosigma.judgments.tracing.objects import PathEnd, Raised, Symbol, annotations
 from rhosigma.judgments.tracing.paths import (
     Concluded,
     Crashed,
-    Cut,
+    End,
     Expr,
     Failed,
+    Impure,
     Path,
     Place,
     Trace,
     Untraceable,
 )
-from rhosigma.judgments.tracing.recorder import PathCut, Recorder
-from rhosigma.judgments.tracing.sealing import SEALED, Globals, Sealer
-from rhosigma.judgments.tracing.stand_ins import StandIns, annotations
-from rhosigma.judgments.tracing.symbols import PLACEHOLDER, SymbolicStore, reify, symbol
+from rhosigma.judgments.tracing.purity import sign_of_state
+from rhosigma.judgments.tracing.recorder import Mode, Recorder
+from rhosigma.judgments.tracing.source import Reads
 
+Build = Callable[[Prepare], Callable[..., Any]]
+"""Given how to read one function, it gives a function that is shaped like a rule."""
 _MAX_PATHS = 500
-_TRACES: WeakKeyDictionary[Rule, tuple[Trace, Globals]] = WeakKeyDictionary()
 
 
-class Instance:
+class Instance(NamedTuple):
     """As an input: a node of exactly this class, whose fields are symbols named after them."""
 
-    def __init__(self, form: type[Node]) -> None:
-        self.form = form
+    form: type[Node]
 
 
-def trace(rule: Rule) -> Trace:
-    """Every path through `rule`, or `Untraceable`.
+class _Reading(NamedTuple):
+    found: Trace | Untraceable
+    reads: Reads
+
+
+_READINGS: WeakKeyDictionary[Rule, dict[object, _Reading]] = WeakKeyDictionary()
+_PRIMITIVES: WeakKeyDictionary[Callable[..., Any], dict[int, _Reading]] = WeakKeyDictionary()
+
+
+def trace(rule: Rule, opened: Callable[[Primitive], bool] = Mode.opened) -> Trace:
+    """Every path through `rule`, or `Untraceable`. The primitives that are `opened` are read as helpers are.
 
     The subject's fields are `var("e.<field>")`, the context is `var("ρ")` and the store is `store("σ")`.
     """
-    if rule not in _TRACES or not _TRACES[rule][1].are_current():
-        names = list(inspect.signature(rule.function).parameters)
-        context = annotations(rule.function).get(names[1], Any)
-        inputs = [("e", Instance(rule.form)), ("ρ", context), ("σ", Store)]
+    found = _reading(rule, opened).found
+    if isinstance(found, Untraceable):
+        raise type(found)(found.reason, found.place)
+    return found
+
+
+def refusal(rule: Rule) -> Untraceable | None:
+    """Why the rule cannot be read, if it cannot."""
+    found = _reading(rule, Mode.opened).found
+    return found if isinstance(found, Untraceable) else None
+
+
+def reads_of(rule: Rule) -> Reads:
+    return _reading(rule, Mode.opened).reads
+
+
+def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
+    known = _READINGS.setdefault(rule, {})
+    if opened not in known or not known[opened].reads.are_current():
+        mode = Mode(opened=opened)
         try:
-            _TRACES[rule] = _explored(rule.runnable, inputs)
-        except Untraceable as refusal:
-            refusal.place = refusal.place or Place(rule.file, rule.line)
-            raise
-    return _TRACES[rule][0]
+            found: Trace | Untraceable = _traced(rule, mode)
+        except Untraceable as refused:
+            worst = (not isinstance(refused, Impure) and sign_of_state(rule.function)) or refused
+            found = type(worst)(worst.reason, worst.place or Place(rule.file, rule.line))
+        known[opened] = _Reading(found, mode.reads)
+    return known[opened]
 
 
-def explore(build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tuple[str, Any]]) -> Trace:
-    """Trace `build(seal)`, a function shaped like a rule, on one input for each name and type."""
-    return _explored(build, inputs)[0]
+def primitive_trace(primitive: Primitive, count: int) -> Trace | None:
+    """Every path through a primitive of the user's, which gives its result as a rule would; if it can be read."""
+    known = (
+        _PRIMITIVES.setdefault(primitive.function, {})
+        if primitive.marked and primitive.takes is None
+        else None
+    )
+    if known is None:
+        return None
+    if count not in known or not known[count].reads.are_current():
+        mode = Mode(opened=lambda inner: inner.takes is None)
+
+        def build(prepare: Prepare) -> Callable[..., Any]:
+            return lambda *given: (prepare(primitive.function)(*given[:-1]), given[-1])
+
+        hints = annotations(primitive.function)
+        names = primitive.function.__code__.co_varnames[: primitive.function.__code__.co_argcount]
+        inputs = [(f"x{n}", hints.get("".join(names[n : n + 1]), Any)) for n in range(count)]
+        try:
+            known[count] = _Reading(explore(build, [*inputs, ("σ", Store)], mode), mode.reads)
+        except Untraceable as refused:
+            known[count] = _Reading(refused, mode.reads)
+    found = known[count].found
+    return found if isinstance(found, Trace) and found.complete else None
 
 
-def _explored(
-    build: Callable[[Prepare], Callable[..., Any]], inputs: Sequence[tuple[str, Any]]
-) -> tuple[Trace, Globals]:
-    recorder = Recorder()
-    sealer = Sealer(StandIns(recorder))
-    function = build(sealer.seal)
+def is_readable(primitive: Primitive) -> bool:
+    return primitive_trace(primitive, primitive.function.__code__.co_argcount) is not None
+
+
+def rule_inputs(rule: Rule) -> list[tuple[str, Any]]:
+    context = list(inspect.signature(rule.function).parameters)[1:2]
+    return [
+        ("e", Instance(rule.form)),
+        ("ρ", annotations(rule.function).get("".join(context), Any)),
+        ("σ", Store),
+    ]
+
+
+def _traced(rule: Rule, mode: Mode) -> Trace:
+    traced = explore(rule.runnable, rule_inputs(rule), mode)
+    if traced.complete or rule.readings:  # a reading may count the rounds, out of the interpreter's sight
+        return traced
+    try:
+        summary = explore(rule.runnable, rule_inputs(rule), replace(mode, summarises=True))
+    except Impure:
+        raise
+    except Untraceable:
+        return traced
+    return replace(traced, summary=summary) if summary.complete else traced
+
+
+def explore(build: Build, inputs: Sequence[tuple[str, Any]], mode: Mode | None = None) -> Trace:
+    """Every path, on one input for each name and type."""
+    mode = mode or Mode()
     paths: list[Path] = []
     todo: list[tuple[bool, ...]] = [()]
     while todo:
         if len(paths) == _MAX_PATHS:
             raise Untraceable(f"it has more than {_MAX_PATHS} paths")
         given = todo.pop()
-        recorder.begin(given)
-        arguments = [_input(recorder, name, hint) for name, hint in inputs]
-        end = _follow(recorder, function, arguments)
-        paths.append(Path(tuple(recorder.events), end, tuple(recorder.made)))
-        todo += [(*recorder.choices[:n], False) for n in range(len(given), len(recorder.choices))]
-    exprs = [x._expr if type(x) is SymbolicStore else reify(recorder, x) for x in arguments]
-    return Trace(tuple(exprs), tuple(paths)), sealer.globals
+        r = Recorder(mode, given)
+        path, exprs = follow(r, build, inputs)
+        paths.append(path)
+        todo += [(*r.choices[:n], False) for n in range(len(given), len(r.choices))]
+    return Trace(exprs, tuple(paths))
 
 
-def _input(recorder: Recorder, name: str, hint: Any) -> Any:
+def follow(r: Recorder, build: Build, inputs: Sequence[tuple[str, Any]]) -> tuple[Path, tuple[Expr, ...]]:
+    """The one path that the recorder chooses, and the expressions of the inputs."""
+    arguments = [_input(r, name, hint) for name, hint in inputs]
+    exprs = tuple(x.expr if isinstance(x, SymbolicStore) else r.reify(x) for x in arguments)
+    try:
+        end = _ending(r, build(partial(interpreted, r)), arguments)
+    except Untraceable as refused:
+        refused.place = refused.place or r.place
+        raise
+    except RecursionError:
+        raise r.refuse("it is nested too deeply to be read") from None
+    except (
+        Exception
+    ) as error:  # whatever the interpreter did not foresee, it must not take for the rule's doing
+        raise r.refuse(f"this line could not be read ({type(error).__name__}: {error})") from error
+    return Path(tuple(r.events), end, tuple(r.made.values())), exprs
+
+
+def _input(r: Recorder, name: str, hint: Any) -> Any:
     if hint is Store:
-        return SymbolicStore(recorder, Expr("store", name))
+        return SymbolicStore(r, Expr("store", name))
     if isinstance(hint, Instance):
         types = subject_types(hint.form).items()
-        return hint.form(*(symbol(recorder, Expr("var", f"{name}.{field}"), kind) for field, kind in types))
-    return symbol(recorder, Expr("var", name), hint)
+        return hint.form(*(r.symbol(Expr("var", f"{name}.{field}"), kind) for field, kind in types))
+    return r.symbol(Expr("var", name), hint)
 
 
-def _follow(
-    recorder: Recorder, function: Callable[..., Any], arguments: list[Any]
-) -> Concluded | Failed | Crashed | Cut:
+def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> End:
     try:
         running = as_generator(function(*arguments))
         answer: Any = None
         try:
             while True:
-                answer = _ask(recorder, running.send(answer))
+                answer = _ask(r, running.send(answer))
         except StopIteration as concluded:
             conclusion = concluded.value
         tail = is_premise(conclusion)
         if tail:
-            conclusion = _ask(recorder, conclusion)
+            conclusion = _ask(r, conclusion)
         if type(conclusion) is not tuple or len(conclusion) != 2 or type(conclusion[1]) is not SymbolicStore:
-            return Crashed("a conclusion must be (value, σ)", None)
-        return Concluded(reify(recorder, conclusion[0]), conclusion[1]._expr, tail)
-    except PathCut:
-        return Cut()
-    except ProgramError as error:
-        if type(error.kind) is not str or PLACEHOLDER in error.kind:
-            raise Untraceable("the kind of an error must be a fixed string", _place_of(error)) from None
+            return Crashed("a conclusion must be (value, σ)", r.returned[1])
+        r.place = r.returned[1]
+        return Concluded(r.reify(conclusion[0]), conclusion[1].expr, tail, r.place)
+    except PathEnd as stopped:
+        return stopped.end
+    except Raised as raised:
+        return _stopped(raised.error, raised.place)
+    except (ProgramError, Malformed) as error:  # from a reading
+        return _stopped(error, r.premise_place)
+
+
+def _stopped(error: BaseException, place: Place | None) -> End:
+    if isinstance(error, ProgramError):
+        if type(getattr(error, "kind", None)) is not str:
+            raise Untraceable("the kind of an error must be a fixed string", place)
         return Failed(error.kind)
-    except LimitReached:
+    if isinstance(error, LimitReached):
         return Failed("limit")
-    except Untraceable:
-        raise
-    except Exception as error:
-        *_, (raiser, _) = walk_tb(error.__traceback__)
-        choked = "Symbol" in str(error) or raiser.f_globals.get("__name__") == "fractions"
-        if choked or isinstance(error, RecursionError):
-            reason = "tracing cannot follow this line; compute it in a @primitive"
-            raise Untraceable(reason, _place_of(error)) from None
-        return Crashed(explained(error), _place_of(error) or recorder.premise_place)
+    told = all(type(part) in (str, int) for part in error.args) and type(error).__module__ == "builtins"
+    return Crashed(
+        str(error) if isinstance(error, Malformed) else explained(error) if told else type(error).__name__,
+        place,
+    )
 
 
-def _ask(recorder: Recorder, premise: Any) -> tuple[Any, SymbolicStore]:
+def _ask(r: Recorder, premise: Any) -> tuple[Symbol, SymbolicStore]:
     if not is_premise(premise) or type(premise[3]) is not SymbolicStore:
-        raise TypeError("a premise must be like value_of(e, ρ, σ), with a store last")
+        raise Malformed("a premise must be like value_of(e, ρ, σ), with a store last")
     judgment, subject, context, σ = premise
-    ask = Expr("ask", judgment, reify(recorder, subject), reify(recorder, context), σ._expr)
-    recorder.did(ask, recorder.premise_place)
-    value = symbol(recorder, Expr("result", ask), Seq if judgment is values_of else Any)
-    return value, SymbolicStore(recorder, Expr("after", ask))
-
-
-def _place_of(error: Exception) -> Place | None:
-    frames = [(frame, line) for frame, line in walk_tb(error.__traceback__) if SEALED in frame.f_globals]
-    return Place(frames[-1][0].f_code.co_filename, frames[-1][1]) if frames else None
+    r.place = r.premise_place
+    ask = r.did(Expr("ask", judgment, r.reify(subject), r.reify(context), σ.expr))
+    return r.symbol(Expr("result", ask), Seq if judgment is values_of else Any), SymbolicStore(
+        r, Expr("after", ask)
+    )

@@ -1,8 +1,7 @@
 """Saying in words where a rule goes wrong: the stale store, or the premise that is out of turn."""
 
-import linecache
-import re
 from collections import Counter
+from collections.abc import Collection
 
 from rhosigma.judgments.nodes import item_type
 from rhosigma.judgments.order import AGAIN
@@ -10,6 +9,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import subject_types
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Did, Expr, Path, Place, Trace
 from rhosigma.properties.readings.operand_use import operand_of
+from rhosigma.properties.staleness import stale_uses
 
 Fault = tuple[str, Place]
 _USES = {
@@ -33,29 +33,34 @@ def stale_store(rule: Rule, traced: Trace) -> Fault:
     """The first use of a store that is not the latest. Stores are numbered as the rule makes them."""
     for path in traced.paths:
         names = {traced.inputs[-1]: "σ0 (the store in which the rule began)"}
-        latest = traced.inputs[-1]
-        for step in path.did("ask", "read", "fresh", *STORE_UPDATES):
-            used = step.expr.args[-1 if step.expr.op == "ask" else 0]
-            if used != latest:
-                return f"{_title(step.expr)} uses {names[used]}, not {names[latest]}", _at(rule, step)
-            if step.expr.op not in ("read", "fresh"):
-                latest = Expr("after", step.expr) if step.expr.op == "ask" else step.expr
-                names[latest] = f"σ{len(names)} (left by {_title(step.expr)})"
-        if isinstance(path.end, Concluded) and path.end.store != latest:
-            return f"the conclusion gives {names[path.end.store]}, not {names[latest]}", _return(rule, path)
+        for use in (event.expr for event in path.did("ask", *STORE_UPDATES)):
+            names[Expr("after", use) if use.op == "ask" else use] = f"σ{len(names)} (left by {_title(use)})"
+        for stale, used, latest in stale_uses(path, traced.inputs[-1]):
+            if stale is None:
+                return f"the conclusion gives {names[used]}, not {names[latest]}", _return(rule, path)
+            return f"{_title(stale.expr)} uses {names[used]}, not {names[latest]}", _at(rule, stale)
     for path in traced.paths:
         for step in path.did("fresh"):
             return "a location is chosen, but a premise runs before it is filled", _at(rule, step)
     return "it does not thread the store", _head(rule)
 
 
-def out_of_turn(rule: Rule, traced: Trace) -> Fault:
+def out_of_turn(rule: Rule, traced: Trace, in_line: Collection[str] = ()) -> Fault:
     """The first premise that does not fit the declared order, or the operand that is left out."""
     declared = ", ".join(map(str, rule.order))
     advice = f'the declared order is runs="{declared}"'
     for path in traced.paths:
         if fault := _misplaced(rule, path, traced.inputs[0]):
             return f"{fault[0]}; {advice}", fault[1]
+    for path in traced.paths:
+        asked = {step.expr.args[1] for step in path.did("ask")}
+        for step in path.steps() if isinstance(path.end, Concluded) else ():
+            inside = step.expr.args[0] if isinstance(step, Did) and step.expr.op == "field" else None
+            if inside and inside not in asked and (found := operand_of(inside)) and found[0] in in_line:
+                words = (
+                    f"it does the work of `{found[0]}` in line, and not as asking about it in its turn would"
+                )
+                return f"{words}; {advice}", _at(rule, step)  # type: ignore[arg-type]
     for path in traced.paths:
         ran = {found[0] for step in path.did("ask") if (found := operand_of(step.expr.args[1]))}
         for stage in rule.order if isinstance(path.end, Concluded) else ():
@@ -103,12 +108,5 @@ def _head(rule: Rule) -> Place:
 
 
 def _return(rule: Rule, path: Path) -> Place:
-    """The `return` that ends a path: the first one from its last event on, past any branch it did not take."""
-    last = max(line for _, _, line in rule.function.__code__.co_lines() if line)
-    own = [
-        e for e in path.events if e.place and e.place.file == rule.file and rule.line <= e.place.line <= last
-    ]
-    start = own[-1].place.line if own and own[-1].place else rule.line
-    lines = [n for n in range(start, last + 1) if re.match(r"\s*return\b", linecache.getline(rule.file, n))]
-    skipped = bool(own) and not getattr(own[-1], "truth", True) and len(lines) > 1
-    return Place(rule.file, lines[skipped]) if lines else _head(rule)
+    place = path.end.place if isinstance(path.end, Concluded) else None
+    return place if place and place.file == rule.file else _head(rule)

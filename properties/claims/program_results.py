@@ -14,20 +14,19 @@ from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.replay import replayed
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.claims.rule_results import CLAIMS, NO_PROGRAM, THREADING
+from rhosigma.properties.claims.crash_results import crash_result
+from rhosigma.properties.claims.rule_results import CLAIMS, THREADING
 from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutation
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.strategies import Trial, try_property
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.infer.profile import profile_of
-from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness
-from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
 
 PROGRAMS = 150
 ON_PROGRAMS = "-on-programs"
-RULE_BUG = "rules-do-not-crash"
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,13 @@ def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
     together = attempt(tests)
     profile = profile_of(language)
     crashing += [program for program in binding_probes(profile) if profile.harness.outcome(program) is None]
-    if crashing:
-        return [_rule_bug(language, min(crashing, key=size))]
-    return [_result(language, test, together if together.passed else attempt([test])) for test in tests]
+    crashes = crash_result(language, crashing)
+    if crashes.verdict == "refuted" or crashing:
+        return [crashes]
+    return [
+        crashes,
+        *(_result(language, test, together if together.passed else attempt([test])) for test in tests),
+    ]
 
 
 def _result(language: Language, test: _Test, trial: Trial) -> Result:
@@ -149,26 +152,3 @@ def _is_lawful(σ: Store) -> bool:
     ends = Loc(extent(σ)[0]), Loc(extent(σ)[-1])
     laws = [fact for law in LAWS for fact in law.holds(σ, *ends, "new", lambda a, b: a is b)]
     return kept and added == ["fill", "fill", "a", "b"] and all(laws)
-
-
-def _rule_bug(language: Language, program: Term) -> Result:
-    bugs: dict[str, RuleBug] = {}
-
-    def crashes(candidate: Term) -> bool:
-        try:
-            run(language, candidate, LIMITS)
-        except RuleBug as bug:
-            bugs[language.show(candidate)] = bug
-            return True
-        return False
-
-    crashes(program)
-    text = language.show(shrink(language, program, crashes))
-    statement = "no rule's own Python code fails"
-    if text not in bugs:
-        return Result(language.name, RULE_BUG, None, "unknown", f"a rule crashed once, on {text}", statement)
-    bug = bugs[text]
-    detail = f"bug in the rule's own code: {bug.cause}, on the program {text}"
-    return Result(
-        language.name, RULE_BUG, bug.rule, "unknown", detail, statement, place=f"{bug.file}:{bug.line}"
-    )

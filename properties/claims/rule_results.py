@@ -4,23 +4,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from rhosigma.judgments.derivation import derive
+from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.tracing.paths import Failed, Place, Untraceable
-from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.claims.faults import out_of_turn, stale_store
-from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading, stateful_rules
-from rhosigma.properties.proof.formulas import CRASHES
+from rhosigma.judgments.tracing.paths import Failed, Impure, Place, Untraceable
+from rhosigma.judgments.tracing.source import unchanging
+from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.properties.claims.faults import Fault, out_of_turn, stale_store
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.proof.solver import Proof
-from rhosigma.properties.readings.operand_use import in_order
+from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.witnesses import find_witness, replay
-from rhosigma.properties.verdicts import Result, Witness
-
-NO_PROGRAM = "no program was found that shows it"
+from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,11 @@ THREADING = Claim(
 )
 ORDER = Claim("order", "operands run in the declared order, and as often as declared", prove_order, in_order)
 CLAIMS = (THREADING, ORDER)
+_PROGRAMS = 150
 
 
 class RuleCheck:
+    @unchanging()
     def __init__(self, language: Language) -> None:
         self._language = language
         self._proofs = {
@@ -53,18 +56,45 @@ class RuleCheck:
         result = Result(self._language.name, claim.name, rule.name, "unknown", proof.reason, claim.statement)
         if proof.status == "proved" or proof.status == "bounded":
             return replace(result, verdict=proof.status, hypotheses=proof.hypotheses, place=place)
-        erratic = proof.status != "differs" and (stateful_rules(self._language) or CRASHES in proof.reason)
+        erratic = proof.status != "differs" and any(
+            isinstance(refusal(one), Impure) for one in self._language.rules
+        )
         witness = None if erratic else self._witness(claim, rule)
         if proof.status == "differs":
-            written = trace(rule if claim is THREADING else in_order(self._language, rule, "as written"))
-            fault, where = (stale_store if claim is THREADING else out_of_turn)(rule, written)
+            fault, where = self._fault(claim, rule)
             result, place = (
                 replace(result, detail=fault if witness else f"{fault}, but {NO_PROGRAM}"),
                 str(where),
             )
         elif witness:
             result = replace(result, detail=f"testing shows that it is not so that {claim.statement}")
+        elif proof.status == "doubtful" and not erratic and (used := self._uses(claim, rule)):
+            return replace(
+                result, verdict="tested", detail=f"{used} programs use it; {proof.reason}", place=place
+            )
         return replace(result, verdict="refuted" if witness else "unknown", witness=witness, place=place)
+
+    def _fault(self, claim: Claim, rule: Rule) -> Fault:
+        if claim is THREADING:
+            return stale_store(rule, trace(rule))
+        written = trace(in_order(self._language, rule, "as written"))
+        return out_of_turn(rule, written, plan_for(self._language, rule).in_line)
+
+    def _uses(self, claim: Claim, rule: Rule) -> int:
+        """How many generated programs use the rule and end as they do under its reading; none if one does not."""
+        language, count = self._language, 0
+        reference = language.with_rules(claim.reading(language, rule))
+        for program in generate(language, _PROGRAMS, size=12, favour=[rule]):
+            try:
+                (outcome, root), expected = derive(language, program, LIMITS), run(reference, program, LIMITS)
+            except RuleBug:
+                return 0
+            if outcome.differs(expected):
+                return 0
+            count += bool(
+                root and outcome.agrees(expected) and any(step.rule is rule for step in root.walk())
+            )
+        return count
 
     def _mended(self, rule: Rule, but: Claim | None = None) -> Rule:
         """`rule` under the reading of each claim that is not proved of it."""

@@ -11,9 +11,8 @@ from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.terms import Term, size
-from rhosigma.judgments.tracing.bytecode import attributes_used
 from rhosigma.judgments.tracing.paths import Place
-from rhosigma.properties.claims.rule_results import NO_PROGRAM
+from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
@@ -22,7 +21,7 @@ from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness, replay
-from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
 _PROGRAMS = 300
@@ -37,7 +36,8 @@ def _result(language: Language, name: str, statement: str, proof: Proof) -> Resu
     if proof.status == "differs":
         reason = proof.reason or f"Z3 has a model, but {NO_PROGRAM}"
         return Result(language.name, name, None, "unknown", reason, statement)
-    return Result(language.name, name, None, proof.status, proof.reason, statement)
+    verdict = "tested" if proof.status == "doubtful" else proof.status
+    return Result(language.name, name, None, verdict, proof.reason, statement)
 
 
 def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
@@ -46,9 +46,11 @@ def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
     if proof.holds or rule is None:
         return result
     result = replace(result, rule=rule.name, place=str(proof.place or Place(rule.file, rule.line)))
-    return (
-        proof.status == "differs" and refutation(language, invariant, result, _suspects(language, rule))
-    ) or result
+    suspects = [] if proof.status == "unknown" else list(_suspects(language, rule))
+    if proof.status == "doubtful":
+        detail = f"{len(suspects)} programs; not proved: {proof.reason}"
+        result = replace(result, verdict="tested" if suspects else "unknown", detail=detail)
+    return refutation(language, invariant, result, suspects) or result
 
 
 def _one_growing_store(language: Language) -> Language:
@@ -107,7 +109,7 @@ def _shrinks(step: Step) -> str | None:
         return "leaves fewer locations than it was given"
     stores = [σ for one in step.premises if one.answer for σ in (one.store, one.answer[1])]
     sizes = [len(extent(σ)) for σ in (step.store, *stores, *(step.answer or ())[1:])]
-    if sizes != sorted(sizes) and "release" in attributes_used(step.rule.function):  # type: ignore[arg-type]
+    if sizes != sorted(sizes) and "release" in attributes_used(step.rule.function):
         return "releases a location"
     return None
 

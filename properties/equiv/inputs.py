@@ -12,7 +12,7 @@ from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, s
 from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Name, Term
-from rhosigma.judgments.tracing.bytecode import attributes_used
+from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.judgments.values import Loc
 
 _PROBE = 7_654_321
@@ -47,7 +47,7 @@ class Inputs:
         self._top = dict(bindings(language.env))
         integers = {name for name in self._top if type(_held(self._top[name], language.store)) is int}
         self.freed = set() if predefined else integers & self.mentioned
-        if any("has" in attributes_used(rule.function) for rule in language.rules):  # type: ignore[arg-type]
+        if any("has" in attributes_used(rule.function) for rule in language.rules):
             unbound |= self.freed  # such a rule could notice that a name is missing, and not fail
         self.names = sorted(filter(self._is_open, unbound))
         self._by_location = self._probe()

@@ -11,10 +11,9 @@ from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.rules import Answer, RuleFunction, value_of
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.symbols import PLACEHOLDER
 from rhosigma.properties.equiv.inputs import Inputs
 from rhosigma.properties.equiv.paths import Interruption, NeedsValues, Path, Pinned
-from rhosigma.properties.equiv.sealed import sealed_functions
+from rhosigma.properties.equiv.rules import traced_functions
 from rhosigma.properties.equiv.store import SymbolicStore
 from rhosigma.properties.equiv.symbols import number
 
@@ -32,8 +31,8 @@ class Runner:
         self._inputs = inputs
         self._path: Path
         self.distrust: dict[str, None] = {}
-        sealed, stateful = sealed_functions(language)
-        self._sealed = {key: self._timed(function) for key, function in sealed.items()}
+        traced, stateful = traced_functions(language)
+        self._traced = {key: self._timed(function) for key, function in traced.items()}
         noted = {key: self._noted(language.functions[key], reason) for key, reason in stateful.items()}
         self._plain = language.functions | noted if noted else None
 
@@ -48,7 +47,7 @@ class Runner:
                 ρ, σ = self._inputs.bound(
                     unknowns | {name: path.pins[name] for name in names if name in path.pins}
                 )
-                return self._both((ρ, SymbolicStore.holding(path, σ)), fuel, self._sealed)
+                return self._both((ρ, SymbolicStore.holding(path, σ)), fuel, self._traced)
             except Pinned:
                 continue
             except NeedsValues as refusal:
@@ -82,8 +81,6 @@ class Runner:
             except ProgramError as error:
                 if self._inputs.adopt(error):
                     raise MoreInputs from None
-                if functions is self._sealed and (type(error.kind) is not str or PLACEHOLDER in error.kind):
-                    raise NeedsValues("the kind of an error depends on an unknown number") from None
                 ends.append(error.kind)
         return ends
 

@@ -4,8 +4,8 @@ from rhosigma.judgments.environment import Env, Procedure
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, field_types, fields
 from rhosigma.judgments.terms import Label, Term
+from rhosigma.judgments.tracing.operations import SAME
 from rhosigma.judgments.tracing.paths import Assumed, Expr, Path, Untraceable
-from rhosigma.judgments.tracing.stand_ins import SAME
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Block, Loc, Number, Value
 from rhosigma.properties.addresses import known_classes

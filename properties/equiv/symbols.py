@@ -14,7 +14,6 @@ from typing import Any, NoReturn
 from rhosigma.judgments import numerals
 from rhosigma.judgments.limits import check_size
 from rhosigma.judgments.nodes import Unknown
-from rhosigma.judgments.tracing.symbols import PLACEHOLDER, only_in_message
 from rhosigma.properties.equiv.algebra import Exact, Sum, Test
 from rhosigma.properties.equiv.paths import NeedsValues, Path
 
@@ -177,8 +176,6 @@ class Symbol(Unknown):
         return int(fixed(self, "Python's int is not followed for unknown numbers"))
 
     def __format__(self, spec: str) -> str:
-        if only_in_message():
-            return PLACEHOLDER
         return format(fixed(self, "the digits of an unknown number are not followed"), spec)
 
     def _compare(self, python: Callable[[Any, Any], bool], other: Any) -> bool:

@@ -1,6 +1,7 @@
 """The mistakes that people make in a rule, each as a change to how the rule is driven."""
 
 from collections.abc import Generator
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -57,7 +58,7 @@ class _Ahead(Change):
     def _run(self, use: Application, σ: Store) -> Generator[Premise, Answer, Store]:
         for operand in self.operands:
             term = getattr(use.subject, operand.site.name)
-            if not (operand.unless and _sealed(use, _instance_test(operand.unless))(term)):
+            if not (operand.unless and use.prepare(_is_among)(term, operand.unless)):
                 use.kept[operand.site], σ = yield operand.judgment(term, use.context, σ)
         return σ
 
@@ -106,8 +107,7 @@ class EarlyCheck(Change):
         if site != self.site:
             return premise
         value, σ = yield premise
-        kind = self.kind
-        _sealed(use, lambda value: kind(value))(value)
+        use.prepare(_checked)(self.kind, value)
         return value, σ
 
 
@@ -123,7 +123,7 @@ class ReversedLoop(Change):
         if not self.site.covers(site):
             return premise
         if self.site not in use.kept:
-            items = [item for item in getattr(use.subject, self.field)]  # noqa: C416 (list() asks for a length)
+            items = use.prepare(_items)(getattr(use.subject, self.field))
             if not items or items[0] is not subject:
                 return premise
             use.kept[self.site] = []
@@ -145,7 +145,7 @@ class EarlyLocation(Change):
         early = use.before[self.site]
         if method != "allocate":
             return getattr(early, method)(*arguments)[0], getattr(σ, method)(*arguments)[1]
-        l = use.kept["last"] = use.kept["last"].plus(1) if use.kept else early.fresh()
+        l = use.kept["last"] = use.prepare(_following)(use.kept["last"]) if use.kept else early.fresh()
         return l, σ.write(l, *arguments)
 
 
@@ -161,7 +161,7 @@ class OtherEnvironment(Change):
         if not self.site.covers(site):
             return premise
         if isinstance(self.env, Env):
-            return premise[0], premise[1], _constant(use, self.env), premise[3]
+            return premise[0], premise[1], self.env, premise[3]
         return premise[0], premise[1], getattr(use.subject, self.env) if self.env else use.context, premise[3]
         yield
 
@@ -178,7 +178,7 @@ class StartingEnvironment(Change):
     shows_in = "lost names"
 
     def context(self, use: Application) -> Any:
-        use.kept["env"] = _constant(use, self.env)
+        use.kept["env"] = copy(self.env)
         return use.kept["env"]
 
     def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
@@ -187,14 +187,20 @@ class StartingEnvironment(Change):
         yield
 
 
-def _sealed(use: Application, function: Any) -> Any:
-    """`function`, as tracing sees a rule's own code."""
-    return use.prepare(function)
+# These look at a value, which may be unknown. So they are read as a rule's own function is.
 
 
-def _constant(use: Application, env: Env) -> Any:
-    return _sealed(use, lambda: env)()
+def _is_among(term: Any, forms: tuple[type, ...]) -> bool:
+    return isinstance(term, forms)
 
 
-def _instance_test(kinds: tuple[type, ...]) -> Any:
-    return lambda term: isinstance(term, kinds)
+def _checked(kind: Kind[Any], value: Any) -> Any:
+    return kind(value)
+
+
+def _items(terms: Any) -> list[Any]:
+    return list(terms)
+
+
+def _following(l: Any) -> Any:
+    return l.plus(1)

@@ -6,6 +6,7 @@ Nothing here looks at a value, so a mutant is traced, typeset and proved about l
 from collections.abc import Generator
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
+from rhosigma.judgments.errors import Malformed
 from rhosigma.judgments.rules import (
     Answer,
     Derivation,
@@ -16,7 +17,7 @@ from rhosigma.judgments.rules import (
     as_generator,
     is_premise,
 )
-from rhosigma.judgments.store import Store
+from rhosigma.judgments.store import Store, StoreView
 from rhosigma.judgments.values import Loc
 
 Asking: TypeAlias = Generator[Premise, Answer, Answer | Premise]
@@ -94,7 +95,7 @@ class Application:
             if not is_premise(out):
                 if tail and type(out) is tuple and len(out) == 2:
                     return out[0], self.change.store(self, RESULT, _bare(out[1]))
-                raise TypeError("a rule must yield premises, and return a premise or (value, σ)")
+                raise Malformed("a rule must yield premises, and return a premise or (value, σ)")
             site, σ = self.reach(self._name(out), True, _bare(out[3]))
             reply = yield from self.change.ask(self, site, (out[0], out[1], out[2], σ), tail)
             if tail:
@@ -116,7 +117,7 @@ class Application:
         return premise[0].name  # type: ignore[no-any-return]
 
 
-class _Watched:
+class _Watched(StoreView):
     """A store that reports each use."""
 
     __slots__ = ("_use", "_σ")

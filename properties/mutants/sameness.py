@@ -9,16 +9,16 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.store import cells, extent
 from rhosigma.judgments.syntax import Syntax
-from rhosigma.judgments.tracing.paths import Untraceable
-from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.witnesses import differing_rules
 
 
+@unchanging()
 def prove_same(expected: Language, actual: Language) -> Proof:
     """One rule is replaced at a time, so that each proof may lean on what holds of the language it is made in."""
-    if obstacle := _obstacle(expected, actual) or impurity(expected):
+    if obstacle := _obstacle(expected, actual):
         return Proof("unknown", obstacle)
     hypotheses: list[str] = []
     current = expected
@@ -58,16 +58,3 @@ def _settings(syntax: Syntax) -> dict[str, Any]:
     """All that a syntax was made from: what it holds, less what it has worked out since."""
     held = vars(syntax).items()
     return {name: x for name, x in held if not isinstance(getattr(type(syntax), name, None), cached_property)}
-
-
-def impurity(language: Language) -> str:
-    """A proof takes a premise's answer to depend on its question alone, which a rule with state would belie.
-
-    So might any rule that cannot be traced: it could keep a Python list in a value.
-    """
-    for rule in language.rules:
-        try:
-            trace(rule)
-        except Untraceable as refusal:
-            return f"rule {rule.name}: {refusal}"
-    return ""

@@ -25,7 +25,6 @@ from typing import Any
 import cloudpickle
 
 from rhosigma.judgments.nodes import Node
-from rhosigma.judgments.primitives import all_primitives, primitive
 from rhosigma.properties.parallel.shared import follow, installed_modules, label, routes
 
 _CACHED = type(lru_cache(len))
@@ -50,8 +49,7 @@ def pack(work: Any) -> bytes:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         pickler.dump(work)
-        marks = [one for one in all_primitives() if pickler.reaches_worker(one.function)]
-        pickler.dump((marks, {name: linecache.getlines(name) for name in pickler.files}))
+        pickler.dump({name: linecache.getlines(name) for name in pickler.files})
     return file.getvalue()
 
 
@@ -67,9 +65,7 @@ def unpack(packed: bytes) -> Any:
 
     unpickler = Unpickler(BytesIO(file.read()))
     work = unpickler.load()
-    marks, sources = unpickler.load()
-    for mark in marks:
-        primitive(notation=mark.notation, errors=mark.errors)(mark.function)
+    sources = unpickler.load()
     for name, lines in sources.items():
         linecache.cache[name] = (
             sum(map(len, lines)),
@@ -98,18 +94,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.installed = installed_modules()
         self.files: set[str] = set()
         self._homes = {id(vars(one)): _Call(import_module, (name,)) for name, one in self.installed.items()}
-        self._copied: set[int] = set()
-
-    def reaches_worker(self, function: Any) -> bool:
-        return id(function) in self._copied or self._is_importable(function)
 
     def reducer_override(self, item: Any) -> Any:
         if isinstance(item, type | FunctionType | _CACHED) and self._is_importable(item):
             return NotImplemented
         if id(item) in self._routes:
             return follow, (self._routes[id(item)], label(item))
-        if callable(item):
-            self._copied.add(id(item))
         match item:
             case CodeType():
                 self.files.add(item.co_filename)

@@ -1,16 +1,25 @@
 """The meaning in Z3 of each operation that a trace can hold."""
 
 import operator
+from fractions import Fraction
+from types import NoneType
 from typing import Any, NamedTuple
 
 import z3
 
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.nodes import Node, fields
+from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
+from rhosigma.judgments.tracing.library import INDEX, total
+from rhosigma.judgments.tracing.objects import family, members, redefining
+from rhosigma.judgments.tracing.operations import ALIKE, SAME, SAME_CLASS
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Expr
-from rhosigma.properties.proof.solver import Formula
-from rhosigma.properties.proof.universe import BOOL, INT, VALUE, Universe, code, family, uninterpreted
+from rhosigma.judgments.values import Block
+from rhosigma.properties.proof.safety import is_safe
+from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies
+from rhosigma.properties.proof.universe import BOOL, INT, LISTS, VALUE, WHOLE, Universe, code, uninterpreted
 
 CELLS = z3.ArraySort(INT, VALUE)
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg, "abs": z3.Abs}
@@ -35,6 +44,9 @@ class Encoder(Universe):
         self.first = z3.Int("first")
         self.values: dict[Expr, Formula] = {}
         self.stores: dict[Expr, Memory] = {}
+        self.keys: list[tuple[Formula, Formula]] = []  # each environment that is asked about, with the name
+        self.passing: dict[object, Formula] = {}
+        self._statuses: dict[Expr, Formula] = {}
 
     def value(self, expr: Expr) -> Formula:
         if expr not in self.values:
@@ -60,24 +72,61 @@ class Encoder(Universe):
             return self._binding(args[0], self.value(args[1]))[0]
         if op == "!=":
             return z3.Not(self.condition(Expr("==", *args)))
+        if op == "raises":
+            return self._raises(*args)
         if op not in _COMPARISONS:
             return self.truth(self.value(expr))
         x, y = map(self.value, args)
-        other = uninterpreted(op, [x, y], BOOL)
-        if op == "==":
-            other = z3.If(z3.Or(self._all(str, x, y), self._all(bool, x, y)), x == y, other)
-        return z3.If(self._all(int, x, y), _COMPARISONS[op](self.int_of(x), self.int_of(y)), other)
+        other = self._equal(*args) if op == "==" else uninterpreted(op, [x, y], BOOL)
+        return z3.If(self._whole(x, y), _COMPARISONS[op](self.int_of(x), self.int_of(y)), other)
+
+    def _equal(self, *operands: Expr) -> Formula:
+        """`==`. A string or None equals only itself, and a node no number. A `dataclass` has an `==` of its own."""
+        x, y = map(self.value, operands)
+        self.facts.append(uninterpreted("==", [x, y], BOOL) == uninterpreted("==", [y, x], BOOL))
+        own = redefining("__eq__")
+        plain = any_of([self.exactly(one, (str, NoneType)) for one in (x, y)])
+        nodes = all_of(
+            [any_of([self.is_node(x), self.is_node(y)]), *(z3.Not(self.exactly(one, own)) for one in (x, y))]
+        )
+        return z3.If(any_of([plain, nodes]), self._same(*operands), uninterpreted("==", [x, y], BOOL))
+
+    def _same(self, a: Expr, b: Expr) -> Formula:
+        for whole, other in ((a, b), (b, a)):
+            if whole.op == "new" and not issubclass(whole.args[0], Block):
+                kind, *parts = whole.args
+                alike = [
+                    self._same(x, Expr("field", other, n)) for n, x in zip(fields(kind), parts, strict=True)
+                ]
+                answer = all_of([self.among(self.value(other), [kind]), *alike])
+                self.facts.append(self.same(self.value(a), self.value(b)) == answer)
+                break
+        return self.same(self.value(a), self.value(b))
+
+    def _raises(self, step: Expr, caught: type) -> Formula:
+        if caught is ProgramError:
+            return self.failure(step) != 0
+        unsure = self._opaque(step, f"raises{code(caught)}", BOOL)
+        return all_of([z3.Not(is_safe(self, step)), unsure])
 
     def has_kind(self, x: Formula, kind: Kind[Any]) -> Formula:
-        return self.among(
-            x, [c for top in kind.types for c in (family(top) if issubclass(top, Node) else [top])]
-        )
+        return self.among(x, members(kind.types))
 
     def holds_location(self, σ: Memory, index: Formula, spare: int = 0) -> Formula:
         return z3.And(self.first <= index, index < σ.next + spare)
 
-    def status(self, expr: Expr) -> Formula:
-        """0 if the event `expr` lets the rule go on; else the code of an error, or any number for divergence."""
+    def status(self, step: Expr) -> Formula:
+        """0 if the step lets the rule go on; else the code of an error, or any number for divergence or a crash."""
+        if step not in self._statuses:
+            usual = self.failure(step)
+            if step.op not in ("ask", "check", "fresh", "allocate", "loop", "==", "!="):
+                crashes = self._opaque(step, "crash", INT)
+                usual = z3.If(any_of([is_safe(self, step), crashes == 0]), usual, crashes)
+            self._statuses[step] = usual
+        return self._statuses[step]
+
+    def failure(self, expr: Expr) -> Formula:
+        """The status of a step that does not crash."""
         op, args = expr.op, expr.args
         if op == "ask":
             return self._answer(expr, "status", INT)
@@ -92,31 +141,31 @@ class Encoder(Universe):
             return z3.If(held, 0, code("dangling-location"))
         if op == "allocate_fill":
             return z3.If(self.int_of(self.value(args[1])) >= 0, 0, code("bad-index"))
-        if op in ("fresh", "allocate", "allocate_row"):
-            return z3.IntVal(0)
-        return self._opaque(expr, "status", INT)
+        return self._opaque(expr, "status", INT) if op == "call" and args[0].marked else z3.IntVal(0)
 
-    def _all(self, kind: type, *values: Formula) -> Formula:
-        return z3.And([self.exactly(x, [kind]) for x in values])
+    def _whole(self, *values: Formula) -> Formula:
+        return all_of([self.exactly(x, WHOLE) for x in values])
 
     def _answer(self, ask: Expr, part: str, sort: Any) -> Formula:
+        if ask.op == "loop":
+            return z3.Const(f"loop{code(ask)}-{part}", sort)
         judgment, subject, context, σ = ask.args
         arguments = [self.value(subject), self.value(context), *self.store(σ)]
         return uninterpreted(f"{judgment.name}{code(judgment)}-{part}", arguments, sort)
 
     def _opaque(self, expr: Expr, part: str = "value", sort: Any = VALUE) -> Formula:
+        """An unknown function of the operation's values. Whether a store's method crashes does not depend on σ."""
         fixed = tuple(arg for arg in expr.args if not isinstance(arg, Expr))
-        arguments = [self.value(arg) for arg in expr.args if isinstance(arg, Expr)]
+        given = expr.args[expr.op in ("read", *STORE_UPDATES) :]
+        arguments = [self.value(arg) for arg in given if isinstance(arg, Expr)]
         return uninterpreted(f"{expr.op}{code(fixed)}-{part}", arguments, sort)
 
     def _value(self, expr: Expr) -> Formula:
         op, args = expr.op, expr.args
         if op in _COMPARISONS or op in ("!=", "has", "is", "holds", "truth"):
             return self.of_bool(self.condition(expr))
-        if op in _ARITHMETIC:
-            operands = [self.value(arg) for arg in args]
-            exact = self.of_int(_ARITHMETIC[op](*map(self.int_of, operands)))
-            return z3.If(self._all(int, *operands), exact, self._opaque(expr))
+        if op in (*_ARITHMETIC, "/", "//", "%"):
+            return self._arithmetic(expr)
         match op:
             case "var":
                 return z3.Const(args[0], VALUE)
@@ -137,10 +186,87 @@ class Encoder(Universe):
             case "fresh":
                 return self.location(self.store(args[0]).next)
             case "plus":
-                return self.location(self.index(self.value(args[0])) + self.int_of(self.value(args[1])))
+                step = self.value(args[1])
+                moved = self.location(self.index(self.value(args[0])) + self.int_of(step))
+                return z3.If(self._whole(step), moved, self._opaque(expr))
+            case "carried":
+                return self._answer(args[0], f"carried{args[1]}", VALUE)
+            case "call":
+                return self._call(expr)
         x = self._opaque(expr)
-        if op == "row":
-            self.facts.append(self.length(x) == self.int_of(self.value(args[1])))
+        if op in ("bind", "bind_all", "bind_recursive", "merge"):
+            self.facts.append(self.exactly(x, [Env]))
+        elif op == "tuple":
+            self.values[expr] = x
+            items = [self.value(Expr("item", expr, n)) for n in range(len(args))]
+            self.facts += [self.exactly(x, [tuple]), self.length(x) == len(args)]
+            self.facts += [item == self.value(arg) for item, arg in zip(items, args, strict=True)]
+        elif op in ("row", "append", "slice"):
+            self.facts += [
+                self.exactly(x, LISTS),
+                implies(self.count(expr) >= 0, self.length(x) == self.count(expr)),
+            ]
+        return x
+
+    def count(self, items: Expr) -> Formula:
+        if items.op == "row":
+            return self.int_of(self.value(items.args[1]))
+        if items.op == "append":
+            return self.length(self.value(items.args[0])) + 1
+        start, stop = self.bounds(items)
+        return z3.If(start < stop, stop - start, 0)
+
+    def bounds(self, cut: Expr) -> list[Formula]:
+        """Where a slice starts and stops."""
+        size = self.length(self.value(cut.args[0]))
+        ends = [z3.IntVal(cut.args[1] or 0), size if cut.args[2] is None else z3.IntVal(cut.args[2])]
+        return [z3.If(n < 0, z3.If(size + n < 0, 0, size + n), z3.If(n > size, size, n)) for n in ends]
+
+    def _arithmetic(self, expr: Expr) -> Formula:
+        """It is exact on integers, but for division by an unknown one. Of other results, only the class is known."""
+        op, operands, other = expr.op, [self.value(arg) for arg in expr.args], self._opaque(expr)
+        numbers = list(map(self.int_of, operands))
+        exact = all_of([self.exactly(x, (*WHOLE, Fraction)) for x in operands])
+        self.facts.append(implies(all_of([self._whole(*operands), op != "/"]), self.exactly(other, [int])))
+        self.facts.append(
+            implies(exact, self.exactly(other, (int, Fraction, float) if op == "/" else (int, Fraction)))
+        )
+        if op == "+":
+            texts = all_of([self.exactly(x, [str]) for x in operands])
+            self.facts.append(implies(texts, self.exactly(other, [str])))
+        divisor = expr.args[-1].args[1] if expr.args[-1].op == "const" and expr.args[-1].args[0] is int else 0
+        if op in ("//", "%") and 0 < divisor < 2**64:  # only here is Z3's division Python's
+            result = numbers[0] / divisor if op == "//" else numbers[0] % divisor
+        elif op in _ARITHMETIC:
+            result = _ARITHMETIC[op](*numbers)
+        else:
+            return other
+        return z3.If(self._whole(*operands), self.of_int(result), other)
+
+    def _call(self, expr: Expr) -> Formula:
+        primitive, *args = expr.args
+        values, x = [self.value(arg) for arg in args], self._opaque(expr)
+        if primitive in (SAME, SAME_CLASS):
+            return self.of_bool(
+                self._same(*args) if primitive is SAME else self.tag(values[0]) == self.tag(values[1])
+            )
+        if primitive.gives:
+            self.facts.append(
+                implies(
+                    is_safe(self, expr),
+                    self.exactly(x, members(primitive.gives)),
+                )
+            )
+        if primitive is ALIKE:  # it is `==`, but for a NaN
+            scalar = any_of([self.exactly(one, (*WHOLE, str, NoneType)) for one in values])
+            return z3.If(scalar, self.value(Expr("==", *args)), x)
+        if primitive in (AS_TUPLE, UNPACK):
+            self.facts.append(implies(is_safe(self, expr), self.length(x) == self.length(values[0])))
+            return z3.If(self.exactly(values[0], [tuple]), values[0], x)
+        if values and (
+            primitive.function is total or (len(values) == 1 and primitive.function in (int, INDEX.function))
+        ):
+            return z3.If(self._whole(*values), self.of_int(z3.Sum(list(map(self.int_of, values)))), x)
         return x
 
     def _binding(self, ρ: Expr, name: Formula) -> tuple[Formula, Formula]:
@@ -149,6 +275,7 @@ class Encoder(Universe):
         has, denoted = uninterpreted("has", arguments, BOOL), uninterpreted("lookup", arguments)
         if not self._is_new("binding", denoted):
             return has, denoted
+        self.keys.append((arguments[0], name))
         if ρ.op in ("bind", "merge"):
             if ρ.op == "bind":
                 here, newer = self.value(ρ.args[1]) == name, self.value(ρ.args[2])

@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import z3
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.tracing.paths import Concluded, Failed, Trace, Untraceable
+from rhosigma.judgments.tracing.paths import Concluded, Failed, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.addresses import sees_address
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import Ending, ending, settle
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
 from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.trust import doubt, unread
+from rhosigma.properties.proof.unfolding import unfoldings
+from rhosigma.properties.proof.wellformed import well_formed, whole
+from rhosigma.properties.staleness import is_plain
 
 _GARBAGE = "no rule looks at a location's number, so cells that nothing reaches cannot be observed"
 
@@ -22,40 +25,70 @@ _GARBAGE = "no rule looks at a location's number, so cells that nothing reaches 
 def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = True) -> Proof:
     """Do the rules give the same value and store, or the same kind of error, in every use in `language`?
 
-    Invariants are brought in only if the plain proof fails, and then they are its hypotheses.
+    What is known of the language is brought in only if the plain proof fails. Invariants are then its hypotheses.
     """
-    try:
-        traces = trace(a), trace(b)
-    except Untraceable as refusal:
-        return Proof.refused(refusal)
-    proof = prove_traces_equal(*traces)
+    proof = prove_alike(language, a, b)
+    if proof.status != "differs":
+        return proof
+    traces = trace(a), trace(b)
+    proof = _prove_traces_equal(language, a, traces)
     if proof.status == "differs" and (invariants := tuple(established(language, a, b))):
-        proof = prove_traces_equal(*traces, invariants)
+        proof = _prove_traces_equal(language, a, traces, invariants)
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
             # The other rule need not be blind: on any one store it does what this one does.
-            paths = [path for traced in (traces[0], *map(trace, language.rules)) for path in traced.paths]
-            blind = not any(map(sees_address, paths))
-            proof = prove_traces_equal(*traces, invariants, up_to_garbage=blind)
+            paths = [path for rule in (a, *language.rules) for path in whole(trace(rule)).paths]
+            if not any(map(sees_address, paths)):
+                proof = _prove_traces_equal(language, a, traces, invariants, up_to_garbage=True)
     return proof
 
 
-@lru_cache(maxsize=4096)
-def prove_traces_equal(
-    a: Trace, b: Trace, invariants: Sequence[type[Invariant]] = (), *, up_to_garbage: bool = False
+def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
+    """The same, knowing nothing of what the language's other rules do."""
+    if doubted := doubt(language, a) or doubt(language, b):
+        return doubted
+    traces = trace(a), trace(b)
+    if not any(isinstance(path.end, Concluded | Failed) for path in traces[0].paths):
+        return Proof("unknown", "no path through it ends")
+    if _steps(traces[0]) == _steps(traces[1]):
+        return settle(Proof("proved"), traces[0])
+    return _prove_traces_equal(language, a, traces, informed=False)
+
+
+def _steps(traced: Trace) -> list[object]:
+    """All that a trace does, wherever that is written."""
+    return [([replace(step, place=None) for step in path.steps()], path.end) for path in traced.paths]
+
+
+def _prove_traces_equal(
+    language: Language,
+    rule: Rule,
+    traces: tuple[Trace, Trace],
+    invariants: Sequence[type[Invariant]] = (),
+    *,
+    informed: bool = True,
+    up_to_garbage: bool = False,
 ) -> Proof:
-    """The same, for traces on the same inputs, under invariants that the caller has established."""
-    if not any(isinstance(path.end, Concluded | Failed) for path in a.paths):
-        why = settle(Proof("proved"), a)
-        return Proof("unknown", "no path through it ends") if why.holds else why
-    encoder = Encoder()
-    left, right = ending(encoder, a), ending(encoder, b)
-    given = [*assume(encoder, invariants, (a, b)), z3.Not(left.cut), z3.Not(right.cut)]
-    differ = _differ_in_live_cells(encoder, left, right) if up_to_garbage else left.differs(right)
-    concludes = any(isinstance(path.end, Concluded) for path in a.paths)
-    proof = prove([*given, *encoder.facts], differ, left.concludes() if concludes else True)
+    z = Encoder()
+    left, right = (ending(z, traced) for traced in traces)
+    given = [*assume(z, invariants, traces), z3.Not(left.cut), z3.Not(right.cut)]
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
-    proof = replace(proof, hypotheses=hypotheses)
-    return settle(proof, a, b, given=lambda z: [one(z).entry(a.inputs) for one in invariants])
+    if informed:
+        known = well_formed(
+            language, *((rule.key, one) for traced in traces for one in (traced, whole(traced)))
+        )
+        if known.flow.reaches(rule.key):
+            given += [fact for traced in traces for fact in known.facts(z, rule.key, traced)]
+            hypotheses += known.hypotheses
+        given += unfoldings(z, language, traces, but=[rule.key])
+    differ = _differ_in_live_cells(z, left, right) if up_to_garbage else left.differs(right)
+    concludes = any(isinstance(path.end, Concluded) for path in traces[0].paths)
+    proof = prove([*given, *z.facts], differ, left.concludes() if concludes else True)
+    others = [other for other in unread(language) if other.key != rule.key]
+    if proof.holds and others and not all(map(is_plain, traces)):
+        return Proof(
+            "unknown", f"rule {others[0].name} cannot be read, so it may keep state outside the store"
+        )
+    return settle(replace(proof, hypotheses=hypotheses), *traces)
 
 
 def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Formula:

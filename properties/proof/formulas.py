@@ -6,22 +6,22 @@ from itertools import count
 
 import z3
 
-from rhosigma.judgments.kinds import integer
-from rhosigma.judgments.nodes import Cons
-from rhosigma.judgments.rules import values_of
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 from rhosigma.properties.proof.encoding import CELLS, Encoder, Memory
-from rhosigma.properties.proof.solver import Formula, Proof, satisfiable
+from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
 from rhosigma.properties.proof.universe import VALUE, code
 
-CRASHES = "the rule's own code can raise"
+BOUNDED = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
 _serial = count()
 
 
 @dataclass(frozen=True)
 class Ending:
-    """How a trace ends: with `value` and `store` if `status` is 0, unless it is `cut` short."""
+    """How a trace ends: with `value` and `store` if `status` is 0, unless it is `cut` short.
+
+    A crash has a status of its own, so it equals no value and no error.
+    """
 
     status: Formula
     value: Formula
@@ -36,6 +36,11 @@ class Ending:
         return z3.Or(self.status != other.status, z3.And(self.concludes(), unlike))
 
 
+def answer_to(encoder: Encoder, ask: Expr) -> Ending:
+    value, store = encoder.value(Expr("result", ask)), encoder.store(Expr("after", ask))
+    return Ending(encoder.status(ask), value, store, z3.BoolVal(False))
+
+
 def passes(encoder: Encoder, event: Did | Assumed) -> Formula:
     """Does a run that has come to this event go on along the path?"""
     if isinstance(event, Did):
@@ -44,14 +49,21 @@ def passes(encoder: Encoder, event: Did | Assumed) -> Formula:
     return condition if event.truth else z3.Not(condition)
 
 
+def progress(encoder: Encoder, path: Path) -> list[Formula]:
+    """The condition under which a run gets to each of the path's steps, and last to its end."""
+    reached = [z3.BoolVal(True)]
+    for event in path.steps():
+        if event not in encoder.passing:
+            encoder.passing[event] = passes(encoder, event)
+        reached.append(all_of([reached[-1], encoder.passing[event]]))
+    return reached
+
+
 def stations(encoder: Encoder, path: Path) -> Iterator[tuple[Formula, Did | None]]:
-    """Each step of the path, and None for its end, with the condition under which a run gets there."""
-    reached = z3.BoolVal(True)
-    for event in path.events:
-        if isinstance(event, Did):
+    """Each step of the path that is no branch, and None for its end, with the condition for getting there."""
+    for reached, event in zip(progress(encoder, path), [*path.steps(), None], strict=True):
+        if not isinstance(event, Assumed):
             yield reached, event
-        reached = z3.And(reached, passes(encoder, event))
-    yield reached, None
 
 
 def ending(encoder: Encoder, trace: Trace) -> Ending:
@@ -65,53 +77,29 @@ def ending(encoder: Encoder, trace: Trace) -> Ending:
         for reached, step in stations(encoder, path):
             if step:
                 stopped = encoder.status(step.expr)
-                encoder.facts.append(z3.Implies(z3.And(reached, stopped != 0), status == stopped))
+                encoder.facts.append(implies(all_of([reached, stopped != 0]), status == stopped))
             elif isinstance(end, Concluded):
-                answer = z3.And(value == encoder.value(end.value), store.equals(encoder.store(end.store)))
-                encoder.facts.append(z3.Implies(reached, z3.And(status == 0, answer)))
-            elif isinstance(end, Failed):
-                encoder.facts.append(z3.Implies(reached, status == code(end.kind)))
+                answer = [
+                    status == 0,
+                    value == encoder.value(end.value),
+                    store.equals(encoder.store(end.store)),
+                ]
+                encoder.facts.append(implies(reached, all_of(answer)))
+            elif isinstance(end, Failed | Crashed):
+                encoder.facts.append(
+                    implies(reached, status == code(end.kind if isinstance(end, Failed) else Crashed))
+                )
             else:
                 cuts.append(reached)
-    return Ending(status, value, store, z3.Or(cuts))
-
-
-def _unfinished(path: Path) -> Iterator[Path]:
-    """The ways in which a run along `path` could be cut or crash."""
-    for position, event in enumerate(path.events):
-        if isinstance(event, Did) and event.expr.op in ("/", "//", "%"):
-            divisor = event.expr.args[1]
-            tests = Expr("holds", integer, divisor), Expr("==", divisor, Expr("const", int, 0))
-            zero = (Assumed(test, True, None) for test in tests)
-            yield Path((*path.events[:position], *zero), Crashed("ZeroDivisionError", event.place))
-    if isinstance(path.end, Cut):
-        yield path
-    elif isinstance(path.end, Crashed):
-        yield Path((*path.events, *_as_many_values(path)), path.end)
-
-
-def _as_many_values(path: Path) -> Iterator[Assumed]:
-    """Operands that are written out give as many values, so it is no bug to unpack those."""
-    for step in path.did("ask"):
-        if step.expr.args[0] is values_of:
-            terms, values = step.expr.args[1], Expr("result", step.expr)
-            while terms.op == "new" and terms.args[0] is Cons:
-                yield Assumed(Expr("truth", values), True, None)
-                terms, values = terms.args[2], Expr("field", values, "rest")
-            if terms.op == "new":
-                yield Assumed(Expr("truth", values), False, None)
+    return Ending(status, value, store, any_of(cuts))
 
 
 def settle(proof: Proof, *traces: Trace, given: Callable[[Encoder], list[Formula]] = lambda _: []) -> Proof:
-    """Weaken a proof about the paths that ended by those that a run could take and that did not."""
-    unfinished = [short for traced in traces for path in traced.paths for short in _unfinished(path)]
-    for path in unfinished if proof.holds else ():
+    """Weaken a proof about the paths that ended, if a run could take one that was cut."""
+    cut = [path for traced in traces for path in traced.paths if isinstance(path.end, Cut)]
+    if cut and proof.holds:
         encoder = Encoder()
-        conditions = [*given(encoder), *(passes(encoder, event) for event in path.events)]
-        if satisfiable([*conditions, *encoder.facts]) == "unsat":
-            continue
-        if isinstance(path.end, Crashed):
-            return Proof("unknown", f"{CRASHES} {path.end.cause}", place=path.end.place)
-        bound = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
-        proof = Proof("bounded", bound, proof.hypotheses)
+        reached = any_of([progress(encoder, path)[-1] for path in cut])
+        if satisfiable([reached, *given(encoder), *encoder.facts]) != "unsat":
+            return Proof("bounded", BOUNDED, proof.hypotheses)
     return proof

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import z3
 
@@ -10,13 +10,14 @@ from rhosigma.judgments.heap import reachable
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells, extent
-from rhosigma.judgments.tracing.paths import Concluded, Did, Expr, Failed, Trace, Untraceable
-from rhosigma.judgments.tracing.recorder import LOOP_BOUND
+from rhosigma.judgments.tracing.paths import Concluded, Did, Expr, Failed, Looped, Trace, store_of
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import passes, settle
 from rhosigma.properties.proof.reach import Reach
-from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.solver import Formula, Proof, all_of, prove
+from rhosigma.properties.proof.trust import doubt
 
 
 class Invariant:
@@ -40,7 +41,10 @@ class Invariant:
         return True
 
     def ensures(self, step: Expr) -> Formula:
-        """A premise meets what a conclusion must."""
+        """A premise meets what a conclusion must, and so do the rounds of a loop so far."""
+        if step.op == "loop":
+            carried = (Expr("carried", step, n) for n in range(len(step.args) - 2))
+            return z3.And([self.conclusion(step.args[1], x, store_of(step)) for x in carried])
         if step.op != "ask":
             return True
         return self.conclusion(step.args[3], Expr("result", step), Expr("after", step))
@@ -50,28 +54,6 @@ class Invariant:
 
     def failure(self, kind: str) -> Formula:
         return True
-
-
-def in_step(groups: Sequence[Sequence[str]]) -> type[Invariant]:
-    """No invariant, but a hypothesis in the shape of one: the lists of each group of fields end together."""
-
-    class InStep(Invariant):
-        statement = "lists that are written in step are equally long"
-
-        def entry(self, inputs: Sequence[Expr]) -> Formula:
-            facts = []
-            for group in groups:
-                lists = [Expr("var", f"e.{name}") for name in group]
-                for _ in range(LOOP_BOUND + 2):
-                    first, *others = map(self.encoder.condition, lists)
-                    facts += [first == other for other in others]
-                    lists = [Expr("field", one, "rest") for one in lists]
-            return z3.And(facts)
-
-        def conclusion(self, before: Expr, value: Expr, after: Expr) -> Formula:
-            return True
-
-    return InStep
 
 
 class StoreGrows(Invariant):
@@ -117,8 +99,10 @@ class NoDangling(Invariant):
         op, args = step.op, step.args
         if op == "ask":
             return self._within(args[1:3], args[3])
+        if op == "loop":
+            return self._within(args[2:], args[1])
         if op in ("read", "write"):
-            held = z3.Implies(self._reach.may_be_location(args[1]), self.encoder.status(step) == 0)
+            held = z3.Implies(self._reach.may_be_location(args[1]), self.encoder.failure(step) == 0)
             return held if op == "read" else z3.And(held, self._within(args[2:], step))
         return self._within(args[-1:], step) if op.startswith("allocate") else True
 
@@ -149,15 +133,19 @@ def _duties(invariants: Sequence[Invariant], traced: Trace) -> Iterator[_Duty]:
     encoder = invariants[0].encoder
     for path in traced.paths:
         reached, assumed = z3.BoolVal(True), z3.And([one.entry(traced.inputs) for one in invariants])
-        for event in path.events:
+        for event in path.steps():
             if isinstance(event, Did):
                 step = event.expr
-                yield _Duty(reached, assumed, z3.And([one.requires(step) for one in invariants]))
-                assumed = z3.And(assumed, *(one.ensures(step) for one in invariants))
+                yield _Duty(reached, assumed, all_of([one.requires(step) for one in invariants]))
+                assumed = all_of([assumed, *(one.ensures(step) for one in invariants)])
             reached = z3.And(reached, passes(encoder, event))
         end = path.end
         if isinstance(end, Concluded):
             duties = [one.conclusion(traced.inputs[-1], end.value, end.store) for one in invariants]
+        elif isinstance(end, Looped):
+            duties = [
+                one.conclusion(store_of(end.loop), x, end.store) for one in invariants for x in end.values
+            ]
         else:
             duties = [one.failure(end.kind) for one in invariants] if isinstance(end, Failed) else []
         yield _Duty(reached, assumed, z3.And(duties), last=True)
@@ -165,11 +153,15 @@ def _duties(invariants: Sequence[Invariant], traced: Trace) -> Iterator[_Duty]:
 
 def preserves(invariant: type[Invariant], traced: Trace) -> Proof:
     """The inductive step for one rule, given what the invariant `needs`."""
-    return _step((*invariant.needs, invariant), traced)
+    needed: Any = (*invariant.needs, invariant)
+    proof = _step(needed, traced)
+    if proof.status == "bounded" and traced.summary and _step(needed, traced.summary).status == "proved":
+        return Proof("proved")
+    return proof
 
 
 @lru_cache(maxsize=4096)
-def _step(invariants: tuple[type[Invariant], ...], traced: Trace) -> Proof:
+def _step(invariants: tuple[Any, ...], traced: Trace) -> Proof:
     encoder = Encoder()
     duties = list(_duties([kind(encoder) for kind in invariants], traced))
     broken = z3.Or([z3.And(duty.reached, duty.assumed, z3.Not(duty.claim)) for duty in duties])
@@ -177,16 +169,14 @@ def _step(invariants: tuple[type[Invariant], ...], traced: Trace) -> Proof:
     return settle(prove(encoder.facts, broken, z3.Or(ends)), traced)
 
 
+@unchanging()
 def induction(invariant: type[Invariant], language: Language) -> tuple[Proof, Rule | None]:
     """The proof for a whole language, or the first rule for which the step fails."""
     if not invariant.holds_at_start(language):
         return Proof("differs", "it is false of the ρ and σ in which programs start"), None
     weakest: tuple[Proof, Rule | None] = Proof("proved"), None
     for rule in language.rules:
-        try:
-            proof = preserves(invariant, trace(rule))
-        except Untraceable as refusal:
-            proof = Proof.refused(refusal)
+        proof = doubt(language, rule) or preserves(invariant, trace(rule))
         if not proof.holds:
             return proof, rule
         if proof.status == "bounded":
@@ -194,6 +184,7 @@ def induction(invariant: type[Invariant], language: Language) -> tuple[Proof, Ru
     return weakest
 
 
+@unchanging()
 def established(language: Language, *others: Rule) -> list[type[Invariant]]:
     """The invariants that are proved of the language, and still are with any of `others` in it."""
     return [

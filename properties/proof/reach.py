@@ -7,11 +7,12 @@ import z3
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.values import Block, Loc, Value
 from rhosigma.properties.proof.encoding import Encoder, Memory
 from rhosigma.properties.proof.solver import Formula
-from rhosigma.properties.proof.universe import INT, family, uninterpreted
+from rhosigma.properties.proof.universe import INT, uninterpreted
 
 _LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has")
 
@@ -69,7 +70,10 @@ class Reach:
         encoder, op, args = self._encoder, expr.op, expr.args
         if op == "plus":
             self.of(args[0])
-        if op in ("var", "result", "read", "fresh", "plus") or (op == "new" and issubclass(args[0], Loc)):
+            return z3.Implies(z3.Not(encoder.exactly(x, [Loc])), reach <= self.of(args[0]))
+        if op in ("var", "result", "read", "fresh", "plus", "carried") or (
+            op == "new" and issubclass(args[0], Loc)
+        ):
             return True
         if op in _LOCATION_FREE or op == "const":
             return (op == "const" and args[0] is Env and any(True for _ in locations(args[1:]))) or (

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import z3
 
-from rhosigma.judgments.tracing.paths import Place, Untraceable
+from rhosigma.judgments.tracing.paths import Place, Sourceless, Untraceable
 
 Formula: TypeAlias = Any
 """A Z3 term. Never test one with `if`: that is silently false."""
@@ -17,26 +17,61 @@ _TIME_LIMIT_MS = 60_000
 
 @dataclass(frozen=True)
 class Proof:
-    """`differs` means that Z3 has a model, which may describe operands that no program has."""
+    """`differs` means that Z3 has a model, which may describe operands that no program has.
 
-    status: Literal["proved", "bounded", "differs", "unknown"]
+    `doubtful` means that the claim rests on something that only testing can tell.
+    """
+
+    status: Literal["proved", "bounded", "differs", "doubtful", "unknown"]
     reason: str = ""
     hypotheses: tuple[str, ...] = ()
     place: Place | None = None  # what `reason` is about
 
     @classmethod
     def refused(cls, refusal: Untraceable) -> "Proof":
-        return cls("unknown", refusal.reason, place=refusal.place)
+        return cls(
+            "doubtful" if isinstance(refusal, Sourceless) else "unknown", refusal.reason, place=refusal.place
+        )
 
     @property
     def holds(self) -> bool:
         return self.status in ("proved", "bounded")
 
 
+def _joined(make: Any, formulas: Iterable[Formula]) -> Formula:
+    """Z3's own `And` and `Or` spend most of a proof's time on checking their arguments."""
+    parts = [z3.BoolVal(one) if type(one) is bool else one for one in formulas]
+    if len(parts) == 1:
+        return parts[0]
+    context, array = z3.main_ctx(), (z3.Ast * len(parts))(*(one.as_ast() for one in parts))
+    return z3.BoolRef(make(context.ref(), len(parts), array), context)
+
+
+def all_of(formulas: Iterable[Formula]) -> Formula:
+    return _joined(z3.Z3_mk_and, list(formulas) or [True])
+
+
+def any_of(formulas: Iterable[Formula]) -> Formula:
+    return _joined(z3.Z3_mk_or, list(formulas) or [False])
+
+
+def implies(given: Formula, so: Formula) -> Formula:
+    so = all_of([so])
+    return z3.BoolRef(z3.Z3_mk_implies(given.ctx_ref(), given.as_ast(), so.as_ast()), given.ctx)
+
+
+def equals(a: Formula, b: Formula) -> Formula:
+    return z3.BoolRef(z3.Z3_mk_eq(a.ctx_ref(), a.as_ast(), b.as_ast()), a.ctx)
+
+
+def choice(test: Formula, yes: Formula, no: Formula) -> Formula:
+    return type(yes)(z3.Z3_mk_ite(test.ctx_ref(), test.as_ast(), yes.as_ast(), no.as_ast()), test.ctx)
+
+
 def solver_for(formulas: Iterable[Formula]) -> Any:
     solver = z3.SimpleSolver()
     solver.set(rlimit=_WORK_LIMIT, timeout=_TIME_LIMIT_MS, ctrl_c=False)
-    solver.add(*formulas)
+    solver.add(all_of(formulas))
     return solver
 
 

@@ -4,8 +4,9 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.rules import Judgment, Rule
-from rhosigma.judgments.tracing.paths import Expr, Trace, Untraceable
-from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.tracing.paths import Concluded, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.properties.addresses import known_classes
 from rhosigma.properties.readings.ordered import Mode, Plan, ordered
 
 
@@ -27,7 +28,8 @@ def plan_for(language: Language, rule: Rule) -> Plan:
     """Raises `Untraceable` if the rule is."""
     judgments: dict[str, Judgment] = {}
     indices: dict[str, set[int | None]] = {}
-    for path in trace(ordered(language, rule, Plan({}), "as written")).paths:
+    paths = trace(ordered(language, rule, Plan({}), "as written")).paths
+    for path in paths:
         for step in path.did("ask"):
             if found := operand_of(step.expr.args[1]):
                 judgments[found[0]] = step.expr.args[0]
@@ -35,7 +37,77 @@ def plan_for(language: Language, rule: Rule) -> Plan:
     optional = {name for stage in rule.order if stage.optional for name in stage.choices}
     headed = {name for name in indices if indices[name] == {0} and {name, AGAIN} <= optional}
     walked = {name for name in indices if indices[name] != {None}}
-    return Plan(judgments, frozenset(walked - headed), frozenset(headed))
+    return Plan(
+        judgments, frozenset(walked - headed), frozenset(headed), _in_line(language, rule, paths, judgments)
+    )
+
+
+def _in_line(
+    language: Language, rule: Rule, paths: tuple[Path, ...], judgments: dict[str, Judgment]
+) -> dict[str, tuple[type, ...]]:
+    """The operands whose work the rule may do itself; and for each, the forms that it passes by reference instead."""
+    optional = {name: stage.optional for stage in rule.order for name in stage.choices}
+    found: set[str] = set()
+    referred: dict[str, set[type]] = {}
+    for path in (path for path in paths if isinstance(path.end, Concluded)):
+        for operand, forms in _unasked(path).items():
+            name = operand_of(operand)[0]  # type: ignore[index]
+            own = [language.by_key.get((judgments.get(name), form)) for form in forms]  # type: ignore[arg-type]
+            rules = [one for one in own if one and not refusal(one)]
+            if name not in optional or not rules or (optional[name] and any(one.operands for one in rules)):
+                continue
+            needs = {
+                step.expr.op for one in rules for p in trace(one).paths for step in p.did("lookup", "read")
+            }
+            does = {
+                step.expr.op
+                for step in path.did("lookup", "read", "write")
+                if _depends(step.expr, operand, path)
+            }
+            if "read" in needs and "lookup" in does and ("read" not in does or "write" in does):
+                referred.setdefault(name, set()).update(forms)
+            elif "lookup" in does or "lookup" not in needs:
+                found.add(name)
+    return {name: tuple(referred.get(name, ())) for name in found}
+
+
+def _unasked(path: Path) -> dict[Expr, list[type]]:
+    """Each operand that the path looks inside and never asks about, with the forms that it has found it to have."""
+    parts = list(Expr("tuple", *path.expressions()).walk())
+    opened = {x.args[0] for x in parts if x.op == "field"}
+    found = {x: [kind for kinds in known_classes(x, path) for kind in kinds] for x in opened}
+    for test in (x for x in parts if x.op in ("==", "!=", "call")):
+        found |= {
+            x: [y.args[0]] for x in test.args for y in test.args if isinstance(y, Expr) and y.op == "new"
+        }
+    asked = {step.expr.args[1] for step in path.did("ask")}
+    return {
+        x: forms for x, forms in found.items() if isinstance(x, Expr) and operand_of(x) and x not in asked
+    }
+
+
+def _depends(step: Expr, operand: Expr, path: Path) -> bool:
+    """Is the step's name or location from the operand? A recursive procedure's is a new cell that holds it."""
+    used = [step.args[1]]
+    used += [x.expr.args[1] for x in path.did("allocate") if Expr("fresh", x.expr.args[0]) is step.args[1]]
+    return any(operand in one.walk(stop_at=("result", "after", "read")) for one in used)
+
+
+def early_read(rule: Rule, traced: Trace) -> str | None:
+    """An operand whose variable the rule reads before it asks about an operand that is declared to come first."""
+    turn = {name: position for position, stage in enumerate(rule.order) for name in stage.choices}
+    for path in traced.paths:
+        read: list[tuple[str, int | None]] = []
+        for step in (event.expr for event in path.did("read", "ask")):
+            if step.op == "read":
+                read += [
+                    x for x in map(operand_of, step.args[1].walk(("result", "after"))) if x and x[0] in turn
+                ]
+            elif (asked := operand_of(step.args[1])) and asked[0] in turn:
+                now = turn[asked[0]], asked[1] or 0
+                if later := [name for name, index in read if (turn[name], index or 0) > now]:
+                    return later[0]
+    return None
 
 
 def in_order(language: Language, rule: Rule, mode: Mode = "lenient") -> Rule:

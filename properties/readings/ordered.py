@@ -6,12 +6,12 @@ first answer; one that is never asked for runs before the conclusion.
 
 from collections.abc import Generator, Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Malformed, ProgramError
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Cons, Empty, Node, item_type, seq, walk
+from rhosigma.judgments.nodes import Cons, Node, Seq, item_type, parts, seq, walk
 from rhosigma.judgments.order import AGAIN, Stage
 from rhosigma.judgments.rules import (
     Answer,
@@ -27,13 +27,15 @@ from rhosigma.judgments.rules import (
     values_of,
 )
 from rhosigma.judgments.store import Store
-from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.terms import Term, subject_types
 
 OUT_OF_ORDER = "out-of-order"
 """The error of a run that no reordering can make fit the declaration, such as one through both branches."""
 
-Mode: TypeAlias = Literal["as written", "strict", "lenient"]
-"""`as written` changes no order. `lenient` undoes the effects of a run that `strict` would fail on."""
+Mode: TypeAlias = Literal["as written", "asking", "strict", "lenient"]
+"""`as written` changes nothing, and `asking` only hides operands.
+
+`lenient` undoes the effects of a run that `strict` would fail on."""
 Answering: TypeAlias = Generator[Premise, Answer, Answer]
 
 
@@ -42,11 +44,46 @@ class Plan:
     """How a rule asks about its operands: by which judgment, and which lists it walks in Python.
 
     Of the lists in `headed` it takes only the first item, and leaves the rest to a premise about its own form.
+    It may do the work of an operand in `in_line` itself. Such a one is hidden, unless it is of a class given there.
     """
 
     judgments: Mapping[str, Judgment]
     walked: frozenset[str] = frozenset()
     headed: frozenset[str] = frozenset()
+    in_line: Mapping[str, tuple[type, ...]] = field(default_factory=dict)
+
+
+class _Hidden(Term):
+    """An operand in which a rule finds no form that it knows, so that it has to ask."""
+
+    hidden: Term
+
+
+def _shown(subject: Any) -> Any:
+    if type(subject) is _Hidden:
+        return subject.hidden
+    if not any(type(part) is _Hidden for part in walk(subject)):
+        return subject
+    return type(subject)(*map(_shown, parts(subject)))
+
+
+# These look at a term, which may be unknown. So they are read as a rule's own function is.
+
+
+def _items(terms: Seq[Term]) -> list[Term]:
+    return list(terms)
+
+
+def _head_and_rest(terms: Seq[Term]) -> tuple[Term, Seq[Term]] | None:
+    return (terms.first, terms.rest) if terms else None
+
+
+def _is_empty(terms: Seq[Term]) -> bool:
+    return not terms
+
+
+def _is_among(term: Term, forms: tuple[type, ...]) -> bool:
+    return isinstance(term, forms)
 
 
 @dataclass(eq=False)
@@ -67,6 +104,7 @@ class _Application:
         self.stages: list[tuple[Stage, list[_Operand]]] = []
         self.operands: list[_Operand] = []
         self.position = 0
+        self.reorders = mode in ("strict", "lenient")
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.context = context
@@ -80,12 +118,14 @@ class _Application:
         for name in self.rule.operands:
             walked, term = name in self.plan.walked, getattr(subject, name)
             if name in self.plan.headed:
-                vars(subject)[name], heads = _with_own_head(term)
+                taken = self.prepare(_head_and_rest)(term)
+                heads = [self._own(name, taken[0])] if taken else []
+                vars(subject)[name] = Cons(heads[0], taken[1]) if taken else term
                 by_field[name] = [_Operand(head, self.plan.judgments[name], is_list=False) for head in heads]
                 continue
             is_list = not walked and item_type(subject_types(self.rule.form)[name]) is not None
             judgment = self.plan.judgments.get(name, values_of if is_list else value_of)
-            terms = [copy(one) if isinstance(one, Node) else one for one in (term if walked else [term])]
+            terms = [self._own(name, one) for one in (self.prepare(_items)(term) if walked else [term])]
             vars(subject)[name] = seq(terms) if walked else terms[0]
             by_field[name] = [_Operand(one, judgment, is_list) for one in terms]
         for stage in self.rule.order:
@@ -97,6 +137,18 @@ class _Application:
         self.operands = [operand for group in by_field.values() for operand in group]
         return subject
 
+    def _own(self, name: str, term: Any) -> Any:
+        """The term as a distinct object, as a symbol is already."""
+        if self.mode != "as written" and name in self.plan.in_line:
+            kept = self.plan.in_line[name]
+            if not (kept and self.prepare(_is_among)(term, kept)):
+                return _Hidden(term)
+        return copy(term) if isinstance(term, Node) else term
+
+    def _ask(self, premise: Premise) -> Answering:
+        judgment, subject, context, σ = premise
+        return (yield judgment, _shown(subject) if self.plan.in_line else subject, context, σ)
+
     def _drive(self, result: Any, *, outermost: bool) -> Answering:
         running = as_generator(result)
         answer: Any = None
@@ -105,27 +157,29 @@ class _Application:
                 premise = running.send(answer)
             except StopIteration as concluded:
                 if not is_premise(concluded.value):
-                    return concluded.value  # type: ignore[no-any-return]
+                    if type(concluded.value) is not tuple or len(concluded.value) != 2:
+                        raise Malformed("a conclusion must be (value, σ)") from None
+                    return concluded.value
                 return (yield from self._answer(concluded.value, last=outermost))
             answer = yield from self._answer(premise, last=False)
 
     def _answer(self, premise: Premise, *, last: bool) -> Answering:
+        if not is_premise(premise):
+            raise Malformed("it must yield a premise, such as value_of(e, ρ, σ)")
         judgment, subject, context, σ = premise
         again = self.operands[0]
         operand = next((one for one in self.operands if one.term is subject), None)
         if operand is None and again.position is not None and type(subject) is self.rule.form:
             operand = again
         if operand is not None:
-            return (
-                (yield premise) if self.mode == "as written" else (yield from self._in_turn(operand, premise))
-            )
+            return (yield from self._in_turn(operand, premise) if self.reorders else self._ask(premise))
         inner = self.language.by_key.get((judgment, type(subject)))
         if inner and any(one.term is part for part in walk(subject) for one in self.operands):
             # The rule built a term out of its operands, so that term's rule decides when they run.
             return (yield from self._drive(inner.runnable(self.prepare)(subject, context, σ), outermost=last))
         if last:
             σ = yield from self._catch_up(len(self.stages), σ)
-        return (yield judgment, subject, context, σ)
+        return (yield from self._ask((judgment, subject, context, σ)))
 
     def _in_turn(self, operand: _Operand, premise: Premise) -> Answering:
         judgment, subject, context, σ = premise
@@ -144,13 +198,17 @@ class _Application:
 
     def _run(self, operand: _Operand, premise: Premise) -> Answering:
         operand.asked = premise
-        operand.answer = yield premise
+        operand.answer = yield from self._ask(premise)
         return operand.answer
 
     def _catch_up(self, position: int, σ: Store) -> Generator[Premise, Answer, Store]:
         """Run whatever must have run before the stage at `position`."""
-        for stage, group in self.stages[:position] if self.mode != "as written" else ():
-            if stage.optional or _has_run(group) or (group[0].is_list and not group[0].term):
+        for stage, group in self.stages[:position] if self.reorders else ():
+            if (
+                stage.optional
+                or _has_run(group)
+                or (group[0].is_list and self.prepare(_is_empty)(group[0].term))
+            ):
                 continue
             if len(group) > 1 and self.mode == "strict":
                 raise ProgramError(OUT_OF_ORDER)
@@ -160,15 +218,8 @@ class _Application:
     def _forbidden(self, premise: Premise) -> Answering:
         if self.mode == "strict":
             raise ProgramError(OUT_OF_ORDER)
-        value, _ = yield premise
+        value, _ = yield from self._ask(premise)
         return value, premise[3]
-
-
-def _with_own_head(items: Any) -> tuple[Any, list[Any]]:
-    """The list with a first item that is a distinct object, as a symbol is already; and that item, if any."""
-    if type(items) is Cons:
-        items = Cons(copy(items.first) if isinstance(items.first, Node) else items.first, items.rest)
-    return items, [] if type(items) is Empty else [items.first]
 
 
 def _has_run(group: list[_Operand]) -> bool:

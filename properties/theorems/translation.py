@@ -9,8 +9,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import parts
 from rhosigma.judgments.rules import apply
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.proof.equivalence import prove_traces_equal
+from rhosigma.properties.proof.equivalence import prove_alike
 from rhosigma.properties.proof.solver import Formula, Proof
 from rhosigma.properties.theorems.proving.equations import prove_sides
 from rhosigma.properties.theorems.proving.tables import TableEncoder
@@ -64,7 +63,7 @@ class Translation:
         for rule in language.rules:
             if rule.form not in covered and rule.judgment is not apply:
                 twin = self.target.by_key.get((rule.judgment, self.renamed.get(rule.form, rule.form)))
-                proofs[rule.name] = prove_traces_equal(trace(rule), trace(twin)) if twin else Proof("differs")
+                proofs[rule.name] = prove_alike(language, rule, twin) if twin else Proof("differs")
         for name, proof in proofs.items():
             if proof.status != "proved":
                 reason = (

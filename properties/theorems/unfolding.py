@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Malformed, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from rhosigma.judgments.order import AGAIN
@@ -12,6 +12,7 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.search.infer.harness import Given
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 
@@ -26,13 +27,17 @@ class Predefined(NamedTuple):
     value: Any
 
 
+def input_types(schemas: Schemas) -> dict[str, Any]:
+    hints = {name: _HINTS[role] for name, role in schemas.roles.items()}
+    return {name: Seq[hint] if is_list(name) else hint for name, hint in hints.items()}  # type: ignore[valid-type]
+
+
 def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[str, Predefined]) -> Trace:
     """Every path through `schema`. The inputs are its metavariables, ρ and σ; `fixed` fills free names.
 
     A loop is unfolded once, and only where it is the whole schema.
     """
-    hints = {name: _HINTS[role] for name, role in schemas.roles.items()}
-    inputs = [(name, Seq[hint] if is_list(name) else hint) for name, hint in hints.items()]  # type: ignore[valid-type]
+    hints = input_types(schemas)
     known = schemas.having("value", "integer")
     if known:
         _require_plain_literals(language)
@@ -50,11 +55,11 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
 
         return whole
 
-    return explore(build, [*inputs, ("ρ", Any), ("σ", Store)])
+    return explore(build, [*hints.items(), ("ρ", Any), ("σ", Store)])
 
 
 def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: Callable[..., Any]) -> Node:
-    """This is sealed like a rule, so that its test is a branch of the trace."""
+    """This is read as a rule is, so that its test is a branch of the trace."""
     if not isinstance(subject, form):
         raise TypeError("it applies a value that no rule takes")
     return form(*[part(subject, name) for name in names])
@@ -66,7 +71,7 @@ class _Unfolder:
     ) -> None:
         self._fixed = {id(variable): value for variable, value in fixed}
         self._language, self._prepare, self._has_values = language, prepare, has_values
-        self._taken_apart: Callable[..., Node] = prepare(_taken_apart)  # type: ignore[arg-type]
+        self._taken_apart: Callable[..., Node] = prepare(_taken_apart)
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
     def answer(self, premise: Premise, depth: int) -> Generator[Premise, Answer, Answer]:
@@ -83,6 +88,8 @@ class _Unfolder:
         rule = self._language.by_key.get((judgment, type(subject)))
         if rule is None or depth > _DEPTH or (depth and _loops(rule)):
             return (yield premise)
+        if doubted := doubt(self._language, rule):
+            raise Untraceable(f"rule {rule.name}: {doubted.reason}", doubted.place)
         if self._has_values:
             _refuse_peeking(rule, subject)
         running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
@@ -94,7 +101,7 @@ class _Unfolder:
                 end = concluded.value
                 return (yield from self.answer(end, depth + 1)) if is_premise(end) else end
             if not is_premise(inner):
-                raise TypeError("it yields something that is not a premise")
+                raise Malformed("it yields something that is not a premise")
             answer = yield from self.answer(inner, depth + 1)
 
 

@@ -11,28 +11,28 @@ from rhosigma.judgments.primitives import primitive
 from rhosigma.judgments.values import Number
 
 
-@primitive(notation="{0} + {1}")
+@primitive(notation="{0} + {1}", total=True)
 def plus(a: Number, b: Number) -> Number:
     if type(a) is not float and type(b) is not float:
         return simplest(a + b)
     return b if _is_exact_zero(a) else a if _is_exact_zero(b) else _inexact(lambda x, y: x + y, a, b)
 
 
-@primitive(notation="{0} - {1}")
+@primitive(notation="{0} - {1}", total=True)
 def minus(a: Number, b: Number) -> Number:
     if type(a) is not float and type(b) is not float:
         return simplest(a - b)
     return plus(a, -b)
 
 
-@primitive(notation="{0} × {1}")
+@primitive(notation="{0} × {1}", total=True)
 def times(a: Number, b: Number) -> Number:
     if type(a) is not float and type(b) is not float:
         return simplest(a * b)
     return 0 if _is_exact_zero(a) or _is_exact_zero(b) else _inexact(lambda x, y: x * y, a, b)
 
 
-@primitive(notation="{0} / {1}", errors=("division-by-zero",))
+@primitive(notation="{0} / {1}", errors=("division-by-zero",), total=True)
 def over(a: Number, b: Number) -> Number:
     if b == 0:
         raise ProgramError("division-by-zero")

@@ -82,7 +82,7 @@ class Copier:
         chosen = [true.operands.index(name) for name in operands]
 
         def reading(function: RuleFunction, prepare: Prepare) -> RuleFunction:
-            copied: Callable[..., Premises] = prepare(self.copied)  # type: ignore[arg-type]
+            copied: Callable[..., Premises] = prepare(self.copied)
 
             def copying(e: Any, ρ: Env, σ: Store) -> Derivation:
                 running, answer, index = function(e, ρ, σ), None, 0

@@ -53,7 +53,7 @@ def counting(v):
 
 
 def with_default(v, seen=[]):  # noqa: B006
-    return seen
+    seen.append(v)
 
 
 def closed_over():
@@ -116,6 +116,24 @@ def branching_on(test):
         lambda v: max(integer(v), 3) == 3,
         lambda v: operator.lt(integer(v), 3),
         lambda v: v,
+        lambda v: v is True,
+        lambda v: v is None,
+        lambda v: type(v) == int,  # noqa: E721
+        lambda v: v.__class__ == int,  # noqa: E721
+        lambda v: hasattr(v, "index"),
+        lambda v: str(v) == "7",
+        lambda v: f"{v}" == "7",
+        lambda v: repr(v) == "7",
+        lambda v: v in {7, 8},
+        lambda v: {7: True}.get(v),
+        lambda v: int(v) == 7,
+        lambda v: Loc(v) == Loc(7),
+        lambda v: Sly(v).is_one(),
+        lambda v: v + 1 == 8,
+        lambda v: math.isqrt(integer(v)),
+        lambda v: Fraction(integer(v), 2),
+        matching,
+        catching,
     ],
 )
 def test_both_sides_of_a_branch_are_seen(test):
@@ -126,30 +144,15 @@ def test_both_sides_of_a_branch_are_seen(test):
 @pytest.mark.parametrize(
     "test",
     [
-        lambda v: v is True,
-        lambda v: v is None,
-        lambda v: type(v) == int,  # noqa: E721
-        lambda v: v.__class__ == int,  # noqa: E721
-        lambda v: hasattr(v, "index"),
         lambda v: callable(v),
         lambda v: id(v) % 2,
-        lambda v: str(v) == "7",
-        lambda v: f"{v}" == "7",
-        lambda v: repr(v) == "7",
-        lambda v: v in {7, 8},
-        lambda v: {7: True}.get(v),
-        lambda v: int(v) == 7,
-        lambda v: Loc(v) == Loc(7),
-        lambda v: Sly(v).is_one(),
-        lambda v: v + 1 == 8,
         lambda v: eval("v is True"),
         lambda v: forging(v),
-        lambda v: math.isqrt(integer(v)),
-        lambda v: Fraction(integer(v), 2),
         lambda v: "{0.__class__}".format(v),  # noqa: UP030, UP032
         lambda v: v.span,
-        matching,
-        catching,
+        lambda v: v is Loc(7),
+        lambda v: integer.holds,
+        lambda v: next(iter({v, 1}.copy())),
     ],
 )
 def test_a_branch_that_cannot_be_seen_is_refused(test):
@@ -162,7 +165,6 @@ def test_a_branch_that_cannot_be_seen_is_refused(test):
     "test",
     [
         lambda v: CALLS.append(v),
-        lambda v: len(CALLS) > 100,
         lambda v: random.random() < 0.001,
         lambda v: remembering(v) > 100,
         lambda v: globals()["COUNT"],

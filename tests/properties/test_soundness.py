@@ -134,7 +134,7 @@ def test_a_tuple_may_be_longer_than_its_annotation_says():
     assert not prove_same(first, unary(lambda v: limbs(v)[-1])).holds
     assert not prove_same(first, unary(lambda v: max(limbs(v)))).holds
     assert not prove_same(unary(lambda v: limbs(v) and False), unary(lambda v: limbs(v)[:1] == (3,))).holds
-    assert prove_same(first, unary(lambda v: _only(limbs(v)))).holds
+    assert not prove_same(first, unary(lambda v: _only(limbs(v)))).holds
 
 
 def _only(items):
@@ -201,9 +201,17 @@ def test_state_in_a_module_is_seen_behind_a_blind_branch():
         trace(unary(lambda v: v is not None and random.random()).rule("one"))
 
 
-def test_no_law_is_proved_beside_a_rule_that_could_hide_state():
-    assert is_proved(unary(lambda v: v), "let X = E in X", "E")
-    assert not is_proved(unary(lambda v: Held([v])), "let X = E in X", "E")
+def test_a_rule_that_could_hide_state_costs_the_laws_that_ask_twice_in_one_store():
+    @rule
+    def two(e: Two, ρ, σ):
+        v, _ = yield value_of(e.left, ρ, σ)
+        w, _ = yield value_of(e.right, ρ, σ)
+        return integer(v) - integer(w), σ
+
+    plain, hiding = (binary(two, unary(compute)) for compute in (lambda v: v, lambda v: Held([v])))
+    assert is_proved(hiding, "let X = E in X", "E")
+    assert is_proved(plain, "two(E, E)", "-(two(E, E), two(E, E))")
+    assert not is_proved(hiding, "two(E, E)", "-(two(E, E), two(E, E))")
 
 
 def test_a_number_stands_for_a_literal_whose_rule_may_fail():
@@ -370,9 +378,9 @@ def test_keys_of_different_kinds_make_different_tables():
     assert "1" in typeset_derivation(mine, "one(1)").text() and step_through(mine, "one(1)").html()
 
 
-def test_a_key_of_any_kind_is_refused():
-    with pytest.raises(Untraceable, match="a key must be"):
-        trace(pairwise(lambda v, w: EMPTY_ENV.bind(v, 0).has(w)).rule("two"))
+def test_a_key_of_any_kind_may_crash():
+    keyed = pairwise(lambda v, w: EMPTY_ENV.bind(v, 0).has(v))
+    assert not prove_same(keyed, pairwise(lambda v, w: True)).holds
 
 
 def test_orders_says_that_it_left_a_doubled_operand_as_written():

@@ -105,8 +105,8 @@ class Schedule:
             (f"e.{name}.{n}", item_type(types[name])) for name in lengths for n in range(lengths[name])
         ]
 
-        def build(seal: Prepare) -> Callable[..., Any]:
-            function = self._rule.runnable(seal)
+        def build(prepare: Prepare) -> Callable[..., Any]:
+            function = self._rule.runnable(prepare)
 
             def applied(context: Any, σ: Any, *symbols: Any) -> Any:
                 rest = iter(symbols)

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from types import GeneratorType
 from typing import Any
 
-from rhosigma.judgments.evaluation import Malformed
+from rhosigma.judgments.errors import Malformed
 from rhosigma.judgments.limits import check_size
 from rhosigma.judgments.rules import Answer, Rule, RuleFunction
 from rhosigma.properties.orders.execute.footprints import Footprint, WatchedStore, Watcher

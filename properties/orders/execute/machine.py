@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
-from rhosigma.judgments.errors import LimitReached, ProgramError
-from rhosigma.judgments.evaluation import Malformed, blame
+from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError
+from rhosigma.judgments.evaluation import blame
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.maps import put, without
 from rhosigma.judgments.outcome import stopped

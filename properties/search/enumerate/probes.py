@@ -8,7 +8,7 @@ from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.audit import CONSTANTS
+from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.values import Block, Loc
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.infer.harness import NUMBER, State, sort_of
@@ -86,7 +86,7 @@ def fingerprint(roots: list[Any], σ: Store, start: Env) -> tuple[Any, ...]:
                 seen.add(id(item))
                 todo += _inside(item, start)
         else:
-            marks.append((type(item), item if type(item) in CONSTANTS else None))
+            marks.append((type(item), item if type(item) in SCALARS else None))
     return tuple(marks)
 
 

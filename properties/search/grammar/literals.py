@@ -1,17 +1,19 @@
 """The constants that programs are written with: plain ones, awkward ones, and those that rules look for."""
 
+import dis
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.tracing import bytecode
+from rhosigma.judgments.tracing.objects import classes
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
-from rhosigma.judgments.tracing.symbols import classes
+from rhosigma.judgments.tracing.source import codes_in
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.search.grammar.constants import solutions
 
+_LOADS = ("LOAD_CONST", "LOAD_SMALL_INT")
 PLAIN = (1, 0, 2, 3, False, True, "a", "b", "", "ab")
 WIDE = (
     *(-1, -2, -7, 4, 5, 10, 17, 100, 255, 256, 1000, -1000),
@@ -61,6 +63,6 @@ def _of_primitive(call: Expr) -> Iterator[Any]:
 
 
 def _integers_in(function: Any) -> list[int]:
-    code = bytecode.instructions(function.__code__) if hasattr(function, "__code__") else ()
-    loaded = [op.argval for op, _ in code if op.opname in ("LOAD_CONST", "LOAD_SMALL_INT")]
+    codes = codes_in(function.__code__) if hasattr(function, "__code__") else []
+    loaded = [op.argval for code in codes for op in dis.get_instructions(code) if op.opname in _LOADS]
     return [value for value in loaded if type(value) is int]

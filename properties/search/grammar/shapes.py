@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.nodes import field_types, item_type, seq
-from rhosigma.judgments.syntax import Repeat, Syntax, holes
+from rhosigma.judgments.syntax import Syntax, repeats
 from rhosigma.judgments.terms import Label, Name, Term, is_term_type
 
 _LONGEST_LIST = 3
@@ -46,12 +46,6 @@ def role_of(hint: Any) -> Literal["term", "name", "label", "literal"]:
     if is_term_type(hint):
         return "term"
     return "name" if hint is Name else "label" if hint is Label else "literal"
-
-
-def repeats(syntax: Syntax, form: type[Term]) -> list[tuple[tuple[str, ...], int]]:
-    """Each group of list fields that grow together, and the fewest rows that it may have."""
-    template = syntax.templates[form][0] if form in syntax.templates else ()
-    return [(tuple(holes(item.items)), item.minimum) for item in template if isinstance(item, Repeat)]
 
 
 def shapes(syntax: Syntax) -> list[Shape]:

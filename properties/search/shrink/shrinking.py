@@ -8,6 +8,7 @@ from typing import Any
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.search.grammar.edits import (
     atoms,
@@ -19,7 +20,7 @@ from rhosigma.properties.search.grammar.edits import (
     rewrite,
     swap,
 )
-from rhosigma.properties.search.grammar.shapes import repeats, round_trips
+from rhosigma.properties.search.grammar.shapes import round_trips
 from rhosigma.properties.search.infer.harness import NUMBER
 from rhosigma.properties.search.infer.profile import Profile, profile_of
 from rhosigma.properties.search.shrink.normalising import normalised

@@ -1,18 +1,17 @@
 """Pairs as two references, and as one reference and its neighbour."""
 
-from dataclasses import replace
-
 import z3
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Derivation, rule, value_of
 from rhosigma.judgments.store import Store
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Did, Expr, Path, Trace
+from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.formulas import ending, settle
 from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.wellformed import well_formed
 from rhosigma.properties.theorems.proving.layouts import holds_where_made, primitive_sees
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step
@@ -43,19 +42,7 @@ def _as_two_references(expr: Expr) -> Expr:
 
 
 def _renamed(traced: Trace) -> Trace:
-    paths = []
-    for path in traced.paths:
-        events = tuple(
-            replace(one, expr=_as_two_references(one.expr))
-            if isinstance(one, Did)
-            else Assumed(_as_two_references(one.condition), one.truth, one.place)
-            for one in path.events
-        )
-        end = path.end
-        if isinstance(end, Concluded):
-            end = Concluded(_as_two_references(end.value), _as_two_references(end.store), end.tail)
-        paths.append(Path(events, end))
-    return Trace(traced.inputs, tuple(paths))
+    return Trace(traced.inputs, tuple(path.mapped(_as_two_references) for path in traced.paths))
 
 
 def _adjacent(z: TableEncoder, pair: Expr) -> Formula:
@@ -86,6 +73,7 @@ def _prove_in_step(language: Language) -> Proof:
         left, right = (ending(z, traced) for traced in traces)
         operands = [Expr("result", step.expr) for path in traces[0].paths for step in path.did("ask")]
         given = [z3.Implies(z.has_kind(z.value(v), mutable_pairs.pair), _adjacent(z, v)) for v in operands]
+        given += well_formed(language).facts(z, key, traces[0])
         given += [z3.Not(left.cut), *z.all_facts()]
         proof = settle(prove(given, left.differs(right), left.concludes()), *traces)
         if proof.status != "proved":

@@ -7,20 +7,26 @@ from itertools import combinations
 
 import z3
 
+from rhosigma.judgments.environment import Env
 from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.terms import subterms
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.mutants.sameness import impurity
 from rhosigma.properties.proof.formulas import ending, settle
 from rhosigma.properties.proof.invariants import assume, established
 from rhosigma.properties.proof.solver import Formula, Proof, prove, solver_for
-from rhosigma.properties.search.grammar.shapes import repeats
+from rhosigma.properties.proof.trust import unread
+from rhosigma.properties.proof.unfolding import unfoldings
+from rhosigma.properties.proof.wellformed import well_formed
+from rhosigma.properties.staleness import is_plain
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
 from rhosigma.properties.theorems.proving.tables import TableEncoder
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
+from rhosigma.properties.theorems.unfolding import input_types
 
 Assuming = Callable[[TableEncoder], list[Formula]]
 
@@ -32,10 +38,9 @@ class Countermodel(Proof):
     integers: tuple[tuple[str, int], ...] = ()
 
 
+@unchanging()
 def prove_sides(sides: Sides, assuming: Assuming = lambda z: []) -> Proof:
     """`assuming` gives further hypotheses, which the caller must show with the verdict."""
-    if obstacle := impurity(sides.other) or impurity(sides.language):
-        return Proof("unknown", obstacle)
     try:
         return _prove(sides, assuming)
     except Untraceable as refusal:
@@ -44,6 +49,10 @@ def prove_sides(sides: Sides, assuming: Assuming = lambda z: []) -> Proof:
 
 def _prove(sides: Sides, assuming: Assuming) -> Proof:
     z, traces = TableEncoder(), sides.traces
+    if (others := unread(sides.other) + unread(sides.language)) and not all(map(is_plain, traces)):
+        return Proof(
+            "unknown", f"rule {others[0].name} cannot be read, so it may keep state outside the store"
+        )
     left, right, *conditions = ends = [ending(z, traced) for traced in traces]
     given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
     given += [z3.Not(end.cut) for end in ends]
@@ -91,7 +100,15 @@ def _knowledge(z: TableEncoder, sides: Sides) -> Iterator[tuple[list[Formula], l
     """What is proved of the language, a little more each time, so that a proof rests on no more than it needs."""
     traces = sides.traces
     shared = set(sides.language.rules) <= set(sides.other.rules)
-    yield [], assume_lemmas(z, sides.language, premises(traces)) if shared else []
+    units = [(("schema", *input_types(sides.schemas).values(), Env), traced) for traced in traces]
+    if (
+        not shared
+    ):  # a translation's right side runs in another language, on ρ and σ that only the left describes
+        del units[1]
+    known = well_formed(sides.other if shared else sides.language, *units)
+    facts = [fact for unit in units for fact in known.facts(z, *unit)]
+    facts += unfoldings(z, sides.other, traces, but=()) if shared else []
+    yield facts, [*known.hypotheses, *(assume_lemmas(z, sides.language, premises(traces)) if shared else [])]
     invariants = [one for one in established(sides.language) if one in established(sides.other)]
     yield assume(z, invariants, traces), [one.statement for one in invariants]
     values = [z.value(Expr("var", name)) for name in sides.schemas.having("value")]

@@ -7,18 +7,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
-from types import FunctionType
-from typing import Any
 
 import z3
 
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, fields, walk
-from rhosigma.judgments.rules import Judgment
+from rhosigma.judgments.rules import Judgment, Rule
 from rhosigma.judgments.store import cells
-from rhosigma.judgments.tracing.bytecode import attributes_used, in_kernel, outside_values
+from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Path, Trace
+from rhosigma.judgments.tracing.source import attributes_used, reached
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encoding import Memory
@@ -26,7 +25,8 @@ from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.formulas import stations
 from rhosigma.properties.proof.invariants import NoDangling, established
 from rhosigma.properties.proof.solver import Formula, prove
-from rhosigma.properties.proof.universe import family
+from rhosigma.properties.proof.trust import doubt, unread
+from rhosigma.properties.proof.wellformed import well_formed
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
@@ -115,7 +115,7 @@ def assume_layouts(z: TableEncoder, language: Language, values: Sequence[Formula
 @lru_cache(maxsize=64)
 def _is_kept(layout: Layout, language: Language) -> bool:
     """Each value takes its cells from those that its own rule adds; and one threaded store never repeats a cell."""
-    if not any(makings(language, layout.kind)) or NoDangling not in established(language):
+    if unread(language) or not any(makings(language, layout.kind)) or NoDangling not in established(language):
         return False
     makers = _makers(language, layout.kind)
 
@@ -140,14 +140,17 @@ def holds_where_made(
     language: Language, kind: type[Node], claims: Callable[[TableEncoder, Expr, Path], list[Claim]]
 ) -> bool:
     """Are the claims proved of each value of `kind` that a rule makes, and can nothing else make one?"""
+    if any(doubt(language, rule) for rule in language.rules):
+        return False
     traces = [trace(rule) for rule in language.rules]
     initial = [value for _, value in (*bindings(language.env), *cells(language.store))]
     if any(isinstance(part, kind) for value in initial for part in walk(value)):
         return False
     if not all(one.complete for one in traces) or any(primitive_sees(one, kind) for one in traces):
         return False
-    for traced, path, made in makings(language, kind):
-        z = TableEncoder()
+    for rule, path, made in makings(language, kind):
+        z, traced = TableEncoder(), trace(rule)
+        z.facts += well_formed(language).facts(z, rule.key, traced)
         steps = list(stations(z, path))
         reached = next(when for when, step in steps if not step or made in step.expr.walk())
         assume_lemmas(z, language, premises([traced]))
@@ -159,9 +162,9 @@ def holds_where_made(
     return True
 
 
-def makings(language: Language, kind: type[Node]) -> Iterator[tuple[Trace, Path, Expr]]:
-    for traced in map(trace, language.rules):
-        yield from ((traced, path, made) for path in traced.paths for made in _made_on(path, kind))
+def makings(language: Language, kind: type[Node]) -> Iterator[tuple[Rule, Path, Expr]]:
+    for rule in language.rules:
+        yield from ((rule, path, made) for path in trace(rule).paths for made in _made_on(path, kind))
 
 
 def primitive_sees(traced: Trace, kind: type[Node]) -> bool:
@@ -169,16 +172,9 @@ def primitive_sees(traced: Trace, kind: type[Node]) -> bool:
     functions = [step.expr.args[0].function for path in traced.paths for step in path.did("call")]
     if any(attributes_used(function) & set(fields(kind)) for function in functions):
         return True
-    for function in functions:
-        named: list[Any] = [value for _, _, value, _ in outside_values(function)]
-        for value in named:
-            if isinstance(value, tuple):
-                named += value
-            elif isinstance(value, type) and issubclass(value, kind):
-                return True
-            elif isinstance(value, FunctionType) and not in_kernel(value) and value not in functions:
-                functions.append(value)
-    return False
+    return any(
+        isinstance(x, type) and issubclass(x, kind) for function in functions for x in reached(function)
+    )
 
 
 def _made_on(path: Path, kind: type[Node]) -> set[Expr]:

@@ -7,12 +7,14 @@ from functools import lru_cache
 import z3
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Judgment, values_of
+from rhosigma.judgments.rules import Judgment, Rule
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.formulas import Ending, ending, settle
+from rhosigma.properties.proof.formulas import Ending, answer_to, ending, settle
 from rhosigma.properties.proof.solver import Formula, prove
+from rhosigma.properties.proof.trust import doubt
+from rhosigma.properties.proof.wellformed import WellFormed, well_formed
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 from rhosigma.semantics.common.copying import copy_fields
 
@@ -24,10 +26,6 @@ class Lemma:
     judgment: Judgment
     statement: str
     claims: Callable[[TableEncoder, tuple[Expr, ...], Ending], list[Claim]]
-
-
-def _as_many(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
-    return [Claim("", lambda: z.length(end.value) == z.length(z.value(question[0]))).given(end.concludes())]
 
 
 def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
@@ -62,14 +60,11 @@ def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Cl
     return [*(claim.given(end.concludes()) for claim in on_success), only_failure]
 
 
-_LEMMAS = (
-    Lemma(values_of, "a list of operands gives as many values", _as_many),
-    Lemma(copy_fields, "copying gives each field a new location that holds the same value", _copies),
-)
+_LEMMAS = (Lemma(copy_fields, "copying gives each field a new location that holds the same value", _copies),)
 
 
 def premises(traces: Iterable[Trace]) -> list[Expr]:
-    return list(dict.fromkeys(step.expr for one in traces for path in one.paths for step in path.did("ask")))
+    return list(dict.fromkeys(ask for one in traces for ask in one.premises()))
 
 
 def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list[str]:
@@ -78,7 +73,7 @@ def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list
     for lemma in _LEMMAS:
         concerned = [ask for ask in asks if ask.args[0] is lemma.judgment]
         rules = [rule for rule in language.rules if rule.judgment is lemma.judgment]
-        if concerned and rules and all(_step_holds(lemma, trace(rule)) for rule in rules):
+        if concerned and rules and all(_holds_of(lemma, language, rule) for rule in rules):
             used.append(lemma.statement)
             for ask in concerned:
                 _assume(z, lemma, ask)
@@ -86,18 +81,23 @@ def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list
 
 
 def _assume(z: TableEncoder, lemma: Lemma, ask: Expr) -> None:
-    end = Ending(z.status(ask), z.value(Expr("result", ask)), z.store(Expr("after", ask)), False)
+    end = answer_to(z, ask)
     z.assume(lemma.claims(z, ask.args[1:], end))
 
 
+def _holds_of(lemma: Lemma, language: Language, rule: Rule) -> bool:
+    return not doubt(language, rule) and _step_holds(lemma, well_formed(language), rule, trace(rule))
+
+
 @lru_cache(maxsize=256)
-def _step_holds(lemma: Lemma, traced: Trace) -> bool:
+def _step_holds(lemma: Lemma, known: WellFormed, rule: Rule, traced: Trace) -> bool:
     """The lemma is assumed only of the rest of the list, so it may also claim that the premise ends."""
     z = TableEncoder()
     end = ending(z, traced)
     for ask in premises([traced]):
         if ask.args[:2] == (lemma.judgment, Expr("var", "e.rest")):
             _assume(z, lemma, ask)
+    z.facts += known.facts(z, rule.key, traced)
     broken = z.refute(lemma.claims(z, traced.inputs, end))
     return (
         settle(prove([*z.all_facts(), z3.Not(end.cut)], broken, end.concludes()), traced).status == "proved"

@@ -115,7 +115,9 @@ def test_generated_programs_under_wrong_rules(name, at_once):
 
 
 def test_a_mistake_in_fusing_would_be_noticed(at_once, monkeypatch):
-    monkeypatch.setitem(driver.fusable(EREF)[value_of], Diff, driver.trace(stale_diff))
+    traces = driver.fusable(EREF)
+    traces[value_of][Diff] = driver.trace(stale_diff)
+    monkeypatch.setattr(driver, "fusable", lambda language: traces)
     with pytest.raises(AssertionError):
         agreed(EREF, "let r = newref(1) in -(setref(r, 3), deref(r))")
 

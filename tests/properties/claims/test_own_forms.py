@@ -24,13 +24,14 @@ from rhosigma import (
     value_of,
     values_of,
 )
-from rhosigma.judgments.tracing.paths import Impure
+from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.eref import Const, Diff, IsZero, Var, eref
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.orders.analyse.store_use import store_use
+from rhosigma.properties.proof.crashes import crash_proofs
 
 
 class Sub(Term):
@@ -86,7 +87,11 @@ def test_unpacking_too_few_values_is_still_a_bug():
         (a,), σ1 = yield both(e, ρ, σ0)
         return a, σ1
 
-    assert "ValueError" in prove_threading(eref.with_rules(short), short).reason
+    def crashes(one):
+        mine = eref.extend("mine", syntax={Sub: "minus(<left>, <right>)"}, rules=[one])
+        return {rule.name: proof for rule, proof in crash_proofs(mine)}[one.name]
+
+    assert "ValueError" in crashes(short).reason and crashes(minus).status == "proved"
 
 
 def conditional(mistake):
@@ -169,7 +174,7 @@ def or_null(v):
 
 @pytest.mark.parametrize("function", [Natural(int, error="not-a-number"), or_null])
 def test_a_kind_with_code_of_its_own_and_a_primitive_that_holds_a_location_are_refused(function):
-    with pytest.raises(Impure):
+    with pytest.raises(Untraceable):
         trace(applying(function).rule("one"))
 
 
@@ -234,9 +239,10 @@ def test_an_integer_in_an_equation_does_not_slip_past_a_rule_for_literals():
 TICKS = []
 
 
-def test_no_equation_is_proved_beside_a_rule_with_state():
+def test_a_rule_with_state_costs_only_the_equations_that_use_it():
     mine = applying(lambda v: TICKS.append(v) or len(TICKS))
-    assert "rule one" in Equation("less-nothing", "It holds.", "-(N, 0)", "N").check(mine).detail
+    assert Equation("less-nothing", "It holds.", "-(N, 0)", "N").check(mine).verdict == "proved"
+    assert Equation("twice", "It holds.", "-(one(N), one(N))", "0").check(mine).verdict != "proved"
 
 
 def test_measuring_the_store_is_no_stale_use_of_it():
@@ -264,4 +270,4 @@ def test_lists_that_are_written_in_step_end_together():
 
     mine = eref.extend("mine", syntax={LetStar: "lets {<names> = <bounds>}* in <body>"}, rules=[let_star])
     proof = prove_order(mine, let_star)
-    assert proof.holds and "equally long" in proof.hypotheses[0]
+    assert proof.holds and not proof.hypotheses

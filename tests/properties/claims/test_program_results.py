@@ -18,8 +18,8 @@ def refuted(mine):
 @pytest.mark.parametrize("name", IDS)
 def test_every_language_passes_on_programs_that_mostly_give_values(name):
     results = program_results(language(name), 40)
-    assert [result.verdict for result in results] == ["tested"] * 4
-    programs, values = map(int, re.match(r"(\d+) programs, (\d+) gave a value", results[0].detail).groups())
+    assert [result.verdict for result in results] == ["proved", *["tested"] * 4]
+    programs, values = map(int, re.match(r"(\d+) programs, (\d+) gave a value", results[1].detail).groups())
     assert values > programs / 2 > 15
 
 
@@ -47,7 +47,7 @@ def test_a_wrong_symbolic_reading_is_found(monkeypatch):
 
 
 def test_no_programs_is_no_pass():
-    assert {result.verdict for result in program_results(eref, 0)} == {"unknown"}
+    assert {result.verdict for result in program_results(eref, 0)[1:]} == {"unknown"}
 
 
 @rule
@@ -70,5 +70,6 @@ def test_a_rule_that_crashes_passes_nothing_and_is_named_with_its_line(buggy, ca
     ]
     assert {"threading", "order"} <= {result.property for result in about_it}
     for result in about_it:
-        assert (result.verdict, cause in result.detail) == ("unknown", True)
+        assert result.verdict == ("refuted" if result.property == "rules-do-not-crash" else "unknown")
+        assert cause in result.detail
         assert result.place.startswith(f"{__file__}:")

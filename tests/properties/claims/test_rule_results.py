@@ -276,8 +276,8 @@ def test_sugar_is_proved_through_the_rules_that_it_stands_for():
     assert prove_order(mine, also).status == "proved"
 
 
-@pytest.mark.parametrize(("backwards", "verdict"), [(False, "bounded"), (True, "refuted")])
-def test_a_python_loop_over_operands_is_never_more_than_bounded(backwards, verdict):
+@pytest.mark.parametrize(("backwards", "verdict"), [(False, "proved"), (True, "refuted")])
+def test_a_python_loop_over_operands_is_settled_for_every_length(backwards, verdict):
     @rule
     def total(e: Sum, ρ, σ):
         n = 0
@@ -287,8 +287,8 @@ def test_a_python_loop_over_operands_is_never_more_than_bounded(backwards, verdi
         return n, σ
 
     results = verdicts(eref.extend("mine", syntax={Sum: "sum({<terms>}*(,))"}, rules=[total]), "total")
-    assert (results["threading"].verdict, results["order"].verdict) == ("bounded", verdict)
-    assert "3 rounds" in results["threading"].detail
+    assert (results["threading"].verdict, results["order"].verdict) == ("proved", verdict)
+    assert "by induction" in results["threading"].detail
 
 
 def test_an_operand_that_is_hidden_in_the_store_is_not_proved_in_order():
@@ -314,11 +314,21 @@ def test_a_rule_with_state_or_an_unseen_branch_is_never_proved():
     @rule
     def peeking(e: IsZero, ρ, σ0):
         v, σ1 = yield value_of(e.operand, ρ, σ0)
-        return integer(v) == 0, (σ0 if type(v) is int else σ1)
+        return integer(v) == 0, (σ0 if hash(v) == hash(v) else σ1)
 
     stateful = verdicts(eref.with_rules(counting), "counting")
-    assert [(one.verdict, "USES" in one.detail) for one in stateful.values()] == [("unknown", True)] * 2
-    assert prove_threading(eref.with_rules(counting, rewritten), rewritten).status == "unknown"
+    assert [(one.verdict, "state belongs in σ" in one.detail) for one in stateful.values()] == [
+        ("unknown", True)
+    ] * 2
+    assert prove_threading(eref.with_rules(counting, rewritten), rewritten).status == "proved"
+
+    @rule
+    def watching(e: Diff, ρ, σ0):
+        v, σ1 = yield from rewritten(e, ρ, σ0)
+        return v, (σ1 if len(USES) < 10**9 else σ0)
+
+    assert prove_threading(eref.with_rules(watching), watching).status == "proved"
+    assert "may change" in prove_threading(eref.with_rules(counting, watching), watching).reason
     assert [one.verdict for one in verdicts(eref.with_rules(peeking), "peeking").values()] == [
         "refuted",
         "unknown",

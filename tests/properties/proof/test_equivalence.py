@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import z3
 
-from rhosigma import ProgramError, integer, language, number, reference, rule, value_of
+from rhosigma import ProgramError, Term, integer, language, number, reference, rule, value_of
 from rhosigma.languages.eref import Diff, IsZero, eref
 from rhosigma.languages.iref import Var, location
 from rhosigma.properties.proof import solver
@@ -20,6 +20,23 @@ def computing(result, kind=integer):
     return diff
 
 
+class Half(Term):
+    pass
+
+
+@rule
+def half(e: Half, ρ, σ):
+    return 0.5, σ
+
+
+WITH_DOUBLES = eref.extend("doubles", syntax={Half: "half"}, rules=[half])
+
+
+def test_a_language_with_no_doubles_has_the_laws_of_integers():
+    rules = computing(lambda a, b: a + b - b, number), computing(lambda a, b: a, number)
+    assert prove_equal(eref, *rules).status == "proved"
+
+
 @pytest.mark.parametrize(
     ("one", "other", "kind", "status"),
     [
@@ -32,12 +49,13 @@ def computing(result, kind=integer):
         (lambda a, b: a == a, lambda a, b: 1, integer, "differs"),
         (lambda a, b: 1, lambda a, b: 1.0, integer, "differs"),
         (lambda a, b: 0.0, lambda a, b: -0.0, integer, "differs"),
-        (lambda a, b: a // b, lambda a, b: a // b, integer, "unknown"),
+        (lambda a, b: a // b, lambda a, b: a // b, integer, "proved"),
+        (lambda a, b: a // b, lambda a, b: a // b if b else 0, integer, "differs"),
         (lambda a, b: a // b if b else 0, lambda a, b: 0 if b == 0 else a // b, integer, "proved"),
     ],
 )
 def test_arithmetic_is_exact_only_on_integers(one, other, kind, status):
-    assert prove_equal(eref, computing(one, kind), computing(other, kind)).status == status
+    assert prove_equal(WITH_DOUBLES, computing(one, kind), computing(other, kind)).status == status
 
 
 def test_the_kind_of_an_error_counts():

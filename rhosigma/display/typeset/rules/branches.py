@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from rhosigma.display.typeset.rules.facts import kind_test
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Did, Expr, Failed, Path
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Did, Expr, Failed, Path
 
 _LABEL = 13
 
@@ -25,7 +25,8 @@ def branches(name: str, paths: Iterable[Path], errors: bool) -> list[tuple[str, 
     paths = list(paths)
     good = [Branch(path.events, path.end) for path in paths if isinstance(path.end, Concluded)]
     named = [(_label(branch, good), branch) for branch in good]
-    if len({label for label, _ in named if len(label) <= _LABEL}) < len(named):
+    looping = any(isinstance(path.end, Cut) for path in paths)
+    if looping or len({label for label, _ in named if len(label) <= _LABEL}) < len(named):
         named = [("", branch) for branch in good]
     if errors or not good:
         failures = dict.fromkeys(branch for path in paths for branch in _failures(path))

@@ -16,9 +16,9 @@ from rhosigma.judgments.rules import Rule, value_of, values_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.syntax import Repeat, Template, holes
 from rhosigma.judgments.terms import Term, subject_types
+from rhosigma.judgments.tracing.objects import annotations, classes
+from rhosigma.judgments.tracing.operations import SAME
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Did, Expr
-from rhosigma.judgments.tracing.stand_ins import SAME, annotations
-from rhosigma.judgments.tracing.symbols import classes
 from rhosigma.judgments.values import Loc
 
 _SORTS: dict[str, Any] = {

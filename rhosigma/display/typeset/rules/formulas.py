@@ -24,8 +24,8 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, fields, item_type
 from rhosigma.judgments.syntax import Hole, Repeat, Template, holes
 from rhosigma.judgments.terms import Label, Name, Term, subject_types
+from rhosigma.judgments.tracing.objects import classes
 from rhosigma.judgments.tracing.paths import Expr
-from rhosigma.judgments.tracing.symbols import classes
 
 OPERATORS = {
     "+": "+",

@@ -11,7 +11,7 @@ from rhosigma.display.typeset.rules.facts import class_word
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
-from rhosigma.judgments.tracing.symbols import classes
+from rhosigma.judgments.tracing.objects import classes
 from rhosigma.judgments.values import Loc
 
 TABLE = "t"

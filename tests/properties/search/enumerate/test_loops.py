@@ -6,7 +6,8 @@ from rhosigma import Name, Term, boolean, check, integer, mutants, rule, run, va
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.languages.iref import iref
 from rhosigma.properties.audit.programs import exploring
-from rhosigma.properties.claims.program_results import RULE_BUG, program_results
+from rhosigma.properties.claims.crash_results import RULE_BUG
+from rhosigma.properties.claims.program_results import program_results
 
 
 class For(Term):

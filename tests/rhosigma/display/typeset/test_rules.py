@@ -217,7 +217,7 @@ def endless(e: Mine, env, store):
 
 def blind(e: Mine, env, store):
     value, store = yield value_of(e.a, env, store)
-    return (0 if value is None else 1), store
+    return (0 if value is env else 1), store
 
 
 def buggy(e: Mine, env, store):
@@ -229,7 +229,7 @@ def buggy(e: Mine, env, store):
     [
         (looping, "only the cases with a few rounds"),
         (endless, "so it cannot be typeset"),
-        (blind, "tracing cannot see `is None`"),
+        (blind, "`is` tells equal values apart"),
         (buggy, "KeyError"),
     ],
 )

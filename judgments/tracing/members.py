@@ -1,0 +1,467 @@
+"""Attributes, methods and subscripts: of stores, environments, values, and Python's own containers."""
+
+import dataclasses
+import enum
+import inspect
+import operator
+import re
+from collections.abc import Callable
+from functools import cache, partial
+from types import FunctionType, ModuleType
+from typing import Any
+
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.kinds import Kind
+from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, seq
+from rhosigma.judgments.primitives import Primitive
+from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.store import StoreView
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing import prelude, texts
+from rhosigma.judgments.tracing.iteration import appended, drained, is_linked, nth, part, sliced, unknown_list
+from rhosigma.judgments.tracing.objects import (
+    SCALARS,
+    ClassOf,
+    Inert,
+    Local,
+    LocalDict,
+    Method,
+    Parent,
+    Range,
+    Symbol,
+    Unseen,
+    classes,
+    family,
+    until_a_class_is_defined,
+)
+from rhosigma.judgments.tracing.operations import (
+    SETS,
+    TABLES,
+    alike,
+    class_of,
+    equal,
+    holds,
+    is_constant,
+    is_instance,
+    is_record,
+    items_of,
+    length,
+    native,
+    pure_call,
+    truth,
+)
+from rhosigma.judgments.tracing.paths import Expr, Impure
+from rhosigma.judgments.tracing.purity import MUTATORS, check_class
+from rhosigma.judgments.tracing.recorder import Recorder, describe
+from rhosigma.judgments.tracing.source import MISSING, in_kernel
+from rhosigma.judgments.values import Loc
+
+_STORE_METHODS = "read write release fresh allocate allocate_fill allocate_row allocate_each".split()
+_ENV_METHODS = {"lookup": Any, "has": bool, "bind": Env, "bind_all": Env, "bind_recursive": Env, "merge": Env}
+_SCALAR_METHODS = {name for kind in (*SCALARS, re.Pattern, re.Match) for name in dir(kind) if name[0] != "_"}
+_SCALAR_METHODS -= {"format_map", "maketrans", "finditer", "scanner", "encode", "to_bytes"}
+CONTAINS = Primitive(operator.contains, "{1} ∈ {0}", (), ((Seq, tuple), None), (bool,))
+
+
+def _slice(items: Any, start: Any, stop: Any, step: Any) -> Any:
+    return items[start:stop:step]
+
+
+_BOUND = (int, type(None))
+SLICE = Primitive(_slice, "{0}[{1}..{2}]", (), ((str,), _BOUND, _BOUND, (type(None),)), (str,))
+
+
+class SymbolicStore(Inert, StoreView):
+    """An unknown store, with the methods of `Store`."""
+
+    def __init__(self, recorder: Recorder, expr: Expr) -> None:
+        self._r, self.expr = recorder, expr
+        recorder.latest = self
+
+    def _do(self, op: str, *arguments: Any, error: str = "") -> Expr:
+        r, expr = self._r, Expr(op, self.expr, *map(self._r.reify, arguments))
+        if error and r.catches(ProgramError) and r.decide(Expr("raises", expr, ProgramError)):
+            raise r.fail(ProgramError(error, index=Unseen()))
+        return r.did(expr)
+
+    def _allocated(self, op: str, *arguments: Any, error: str = "") -> tuple[Any, "SymbolicStore"]:
+        return self._next(), SymbolicStore(self._r, self._do(op, *arguments, error=error))
+
+    def _next(self) -> Any:
+        return self._r.symbol(Expr("fresh", self.expr), Loc, (Loc,))
+
+    def read(self, l: Any) -> Any:
+        return self._r.symbol(self._do("read", l, error="dangling-location"))
+
+    def write(self, l: Any, value: Any) -> "SymbolicStore":
+        return SymbolicStore(self._r, self._do("write", l, value, error="dangling-location"))
+
+    def release(self, l: Any) -> "SymbolicStore":
+        return SymbolicStore(self._r, self._do("release", l, error="dangling-location"))
+
+    def fresh(self) -> Any:
+        self._do("fresh")
+        return self._next()
+
+    def allocate(self, value: Any) -> tuple[Any, "SymbolicStore"]:
+        return self._allocated("allocate", value)
+
+    def allocate_fill(self, count: Any, value: Any) -> tuple[Any, "SymbolicStore"]:
+        return self._allocated("allocate_fill", count, value, error="bad-index")
+
+    def allocate_row(self, values: Any) -> tuple[Any, "SymbolicStore"]:
+        return self._allocated("allocate_row", as_seq(self._r, values))
+
+    def allocate_each(self, values: Any) -> tuple[Any, "SymbolicStore"]:
+        start, σ = self.allocate_row(values)
+        return self._r.symbol(Expr("row", start.expr, Expr("length", σ.expr.args[1])), Seq[Loc], (Seq,)), σ
+
+
+def as_seq(r: Recorder, items: Any) -> Any:
+    if isinstance(items, Symbol | Seq):
+        return items
+    found = r.call(prelude.listed, items).items
+    return found if isinstance(found, Symbol) else seq(found)
+
+
+def attribute(r: Recorder, owner: Any, name: str, *, called: bool = False) -> Any:
+    """`owner.name`. Where the class of `owner` is unknown, only what is `called` is taken for a method."""
+    if name == "__class__":
+        return class_of(r, owner)
+    if isinstance(owner, Symbol):
+        return _of_unknown(r, owner, name, called)
+    if isinstance(owner, StoreView) and name in _STORE_METHODS:
+        return Method(name, getattr(owner, name))
+    if type(owner) is Env and name in _ENV_METHODS:
+        return Method(name, partial(_env_method, r, owner, name))
+    if (
+        isinstance(owner, Node | enum.Enum)
+        or is_record(owner)
+        or (isinstance(owner, type) and name != "__name__")
+    ):
+        return _of_object(r, owner, name)
+    if isinstance(owner, ModuleType) and not name.startswith("__"):
+        return _found(
+            r, r.mode.reads.value(owner, name, lambda module, key: getattr(module, key, MISSING)), name
+        )
+    if isinstance(owner, Parent) and name == "__init__":
+        return owner.initialiser
+    if isinstance(owner, ClassOf) and name == "__name__":
+        return texts.class_name(r, owner)
+    if type(owner) is Kind and name == "holds":
+        return Method(name, lambda value: holds(r, owner, value))
+    if isinstance(owner, ProgramError) and name in ("kind", "message", "details", "span"):
+        return owner.kind if name == "kind" else Unseen()
+    if name in {Kind: ("name", "error", "types"), Judgment: ("name",), Rule: ("name", "function")}.get(
+        type(owner), ()
+    ):
+        return getattr(owner, name)
+    if isinstance(owner, type | FunctionType) and name == "__name__":
+        return owner.__name__
+    if isinstance(owner, Unseen):
+        return Method(name, lambda *_, **__: Unseen()) if called else owner
+    return _of_builtin(r, owner, name)
+
+
+def _found(r: Recorder, value: Any, name: str) -> Any:
+    if value is MISSING:
+        raise r.fail(AttributeError(f"there is no attribute {name!r}"))
+    return value
+
+
+def _of_unknown(r: Recorder, owner: Symbol, name: str, called: bool) -> Any:
+    if name == "span":
+        return Unseen()
+    known = r.kinds.get(owner.expr) or classes(r.hints.get(owner.expr, Any))
+    tops = [kind for kind in known if isinstance(kind, type) and issubclass(kind, Node)]
+    near = r.mode.reads.note((*tops, r.module, name), partial(_with_code, tuple(tops), r.module, name))
+    for kind in near:
+        if is_instance(r, owner, kind):
+            if isinstance(member := _member(r, kind, name), _CODE):
+                return _bound(r, member, owner, name)
+            break
+    if name.startswith("__") or (name.startswith("_") and not tops):
+        raise r.refuse(f"it reaches into .{name}, which is not modelled")
+    if called:
+        if name in _ENV_METHODS:
+            return Method(name, partial(_env_method, r, owner, name))
+        if name == "plus":
+            return Method(name, partial(_plus, r, owner))
+        if name in _SCALAR_METHODS:
+            return Method(name, partial(_scalar_method, r, owner, name))
+    if name in ("first", "rest") and (item := item_type(r.hints.get(owner.expr))):
+        hint = item if name == "first" else Seq[item]  # type: ignore[valid-type]
+    else:
+        hints = {field_types(kind).get(name, Any) for kind in tops}
+        hint = hints.pop() if len(hints) == 1 else Any
+    if r.catches(AttributeError) and not has_attribute(r, owner, name):
+        raise r.fail(AttributeError(name))
+    sure = r.catches(AttributeError) or all(
+        name in getattr(kind, "_fields", ()) for kind in r.kinds_of(owner)
+    )
+    return r.make(Expr("field", owner.expr, name), hint, safe=sure)
+
+
+_CODE = (FunctionType, property, staticmethod, classmethod)
+
+
+@until_a_class_is_defined
+def _with_code(tops: tuple[type, ...], module: str, name: str) -> list[type]:
+    """The classes that a value may be of, the most special first, if any has a method or property of this name."""
+    near = [kind for top in tops for kind in family(top)] or [
+        k for k in family(Node) if k.__module__ == module
+    ]
+    members = [inspect.getattr_static(kind, name, None) for kind in near]
+    coded = [
+        kind for kind, one in zip(near, members, strict=True) if isinstance(one, _CODE) and not in_kernel(one)
+    ]
+    return sorted({sub: None for kind in coded for sub in family(kind)}, key=lambda kind: -len(kind.__mro__))
+
+
+@until_a_class_is_defined
+def having(name: str) -> list[type]:
+    """The classes of values that have an attribute."""
+    kinds: tuple[type, ...] = (*SCALARS, tuple, Env, *family(Node))
+    return [k for k in kinds if name in getattr(k, "_fields", ()) or hasattr(k, name)]
+
+
+def has_attribute(r: Recorder, owner: Any, name: str) -> bool:
+    if not isinstance(owner, Symbol):
+        r.reify(owner)
+        return name in getattr(owner, "_fields", ()) or hasattr(type(owner), name)
+    kinds = r.mode.reads.note(("having", name), partial(having, name))
+    if owner.expr.op == "call" or any(
+        isinstance(inspect.getattr_static(k, name, 0), _CODE) and issubclass(k, Node) and not in_kernel(k)
+        for k in kinds
+    ):
+        raise r.refuse(f"whether this has .{name} is not modelled; use isinstance")
+    return bool(kinds) and is_instance(r, owner, tuple(k for k in kinds if k.__base__ not in kinds))
+
+
+def _member(r: Recorder, kind: type, name: str) -> Any:
+    check_class(kind, r.mode.reads)
+    if name in getattr(kind, "_fields", ()):
+        return MISSING
+    return r.mode.reads.value(kind, name, lambda owner, key: inspect.getattr_static(owner, key, MISSING))
+
+
+def _bound(r: Recorder, member: Any, owner: Any, name: str) -> Any:
+    if isinstance(member, staticmethod):
+        return member.__func__
+    if isinstance(member, classmethod):
+        kind = owner if isinstance(owner, type) else class_of(r, owner)
+        return Method(name, partial(r.call, member.__func__, kind))
+    if isinstance(owner, type):
+        return member
+    return (
+        r.call(member.fget, owner)
+        if isinstance(member, property)
+        else Method(name, partial(r.call, member, owner))
+    )
+
+
+def _of_object(r: Recorder, owner: Any, name: str) -> Any:
+    kind = owner if isinstance(owner, type) else type(owner)
+    if name == "span" and issubclass(kind, Term):
+        return Unseen()
+    if isinstance(owner, Loc) and name == "plus":
+        return Method(name, partial(_plus, r, owner))
+    if kind in SCALARS and name in _SCALAR_METHODS and inspect.ismethoddescriptor(getattr(kind, name, None)):
+        return Method(name, lambda first, *rest: r.call(attribute(r, first, name, called=True), *rest))
+    if name.startswith("__") or not (issubclass(kind, Node | enum.Enum) or is_record(kind)):
+        raise r.refuse(f"it reaches into .{name} of {kind.__name__}, which is not modelled")
+    if issubclass(kind, enum.Enum) and (name in ("name", "value") or name in kind.__members__):
+        return r.mode.reads.value(owner, name, getattr)
+    own = [one.name for one in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else ()
+    if owner is not kind and name in (*getattr(kind, "_fields", ()), *own):
+        check_class(kind, r.mode.reads)
+        held = getattr(owner, name, MISSING)
+        return _found(
+            r, r.mode.reads.value(owner, name, getattr) if type(held) in (list, dict, set) else held, name
+        )
+    member = _found(r, _member(r, kind, name), name)
+    if isinstance(member, _CODE):
+        return _bound(r, member, owner, name)
+    if hasattr(member, "__get__"):
+        raise r.refuse(f"{kind.__name__}.{name} is not a field, a constant, a method or a property")
+    return member
+
+
+def _plus(r: Recorder, l: Any, offset: Any) -> Any:
+    return r.make(Expr("plus", r.reify(l), r.reify(offset)), Loc, (Loc,))
+
+
+def _env_method(r: Recorder, ρ: Any, name: str, /, *arguments: Any, **keywords: Any) -> Any:
+    given = native(r, inspect.signature(getattr(Env, name)).bind, ρ, *arguments, **keywords).args[1:]
+    parts = [r.reify(as_seq(r, x) if name in ("bind_all", "bind_recursive") else x) for x in given]
+    expr = Expr(name, r.reify(ρ), *parts)
+    if name != "lookup":
+        return r.make(expr, _ENV_METHODS[name], (_ENV_METHODS[name],))
+    if r.catches(ProgramError) and not truth(r, _env_method(r, ρ, "has", *given)):
+        raise r.fail(ProgramError("unbound-identifier", name=given[0]))
+    return r.symbol(r.did(expr))
+
+
+@cache
+def _method(name: str, count: int) -> Primitive:
+    def call(owner: Any, *arguments: Any) -> Any:
+        return getattr(owner, name)(*arguments)
+
+    call.__name__ = name
+    tests = name.startswith("is") or name.endswith("with")
+    if hasattr(str, name) and count == name.endswith("with") and (tests or name in _TEXT_TO_TEXT):
+        return Primitive(call, "", (), ((str,),) * (count + 1), (bool,) if tests else (str,))
+    return Primitive(call, "", (), ((int,),) if (name, count) == ("bit_length", 0) else None, (int,))
+
+
+_TEXT_TO_TEXT = "upper lower strip lstrip rstrip title capitalize swapcase casefold".split()
+
+
+def _scalar_method(r: Recorder, owner: Any, name: str, /, *arguments: Any, **keywords: Any) -> Any:
+    if type(owner) is str and name == "format":
+        return texts.formatted(r, owner, *arguments, **keywords)
+    if type(owner) is str and name == "join" and len(arguments) == 1:
+        return r.call(prelude.join, owner, *arguments)
+    if name == "format" or keywords:
+        raise r.refuse(f"this call of .{name} is not modelled")
+    return pure_call(r, _method(name, len(arguments)), owner, *arguments)
+
+
+def _of_builtin(r: Recorder, owner: Any, name: str) -> Any:
+    if type(owner) is not tuple and not isinstance(owner, frozenset) and is_constant(r, owner):
+        if name not in _SCALAR_METHODS and hasattr(owner, name):
+            raise r.refuse(f"it reaches into .{name}, which is not modelled")
+        member = native(r, getattr, owner, name)
+        return Method(name, partial(_scalar_method, r, owner, name)) if callable(member) else member
+    if items_of(owner) is not None and name in ("index", "count"):
+        return Method(name, partial(r.call, getattr(prelude, name), owner))
+    if isinstance(owner, Local | list) and name == "copy":
+        return Method(name, partial(r.call, prelude.listed, owner))
+    if isinstance(owner, Local) and name in ("append", "extend", "insert", "pop", "reverse", "clear"):
+        return Method(name, partial(change_list, r, owner, name))
+    if type(owner) in TABLES and name == "get":
+        return Method(name, lambda key, default=None, /: owner.get(_key(r, owner, key), default))
+    if type(owner) in TABLES and name in ("keys", "values", "items"):
+        return Method(name, lambda: _listing(r, owner, name))
+    if type(owner) in (Local, LocalDict, tuple, *SETS) and not (type(owner) is set and name in MUTATORS):
+        raise r.refuse(f"the method .{name} of {describe(owner)} is not modelled")
+    if isinstance(owner, Inert | StoreView | BaseException):
+        raise r.refuse(f"it takes .{name} of {describe(owner)}, which is not modelled")
+    raise r.refuse(
+        f"it uses .{name} of {describe(owner)}, which outlasts the rule; state belongs in σ", Impure
+    )
+
+
+def _listing(r: Recorder, table: Any, name: str) -> Any:
+    if isinstance(table, LocalDict):
+        table.born = -1  # what it gives is no live view, so the table may change no more
+    return Local(list(getattr(table, name)()), -1)
+
+
+def change_list(r: Recorder, items: Local, name: str, /, *arguments: Any) -> Any:
+    r.changes(items.born, id(items))
+    if name == "extend" and len(arguments) == 1:
+        items.items = appended(r, items.items, drained(r, *arguments))
+    elif name == "append" and len(arguments) == 1:
+        items.items = appended(r, items.items, arguments)
+    elif isinstance(items.items, Symbol) or (arguments and type(arguments[0]) is not int):
+        raise r.refuse(f"this use of a list's {name} is not modelled")
+    else:
+        return _held(r, getattr(items.items, name), *arguments)
+    return None
+
+
+def _held(r: Recorder, function: Callable[..., Any], *arguments: Any) -> Any:
+    """What a container gives: the very thing that it holds."""
+    return native(r, lambda: (function(*arguments),))[0]
+
+
+def _key(r: Recorder, table: Any, key: Any) -> Any:
+    """The table's own key that `key` is, or `MISSING`."""
+    if isinstance(key, Local | LocalDict | list | dict):
+        raise r.fail(TypeError("unhashable type"))
+    ordered = sorted(table, key=repr) if type(table) in SETS else table
+    return next((known for known in ordered if alike(r, known, key)), MISSING)
+
+
+def contains(r: Recorder, container: Any, item: Any) -> Any:
+    if type(container) in (*TABLES, *SETS):
+        return _key(r, container, item) is not MISSING
+    if isinstance(container, range | Range) and r.is_sure(item, int) and container.step == 1:
+        return r.call(prelude.between, container.start, item, container.stop)
+    if isinstance(container, Symbol | str) or is_constant(r, (container, item)):
+        return pure_call(r, CONTAINS, container, item)
+    return r.call(prelude.contains, container, item)
+
+
+def subscript(r: Recorder, owner: Any, index: Any) -> Any:
+    if type(owner) in TABLES:
+        if (key := _key(r, owner, index)) is MISSING:
+            raise r.fail(KeyError("there is no such key in the table"))
+        return owner[key]
+    if isinstance(owner, Unseen):
+        return owner
+    if type(index) is slice and isinstance(whole := unknown_list(r, owner), Symbol):
+        return sliced(r, whole, index)
+    if isinstance(owner, Local) and isinstance(owner.items, Symbol):
+        return nth(r, owner.items, index)
+    if type(owner) is str or (isinstance(owner, Symbol) and not is_linked(r, owner)):
+        if type(index) is slice:
+            return pure_call(r, SLICE, owner, index.start, index.stop, index.step)
+        return (
+            native(r, operator.getitem, owner, index)
+            if is_constant(r, (owner, index))
+            else nth(r, owner, index)
+        )
+    if isinstance(owner, Symbol) and r.mode.summarises:
+        return nth(r, owner, index)
+    if isinstance(owner, Symbol | Seq):
+        return _of_list(r, owner, index)
+    items = (
+        owner if type(owner) is range or (is_record(owner) and isinstance(owner, tuple)) else items_of(owner)
+    )
+    if items is None:
+        if is_constant(r, owner):
+            raise r.fail(TypeError(f"'{type(owner).__name__}' object is not subscriptable"))
+        raise r.refuse(f"a subscript of {describe(owner)} is not modelled")
+    index = _position(r, index, range(-len(items), len(items))) if isinstance(index, Symbol) else index
+    if not is_constant(r, index):
+        raise r.refuse("a slice with unknown bounds is not modelled")
+    return (native if type(index) is slice else _held)(r, operator.getitem, items, index)
+
+
+def _position(r: Recorder, index: Symbol, choices: range) -> int:
+    if not is_instance(r, index, int):
+        raise r.fail(TypeError("an index must be an integer"))
+    return next((n for n in sorted(choices, key=abs) if truth(r, equal(r, index, n))), choices.stop)
+
+
+def _of_list(r: Recorder, items: Any, index: Any) -> Any:
+    if type(index) is not int or index < 0:
+        if type(index) is slice and is_instance(r, items, (str, tuple)):
+            return pure_call(r, SLICE, items, index.start, index.stop, index.step)
+        return subscript(r, r.local(drained(r, items)), index)
+    length(r, items)
+    for _ in range(index + 1):
+        if not truth(r, items):
+            raise r.fail(IndexError("list index out of range"))
+        found, items = part(r, items, "first"), part(r, items, "rest")
+    return found
+
+
+def store_item(r: Recorder, owner: Any, index: Any, value: Any) -> None:
+    """`owner[index] = value`"""
+    if not isinstance(owner, Local | LocalDict):
+        raise r.refuse(
+            f"it assigns to an item of {describe(owner)}, which it did not make; state belongs in σ", Impure
+        )
+    r.changes(owner.born, id(owner))
+    items = owner.items if isinstance(owner, Local) else owner
+    if (
+        isinstance(items, Symbol)
+        or type(index) is slice
+        or not (is_constant(r, index) or isinstance(index, type))
+    ):
+        raise r.refuse("a key or index that is unknown is not modelled; for a table, use EMPTY_ENV.bind")
+    native(r, operator.setitem, items, index, value)

@@ -1,0 +1,103 @@
+"""Checking the interpreter from outside: on each path, the real function must do what the trace says."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.nodes import same
+from rhosigma.judgments.rules import Answer, Rule, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.store import Store, cells
+from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.paths import Cut, Did, Expr, Path, Trace
+from rhosigma.judgments.tracing.replay import Uncovered, inputs_of, walked
+from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.examples import Example, model_of
+from rhosigma.properties.proof.formulas import progress
+from rhosigma.properties.proof.safety import is_safe
+from rhosigma.properties.proof.universe import LISTS
+
+_CELLS = 6
+_as_written: dict[tuple[RuleFunction, object], Rule] = {}
+
+
+def disagreement(rule: Rule) -> str:
+    """How the rule's function departs from its trace, if it is seen to. A reading only drives that function."""
+    plain = _as_written.setdefault((rule.function, rule.key), replace(rule, readings=(), replaces=None))
+    return compared(plain.function, trace(plain))
+
+
+@lru_cache(maxsize=4096)
+def compared(function: RuleFunction, traced: Trace) -> str:
+    for path in traced.paths:
+        if isinstance(path.end, Cut) or not (case := case_for(traced, path)):
+            continue
+        question, answers = case
+        try:
+            said = conduct(lambda *inputs: walked(traced, inputs_of(traced, *inputs)), question, answers)
+        except Uncovered:
+            continue
+        done = conduct(function, question, answers)
+        if not _alike(said, done):
+            return f"on {question[0]!r} it ends in {done[-1]!r}, after {len(done) - 1} premises, not {said[-1]!r}"
+    return ""
+
+
+def case_for(traced: Trace, path: Path) -> tuple[tuple[Any, Any, Store], list[Answer]] | None:
+    """A subject, a context and a store, and an answer for each premise, from a model of the path's condition."""
+    z, (subject, context, σ) = Encoder(), traced.inputs
+    reached = progress(z, path)[-1]
+    steps = [step.expr for step in path.steps() if isinstance(step, Did)]
+    asks = [step for step in steps if step.op == "ask"]
+    stores = [z.store(one) for one in (σ, *(Expr("after", ask) for ask in asks))]
+    lists = [z.value(step.args[0]) for step in steps if step.op == "length"]
+    wishes = [*(is_safe(z, step) for step in steps), *(z.exactly(x, LISTS) for x in lists), z.first == 0]
+    wishes += [*(store.next <= _CELLS for store in stores), *(z.length(x) <= _CELLS for x in lists)]
+    hints = subject_types(subject.args[0]).values()
+    values = [z.value(x) for x in (*subject.args[1:], context, *(Expr("result", ask) for ask in asks))]
+    if (model := model_of([reached, *z.facts], wishes)) is None:
+        return None
+    example = Example(z, model)
+    term = subject.args[0](*map(example.value, values, hints))
+    given = list(zip(map(example.value, values[len(hints) :]), map(example.store, stores), strict=True))
+    return (term, *given[0]), given[1:]
+
+
+def conduct(
+    function: Callable[..., Any], question: tuple[Any, Any, Store], answers: list[Answer]
+) -> list[Any]:
+    """Each premise that the function asks, and how it ends. Past the `answers`, it is stopped at a premise."""
+    seen: list[Any] = []
+    try:
+        running, answer = as_generator(function(*question)), None
+        for following in (*answers, None):
+            try:
+                out = running.send(answer)  # type: ignore[arg-type]
+            except StopIteration as end:
+                out, following = end.value, None
+            if not (type(out) is tuple and (is_premise(out) or len(out) == 2) and isinstance(out[-1], Store)):
+                raise TypeError
+            seen.append((*out[:-1], tuple(cells(out[-1]))))
+            if not is_premise(out) and following is not None:
+                raise TypeError
+            if (answer := following) is None:
+                break
+    except Uncovered:
+        raise
+    except Exception as error:
+        seen.append(
+            error.kind
+            if isinstance(error, ProgramError)
+            else "limit"
+            if isinstance(error, LimitReached)
+            else "a crash"
+        )
+    return seen
+
+
+def _alike(a: Any, b: Any) -> bool:
+    if type(a) in (list, tuple) and type(a) is type(b):
+        return len(a) == len(b) and all(map(_alike, a, b))
+    return same(a, b)

@@ -1,0 +1,133 @@
+"""That no rule's own Python code fails, on any program that can be written."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import z3
+
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.primitives import Primitive
+from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.tracing.objects import NUMBERS, family
+from rhosigma.judgments.tracing.paths import (
+    Assumed,
+    Concluded,
+    Crashed,
+    Did,
+    Expr,
+    Path,
+    Place,
+    Trace,
+    Untraceable,
+)
+from rhosigma.judgments.tracing.tracer import is_readable, trace
+from rhosigma.judgments.values import Loc, Value
+from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.flow import ANY
+from rhosigma.properties.proof.formulas import progress, settle
+from rhosigma.properties.proof.safety import is_in_doubt, is_safe
+from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, solver_for
+from rhosigma.properties.proof.trust import doubt
+from rhosigma.properties.proof.wellformed import WellFormed, well_formed, whole
+
+Risk = tuple[Formula, Formula, str, Place | None]
+"""When a run may go wrong; when that is only in doubt; what may go wrong; and where."""
+
+
+def crash_proofs(language: Language) -> Iterator[tuple[Rule, Proof]]:
+    """A proof for each rule that a program can reach. `doubtful` means that only testing can tell."""
+    doubted = {rule: doubt(language, rule) for rule in language.rules}
+    traces = {rule: whole(_opened(rule)) for rule in language.rules if not doubted[rule]}
+    known = well_formed(language, instead=[(rule.key, traced) for rule, traced in traces.items()])
+    for rule in language.rules:
+        if doubted[rule] or known.flow.reaches(rule.key):
+            yield rule, doubted[rule] or _prove(language, known, rule, traces[rule])
+
+
+def _opened(rule: Rule) -> Trace:
+    """A primitive may count on what its caller has checked, so it is read in place."""
+    try:
+        opened = trace(rule, is_readable)
+    except Untraceable:
+        return trace(rule)
+    return opened if whole(opened).complete else trace(rule)
+
+
+def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> Proof:
+    z, risks = Encoder(), []
+    for path in traced.paths:
+        unseen = any(ANY in shape for _, _, shape in known.flow.along(rule.key, traced, path))
+        risks += [
+            (when, any_of([unseen, may]), *rest) for when, may, *rest in _risks(z, language, rule, path)
+        ]
+    solver = solver_for([*known.facts(z, rule.key, traced), *z.facts]) if risks else None
+    for status, chosen in (
+        ("differs", [all_of([x[0], z3.Not(x[1])]) for x in risks]),
+        ("doubtful", [x[0] for x in risks]),
+    ):
+        answer = solver.check(any_of(chosen)) if solver else z3.unsat
+        if answer == z3.unknown:
+            return Proof("unknown", "Z3 gave up at its limit")
+        if answer == z3.sat:
+            model = solver.model()  # type: ignore[union-attr]
+            _, _, what, place = next(
+                x for x, when in zip(risks, chosen, strict=True) if z3.is_true(model.eval(when, True))
+            )
+            return Proof(status, what, place=place)  # type: ignore[arg-type]
+    total = dict.fromkeys(step.expr.args[0].name for path in traced.paths for step in path.did("call"))
+    given = (*known.hypotheses, *(f"the primitive {name} is total, as it declares" for name in total))
+    return settle(Proof("proved", hypotheses=given), traced, given=lambda z: known.facts(z, rule.key, traced))
+
+
+def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[Any]:
+    reached, steps = progress(z, path), path.steps()
+    guarded = {
+        step.condition.args[0]
+        for step in steps
+        if isinstance(step, Assumed) and step.condition.op == "raises"
+    }
+    for when, step in zip(reached, steps, strict=False):
+        if not isinstance(step, Did):
+            continue
+        expr = step.expr
+        if expr.op == "ask":
+            forms = [form for judgment, form in language.by_key if judgment is expr.args[0]]
+            fine, what = (
+                z.exactly(z.value(expr.args[1]), forms),
+                f"no rule of {expr.args[0]} may take the subject",
+            )
+        else:
+            fine, what = is_safe(z, expr), _in_words(expr)
+        if not z3.is_true(fine):
+            yield (
+                all_of([when, z3.Not(fine)]),
+                any_of([expr in guarded, is_in_doubt(z, expr)]),
+                what,
+                step.place,
+            )
+    end = path.end
+    if isinstance(end, Crashed):
+        yield reached[-1], bool(guarded), end.cause, end.place
+    if isinstance(end, Concluded) and rule.judgment is value_of and not end.tail:
+        shown = z.exactly(z.value(end.value), (*NUMBERS, str, *family(Value)))
+        yield all_of([reached[-1], z3.Not(shown)]), False, "what it gives may be no value", end.place
+    for part in Expr("tuple", *path.expressions()).walk():
+        if part.op == "new" and issubclass(part.args[0], Loc):
+            odd = z3.Not(z.exactly(z.value(part.args[1]), [int]))
+            yield all_of([reached[-1], odd]), True, "it may make a location of what is no integer", None
+
+
+def _in_words(step: Expr) -> str:
+    op, args = step.op, step.args
+    if op == "call":
+        primitive: Primitive = args[0]
+        return f"{'the primitive ' if primitive.marked else ''}{primitive.name} may raise"
+    if op in ("/", "//", "%"):
+        return f"{op} may be given a zero, or what is no number"
+    words = {
+        "field": f"a value may have no .{args[-1]}",
+        "item": "an index may be out of range",
+        "length": "what it takes for a list may be none",
+        **dict.fromkeys(("read", "write", "release", "plus"), f"{op} may be given what is no location"),
+    }
+    return words.get(op, f"{op} may be given a value of the wrong kind")
