@@ -3,12 +3,12 @@
 Judgments, rules and the empty list are told apart by identity, so a copy of one would be another.
 """
 
+import dataclasses
 import os
 import site
 import sys
 import sysconfig
 from collections import deque
-from dataclasses import fields, is_dataclass
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES
 from pickle import UnpicklingError
@@ -32,13 +32,13 @@ def installed_modules() -> dict[str, ModuleType]:
 
     A package that defines part of a language is the user's wherever it lies.
     """
-    places = [*map(sysconfig.get_path, ("stdlib", "platstdlib")), *site.getsitepackages()]
+    places = [os.path.dirname(dataclasses.__file__), sysconfig.get_path("stdlib"), *site.getsitepackages()]
     folders = tuple(_plain(place) + os.sep for place in (*places, site.getusersitepackages()) if place)
     loaded = {name: one for name, one in sys.modules.copy().items() if issubclass(type(one), ModuleType)}
     users = {"__main__", "__mp_main__"}
     for name, module in loaded.items():
         package = name.partition(".")[0]
-        if package != "rhosigma" and package not in users:
+        if package not in ("rhosigma", "cloudpickle") and package not in users:
             scope = object.__getattribute__(module, "__dict__")  # a lazy module stays unloaded
             if not _is_installed(name, scope, folders) or any(map(_is_of_a_language, list(scope.values()))):
                 users.add(package)
@@ -78,8 +78,10 @@ def routes() -> dict[int, Route]:
             todo += ((part, (*route, index)) for index, part in enumerate(item))
         elif type(item) is object or _is_ours(item):
             found[id(item)] = route
-            if is_dataclass(item) and not isinstance(item, type):
-                todo += ((getattr(item, field.name), (*route, field.name)) for field in fields(item))
+            if dataclasses.is_dataclass(item) and not isinstance(item, type):
+                todo += (
+                    (getattr(item, field.name), (*route, field.name)) for field in dataclasses.fields(item)
+                )
     return found
 
 
