@@ -37,7 +37,6 @@ from rhosigma.judgments.tracing.purity import PRINTS
 from rhosigma.judgments.tracing.recorder import Recorder, describe
 from rhosigma.judgments.tracing.source import body_of, definition, scope_of
 
-_MAX_DEPTH = 40
 _BREAK, _CONTINUE, _EXHAUSTED = "break", "continue", "exhausted"
 
 
@@ -131,7 +130,7 @@ def _enter(r: Recorder, closure: Closure, arguments: tuple[Any, ...], keywords: 
         closure.function, names, closure.outer, next(r.clock), _bound(r, closure, arguments, keywords)
     )
     entered = [decided for node, decided in r.calls if node is closure.node]
-    if len(r.calls) > _MAX_DEPTH or (
+    if len(r.calls) > r.mode.depth or (
         len(entered) > r.mode.rounds and entered[-r.mode.rounds - 1] < len(r.decided)
     ):
         raise PathEnd(Cut())

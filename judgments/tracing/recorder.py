@@ -19,6 +19,7 @@ LOOP_BOUND = 3
 """How many rounds of a loop of unknown length are followed one by one."""
 _MAX_EVENTS = 200
 _MAX_WORK = 20_000
+_MAX_DEPTH = 40
 
 
 @dataclass
@@ -35,6 +36,7 @@ class Mode:
     rounds: int = LOOP_BOUND
     events: int = _MAX_EVENTS
     work: int = _MAX_WORK
+    depth: int = _MAX_DEPTH
 
 
 class Recorder:

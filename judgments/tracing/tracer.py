@@ -1,7 +1,7 @@
 """Exploring a function's paths: interpret it on symbols, and again for the other side of each branch."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -156,10 +156,22 @@ def explore(build: Build, inputs: Sequence[tuple[str, Any]], mode: Mode | None =
 
 def follow(r: Recorder, build: Build, inputs: Sequence[tuple[str, Any]]) -> tuple[Path, tuple[Expr, ...]]:
     """The one path that the recorder chooses, and the expressions of the inputs."""
+    reading = stepwise(r, build, inputs)
+    try:
+        while True:
+            next(reading)
+    except StopIteration as end:
+        return end.value  # type: ignore[no-any-return]
+
+
+def stepwise(
+    r: Recorder, build: Build, inputs: Sequence[tuple[str, Any]]
+) -> Generator[Expr, None, tuple[Path, tuple[Expr, ...]]]:
+    """`follow`, which pauses at each premise that is not in tail position, so that a run can answer it."""
     arguments = [_input(r, name, hint) for name, hint in inputs]
     exprs = tuple(x.expr if isinstance(x, SymbolicStore) else r.reify(x) for x in arguments)
     try:
-        end = _ending(r, build(partial(interpreted, r)), arguments)
+        end = yield from _ending(r, build(partial(interpreted, r)), arguments)
     except Untraceable as refused:
         refused.place = refused.place or r.place
         raise
@@ -181,13 +193,14 @@ def _input(r: Recorder, name: str, hint: Any) -> Any:
     return r.symbol(Expr("var", name), hint)
 
 
-def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> End:
+def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> Generator[Expr, None, End]:
     try:
         running = as_generator(function(*arguments))
         answer: Any = None
         try:
             while True:
                 answer = _ask(r, running.send(answer))
+                yield answer[0].expr.args[0]
         except StopIteration as concluded:
             conclusion = concluded.value
         tail = is_premise(conclusion)
