@@ -184,7 +184,7 @@ class Schedule:
         if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
             gap = f"rule {self._rule.name} does not thread its store, so its operands ran as written"
             shared = []
-        count, asks = len(shared), routes[0].asks if routes else ()
+        count, asks = len(shared), routes[0].asks if routes else {}
         rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]
         return Lookahead(
             tuple((judgment, getter(subject, asks), getter(ρ, asks)) for judgment, subject, ρ in shared),
