@@ -88,6 +88,8 @@ def evaluate(
     except (Exception, SystemExit) as error:
         if key is None:
             raise
+        if isinstance(error, ValueError) and "integer string conversion" in str(error):
+            raise LimitReached("size", "a number has more digits than Python turns into text") from None
         raise blame(language.by_key[key], error) from error
     finally:
         waiting.clear()

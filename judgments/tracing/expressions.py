@@ -69,7 +69,6 @@ class Expressions:
         function = self.frame.function
         if function.__globals__ is not vars(prelude):
             self.r.place = Place(function.__code__.co_filename, node.lineno)
-            self.r.module = function.__module__
 
     def _owner(self, name: str) -> Frame | None:
         frame: Frame | None = self.frame
@@ -137,10 +136,10 @@ class Expressions:
 
     def value(self, node: ast.expr) -> Working:
         r = self.r
-        outer = r.place, r.module
+        outer = r.place
         self.at(node)
         found = yield from self._value(node)
-        r.place, r.module = outer
+        r.place = outer
         return found
 
     def _value(self, node: ast.expr) -> Working:

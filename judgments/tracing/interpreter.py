@@ -135,7 +135,12 @@ def _enter(r: Recorder, closure: Closure, arguments: tuple[Any, ...], keywords: 
     ):
         raise PathEnd(Cut())
     running = _running(r, closure, frame, is_generator)
-    return Stream(lambda: next(running, END), generator=running) if is_generator else finished(running)
+
+    def pull() -> Any:
+        r.changes(frame.born, id(frame))
+        return next(running, END)
+
+    return Stream(pull, generator=running) if is_generator else finished(running)
 
 
 def _running(r: Recorder, closure: Closure, frame: Frame, is_generator: bool) -> Working:
@@ -144,7 +149,7 @@ def _running(r: Recorder, closure: Closure, frame: Frame, is_generator: bool) ->
     handlers: list[Any] = []
     answer, entry = None, (closure.node, len(r.decided))
     while True:
-        outer = r.handlers, r.calls, r.place, r.module
+        outer = r.handlers, r.calls, r.place
         r.handlers, r.calls = [*r.handlers, *handlers], [*r.calls, entry]
         try:
             out = body.send(answer)
@@ -156,7 +161,7 @@ def _running(r: Recorder, closure: Closure, frame: Frame, is_generator: bool) ->
             raise
         finally:
             handlers = r.handlers[len(outer[0]) :]
-            r.handlers, r.calls, r.place, r.module = outer
+            r.handlers, r.calls, r.place = outer
         answer = yield out
 
 

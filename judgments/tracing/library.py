@@ -170,7 +170,7 @@ INDEX = Primitive(operator.index, "{0}", (), ((int, bool),), (int,))
 
 
 def _whole(r: Recorder, n: Any) -> Any:
-    whole = n if r.is_sure(n, int) else pure_call(r, INDEX, n)
+    whole = n if r.kinds_of(n) == (int,) else pure_call(r, INDEX, n)
     isinstance(whole, Symbol) and narrow(r, whole, (int,))
     return whole
 

@@ -175,7 +175,8 @@ def _of_unknown(r: Recorder, owner: Symbol, name: str, called: bool) -> Any:
         return Unseen()
     known = r.kinds.get(owner.expr) or classes(r.hints.get(owner.expr, Any))
     tops = [kind for kind in known if isinstance(kind, type) and issubclass(kind, Node)]
-    near = r.mode.reads.note((*tops, r.module, name), partial(_with_code, tuple(tops), r.module, name))
+    among = tuple(tops) if tops or all(kind in (*SCALARS, Env, tuple) for kind in known) else (Node,)
+    near = r.mode.reads.note((among, name), partial(_with_code, among, name))
     for kind in near:
         if is_instance(r, owner, kind):
             if isinstance(member := _member(r, kind, name), _CODE):
@@ -207,11 +208,9 @@ _CODE = (FunctionType, property, staticmethod, classmethod)
 
 
 @until_a_class_is_defined
-def _with_code(tops: tuple[type, ...], module: str, name: str) -> list[type]:
+def _with_code(tops: tuple[type, ...], name: str) -> list[type]:
     """The classes that a value may be of, the most special first, if any has a method or property of this name."""
-    near = [kind for top in tops for kind in family(top)] or [
-        k for k in family(Node) if k.__module__ == module
-    ]
+    near = [kind for top in tops for kind in family(top)]
     members = [inspect.getattr_static(kind, name, None) for kind in near]
     coded = [
         kind for kind, one in zip(near, members, strict=True) if isinstance(one, _CODE) and not in_kernel(one)

@@ -234,6 +234,9 @@ def equal(r: Recorder, a: Any, b: Any) -> Any:
         return identical(r, a, b)
     if is_constant(r, (a, b)):
         return native(r, operator.eq, a, b)
+    if isinstance(a, Node) and isinstance(b, Node) and type(a) is not type(b):
+        r.reify((a, b))
+        return False
     xs, ys = items_of(a), items_of(b)
     if isinstance(xs, list | tuple) and isinstance(ys, list | tuple):
         return isinstance(xs, list) == isinstance(ys, list) and _all_alike(r, xs, ys)

@@ -85,7 +85,9 @@ def check_class(kind: type, reads: Reads) -> None:
     ]
     for base in own:
         for name, member in vars(base).items():
-            code = getattr(member, "fget", member)
+            code = getattr(member, "fget", None) or getattr(member, "__func__", member)
+            if isinstance(member, functools.cached_property):
+                raise Impure(f"{base.__name__}.{name} keeps its result in the value; use @property")
             if not isinstance(code, FunctionType) or not _is_written(code) or "annotat" in name:
                 continue
             if isinstance(member, property) or name == "__str__":
@@ -109,7 +111,9 @@ def _is_written(function: FunctionType) -> bool:
 
 def _may_define(kind: type, name: str) -> bool:
     """These are interpreted where they are called, or never run."""
-    return name == "__post_init__" or (name in ("__init__", "__repr__") and issubclass(kind, Exception))
+    return name in ("__post_init__", "__init_subclass__") or (
+        name in ("__init__", "__repr__") and issubclass(kind, Exception)
+    )
 
 
 def check_primitive(function: Any, reads: Reads, *, may_be_lazy: bool = False) -> None:

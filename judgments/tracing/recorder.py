@@ -53,7 +53,6 @@ class Recorder:
         self.kinds: dict[Expr, tuple[type, ...]] = {}  # what the path has made sure of
         self.hints: dict[Expr, Any] = {}  # what annotations say: they choose among exact models, and no more
         self.place: Place | None = None
-        self.module = ""
         self.errors: list[BaseException] = []  # the exceptions that the function has made
         self.premise_place: Place | None = None
         self.returned: tuple[Any, Place | None] = None, None

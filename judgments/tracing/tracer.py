@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError, explained
 from rhosigma.judgments.nodes import Node, Seq
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, values_of
+from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import subject_types
 from rhosigma.judgments.tracing.interpreter import interpreted
@@ -118,11 +119,10 @@ def is_readable(primitive: Primitive) -> bool:
 
 def rule_inputs(rule: Rule) -> list[tuple[str, Any]]:
     context = list(inspect.signature(rule.function).parameters)[1:2]
-    return [
-        ("e", Instance(rule.form)),
-        ("ρ", annotations(rule.function).get("".join(context), Any)),
-        ("σ", Store),
-    ]
+    hint = annotations(rule.function).get(
+        "".join(context), Env if rule.judgment in (value_of, values_of) else Any
+    )
+    return [("e", Instance(rule.form)), ("ρ", hint), ("σ", Store)]
 
 
 def _traced(rule: Rule, mode: Mode) -> Trace:

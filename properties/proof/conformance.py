@@ -40,7 +40,7 @@ def compared(function: RuleFunction, traced: Trace) -> str:
         except Uncovered:
             continue
         done = conduct(function, question, answers)
-        if not _alike(said, done):
+        if not alike(said, done):
             return f"on {question[0]!r} it ends in {done[-1]!r}, after {len(done) - 1} premises, not {said[-1]!r}"
     return ""
 
@@ -97,7 +97,7 @@ def conduct(
     return seen
 
 
-def _alike(a: Any, b: Any) -> bool:
+def alike(a: Any, b: Any) -> bool:
     if type(a) in (list, tuple) and type(a) is type(b):
-        return len(a) == len(b) and all(map(_alike, a, b))
+        return len(a) == len(b) and all(map(alike, a, b))
     return same(a, b)

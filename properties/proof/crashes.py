@@ -1,6 +1,6 @@
 """That no rule's own Python code fails, on any program that can be written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import z3
@@ -34,12 +34,12 @@ Risk = tuple[Formula, Formula, str, Place | None]
 """When a run may go wrong; when that is only in doubt; what may go wrong; and where."""
 
 
-def crash_proofs(language: Language) -> Iterator[tuple[Rule, Proof]]:
+def crash_proofs(language: Language, only: Sequence[Rule] = ()) -> Iterator[tuple[Rule, Proof]]:
     """A proof for each rule that a program can reach. `doubtful` means that only testing can tell."""
     doubted = {rule: doubt(language, rule) for rule in language.rules}
     traces = {rule: whole(_opened(rule)) for rule in language.rules if not doubted[rule]}
     known = well_formed(language, instead=[(rule.key, traced) for rule, traced in traces.items()])
-    for rule in language.rules:
+    for rule in only or language.rules:
         if doubted[rule] or known.flow.reaches(rule.key):
             yield rule, doubted[rule] or _prove(language, known, rule, traces[rule])
 

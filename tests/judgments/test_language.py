@@ -103,3 +103,12 @@ def test_a_failed_derivation_ends_at_the_rule_that_failed():
 def test_reachable_follows_cycles_and_closures_and_skips_garbage():
     outcome = run(EREF, "let r = begin newref(5); newref(0) end in begin setref(r, proc (a) r); r end")
     assert reachable([outcome.result], outcome.store) == [1]
+
+
+def test_a_number_too_long_for_pythons_own_text_is_a_limit_and_no_bug():
+    @rule
+    def wordy(e: IsZero, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        return len(f"{v}"), σ1
+
+    assert str(run(eref.with_rules(wordy), f"zero?({'9' * 5000})")) == "limit: size"
