@@ -14,8 +14,8 @@ from rhosigma.properties.theorems.theorem import Finding
 from rhosigma.properties.verdicts import Verdict
 
 BESIDE_A_PROOF = (25, 200)
-ON_ITS_OWN = (120, 500)
-FOR_A_WITNESS = (10, 30, 100, 400)
+ON_ITS_OWN = (300, 500)
+FOR_A_WITNESS = (10, 30, 100, 400, 400)
 """How many programs to draw, batch by batch."""
 
 
