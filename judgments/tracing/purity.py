@@ -11,7 +11,14 @@ import functools
 import inspect
 import re
 from collections.abc import Iterator
-from types import BuiltinFunctionType, FunctionType, MappingProxyType, MethodDescriptorType, ModuleType
+from contextlib import suppress
+from types import (
+    BuiltinFunctionType,
+    FunctionType,
+    MappingProxyType,
+    MethodDescriptorType,
+    ModuleType,
+)
 from typing import Any
 
 from rhosigma.judgments.environment import Env
@@ -323,37 +330,29 @@ def _is_lazy(thing: Any) -> bool:
     return inspect.isgeneratorfunction(thing) or thing is iter or thing is re.finditer
 
 
-def sign_of_state(function: Any) -> Impure | None:
-    """For a function that cannot be read to its end: a sign, anywhere in it, that it has an effect."""
+def may_keep_state(function: Any) -> bool:
+    """For a function that cannot be read to its end: is there a sign, anywhere in it, that it has an effect?"""
     things = reached(function)
-    for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
-        place, used = Place(one.__code__.co_filename, one.__code__.co_firstlineno), reached(one)
-        if any(x is builtins.print for x in used):
-            return Impure(PRINTS, place)
-        if any(type(x) in (list, dict, set) for x in used) and MUTATORS & set(one.__code__.co_names):
-            return Impure("it may change a list, dict or set that outlasts it; state belongs in σ", place)
-        if foreign := next(filter(_may_have_state, used), None):
-            return Impure(
-                f"it uses {getattr(foreign, '__name__', type(foreign).__name__)}, which may keep state", place
-            )
-        try:
-            nodes: list[Any] = list(ast.walk(definition(one)))
-        except Untraceable:
-            continue
-        for node in nodes:
-            outer = isinstance(node, ast.Nonlocal) and set(node.names) & set(one.__code__.co_freevars)
-            stores = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load)
-            if outer or stores or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
-                return Impure(
-                    "it may keep state of its own; state belongs in σ", place._replace(line=node.lineno)
+    functions = [x for x in things if isinstance(x, FunctionType) and is_users(x)]
+    mutates = any(MUTATORS & names_in(one) for one in functions)
+    if any(map(_may_have_state, things)) or (mutates and any(type(x) in (list, dict, set) for x in things)):
+        return True
+    for one in functions:
+        with suppress(Untraceable):
+            for node in ast.walk(definition(one)):
+                outer = isinstance(node, ast.Nonlocal) and set(node.names) & set(one.__code__.co_freevars)
+                stores = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(
+                    node.ctx, ast.Load
                 )
-    return None
+                if outer or stores or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
+                    return True
+    return False
 
 
 def _may_have_state(thing: Any) -> bool:
     home = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
     if isinstance(thing, BuiltinFunctionType) and home == "builtins":
-        return thing.__name__ in "globals setattr delattr exec eval open input id vars".split()
+        return thing.__name__ in "print globals setattr delattr exec eval open input id vars".split()
     if isinstance(thing, ModuleType | BuiltinFunctionType):
         allowed = (
             *_MODULES,
@@ -376,7 +375,7 @@ def _may_have_state(thing: Any) -> bool:
 def may_change(function: Any, reads: Reads) -> str:
     """Something that another function's reading took from outside, and that this one might change."""
     things = reached(function)
-    if any(id(thing) in reads.tables for thing in things) and sign_of_state(function):
+    if any(id(thing) in reads.tables for thing in things) and may_keep_state(function):
         return "a list, dict or set"
     for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
         try:

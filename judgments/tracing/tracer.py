@@ -29,7 +29,7 @@ from rhosigma.judgments.tracing.paths import (
     Trace,
     Untraceable,
 )
-from rhosigma.judgments.tracing.purity import sign_of_state
+from rhosigma.judgments.tracing.purity import may_keep_state
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.source import Reads
 
@@ -81,8 +81,8 @@ def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
         try:
             found: Trace | Untraceable = _traced(rule, mode)
         except Untraceable as refused:
-            worst = (not isinstance(refused, Impure) and sign_of_state(rule.function)) or refused
-            found = type(worst)(worst.reason, worst.place or Place(rule.file, rule.line))
+            kind = Impure if may_keep_state(rule.function) else type(refused)
+            found = kind(refused.reason, refused.place or Place(rule.file, rule.line))
         known[opened] = _Reading(found, mode.reads)
     return known[opened]
 

@@ -111,4 +111,4 @@ def test_a_number_too_long_for_pythons_own_text_is_a_limit_and_no_bug():
         v, σ1 = yield value_of(e.operand, ρ, σ0)
         return len(f"{v}"), σ1
 
-    assert str(run(eref.with_rules(wordy), f"zero?({'9' * 5000})")) == "limit: size"
+    assert str(run(EREF.with_rules(wordy), f"zero?({'9' * 5000})")) == "limit: size"

@@ -89,11 +89,12 @@ try:|>c = @|except Exception as error:|>raise Oops(a) from error
 match @:|>case True:|>>$|>case int(n) if n > 0:|>>c = n|>case Loc(index=0) ! "a":|>>$|>case _:|>>$
 match @, @:|>case 0, c:|>>$|>case (None, _) ! (_, 1):|>>$ ; def inner():|>nonlocal c|>c = a|inner()
 """
-ATOMS = ["a", "b", "a", "b", "c", "0", "1", "3", "True", "None", "'a'"]
+ATOMS = ["a", "b", "a", "b", "a", "b", "c", "0", "1", "3", "True", "None", "'a'"]
 SIMPLE = [0, 1, 2, -3, True, False, "a", ""]
 VALUES = [
     *SIMPLE,
     *SIMPLE,
+    *range(-2, 5),
     None,
     1.0,
     Fraction(1, 2),
@@ -138,7 +139,8 @@ def statement(rng, indent, depth):
 def generated(seed):
     rng = random.Random(seed)
     body = [line for _ in range(rng.randint(1, 2)) for line in statement(rng, 1, 1)]
-    source = HEAD + "\n".join([*body, f"    return {filled(rng, '@', 2)}, σ\n"])
+    result = filled(rng, rng.choice(choices(EXPRESSIONS)), 1)
+    source = HEAD + "\n".join([*body, f"    return seq([{result}, a, b, c, *xs]), σ\n"])
     file, scope = f"<generated {next(_serial)}>", {"Two": Two, "__name__": __name__}
     try:
         compiled = compile(source, file, "exec")
