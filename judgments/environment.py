@@ -98,7 +98,7 @@ def _holding(entries: Mapping[Any, Any]) -> Env:
 
 
 def bindings(ρ: Env) -> list[tuple[str, Any]]:
-    """All of ρ, by name. This is for tools: a rule that called it could not be traced."""
+    """All of ρ, by name. This is for tools: a rule that called it could not be read."""
     ordered = sorted(ρ._map.items(), key=lambda binding: str(binding[0]))
     return [(key if type(key) is str else _Named(repr(key.key)), denoted) for key, denoted in ordered]
 

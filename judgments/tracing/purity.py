@@ -17,6 +17,7 @@ from types import (
     FunctionType,
     MappingProxyType,
     MethodDescriptorType,
+    MethodType,
     ModuleType,
 )
 from typing import Any
@@ -365,11 +366,7 @@ def _may_have_state(thing: Any) -> bool:
             "dataclasses",
         )
         return home not in allowed and not str(home).startswith("rhosigma")
-    return (
-        isinstance(thing, Iterator)
-        or (callable(thing) and hasattr(thing, "__self__"))
-        or hasattr(thing, "cache_info")
-    )
+    return isinstance(thing, Iterator | MethodType) or hasattr(thing, "cache_info")
 
 
 def may_change(function: Any, reads: Reads) -> str:

@@ -73,7 +73,7 @@ _IN_PLACE = "a store of which only the latest version is ever used may be update
 
 def _prove_threaded(language: Language, _: Language) -> Proof:
     if not _has_only_boxes(language, language):
-        return Proof("unknown", "a rule cannot be traced, or uses the store for more than single boxes")
+        return Proof("unknown", "a rule cannot be read, or uses the store for more than single boxes")
     proof = prove_same(language, language.with_rules(*map(threaded, language.rules)))
     return replace(proof, hypotheses=(*proof.hypotheses, _IN_PLACE))
 
