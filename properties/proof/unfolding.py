@@ -6,9 +6,10 @@ So a rule that does a literal's or a variable's work in line can equal one that 
 from collections.abc import Collection, Iterator, Sequence
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Node, fields
+from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Trace, substitution
+from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import answer_to, ending
@@ -26,11 +27,13 @@ def unfoldings(
     """The rule that is being replaced must be in `but`: its own equation would hide a loop that never ends."""
     facts: dict[tuple[Expr, type], Formula] = {}
     tested = list(_tested(traces))
-    for _ in range(_DEPTH):
+    looping = not all(traced.complete for traced in traces)  # it may be held against a judgment on lists
+    for _ in range(_DEPTH + looping * LOOP_BOUND):
         asks, traces = [ask for traced in traces for ask in traced.premises()], []
         for ask in asks:
             judgment, subject, context, σ = ask.args
-            for form in [subject.args[0]] if subject.op == "new" else [k for x, k in tested if x is subject]:
+            forms = [*(kind for x, kind in tested if x is subject), *([Cons, Empty] if looping else [])]
+            for form in [subject.args[0]] if subject.op == "new" else forms:
                 rule = language.by_key.get((judgment, form))
                 if (
                     (ask, form) in facts

@@ -1,6 +1,7 @@
 """Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.errors import Malformed, ProgramError
@@ -10,9 +11,12 @@ from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
-from rhosigma.judgments.tracing.paths import Concluded, Expr, Trace, Untraceable
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.trust import doubt
+from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.search.infer.harness import Given
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 
@@ -91,6 +95,7 @@ class _Unfolder:
         if doubted := doubt(self._language, rule):
             raise Untraceable(f"rule {rule.name}: {doubted.reason}", doubted.place)
         if self._has_values:
+            rule = _asking(self._language, rule, trace(rule))
             _refuse_peeking(rule, subject)
         running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
         answer: Any = None
@@ -134,6 +139,16 @@ def _require_plain_look_up(rule: Rule) -> None:
         or len(paths[0].did("lookup", "read")) != len(paths[0].events)
     ):
         raise Untraceable(f"rule {rule.name} does more than look a name up, even a predefined one")
+
+
+@lru_cache(maxsize=256)
+def _asking(language: Language, rule: Rule, traced: Trace) -> Rule:
+    """A rule that does an operand's work in line is proved to equal one that asks, which can take any value."""
+    if not any(isinstance(event, Assumed) for path in traced.paths for event in path.events):
+        return rule
+    asking = in_order(language, rule, "asking")
+    same = plan_for(language, rule).in_line and prove_equal(language, rule, asking, up_to_garbage=False)
+    return asking if same == Proof("proved") else rule
 
 
 def _refuse_peeking(rule: Rule, subject: Node) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 
 from rhosigma import (
+    Equation,
     Loc,
     ProgramError,
     boolean,
@@ -21,7 +22,7 @@ from rhosigma import (
     value_of,
     values_of,
 )
-from rhosigma.languages.eref import Const, DeRef, Diff, If, IsZero, SetRef, Var, eref
+from rhosigma.languages.eref import Begin, Const, DeRef, Diff, If, IsZero, NewRef, SetRef, Var, eref
 from rhosigma.languages.iref import iref, location
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.proof.crashes import crash_proofs
@@ -297,3 +298,23 @@ def test_a_rule_that_asks_about_itself_for_ever_does_not_equal_it():
 def test_passing_a_variables_location_is_not_doing_its_work():
     by_reference = language("call-by-reference")
     assert prove_order(by_reference, by_reference.rule("call")).status == "proved"
+
+
+def test_a_law_about_values_is_proved_of_a_rule_that_does_their_work_in_line():
+    @rule
+    def newref(e: NewRef, ρ, σ):
+        v, σ = (e.operand.value, σ) if isinstance(e.operand, Const) else (yield value_of(e.operand, ρ, σ))
+        return σ.allocate(v)
+
+    law = Equation("held", "A reference holds its value.", "deref(newref(V))", "V", same_store=False)
+    assert law.check(eref.with_rules(newref)).verdict == "proved"
+
+
+def test_a_loop_equals_a_judgment_on_lists_as_far_as_it_is_followed():
+    @rule
+    def begin(e: Begin, ρ, σ):
+        for step in e.steps:
+            v, σ = yield value_of(step, ρ, σ)
+        return v, σ
+
+    assert prove_equal(eref, eref.rule("begin"), begin).status == "bounded"
