@@ -7,9 +7,10 @@ Only the Python that is modelled here can be read; anything else is refused, wit
 |---|---|
 | `source` | find a function's syntax tree, and make sure that it is the code that runs |
 | `interpreter`, `expressions`, `patterns` | statements and calls; expressions; `match` |
-| `operations`, `members`, `iteration`, `texts` | what each of those does to the `objects` of a reading |
+| `operations`, `members`, `containers`, `stores`, `texts` | what each of those does to the `objects` of a reading |
+| `iteration`, `loops` | streams of items; rounds, and their summary |
 | `library`, `prelude` | the built-in functions that a rule may call |
 | `recorder` | the path so far |
-| `purity` | what a primitive, which is not interpreted, may do |
+| `purity`, `effects` | what a primitive, which is not interpreted, may do; what an unreadable rule might |
 | `replay` | running the paths on real values |
 """

@@ -5,8 +5,8 @@ from collections.abc import Generator
 from typing import Any, TypeAlias
 
 from rhosigma.judgments.tracing import prelude, texts
+from rhosigma.judgments.tracing.containers import contains, store_item, subscript
 from rhosigma.judgments.tracing.iteration import (
-    FORGOTTEN,
     appended,
     drained,
     following,
@@ -18,7 +18,8 @@ from rhosigma.judgments.tracing.iteration import (
     unpacked,
 )
 from rhosigma.judgments.tracing.library import make_dict, make_set, operate
-from rhosigma.judgments.tracing.members import attribute, contains, store_item, subscript
+from rhosigma.judgments.tracing.loops import FORGOTTEN
+from rhosigma.judgments.tracing.members import attribute
 from rhosigma.judgments.tracing.objects import END, SKIP, Closure, Frame, Stream, Symbol
 from rhosigma.judgments.tracing.operations import TABLES, identical, native, truth
 from rhosigma.judgments.tracing.paths import Impure, Place

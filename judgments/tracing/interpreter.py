@@ -14,9 +14,10 @@ from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.primitives import as_primitive
 from rhosigma.judgments.rules import Judgment, Rule
 from rhosigma.judgments.tracing import library
+from rhosigma.judgments.tracing.containers import change_list, store_item, subscript
 from rhosigma.judgments.tracing.expressions import SIGNS, Expressions, Working, finished
-from rhosigma.judgments.tracing.iteration import rounds, stream
-from rhosigma.judgments.tracing.members import change_list, store_item, subscript
+from rhosigma.judgments.tracing.iteration import stream
+from rhosigma.judgments.tracing.loops import rounds
 from rhosigma.judgments.tracing.objects import (
     END,
     SKIP,

@@ -20,6 +20,7 @@ from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node, Seq, same, seq
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.tracing import prelude, texts
+from rhosigma.judgments.tracing.containers import contains, store_item, subscript
 from rhosigma.judgments.tracing.iteration import (
     AS_TUPLE,
     appended,
@@ -34,14 +35,7 @@ from rhosigma.judgments.tracing.iteration import (
     stream,
     unknown_list,
 )
-from rhosigma.judgments.tracing.members import (
-    as_seq,
-    attribute,
-    contains,
-    has_attribute,
-    store_item,
-    subscript,
-)
+from rhosigma.judgments.tracing.members import attribute, has_attribute
 from rhosigma.judgments.tracing.objects import (
     END,
     SKIP,
@@ -79,6 +73,7 @@ from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.tracing.purity import check_class, check_primitive
 from rhosigma.judgments.tracing.recorder import Recorder, describe
 from rhosigma.judgments.tracing.source import MISSING
+from rhosigma.judgments.tracing.stores import as_seq
 
 
 def check(r: Recorder, kind: Kind[Any], value: Any, **details: Any) -> Any:

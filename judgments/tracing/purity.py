@@ -11,13 +11,11 @@ import functools
 import inspect
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from types import (
     BuiltinFunctionType,
     FunctionType,
     MappingProxyType,
     MethodDescriptorType,
-    MethodType,
     ModuleType,
 )
 from typing import Any
@@ -37,11 +35,8 @@ from rhosigma.judgments.tracing.source import (
     body_of,
     definition,
     in_kernel,
-    is_users,
-    names_in,
     outside,
     own_nodes,
-    reached,
     scope_of,
 )
 from rhosigma.judgments.values import Block, Loc
@@ -56,7 +51,7 @@ _BUILTINS = (
     "round set sorted str sum tuple type zip"
 ).split()
 _OPERATORS = "abs add sub mul truediv floordiv mod pow neg pos eq ne lt le gt ge not_ truth and_ or_ xor invert".split()
-_MODULES = "math cmath fractions decimal itertools re string numbers".split()
+PURE_MODULES = "math cmath fractions decimal itertools re string numbers".split()
 _FUNCTIONS = (*(getattr(builtins, name) for name in _BUILTINS), functools.reduce)
 _KERNEL = (same, seq, walk, parts, simplest, show_number, read_number, read_integer, Env)
 _READABLE = {
@@ -282,7 +277,10 @@ class _Audit:
         home, name = getattr(value, "__module__", None), getattr(value, "__name__", "")
         if any(value is one for one in (*_FUNCTIONS, *_KERNEL)):
             return True
-        if isinstance(value, type | FunctionType | BuiltinFunctionType) and home in (*_MODULES, "_operator"):
+        if isinstance(value, type | FunctionType | BuiltinFunctionType) and home in (
+            *PURE_MODULES,
+            "_operator",
+        ):
             return (
                 name in _OPERATORS if home == "_operator" else "context" not in name.lower() and name != "tee"
             )
@@ -329,65 +327,3 @@ def _is_lazy(thing: Any) -> bool:
     if isinstance(thing, type):
         return issubclass(thing, Iterator) or thing is reversed
     return inspect.isgeneratorfunction(thing) or thing is iter or thing is re.finditer
-
-
-def may_keep_state(function: Any) -> bool:
-    """For a function that cannot be read to its end: is there a sign, anywhere in it, that it has an effect?"""
-    things = reached(function)
-    functions = [x for x in things if isinstance(x, FunctionType) and is_users(x)]
-    mutates = any(MUTATORS & names_in(one) for one in functions)
-    if any(map(_may_have_state, things)) or (mutates and any(type(x) in (list, dict, set) for x in things)):
-        return True
-    for one in functions:
-        with suppress(Untraceable):
-            for node in ast.walk(definition(one)):
-                outer = isinstance(node, ast.Nonlocal) and set(node.names) & set(one.__code__.co_freevars)
-                stores = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(
-                    node.ctx, ast.Load
-                )
-                if outer or stores or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
-                    return True
-    return False
-
-
-def _may_have_state(thing: Any) -> bool:
-    home = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
-    if isinstance(thing, BuiltinFunctionType) and home == "builtins":
-        return thing.__name__ in "print globals setattr delattr exec eval open input id vars".split()
-    if isinstance(thing, ModuleType | BuiltinFunctionType):
-        allowed = (
-            *_MODULES,
-            "operator",
-            "_operator",
-            "functools",
-            "_functools",
-            "contextlib",
-            "copy",
-            "dataclasses",
-        )
-        return home not in allowed and not str(home).startswith("rhosigma")
-    return isinstance(thing, Iterator | MethodType) or hasattr(thing, "cache_info")
-
-
-def may_change(function: Any, reads: Reads) -> str:
-    """Something that another function's reading took from outside, and that this one might change."""
-    things = reached(function)
-    if any(id(thing) in reads.tables for thing in things) and may_keep_state(function):
-        return "a list, dict or set"
-    for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
-        try:
-            nodes = list(ast.walk(definition(one)))
-        except Untraceable:
-            names = {
-                name
-                for name in names_in(one)
-                if type(outside(one, name)) in (*SCALARS, tuple, list, dict, set)
-            }
-        else:
-            names = {name for x in nodes if isinstance(x, ast.Global | ast.Nonlocal) for name in x.names}
-            names |= {
-                x.attr for x in nodes if isinstance(x, ast.Attribute) and not isinstance(x.ctx, ast.Load)
-            }
-        if shared := sorted(names & reads.names):
-            return shared[0]
-    return ""

@@ -14,8 +14,8 @@ from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.effects import may_keep_state
 from rhosigma.judgments.tracing.interpreter import interpreted
-from rhosigma.judgments.tracing.members import SymbolicStore
 from rhosigma.judgments.tracing.objects import PathEnd, Raised, Symbol, annotations
 from rhosigma.judgments.tracing.paths import (
     Concluded,
@@ -29,9 +29,9 @@ from rhosigma.judgments.tracing.paths import (
     Trace,
     Untraceable,
 )
-from rhosigma.judgments.tracing.purity import may_keep_state
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.source import Reads
+from rhosigma.judgments.tracing.stores import SymbolicStore
 
 Build = Callable[[Prepare], Callable[..., Any]]
 """Given how to read one function, it gives a function that is shaped like a rule."""
