@@ -26,8 +26,8 @@ def notices_allocation(path: Path) -> bool:
 
 
 def is_threaded(path: Path) -> bool:
-    """Is every use of a store on this path a use of the very latest one?"""
-    return not any(True for _ in stale_uses(path, Expr("store", "σ"), strictly=True))
+    """Is every use of a store on this path a use of the latest one, or a read from before the rule's own writes?"""
+    return not any(True for _ in stale_uses(path, Expr("store", "σ")))
 
 
 def computes_address(path: Path) -> bool:

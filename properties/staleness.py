@@ -14,10 +14,10 @@ from rhosigma.judgments.tracing.paths import (
 )
 
 
-def stale_uses(path: Path, σ: Expr, *, strictly: bool = False) -> Iterator[tuple[Did | None, Expr, Expr]]:
+def stale_uses(path: Path, σ: Expr) -> Iterator[tuple[Did | None, Expr, Expr]]:
     """Each step that does not use the latest store, or None for the end; the store that it uses; and the latest.
 
-    Unless `strictly`, a read may use a store that only the rule's own writes have changed since:
+    A read may use a store that only the rule's own writes have changed since:
     it could have come before them.
     """
     readable = [σ]
@@ -28,7 +28,7 @@ def stale_uses(path: Path, σ: Expr, *, strictly: bool = False) -> Iterator[tupl
         if step.op not in ("ask", "loop", "read", "fresh", *STORE_UPDATES):
             continue
         used = step.args[{"ask": 3, "loop": 1}.get(step.op, 0)]
-        if used not in (readable if step.op == "read" and not strictly else readable[-1:]):
+        if used not in (readable if step.op == "read" else readable[-1:]):
             yield Did(step, event.place), used, readable[-1]
         if step.op in ("write", "release") and not caught:
             readable.append(step)

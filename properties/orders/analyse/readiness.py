@@ -1,12 +1,11 @@
 """All the operands that could run in place of the one that is due, through lists of operands too."""
 
 from typing import Any, TypeAlias
-from weakref import WeakKeyDictionary
 
-from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.rules import Judgment
+from rhosigma.properties.orders.analyse.caching import until_a_rule_changes
 from rhosigma.properties.orders.analyse.schedules import Schedule
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.orders.execute.frames import Application, Frame
@@ -14,7 +13,11 @@ from rhosigma.properties.orders.execute.frames import Application, Frame
 Operand: TypeAlias = tuple[Judgment, Any, Any]
 """A premise without its store."""
 
-_SCHEDULES: WeakKeyDictionary[Language, dict[Any, Schedule]] = WeakKeyDictionary()
+
+@until_a_rule_changes
+def _schedules(language: Language) -> dict[Any, Schedule]:
+    effects = store_use(language).has_effects
+    return {rule.key: Schedule(rule, has_effects=effects) for rule in language.rules}
 
 
 class Readiness:
@@ -22,11 +25,17 @@ class Readiness:
 
     def __init__(self, language: Language) -> None:
         self._language = language
-        if language not in _SCHEDULES:
-            effects = store_use(language).has_effects
-            _SCHEDULES[language] = {rule.key: Schedule(rule, has_effects=effects) for rule in language.rules}
-        self.schedules = _SCHEDULES[language]
+        self.schedules = _schedules(language)
         self.gaps: dict[str, None] = {}
+
+    def begin(self, application: Application) -> None:
+        """Note why this use of a rule may leave some orders out, if it may."""
+        schedule = self.schedules[application.rule.key]
+        if schedule.gap:
+            self.gaps[schedule.gap] = None
+        elif schedule.may_work_in_line and not all(map(self._is_inert, schedule.in_line(application))):
+            name = application.rule.name
+            self.gaps[f"rule {name} does an operand's work itself, so that ran as written"] = None
 
     def is_open_list(self, judgment: Judgment, subject: Any) -> bool:
         """The items of such a list count as operands of the rule that asks about it. Any other runs whole."""
@@ -53,7 +62,7 @@ class Readiness:
                 for judgment, subject, context in reversed(ahead.operands):
                     try:
                         todo.append(self._opened((judgment, subject(item), context(item))))
-                    except (ProgramError, LimitReached, AttributeError, ArithmeticError, TypeError):
+                    except Exception:
                         plain = False  # the rule itself stops before it asks for this one
             frame = frame.application.parent
         return ([] if all(map(self._is_inert, ready)) else ready), plain

@@ -4,7 +4,8 @@ One could if its expression and context need no premise that is still unanswered
 on every path that does not fail first, and if the rule writes nothing on the way there.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path
 from rhosigma.judgments.tracing.tracer import explore, trace
 from rhosigma.properties.addresses import is_threaded
 from rhosigma.properties.orders.analyse.expressions import Getter, getter, is_known
-from rhosigma.properties.orders.execute.frames import Frame
+from rhosigma.properties.orders.execute.frames import Application, Frame
 
 _WRITES = ("write", "release")
 
@@ -33,6 +34,14 @@ class Lookahead(NamedTuple):
 
 
 _NOTHING = Lookahead()
+
+
+class _InLine(NamedTuple):
+    """An operand that has no premise on a path, and those of the path's tests that need only the subject and ρ."""
+
+    judgment: Judgment
+    operand: Getter
+    tests: list[tuple[Getter, bool]]
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,8 @@ class Schedule:
         self._plans: dict[object, Callable[[Frame], Lookahead]] = {}
         self._lists: list[str] = []
         self.gap = ""
+        self.may_work_in_line = False
+        self._in_line: dict[object, list[_InLine]] = {}
         self.inert = False
         """Does the rule conclude at once, with no premise, no use of the store and no way to fail?"""
         try:
@@ -80,7 +91,10 @@ class Schedule:
             self.fixed = True
             return
         self.fixed = bool(rule.sequential)
-        self.inert = all(not path.events and isinstance(path.end, Concluded) for path in traced.paths)
+        self.inert = all(not path.steps() and isinstance(path.end, Concluded) for path in traced.paths)
+        movable = self._movable([_route(path) for path in traced.paths])
+        self._movable_fields = set(map(_field_of, movable))
+        self.may_work_in_line = not self.fixed and bool(self._done_in_line(traced))
         if not traced.complete:
             types = subject_types(rule.form)
             self._lists = [name for name in fields(rule.form) if item_type(types[name])]
@@ -89,12 +103,55 @@ class Schedule:
         """A `frame` whose count is -1 stands for an application that has not begun."""
         if self.fixed:
             return _NOTHING
-        lengths = {name: len(getattr(frame.application.subject, name)) for name in self._lists}
+        lengths = self._lengths(frame.application)
         key = (frame.count, *lengths.values()) if lengths else frame.count
         if key not in self._plans:
             traced = self._trace_at(lengths) if lengths else trace(self._rule)
             self._plans[key] = self._plan(traced, frame.count)
         return self._plans[key](frame)
+
+    def in_line(self, application: Application) -> Iterator[tuple[Judgment, Any, None]]:
+        """The independent operands whose work this application may do itself, with no premise."""
+        lengths, frame = self._lengths(application), Frame(application, -1, None, None)
+        key = tuple(lengths.values())
+        if key not in self._in_line:
+            self._in_line[key] = self._done_in_line(self._trace_at(lengths) if lengths else trace(self._rule))
+        for judgment, operand, tests in self._in_line[key]:
+            if all(_truth(test, frame) in (None, truth) for test, truth in tests):
+                with suppress(AttributeError):  # the subject has no such part
+                    yield judgment, operand(frame), None
+
+    def _lengths(self, application: Application) -> dict[str, int]:
+        return {name: len(getattr(application.subject, name)) for name in self._lists}
+
+    def _movable(self, routes: list[_Route]) -> dict[Expr, Judgment]:
+        """The operands that always run, and that on some path could change places with another."""
+        always = {s.choices[0] for s in self._rule.order if len(s.choices) == 1 and not s.optional}
+        found: dict[Expr, Judgment] = {}
+        for route in routes:
+            for answered, ask in enumerate(route.premises):
+                later = [one for one in self._ready(route, answered) if _field_of(one[1]) in always]
+                found |= {
+                    one[1]: one[0] for one in (ask.args, *later) if later and _field_of(one[1]) in always
+                }
+        return found
+
+    def _done_in_line(self, traced: Trace) -> list[_InLine]:
+        """Each path that looks at how a movable operand is written, and ends with no premise about it."""
+        routes = [_route(path) for path in traced.paths]
+        movable, found = self._movable(routes), []
+        for route in routes:
+            tests = [event for event in route.path.events if isinstance(event, Assumed)]
+            asked = {ask.args[1] for ask in route.premises}
+            # To find that a list has no more items is not to look at any.
+            seen = {x for t in tests if t.condition.op != "truth" for x in t.condition.walk(("ask",))}
+            skipped = [x for x in movable if x in seen and x not in asked]
+            if skipped and isinstance(route.path.end, Concluded):
+                early = [
+                    (getter(t.condition, {}), t.truth) for t in tests if is_known(t.condition, route.asks, -1)
+                ]
+                found += [_InLine(movable[x], getter(x, {}), early) for x in skipped]
+        return found
 
     def _trace_at(self, lengths: dict[str, int]) -> Trace:
         """A rule that loops over a list in Python has a finite trace once the list's length is given."""
@@ -172,15 +229,18 @@ class Schedule:
 
     def _common(self, routes: list[_Route], answered: int) -> Lookahead:
         gap = ""
-        if any(isinstance(route.path.end, Cut) for route in routes) and self._may_have_several():
+        cut = [route for route in routes if isinstance(route.path.end, Cut)]
+        if any(map(self._may_miss_operands, cut)):
             gap = (
                 f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
             )
         routes = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
-        if routes and all(self._wrapped(route, answered) for route in routes):
+        if not routes:
+            return Lookahead(gap=gap)
+        if all(self._wrapped(route, answered) for route in routes):
             gap = f"rule {self._rule.name} puts an operand inside a term of its own, so that ran as written"
         each = [self._ready(route, answered) for route in routes]
-        shared = [ask for ask in each[0] if all(ask in other for other in each)] if each else []
+        shared = [ask for ask in each[0] if all(ask in other for other in each)]
         if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
             gap = f"rule {self._rule.name} does not thread its store, so its operands ran as written"
             shared = []
@@ -189,11 +249,13 @@ class Schedule:
         return Lookahead(
             tuple((judgment, getter(subject, asks), getter(ρ, asks)) for judgment, subject, ρ in shared),
             busy_before=any(rest[:count] != shared for rest in rests),
-            busy_after=bool(gap) or any(len(rest) > count for rest in rests),
+            busy_after=bool(gap or cut) or any(len(rest) > count for rest in rests),
             gap=gap,
         )
 
-    def _may_have_several(self) -> bool:
+    def _may_miss_operands(self, cut: _Route) -> bool:
+        if self._movable_fields - {_field_of(ask.args[1]) for ask in cut.premises}:
+            return True
         once = [name for name in operands(self._rule.form) if name not in self._repeated]
         return any(name in self._lists for name in once) or (len(once) > 1 and not self._repeated)
 

@@ -136,8 +136,10 @@ class Machine:
                     opening = False
                     key = goal[0], type(goal[1])
                     rule = self.language.by_key[key]
-                    self._count(state, key)
-                    goal, frame = start(Application(rule, self.language.functions[key], goal, frame), watcher)
+                    application = Application(rule, self.language.functions[key], goal, frame)
+                    self._count(state)
+                    self.readiness.begin(application)
+                    goal, frame = start(application, watcher)
                 elif (goal[0], type(goal[1])) in self.language.by_key:
                     break
                 else:
@@ -154,13 +156,11 @@ class Machine:
         state.goal, state.frame = goal, frame
         return state
 
-    def _count(self, state: State, key: Any) -> None:
+    def _count(self, state: State) -> None:
         state.steps += 1
         self.watcher.work += 1
         if self.watcher.work >= self.budget.next_check:
             self.budget.check(self.watcher.work)
-        if gap := self.readiness.schedules[key].gap:
-            self.readiness.gaps[gap] = None
 
     def key(self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]) -> Any:
         key = self.fingerprints.of_state(roots, σ, base, written)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.language import Language
@@ -11,21 +10,23 @@ from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.orders.analyse.caching import until_a_rule_changes
 
 _DEPTH = 250_000
-_READ_ONLY: WeakKeyDictionary[Language, Language] = WeakKeyDictionary()
 
 
 def only_outcome(language: Language, program: Term, fuel: int) -> Outcome | None:
     """The program's value, if it comes to one without writing. No rule of `language` may see addresses."""
-    if language not in _READ_ONLY:
-        rules = [
-            replace(rule, function=_stop, readings=()) if _may_write(rule) else rule
-            for rule in language.rules
-        ]
-        _READ_ONLY[language] = replace(language, rules=tuple(rules), parent=None)
-    outcome = run(_READ_ONLY[language], program, Limits(steps=fuel, depth=_DEPTH))
+    outcome = run(_read_only(language), program, Limits(steps=fuel, depth=_DEPTH))
     return outcome if outcome.status == "value" else None
+
+
+@until_a_rule_changes
+def _read_only(language: Language) -> Language:
+    rules = [
+        replace(rule, function=_stop, readings=()) if _may_write(rule) else rule for rule in language.rules
+    ]
+    return replace(language, rules=tuple(rules), parent=None)
 
 
 def _may_write(rule: Rule) -> bool:

@@ -306,3 +306,22 @@ def test_a_tail_loop_runs_in_constant_memory(plain):
 
     peak(3_000)  # whatever is imported or traced once
     assert peak(5_000) < peak(500) + 30_000
+
+
+def subtract(a, b):
+    return a - b
+
+
+def test_a_long_run_uses_a_helper_that_was_defined_again(fused, monkeypatch):
+    @rule
+    def diff(e: Diff, ρ, σ0):
+        a, σ1 = yield value_of(e.left, ρ, σ0)
+        b, σ2 = yield value_of(e.right, ρ, σ1)
+        return subtract(integer(a), integer(b)), σ2
+
+    language = EREF.with_rules(diff)
+    program = DOWN.format(bottom=0, step="-((f -(k, 1)), -1)", depth=2000)
+    assert run(language, program).text == "2000"
+    fused.clear()
+    monkeypatch.setitem(globals(), "subtract", lambda a, b: a + 2 if b < 0 else a - b)
+    assert run(language, program).text == "4000" and fused
