@@ -10,16 +10,21 @@ from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
 from rhosigma.judgments.rules import Answer
+from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.values import Block, Loc
 from rhosigma.properties.equiv.algebra import Test
 from rhosigma.properties.equiv.paths import Path
 from rhosigma.properties.equiv.store import SymbolicStore
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
-from rhosigma.properties.orders.analyse.store_use import store_use
 
 _LONGEST_PLACE = 8
+_MOST_CELLS = 10_000
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"
+RENAMED = (
+    "one result holds a location that a free or predefined variable reaches, where the other holds another, "
+    "so a later assignment may tell them apart"
+)
 
 
 @dataclass(frozen=True)
@@ -46,22 +51,65 @@ class _Pair(NamedTuple):
 class Comparison:
     """After `compare`, `difference` is one that holds all along the path, and `needed` the equations between
     unknown numbers on which the results depend. `doubt` and `wanted` are the same for parts inside code.
+
+    `renamed` says that they match only if a cell that is `public`, or that a public one reaches, stands for another.
     """
 
-    def __init__(self, language: Language, path: Path, *, lexical: bool) -> None:
+    def __init__(
+        self, language: Language, path: Path, public: range, *, lexical: bool, computes_addresses: bool
+    ) -> None:
         self._language = language
         self._path = path
         self._lexical = lexical
-        self._computes_addresses = store_use(language).computes_addresses
+        self._computes_addresses = computes_addresses
+        self._public = public
         self.difference: Difference | None = None
         self.doubt = ""
+        self.renamed = False
         self.needed: list[Test] = []
         self.wanted: list[Test] = []
+        self._index = "index"
         self._partners: dict[tuple[int, Any, bool], Any] = {}
         self._seen: set[tuple[int, int, bool]] = set()
         self._whole_rows: set[tuple[int, int]] = set()
 
     def compare(self, left: Answer, right: Answer) -> "Comparison":
+        self._follow(left, right)
+        pairs = [(cell, other) for (side, cell, _), other in self._partners.items() if side == 0]
+        if pairs and self._computes_addresses and not (self.difference or self._is_identical(left, right)):
+            self.doubt = (
+                "a result holds a location, and a rule may compute from it the addresses of other cells"
+            )
+        if pairs and not (self.difference or self.doubt or self.renamed):
+            ours, theirs = self._exposed(left[1], "left"), self._exposed(right[1], "right")
+            self.renamed = any(_is_among(a, ours) != _is_among(b, theirs) for a, b in pairs)
+        return self
+
+    def _is_identical(self, left: Answer, right: Answer) -> bool:
+        """Are the results and the whole stores the same, with no renaming?"""
+        first, ends = extent(self._language.store).start, [σ.fresh().index for _, σ in (left, right)]
+        if Symbol in map(type, ends) or ends[0] != ends[1] or ends[0] - first > _MOST_CELLS:
+            return False
+        cells = tuple(map(Loc, range(first, ends[0])))
+        inner = self._inner(range(first, ends[0] + 1), "whole")
+        inner._follow(((left[0], cells), left[1]), ((right[0], cells), right[1]))
+        return not (inner.difference or inner.doubt or inner.renamed or inner.needed or inner.wanted)
+
+    def _inner(self, public: range, name: str) -> "Comparison":
+        inner = Comparison(
+            self._language, self._path, public, lexical=self._lexical, computes_addresses=False
+        )
+        inner._index = f"{name} index"
+        return inner
+
+    def _exposed(self, σ: Store, side: str) -> set[Any]:
+        """The cells that the public ones reach in the end: those that are met in comparing them with themselves."""
+        held = tuple(σ.read(Loc(index)) for index in self._public if index < σ.fresh().index)
+        inner = self._inner(range(0), side)
+        inner._follow((held, σ), (held, σ))
+        return {cell for _, cell, _ in inner._partners}
+
+    def _follow(self, left: Answer, right: Answer) -> None:
         self._stores = left[1], right[1]
         todo = deque([iter([_Pair(left[0], right[0], None, False)])])
         while todo and not self.difference:
@@ -77,7 +125,6 @@ class Comparison:
         }
         if cells & self._whole_rows:
             self.doubt = "a result holds both an array of unknown size and a location inside it"
-        return self
 
     def _step(self, pair: _Pair) -> Iterator[_Pair] | None:
         a, b, _, in_code = pair
@@ -94,6 +141,8 @@ class Comparison:
                 self._mismatch(pair)
             elif isinstance(a, list | dict | set):
                 self.doubt = f"a result holds a Python {type(a).__name__}, whose sharing cannot be seen"
+            elif isinstance(a, Term) and any(isinstance(x, Loc | Env) for x in walk(a)):
+                self.doubt = "a result holds code with a location or an environment in it"
         elif type(a) is not type(b):
             alike = self._shown(a) == self._shown(b)
             self._mismatch(
@@ -144,9 +193,12 @@ class Comparison:
 
     def _block(self, pair: _Pair) -> Iterator[_Pair]:
         a, b, place, in_code = pair
+        self._keep_public(a.start, b.start)
         if Symbol in (type(a.length), type(b.length)) and a.length > 0:
             rows = [σ.cell(block.start) for σ, block in zip(self._stores, (a, b), strict=True)]  # type: ignore[attr-defined]
-            name = f"index {len(self._seen)}"  # one more unknown, which stands for every index at once
+            name = (
+                f"{self._index} {len(self._seen)}"  # one more unknown, which stands for every index at once
+            )
             k = number(self._path, self._path.algebra.unknown(name), self._path.sample(name))
             held = self._read(a.start.plus(k), b.start.plus(k)) if 0 <= k < a.length else (0, 0)
             if rows[0][1] == rows[1][1] == 0 and not any(isinstance(x, Node) and parts(x) for x in held):
@@ -163,17 +215,18 @@ class Comparison:
         except ProgramError:
             self.doubt = "a result holds a location that is not in the store"
             return None
-        if self._computes_addresses:
-            self.doubt = (
-                "a result holds a location, and a rule may compute from it the addresses of other cells"
-            )
         sides = zip(self._stores, pair[:2], strict=True)
-        if not self._pair_up(
-            pair, *(σ.cell(l) if isinstance(σ, SymbolicStore) else l.index for σ, l in sides)
-        ):
+        cells = [σ.cell(l) if isinstance(σ, SymbolicStore) else l.index for σ, l in sides]
+        self._keep_public(pair.left, pair.right)
+        if not self._pair_up(pair, *cells):
             return None
         inside = _Pair(*held, pair.place or ("'s contents", None), pair.in_code)
         return iter([inside]) if isinstance(held[0], Loc) else self._step(inside)
+
+    def _keep_public(self, left: Loc, right: Loc) -> None:
+        """The path settles which cells these are, so the sample speaks for all of it."""
+        a, b = sample_of(left.index), sample_of(right.index)
+        self.renamed |= a != b and (a in self._public or b in self._public)
 
     def _read(self, left: Loc, right: Loc) -> tuple[Any, Any]:
         return self._stores[0].read(left), self._stores[1].read(right)
@@ -212,6 +265,13 @@ class Comparison:
             return self._language.wording.show(sample_of(value))
         except TypeError:
             return type(value).__name__
+
+
+def _is_among(cell: Any, cells: set[Any]) -> bool:
+    """A cell of a symbolic store is a row and an offset, which may be "all"."""
+    if type(cell) is not tuple:
+        return cell in cells
+    return cell in cells or (cell[0], "all") in cells or (cell[1] == "all" and cell[0] in dict(cells))
 
 
 def _is_code(value: Any) -> bool:

@@ -16,13 +16,14 @@ from rhosigma.judgments.nodes import walk
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.equiv.algebra import Algebra, Test
-from rhosigma.properties.equiv.comparison import FUNCTIONS, Comparison
+from rhosigma.properties.equiv.comparison import FUNCTIONS, RENAMED, Comparison
 from rhosigma.properties.equiv.inputs import Inputs
 from rhosigma.properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
 from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.equiv.runs import Runner
 from rhosigma.properties.equiv.scope import is_lexical
 from rhosigma.properties.equiv.symbols import DOUBLES
+from rhosigma.properties.orders.analyse.store_use import store_use
 
 _FIRST_FUEL = 10_000
 _PROBE_FUEL = 100_000
@@ -60,6 +61,8 @@ class Exploration:
         self._fuel = fuel
         self._runner = Runner(language, programs, inputs)
         self._lexical = is_lexical(language)
+        self._use = store_use(language)
+        self._public = inputs.public() if self._use.writes else range(0)
         self._algebra = Algebra()
         self._queue = [(0, 0, Region(sample=dict.fromkeys(self._names, 0)))]
         self._put_off: deque[Region] = deque()
@@ -100,7 +103,7 @@ class Exploration:
         if self._queue:
             coverage.bound = self._queue[0][0] - 1
         self._beyond += [region.sample for region in (*self._put_off, *(entry[2] for entry in self._queue))]
-        coverage.gaps |= self._runner.distrust
+        coverage.gaps |= dict.fromkeys(self._runner.distrust())
         return None
 
     def probe(self, deadline: float) -> Equivalence | None:
@@ -155,6 +158,8 @@ class Exploration:
             return values
         if compared.doubt or self._failing(path, compared.wanted) is not None:
             coverage.gaps[compared.doubt or FUNCTIONS] = None
+        elif compared.renamed:
+            coverage.gaps[RENAMED] = None
         elif not path.undecided:
             coverage.agreed += 1
             coverage.any_value = True
@@ -182,7 +187,13 @@ class Exploration:
         )
 
     def _comparison(self, path: Path) -> Comparison:
-        return Comparison(self._language, path, lexical=self._lexical)
+        return Comparison(
+            self._language,
+            path,
+            self._public,
+            lexical=self._lexical,
+            computes_addresses=self._use.computes_addresses,
+        )
 
     def _at(self, values: Mapping[str, int], deadline: float) -> Path:
         path = Path(self._algebra, Region(sample=values), self._bound, deadline, self._split_off)

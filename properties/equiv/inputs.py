@@ -9,12 +9,14 @@ from rhosigma.judgments.evaluation import evaluate
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, same
-from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.rules import Rule, value_of
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.tracing.source import attributes_used
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.judgments.values import Loc
 
+UNBOUND = "unbound-identifier"
 _PROBE = 7_654_321
 
 
@@ -47,7 +49,7 @@ class Inputs:
         self._top = dict(bindings(language.env))
         integers = {name for name in self._top if type(_held(self._top[name], language.store)) is int}
         self.freed = set() if predefined else integers & self.mentioned
-        if any("has" in attributes_used(rule.function) for rule in language.rules):
+        if any(map(_asks_if_bound, language.rules)):
             unbound |= self.freed  # such a rule could notice that a name is missing, and not fail
         self.names = sorted(filter(self._is_open, unbound))
         self._by_location = self._probe()
@@ -58,7 +60,7 @@ class Inputs:
 
     def adopt(self, error: ProgramError) -> bool:
         """Make an input of the name that `error` found unbound, if it is a free variable and not yet one."""
-        name = error.details.get("name") if error.kind == "unbound-identifier" else None
+        name = error.details.get("name") if error.kind == UNBOUND else None
         if type(name) is str and name in self.mentioned and self._is_open(name) and name not in self.names:
             self.names = sorted([*self.names, name])
             return True
@@ -67,6 +69,10 @@ class Inputs:
     def bound(self, values: Mapping[str, Any]) -> tuple[Env, Store]:
         """The ρ and σ in which the programs start with these inputs."""
         return self._bound(values, bool(self._by_location))
+
+    def public(self) -> range:
+        """The cells that are there before the programs start, which whatever is around them may reach."""
+        return extent(self.bound(dict.fromkeys(self.names, 0))[1])
 
     def _is_open(self, name: str) -> bool:
         return name not in self._top or name in self.freed
@@ -95,6 +101,14 @@ class Inputs:
                 except (ProgramError, LimitReached, RuleBug):
                     continue
         return None
+
+
+def _asks_if_bound(rule: Rule) -> bool:
+    """By name, or by catching the error of a look-up."""
+    paths = () if refusal(rule) else trace(rule).paths
+    return "has" in attributes_used(rule.function) or any(
+        step.expr.op == "has" for path in paths for _, step in path.made
+    )
 
 
 def _held(denoted: Any, σ: Store) -> Any:

@@ -1,59 +1,227 @@
-"""A language's rules on unknown numbers: each follows its trace."""
+"""Rules and primitives on unknown numbers. Each has a tree of steps, which grows as runs take new branches.
 
-from collections.abc import Callable
+A trace would not do: it stops a loop after a few rounds, and a run may need any number of them.
+"""
+
+import sys
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.language import Language
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Rule, RuleFunction
-from rhosigma.judgments.tracing.operations import SAME
-from rhosigma.judgments.tracing.paths import Impure
-from rhosigma.judgments.tracing.replay import OPERATIONS, Uncovered, inputs_of, walked
-from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.judgments.rules import Derivation, Premise, Prepare, Rule, RuleFunction
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.objects import SCALARS, annotations
+from rhosigma.judgments.tracing.paths import Concluded, Crashed, Cut, Expr, Failed, Place, Untraceable, const
+from rhosigma.judgments.tracing.recorder import Mode, Recorder
+from rhosigma.judgments.tracing.tracer import Build, rule_inputs, stepwise
+from rhosigma.properties.equiv.operations import OPERATIONS, Known, concrete, library_call
 from rhosigma.properties.equiv.paths import NeedsValues
-from rhosigma.properties.equiv.symbols import sample_of
+
+_STORE = Expr("store", "σ")
 
 
-def _check(kind: Kind[Any], value: Any) -> Any:
-    kind(sample_of(value))
-    return value
+class _Unread(NeedsValues):
+    """The reading of a function says no more, or says that it crashes. Only a real run can tell."""
 
 
-def _call(primitive: Primitive, *arguments: Any) -> Any:
-    if primitive is not SAME:
-        raise NeedsValues(f"{primitive.name} cannot be followed for unknown numbers")
-    return primitive.function(*arguments)
+class _Stopped(BaseException):
+    """Carries what a step raised out through the interpreter, which would take it for its own."""
 
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    **OPERATIONS,
-    "is": lambda value, *kinds: isinstance(sample_of(value), kinds),
-    "holds": lambda kind, value: kind.holds(sample_of(value)),
-    "check": _check,
-    "call": _call,
-}
+class _Node:
+    """A step, an end or a refusal; None if no run has come this far.
+
+    A test has two `sides`, and any other step a `next`. A premise has the names of its `answer`.
+    """
+
+    __slots__ = ("answer", "next", "sides", "step")
+
+    def __init__(self) -> None:
+        self.step: Any = None
+        self.next: Any = None
+        self.sides: Any = None
+        self.answer: Any = None
 
 
-def traced_functions(language: Language) -> tuple[dict[Any, RuleFunction], dict[Any, str]]:
-    """A function for each rule, which stops the run if the rule cannot be read; and why some may keep state."""
-    stateful = {
-        rule.key: f"rule {rule.name} may not be a pure function: {refusal(rule)}"
-        for rule in language.rules
-        if isinstance(refusal(rule), Impure)
-    }
-    return {rule.key: _following(rule) for rule in language.rules}, stateful
+class _Guide(Recorder):
+    """Does each step as it is read, takes the side that the run takes, and adds both to the tree."""
 
+    def __init__(self, root: _Node, known: Known, check_time: Callable[[], None]) -> None:
+        super().__init__(Mode(rounds=sys.maxsize, events=sys.maxsize, depth=sys.maxsize))
+        self.node = root
+        self._known = known
+        self._check_time = check_time
+        self._put_off: set[Expr] = set()
 
-def _following(rule: Rule) -> Callable[..., Any]:
-    traced = None if refusal(rule) else trace(rule)
+    def tick(self) -> None:
+        self._check_time()
 
-    def application(*question: Any) -> Any:
-        if traced is None:
-            raise NeedsValues(f"rule {rule.name} cannot be run on unknown numbers: {refusal(rule)}")
+    def note(self, step: Any) -> _Node:
+        node = self.node
+        if node.step not in (None, step):
+            raise NeedsValues("two readings of one rule differ")
+        node.step = step
+        return node
+
+    def advance(self, step: Expr) -> _Node:
+        node = self.note(step)
+        self.node = node.next = node.next or _Node()
+        if step.op == "ask":
+            node.answer = Expr("result", step), Expr("after", step)
+        return node
+
+    def _do(self, step: Expr) -> Any:
         try:
-            return (yield from walked(traced, inputs_of(traced, *question), _OPERATIONS))
-        except Uncovered:
-            raise NeedsValues(f"rule {rule.name} has a loop that is not followed this far") from None
+            return self._known[step]
+        except Exception as error:
+            raise _Stopped(error) from None
 
-    return application
+    def did(self, expr: Expr, place: Place | None = None) -> Expr:
+        super().did(expr, place)
+        if expr.op != "ask":
+            self.advance(expr)
+            self._do(expr)
+        return expr
+
+    def make(self, expr: Expr, hint: Any = Any, kinds: tuple[type, ...] = (), *, safe: bool = False) -> Any:
+        """Text and denominators are put off until they are needed, since each would cost a sample."""
+        if expr.op in ("==", "!=") and _is_denominator(expr.args[0]) and expr.args[1] is const(1):
+            whole = Expr("whole", expr.args[0].args[0])
+            expr = whole if expr.op == "==" else Expr("not", whole)
+        symbol = super().make(expr, hint, kinds, safe=safe)
+        if safe and any(type(x) is Expr and x in self._put_off for x in expr.args):
+            self._put_off.add(expr)
+            return symbol
+        if (safe and expr.op == "call" and kinds == (str,)) or _is_denominator(expr):
+            self._put_off.add(expr)
+            expr = Expr("attempt", expr)
+        self.advance(expr)
+        self._do(expr)
+        return symbol
+
+    def choose(self, condition: Expr) -> bool:
+        node = self.note(condition)
+        node.sides = node.sides or (_Node(), _Node())
+        truth = bool(self._do(condition))
+        self.node = node.sides[truth]
+        return truth
+
+
+def _is_denominator(expr: Expr) -> bool:
+    return expr.op == "field" and expr.args[1] == "denominator"
+
+
+class _Tree:
+    def __init__(
+        self, name: str, build: Build, inputs: Sequence[tuple[str, Any]], *, primitive: bool
+    ) -> None:
+        self.name, self.build, self.inputs, self.primitive = name, build, inputs, primitive
+        self.root = _Node()
+
+
+class Follower:
+    """The trees of one search. None outlasts it, so none can be out of date."""
+
+    def __init__(self, check_time: Callable[[], None]) -> None:
+        self._check_time = check_time
+        self._operations = {**OPERATIONS, "call": self._call}
+        self._primitives: dict[tuple[Primitive, int], tuple[_Tree, list[Expr]]] = {}
+
+    def function(self, rule: Rule, ran: dict[Rule, None]) -> RuleFunction:
+        """It does what the rule's source says, and never calls the rule's function. It notes in `ran` that it did."""
+        inputs = {name: Expr("var", f"e.{name}") for name in fields(rule.form)}
+        e, ρ = Expr("new", rule.form, *inputs.values()), Expr("var", "ρ")
+        tree = _Tree(f"rule {rule.name}", rule.runnable, rule_inputs(rule), primitive=False)
+
+        def application(subject: Any, context: Any, σ: Store) -> Derivation:
+            self._check_time()
+            ran[rule] = None
+            known = Known()
+            known[e], known[ρ], known[_STORE] = subject, context, σ
+            for name, var in inputs.items():
+                known[var] = getattr(subject, name)
+            return self._walk(tree, known)
+
+        return application
+
+    def _call(self, primitive: Primitive, *arguments: Any) -> Any:
+        if not primitive.marked:
+            return library_call(primitive, *arguments)
+        if not all(type(x) in SCALARS for x in arguments):
+            key = primitive, len(arguments)
+            if key not in self._primitives:
+                self._primitives[key] = _tree_of(*key)
+            tree, names = self._primitives[key]
+            try:
+                next(self._walk(tree, Known([(_STORE, None), *zip(names, arguments, strict=True)])))
+                raise NeedsValues(f"{tree.name} asks a premise")
+            except StopIteration as end:
+                return end.value[0]
+            except (ProgramError, LimitReached):
+                raise
+            except _Unread as unread:
+                reason = unread.reason
+            except Exception:  # the function itself will show what it raises, if it does
+                reason = f"{tree.name} cannot be followed for unknown numbers"
+            arguments = tuple(concrete(x, reason) for x in arguments)
+        return primitive.function(*arguments)
+
+    def _walk(self, tree: _Tree, known: Known) -> Derivation:
+        node, answered, known.operations = tree.root, 0, self._operations
+        while type(step := node.step) is Expr:
+            if node.sides:
+                node = node.sides[bool(known[step])]
+                continue
+            if node.answer:
+                known[node.answer[0]], known[node.answer[1]] = yield _premise(step, known)
+                answered += 1
+            else:
+                known[step]
+            node = node.next
+        end = step or (yield from self._read(tree, known, answered))
+        if type(end) is Concluded:
+            return _premise(end.value.args[0], known) if end.tail else (known[end.value], known[end.store])
+        if type(end) is Failed:
+            raise LimitReached("steps", "a rule gave up") if end.kind == "limit" else ProgramError(end.kind)
+        why = (
+            f"{end.place}: {end.cause}" if type(end) is Crashed else "it is too long" if end == Cut() else end
+        )
+        raise _Unread(f"{tree.name} cannot be followed for unknown numbers: {why}")
+
+    def _read(self, tree: _Tree, known: Known, answered: int) -> Generator[Any, Any, Any]:
+        """Read the function from its start, and give its end. The run has had the first premises `answered`."""
+        guide = _Guide(tree.root, known, self._check_time)
+        guide.mode.opened = lambda _: tree.primitive and not guide.calls
+        reading = stepwise(guide, tree.build, tree.inputs)
+        try:
+            while True:
+                node = guide.advance(next(reading))
+                if (answered := answered - 1) < 0:
+                    known[node.answer[0]], known[node.answer[1]] = yield _premise(node.step, known)
+        except StopIteration as read:
+            return guide.note(read.value[0].end).step
+        except Untraceable as refusal:
+            guide.node.step = guide.node.step or str(refusal)
+            return str(refusal)
+        except _Stopped as stopped:
+            raise stopped.args[0] from None
+
+
+def _premise(ask: Expr, known: Known) -> Premise:
+    judgment, subject, context, σ = ask.args
+    return judgment, known[subject], known[context], known[σ]
+
+
+def _tree_of(primitive: Primitive, count: int) -> tuple[_Tree, list[Expr]]:
+    """A primitive is read as a rule that concludes with its result."""
+
+    def build(prepare: Prepare) -> Callable[..., Any]:
+        return lambda *given: (prepare(primitive.function)(*given[:-1]), given[-1])
+
+    hints, code = annotations(primitive.function), primitive.function.__code__
+    names = dict(enumerate(code.co_varnames[: code.co_argcount]))
+    inputs = [(f"x{n}", hints.get(names.get(n, ""), Any)) for n in range(count)]
+    tree = _Tree(f"primitive {primitive.name}", build, [*inputs, ("σ", Store)], primitive=True)
+    return tree, [Expr("var", name) for name, _ in inputs]

@@ -5,12 +5,14 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, field_types, fields
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.tracing.operations import SAME
-from rhosigma.judgments.tracing.paths import Assumed, Expr, Path, Untraceable
-from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.tracing.paths import Assumed, Expr, Path
 from rhosigma.judgments.values import Block, Loc, Number, Value
 from rhosigma.properties.addresses import known_classes
+from rhosigma.properties.orders.analyse.store_use import all_paths
 
-_OF_ANY_KIND = "var result read lookup field item new tuple bind bind_all bind_recursive merge".split()
+_OF_ANY_KIND = (
+    "var carried append slice result read lookup field item new tuple bind bind_all bind_recursive merge"
+).split()
 _OPAQUE = ("==", "!=", "call", "new", "write", "allocate")
 
 
@@ -18,9 +20,7 @@ def is_lexical(language: Language) -> bool:
     """Can code reach only the variables that it names? Not if a rule makes up a name or code, hands out ρ,
     or looks at the environment in a function.
     """
-    try:
-        paths = [path for rule in language.rules for path in trace(rule).paths]
-    except Untraceable:
+    if (paths := all_paths(language)) is None:
         return False
     steps = [(part, path) for path in paths for whole in path.expressions() for part in whole.walk()]
     made = {part.args[0] for part, _ in steps if part.op == "new" and issubclass(part.args[0], Value)}
@@ -60,13 +60,20 @@ def _has_bindings_of(context: Expr, ρ: Expr) -> bool:
     older = (
         context.args if context.op == "merge" else context.args[:1] if context.op.startswith("bind") else ()
     )
-    return context == ρ or any(_has_bindings_of(one, ρ) for one in older)
+    return context == ρ or context.op == "carried" or any(_has_bindings_of(one, ρ) for one in older)
+
+
+def _is_written(part: Expr) -> bool:
+    """Is it a part of the rule's own subject?"""
+    while part.op in ("field", "item", "slice"):
+        part = part.args[0]
+    return part.op == "var" and part.args[0] != "ρ"
 
 
 def _may_hold_other_names(subject: Expr) -> bool:
     """Could a term that runs in ρ name a variable that the rule's own term does not?"""
     if subject.op != "new":
-        return any(part.op not in ("var", "field") or part.args[0] == "ρ" for part in subject.walk())
+        return not _is_written(subject)
     hints = field_types(subject.args[0]).values()
     return any(
         _may_hold_other_names(part)
@@ -78,7 +85,7 @@ def _may_hold_other_names(subject: Expr) -> bool:
 def _reaches_further(expr: Expr) -> bool:
     ρ = Expr("var", "ρ")
     if expr.op in ("lookup", "has"):
-        return any(part.op not in ("var", "field") or part == ρ for part in expr.args[1].walk())
+        return not _is_written(expr.args[1])
     if expr.op == "ask" and _has_bindings_of(expr.args[2], ρ):
         return _may_hold_other_names(expr.args[1])
     if expr.op == "new" and ρ in expr.args:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.equiv.calls import calls
 from rhosigma.properties.equiv.comparison import FUNCTIONS
 from rhosigma.properties.equiv.exploration import Coverage, Exploration, when
@@ -37,7 +38,8 @@ def equiv(
     """
     a, b = (language.parse(program) if isinstance(program, str) else program for program in (left, right))
     question = _Question(language, bound, fuel, predefined, time.monotonic() + (seconds or math.inf))
-    return question.answer((a, b), _NESTED_CALLS)
+    with unchanging():
+        return question.answer((a, b), _NESTED_CALLS)
 
 
 class _Question:

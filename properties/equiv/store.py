@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.limits import MAX_CELLS
 from rhosigma.judgments.maps import put
-from rhosigma.judgments.nodes import Seq, seq
+from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.values import Expressed, Loc
 from rhosigma.judgments.vector import EMPTY_VECTOR
@@ -32,7 +32,7 @@ class _Row(NamedTuple):
 
 
 class SymbolicStore(Store):
-    """Has the methods of `Store`, and none of its state."""
+    """Has the methods of `Store` that a trace uses, and none of its state."""
 
     __slots__ = ("_following", "_path", "_rows")
 
@@ -52,7 +52,7 @@ class SymbolicStore(Store):
 
     def _find(self, l: Loc) -> tuple[int, Any]:
         """The sample says which row to ask about, and the comparisons make sure of it for the whole path."""
-        rows, index = self._rows, l.index
+        rows, index = self._rows, _index(l)
         if len(rows) and sample_of(rows[0].start) <= sample_of(index) < sample_of(self._following):
             position = bisect_right(rows, sample_of(index), key=lambda row: sample_of(row.start)) - 1
             offset = index - rows[position].start
@@ -79,7 +79,7 @@ class SymbolicStore(Store):
         return value
 
     def write(self, l: Loc, value: Expressed) -> Store:
-        if sample_of(l.index) == sample_of(self._following) and l.index == self._following:
+        if sample_of(_index(l)) == sample_of(self._following) and l.index == self._following:
             return self.allocate(value)[1]
         if sample_of(l.index) > sample_of(self._following) and l.index > self._following:
             raise ProgramError("dangling-location", index=l.index)
@@ -109,10 +109,6 @@ class SymbolicStore(Store):
         known = dict(enumerate(row[:-1]))
         return self._with_row(_Row(self._following, len(row), row[-1] if row else None, known))
 
-    def allocate_each(self, values: Seq[Expressed]) -> tuple[Seq[Loc], Store]:
-        start, σ = self.allocate_row(values)
-        return seq([start.plus(offset) for offset, _ in enumerate(values)]), σ
-
     def release(self, l: Loc) -> Store:
         position, offset = self._find(l)
         shortened = self._rows.set(position, self._rows[position]._replace(length=offset))
@@ -124,8 +120,11 @@ class SymbolicStore(Store):
             raise LimitReached("size", f"the store has more than {MAX_CELLS:,} cells")
         return Loc(row.start), SymbolicStore(self._path, self._rows.append(row), following)
 
-    def __repr__(self) -> str:
-        raise NeedsValues("a store is turned into text")
+
+def _index(l: Loc) -> Any:
+    if not isinstance(l, Loc) or type(sample_of(l.index)) is not int:
+        raise NeedsValues("a rule uses the store at something that is not a location")
+    return l.index
 
 
 def _candidates(row: _Row, offset: Any) -> Iterator[tuple[Any, Expressed]]:

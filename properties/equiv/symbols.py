@@ -1,7 +1,8 @@
 """An exact number that depends on the inputs.
 
 A comparison splits the path at once and gives one of Python's booleans, so no other kind of symbol is needed.
-Whatever is not followed exactly is done on the sample's value, after the path has been narrowed to that value.
+It has only the operators that a trace has. What they do not follow exactly is done on the sample's value, after the
+path has been narrowed to that value.
 """
 
 import math
@@ -11,15 +12,15 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from rhosigma.judgments import numerals
 from rhosigma.judgments.limits import check_size
 from rhosigma.judgments.nodes import Unknown
 from rhosigma.properties.equiv.algebra import Exact, Sum, Test
 from rhosigma.properties.equiv.paths import NeedsValues, Path
 
 DOUBLES = "arithmetic on doubles is not followed for unknown numbers"
-_HIGHEST_DEGREE = 32
-_EXACT = (int, bool, Fraction)
+DIGITS = "the digits of an unknown number are not followed"
+HIGHEST_DEGREE = 32
+EXACT = (int, bool, Fraction)
 
 
 def sample_of(value: Any) -> Any:
@@ -62,11 +63,8 @@ def as_fraction(value: Any) -> Any:
     )
 
 
-def simplest(value: Any) -> Any:
-    """`numerals.simplest`, which asks only whether a fraction is whole."""
-    if type(value) is Symbol:
-        return value.numerator if value._is_whole() else value
-    return numerals.simplest(value)
+def is_whole(n: "Symbol") -> bool:
+    return type(n._sample) is int or n._path.decide(Test("whole", n._sum), n._sample.denominator == 1)
 
 
 def _add(path: Path, a: Any, b: Any) -> Sum:
@@ -95,8 +93,8 @@ def _remainder(path: Path, a: Any, b: Any) -> Sum:
 
 
 def _within_reach(path: Path, total: Sum) -> Sum:
-    if path.algebra.degree(total) > _HIGHEST_DEGREE:
-        raise NeedsValues(f"a product of more than {_HIGHEST_DEGREE} unknown numbers is not followed")
+    if path.algebra.degree(total) > HIGHEST_DEGREE:
+        raise NeedsValues(f"a product of more than {HIGHEST_DEGREE} unknown numbers is not followed")
     return total
 
 
@@ -106,7 +104,7 @@ def _arithmetic(python: Callable[[Any, Any], Any], exact: Callable[[Path, Any, A
 
     def apply(path: Path, a: Any, b: Any) -> Any:
         x, y = sample_of(a), sample_of(b)
-        if type(x) not in _EXACT or type(y) not in _EXACT:
+        if type(x) not in EXACT or type(y) not in EXACT:
             reason = DOUBLES if float in (type(x), type(y)) else ""
             return python(fixed(a, reason), fixed(b, reason))
         if divides and b == 0:
@@ -118,15 +116,6 @@ def _arithmetic(python: Callable[[Any, Any], Any], exact: Callable[[Path, Any, A
     return (lambda self, other: apply(self._path, self, other)), (
         lambda self, other: apply(self._path, other, self)
     )
-
-
-def _on_sample(python: Callable[..., Any], reason: str) -> Any:
-    return lambda *operands: python(*(fixed(operand, reason) for operand in operands))
-
-
-def _reflected(python: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
-    reason = f"Python's {python.__name__.strip('_')} is not followed for unknown numbers"
-    return _on_sample(python, reason), _on_sample(lambda a, b: python(b, a), reason)
 
 
 class Symbol(Unknown):
@@ -143,48 +132,20 @@ class Symbol(Unknown):
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv, _divide)
     __floordiv__, __rfloordiv__ = _arithmetic(operator.floordiv, _floor_divide)
     __mod__, __rmod__ = _arithmetic(operator.mod, _remainder)
-    __and__, __rand__ = _reflected(operator.and_)
-    __or__, __ror__ = _reflected(operator.or_)
-    __xor__, __rxor__ = _reflected(operator.xor)
-    __float__ = _on_sample(float, DOUBLES)
-    __str__ = _on_sample(str, "the digits of an unknown number are not followed")
 
     def __neg__(self) -> Any:
         return Symbol(self._path, self._sum.times(-1), -self._sample)
 
-    def __pos__(self) -> Any:
-        return self
-
     def __abs__(self) -> Any:
         return self if self >= 0 else -self
 
-    def __divmod__(self, other: Any) -> tuple[Any, Any]:
-        return self // other, self % other
-
-    def __pow__(self, exponent: Any) -> Any:
-        if type(exponent) is not int or not 0 < exponent <= _HIGHEST_DEGREE:
-            raise NeedsValues("this power of an unknown number is not followed")
-        return math.prod([self] * exponent)
-
-    def __floor__(self) -> Any:
-        return self // 1
-
-    def __index__(self) -> int:
-        return operator.index(fixed(self))
-
-    def __int__(self) -> int:
-        return int(fixed(self, "Python's int is not followed for unknown numbers"))
-
-    def __format__(self, spec: str) -> str:
-        return format(fixed(self, "the digits of an unknown number are not followed"), spec)
-
     def _compare(self, python: Callable[[Any, Any], bool], other: Any) -> bool:
-        if isinstance(other, numbers.Number) and type(other) not in (*_EXACT, float):
+        if isinstance(other, numbers.Number) and type(other) not in (*EXACT, float):
             return python(fixed(self, f"a Python {type(other).__name__} is not followed"), other)
         truth = python(self._sample, sample_of(other))
         if type(other) is float and math.isfinite(other):
             other = Fraction(other)  # Python compares an exact number with a double exactly
-        if type(sample_of(other)) in _EXACT:  # against anything else, all exact numbers come out alike
+        if type(sample_of(other)) in EXACT:  # against anything else, all exact numbers come out alike
             if python is operator.eq:
                 self._path.decide(equality(self, other), truth)
             else:
@@ -218,24 +179,12 @@ class Symbol(Unknown):
     def _compare_inside_node(self, other: object) -> bool:
         return type(self._sample) is type(sample_of(other)) and self == other
 
-    def _is_whole(self) -> bool:
-        whole = self._sample.denominator == 1
-        return type(self._sample) is int or self._path.decide(Test("whole", self._sum), whole)
-
-    @property
-    def numerator(self) -> Any:
-        if self._is_whole():
-            return Symbol(self._path, self._sum, self._sample.numerator)
-        return fixed(self, "the numerator of an unknown fraction is not followed").numerator
-
-    @property
-    def denominator(self) -> Any:
-        if self._is_whole():
-            return 1
-        return fixed(self, "the denominator of an unknown fraction is not followed").denominator
+    def as_integer(self) -> "Symbol":
+        """The same number, which must be whole."""
+        return Symbol(self._path, self._sum, self._sample.numerator)
 
     def __hash__(self) -> NoReturn:  # a node's hash has the types of its parts in it, so no value would do
         raise NeedsValues("an unknown number is used as a key")
 
     def __repr__(self) -> NoReturn:
-        raise NeedsValues("the digits of an unknown number are not followed")
+        raise NeedsValues(DIGITS)

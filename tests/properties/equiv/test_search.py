@@ -160,6 +160,43 @@ def test_unknown(language, left, right, reason):
     assert (found.verdict, found.ok) == ("unknown", False) and reason in found.detail
 
 
+@pytest.mark.parametrize(
+    ("language", "left", "right"),
+    [
+        ("iref", "proc (a) y", "let y = y in proc (a) y"),
+        ("iref", "proc (a) set x = a", "let x = x in proc (a) set x = a"),
+        ("mutable-pairs", "newpair(1, proc (a) y)", "newpair(1, let y = y in proc (a) y)"),
+        ("arrays", "newarray(n, proc (a) y)", "newarray(n, let y = y in proc (a) y)"),
+        (
+            "call-by-reference",
+            "begin set z = y; (proc (b) proc (a) b y) end",
+            "(proc (b) proc (a) b -(y, 0))",
+        ),
+        ("call-by-reference", *(f"begin set z = y; (proc (b) proc (a) b {v}) end" for v in "yz")),
+        ("call-by-name", *(f"{let} (proc (b) proc (a) b -(y, 1))" for let in ("", "let y = y in"))),
+        ("aaqz6", "{(a) => {+ a 1}}", "{bind [+ = +] {(a) => {+ a 1}}}"),
+        ("mutable-pairs", "begin set y = newpair(1, 2); y end", "newpair(1, 2)"),
+        ("arrays", "begin set y = newarray(n, 2); y end", "newarray(n, 2)"),
+        ("iref", "let c = 0 in begin set y = proc (a) set c = a; proc (a) c end", "let c = 0 in proc (a) c"),
+    ],
+)
+def test_a_location_that_the_surroundings_reach_is_not_renamed(language, left, right):
+    found = compare(language, left, right, bound=6)
+    assert found.verdict == "unknown" and "a later assignment" in found.detail
+    assert compare(language, left, left, bound=6).ok
+
+
+def test_nor_is_that_of_a_name_that_keeps_its_value():
+    assert not compare("iref", "proc (a) x", "let x = x in proc (a) x", predefined=True).ok
+
+
+def test_private_locations_are_renamed():
+    assert (
+        compare("iref", "let b = 1 in let y = y in proc (a) y", "let y = y in proc (a) y").verdict == "proved"
+    )
+    assert compare("mutable-pairs", "begin set y = newpair(3, 4); newpair(1, 2) end", "newpair(1, 2)").ok
+
+
 def test_bounded_by_the_flag():
     found = compare("eref", DOUBLE, "-(y, -(0, y))", bound=5)
     assert (found.verdict, found.bound, found.paths) == ("bounded", 5, 5)
