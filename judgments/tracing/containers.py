@@ -91,7 +91,8 @@ def subscript(r: Recorder, owner: Any, index: Any) -> Any:
         if (key := own_key(r, owner, index)) is MISSING:
             raise r.fail(KeyError("there is no such key in the table"))
         return owner[key]
-    if isinstance(owner, Unseen):
+    if isinstance(owner, Unseen) and owner.is_text and type(index) is slice and is_constant(r, index):
+        native(r, operator.getitem, "", index)
         return owner
     if type(index) is slice and isinstance(whole := unknown_list(r, owner), Symbol):
         return sliced(r, whole, index)
@@ -130,8 +131,6 @@ def _position(r: Recorder, index: Symbol, choices: range) -> int:
 
 def _of_list(r: Recorder, items: Any, index: Any) -> Any:
     if type(index) is not int or index < 0:
-        if type(index) is slice and is_instance(r, items, (str, tuple)):
-            return pure_call(r, SLICE, items, index.start, index.stop, index.step)
         return subscript(r, r.local(drained(r, items)), index)
     length(r, items)
     for _ in range(index + 1):

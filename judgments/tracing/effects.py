@@ -1,7 +1,7 @@
 """Signs of an effect in a function that cannot be read. They decide which other proofs it spoils."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping, MutableSequence, MutableSet
 from contextlib import suppress
 from types import (
     BuiltinFunctionType,
@@ -16,6 +16,7 @@ from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.purity import MUTATORS, PURE_MODULES
 from rhosigma.judgments.tracing.source import (
     Reads,
+    attributes_used,
     definition,
     is_users,
     names_in,
@@ -23,13 +24,16 @@ from rhosigma.judgments.tracing.source import (
     reached,
 )
 
+_WILD = {"globals", "vars", "setattr", "exec", "eval", "__dict__", "__setattr__", "modules"}
+"""With these, code can assign what it does not name."""
+
 
 def may_keep_state(function: Any) -> bool:
     """For a function that cannot be read to its end: is there a sign, anywhere in it, that it has an effect?"""
     things = reached(function)
     functions = [x for x in things if isinstance(x, FunctionType) and is_users(x)]
-    mutates = any(MUTATORS & names_in(one) for one in functions)
-    if any(map(_may_have_state, things)) or (mutates and any(type(x) in (list, dict, set) for x in things)):
+    mutable = any(isinstance(x, MutableSequence | MutableMapping | MutableSet) for x in things)
+    if any(map(_may_have_state, things)) or (mutable and any(MUTATORS & names_in(one) for one in functions)):
         return True
     for one in functions:
         with suppress(Untraceable):
@@ -38,7 +42,8 @@ def may_keep_state(function: Any) -> bool:
                 stores = isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(
                     node.ctx, ast.Load
                 )
-                if outer or stores or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
+                grows = mutable and isinstance(node, ast.AugAssign)
+                if outer or stores or grows or isinstance(node, ast.Global | ast.Import | ast.ImportFrom):
                     return True
     return False
 
@@ -65,8 +70,11 @@ def _may_have_state(thing: Any) -> bool:
 def may_change(function: Any, reads: Reads) -> str:
     """Something that another function's reading took from outside, and that this one might change."""
     things = reached(function)
-    if any(id(thing) in reads.tables for thing in things) and may_keep_state(function):
+    used = attributes_used(function)
+    if reads.tables and (any(id(x) in reads.tables for x in things) or used & (reads.table_names | _WILD)):
         return "a list, dict or set"
+    if used & _WILD and reads.data_names:
+        return min(reads.data_names)
     for one in (x for x in things if isinstance(x, FunctionType) and is_users(x)):
         try:
             nodes = list(ast.walk(definition(one)))

@@ -76,7 +76,8 @@ def call(r: Recorder, function: Any, /, *arguments: Any, **keywords: Any) -> Any
     if not isinstance(function, FunctionType):
         raise _uncallable(r, function)
     primitive = as_primitive(function)
-    if primitive and not (r.catches(ProgramError) or r.mode.opened(primitive)):
+    caught = r.catches(ProgramError) or any(issubclass(k, ProgramError) for ks in r.handlers for k in ks)
+    if primitive and not (caught or r.mode.opened(primitive)):
         return library.call_primitive(r, primitive, *arguments, **keywords)
     _, defaults, named = (r.mode.reads.value(function, name, getattr) for name in _PARTS)
     return _enter(

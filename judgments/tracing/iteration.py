@@ -87,11 +87,13 @@ def nth(r: Recorder, items: Any, index: Any) -> Any:
 
 
 def is_linked(r: Recorder, items: Any) -> bool:
-    """Is it to be taken for a `Seq`? If it turns out not to be one, the path may crash."""
+    """Is it a `Seq`, or declared to be one? Anything else is taken by index, which suits every sequence.
+
+    Where the declaration is wrong, `first` and `rest` stand for an unknown head and tail.
+    """
     if not isinstance(items, Symbol) or r.is_sure(items, Seq, str, tuple):
         return r.is_sure(items, Seq)
-    hinted = classes(r.hints.get(items.expr, Any))
-    return hinted == (Seq,) or (items.expr.op not in ("call", "+") and not {str, tuple} & set(hinted))
+    return classes(r.hints.get(items.expr, Any)) == (Seq,)
 
 
 def stream(r: Recorder, items: Any) -> Stream:

@@ -38,6 +38,7 @@ from rhosigma.judgments.tracing.iteration import (
 from rhosigma.judgments.tracing.members import attribute, has_attribute
 from rhosigma.judgments.tracing.objects import (
     END,
+    NUMBERS,
     SKIP,
     Local,
     LocalDict,
@@ -79,7 +80,7 @@ from rhosigma.judgments.tracing.stores import as_seq
 def check(r: Recorder, kind: Kind[Any], value: Any, **details: Any) -> Any:
     if not isinstance(value, Symbol) or r.catches(ProgramError):
         if not holds(r, kind, value):
-            raise r.fail(ProgramError(kind.error))
+            raise r.fail(native(r, ProgramError, kind.error, value=value, expected=kind.name, **details))
         return value
     r.did(Expr("check", kind, value.expr))
     narrow(r, value, kind.types)
@@ -231,7 +232,9 @@ def total(*items: Any) -> Any:
 def _sum(r: Recorder, items: Any, /, start: Any = 0) -> Any:
     """Doubles are added with a correction, in some versions of Python, so their sum is no fold of `+`."""
     found = _list(r, items).items
-    if isinstance(found, Symbol) or all(r.is_sure(x, int, bool) for x in (start, *found)):
+    if not r.is_sure(start, *NUMBERS) and (isinstance(found, Symbol) or not found):
+        raise r.refuse("the start of this sum must be known to be a number")
+    if isinstance(found, Symbol) or not found or all(r.is_sure(x, int, bool) for x in (start, *found)):
         return r.call(prelude.reduce, operator.add, r.local(found), start)
     whole = ((int, bool),) * (len(found) + 1)
     return pure_call(r, Primitive(total, "", (), whole, (int,)), start, *found)

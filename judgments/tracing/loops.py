@@ -79,6 +79,8 @@ class _LaterRound:
         self._owners = {name: x for name, x in grown.items() if isinstance(x, Local)}
         self._lists = list({id(x): x for x in self._owners.values()}.values())
         self._remade = [n for n in names if isinstance(frame.values.get(n), Local) and n not in self._owners]
+        for name in self._remade:  # another name may be for the same list
+            frame.values[name].born = FIXED
         self._stores = [name for name in names if frame.values.get(name) is r.latest]
         self._names = [name for name in names if self._is_value(frame.values.get(name, FORGOTTEN))]
         self._given = r.latest
@@ -130,4 +132,6 @@ class _LaterRound:
             raise r.refuse("a loop deletes one of its variables")
         if any(values.get(name) is not items for name, items in self._owners.items()):
             raise r.refuse("a loop both adds to a list and makes it anew")
+        if any(FIXED < getattr(values.get(name), "born", FIXED) < self.entry[0] for name in self._remade):
+            raise r.refuse("a loop gives a second name to a list that may change")
         return Looped(self._loop, σ.expr, tuple(self._carried(count)))  # type: ignore[attr-defined]

@@ -5,7 +5,7 @@ import enum
 import inspect
 import re
 from functools import cache, partial
-from types import FunctionType, ModuleType
+from types import FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from rhosigma.judgments.environment import Env
@@ -85,15 +85,16 @@ def attribute(r: Recorder, owner: Any, name: str, *, called: bool = False) -> An
     if type(owner) is Kind and name == "holds":
         return Method(name, lambda value: holds(r, owner, value))
     if isinstance(owner, ProgramError) and name in ("kind", "message", "details", "span"):
-        return owner.kind if name == "kind" else Unseen()
+        held = Unseen() if name == "span" else native(r, getattr, owner, name)
+        return MappingProxyType(held) if name == "details" else held
     if name in {Kind: ("name", "error", "types"), Judgment: ("name",), Rule: ("name", "function")}.get(
         type(owner), ()
     ):
         return getattr(owner, name)
     if isinstance(owner, type | FunctionType) and name == "__name__":
         return owner.__name__
-    if isinstance(owner, Unseen):
-        return Method(name, lambda *_, **__: Unseen()) if called else owner
+    if isinstance(owner, Unseen) and owner.is_text and name in _TEXT_TO_TEXT:
+        return Method(name, lambda: owner)
     return _of_builtin(r, owner, name)
 
 
@@ -106,6 +107,7 @@ def _found(r: Recorder, value: Any, name: str) -> Any:
 def _of_unknown(r: Recorder, owner: Symbol, name: str, called: bool) -> Any:
     if name == "span":
         return Unseen()
+    r.mode.reads.names.add(name)  # it may be a constant of some class
     known = r.kinds.get(owner.expr) or classes(r.hints.get(owner.expr, Any))
     tops = [kind for kind in known if isinstance(kind, type) and issubclass(kind, Node)]
     among = tuple(tops) if tops or all(kind in (*SCALARS, Env, tuple) for kind in known) else (Node,)

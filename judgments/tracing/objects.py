@@ -60,8 +60,11 @@ class Symbol(Inert, Unknown):
     _compare_inside_node = Inert._refuse
 
 
+@dataclass(eq=False, repr=False)
 class Unseen(Inert):
-    """Text or a place that is not followed. It may go into an error, and nowhere else."""
+    """Text, or a place, that is not followed. It may go into an error, and nowhere else."""
+
+    is_text: bool = False
 
 
 @dataclass(eq=False, repr=False)

@@ -35,6 +35,7 @@ from rhosigma.judgments.tracing.source import (
     body_of,
     definition,
     in_kernel,
+    is_users,
     outside,
     own_nodes,
     scope_of,
@@ -289,7 +290,10 @@ class _Audit:
             return True
         if isinstance(value, type):
             check_class(value, self._reads)
-            plain = issubclass(value, Exception) and (in_kernel(value) or home == "builtins")
+            coded = (
+                x for base in value.__mro__ if is_users(base) for x in vars(base).values() if callable(x)
+            )
+            plain = issubclass(value, Exception) and not any(True for _ in coded)
             return (
                 plain or value in SCALARS or (issubclass(value, Node) and not issubclass(value, Loc | Block))
             )

@@ -4,6 +4,7 @@ import __future__
 
 import ast
 import builtins
+import gc
 import linecache
 import os
 import sys
@@ -18,6 +19,7 @@ from rhosigma.judgments.tracing.paths import Place, Sourceless
 
 Definition: TypeAlias = ast.FunctionDef | ast.Lambda
 _LIBRARY = os.path.dirname(ast.__file__)
+_MOST_REACHED = 100_000
 MISSING: Any = object()
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
@@ -143,7 +145,7 @@ def names_in(function: object) -> set[str]:
 
 
 def reached(function: object) -> list[Any]:
-    """A function, and all that it may get hold of through its names, their modules, tables and defaults."""
+    """A function, and all that it may get hold of through its names and defaults, and whatever those hold."""
     found, seen = [function], {id(function)}
     for one in found:
         more: list[Any] = []
@@ -152,14 +154,13 @@ def reached(function: object) -> list[Any]:
             more = [outside(one, name) for name in names]
             more += [vars(x).get(name, MISSING) for x in more if isinstance(x, ModuleType) for name in names]
             more += [*(one.__defaults__ or ()), *(one.__kwdefaults__ or {}).values()]
-        elif type(one) in (tuple, list, dict):
-            more = list(one.values() if isinstance(one, dict) else one)  # type: ignore[call-overload]
-        elif isinstance(one, type) and is_users(one):
-            more = [
-                getattr(x, "fget", x) for x in vars(one).values() if isinstance(x, FunctionType | property)
-            ]
+        elif isinstance(one, type):
+            own = [x for name, x in vars(one).items() if callable(x) or not name.startswith("__")]
+            more = [*own, *one.__bases__] if is_users(one) else []
         elif in_kernel(type(one)) and hasattr(one, "function"):
             more = [one.function]
+        elif not isinstance(one, FunctionType | ModuleType) and len(found) < _MOST_REACHED:
+            more = [type(one), *gc.get_referents(one)]
         for item in more:
             if item is not MISSING and id(item) not in seen:
                 seen.add(id(item))
@@ -191,6 +192,8 @@ class Reads:
         self._valid_in: object = None
         self.names: set[str] = set()
         self.checked: set[object] = set()  # what has been found pure
+        self.data_names: set[str] = set()
+        self.table_names: set[str] = set()
         self.tables: dict[int, Any] = {}
         self._seen: dict[object, tuple[Callable[[], list[Any]], list[Any]]] = {}
 
@@ -202,7 +205,10 @@ class Reads:
 
     def value(self, owner: object, name: str, look: Callable[[Any, str], Any]) -> Any:
         self.names.add(name)
-        return self.with_tables(self.note((id(owner), name), lambda: [look(owner, name)])[0])
+        found = self.with_tables(self.note((id(owner), name), lambda: [look(owner, name)])[0])
+        if not (callable(found) or isinstance(found, ModuleType) or name.startswith("__")):
+            (self.table_names if id(found) in self.tables else self.data_names).add(name)
+        return found
 
     def with_tables(self, value: Any) -> Any:
         if type(value) in (list, dict, set) and id(value) not in self.tables:

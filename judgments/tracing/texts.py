@@ -3,6 +3,7 @@
 import operator
 import re
 import string
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -32,14 +33,17 @@ CLASS_NAME = Primitive(_class_name, "", (), (None,), (str,))
 def _taking(function: Any, *arguments: Any) -> Primitive:
     """`function`, which cannot fail on the kinds that it takes a sample of at the place of None in `arguments`."""
     kinds = []
-    for sample in (Node(), 1, True, "a"):
-        try:
-            function(*(sample if x is None else x for x in arguments))
-            kinds.append(type(sample))
-        except (TypeError, ValueError):
-            continue
-    ranged = any("c" in x or "e" in x.lower() or "f" in x.lower() or "g" in x.lower() for x in arguments if x)
-    safe = PRINTABLE if Node in kinds else () if ranged else tuple(kinds)
+    for samples in (
+        [Node()],
+        [1, -(10**400)],
+        [True],
+        ["a", ""],
+    ):  # a huge integer is no double and no character
+        with suppress(TypeError, ValueError, OverflowError):
+            for sample in samples:
+                function(*(sample if x is None else x for x in arguments))
+            kinds.append(type(samples[0]))
+    safe = PRINTABLE if Node in kinds else tuple(kinds)
     return Primitive(function, "", (), tuple(safe if x is None else (str,) for x in arguments), (str,))
 
 
@@ -74,7 +78,7 @@ def _unseen(r: Recorder, value: Any, spec: Any) -> Unseen:
         raise r.refuse("a format for anything but a value is not modelled")
     if not type(value).__module__.startswith(("builtins", "rhosigma.")):
         check_class(type(value), r.mode.reads)
-    return Unseen()
+    return Unseen(is_text=True)
 
 
 def class_name(r: Recorder, kind: ClassOf) -> Any:
@@ -85,8 +89,8 @@ def joined(r: Recorder, pieces: list[Any]) -> Any:
     """The pieces, which are strings, one after another."""
     if any(isinstance(piece, Unseen) for piece in pieces):
         for piece in pieces:
-            isinstance(piece, Unseen) or arithmetic(r, "+", "", piece)
-        return Unseen()
+            (isinstance(piece, Unseen) and piece.is_text) or arithmetic(r, "+", "", piece)
+        return Unseen(is_text=True)
     pieces = [piece for piece in pieces if type(piece) is not str or piece] or [""]
     start = [] if r.is_sure(pieces[0], str) else [""]
     return reduce(lambda a, b: arithmetic(r, "+", a, b), [*start, *pieces])

@@ -10,7 +10,7 @@ import z3
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.nodes import Cons, fields
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.library import INDEX, total
 from rhosigma.judgments.tracing.objects import family, members, redefining
@@ -196,6 +196,8 @@ class Encoder(Universe):
         x = self._opaque(expr)
         if op in ("bind", "bind_all", "bind_recursive", "merge"):
             self.facts.append(self.exactly(x, [Env]))
+        elif op == "item":
+            self.facts += self._about_item(x, *args)
         elif op == "tuple":
             self.values[expr] = x
             items = [self.value(Expr("item", expr, n)) for n in range(len(args))]
@@ -207,6 +209,18 @@ class Encoder(Universe):
                 implies(self.count(expr) >= 0, self.length(x) == self.count(expr)),
             ]
         return x
+
+    def _about_item(self, x: Formula, items: Expr, index: Any) -> list[Formula]:
+        if items.op == "call" and items.args[0] in (AS_TUPLE, UNPACK):
+            return [implies(is_safe(self, items), x == self.value(Expr("item", items.args[1], index)))]
+        if type(index) is not int or not 0 <= index < 8 or items.op == "tuple":
+            return []
+        links = [self.value(items)]
+        for _ in range(index):
+            links.append(self.attribute(links[-1], "rest"))
+        return [
+            implies(all_of([self.exactly(one, [Cons]) for one in links]), x == self.field(links[-1], "first"))
+        ]
 
     def count(self, items: Expr) -> Formula:
         if items.op == "row":

@@ -20,7 +20,7 @@ from rhosigma.judgments.store import cells
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.terms import is_term_type
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
-from rhosigma.judgments.tracing.objects import SCALARS, classes, family
+from rhosigma.judgments.tracing.objects import NUMBERS, SCALARS, classes, family
 from rhosigma.judgments.tracing.operations import OPERATORS
 from rhosigma.judgments.tracing.paths import COMPARISONS, Assumed, Concluded, Did, Expr, Looped, Path, Trace
 from rhosigma.judgments.tracing.tracer import primitive_trace
@@ -234,6 +234,8 @@ class Flow:
                     if site == UNSEEN
                     else self._at[atom, name]
                 )
+            elif name in fields(Cons) and not issubclass(kind, (Node, Env, *NUMBERS)):
+                found.add(ANY)  # a loop takes what was declared a `Seq` for one, whatever sequence it is
             elif atom is ANY or hasattr(kind, name):
                 constant = getattr(_SAMPLES.get(kind, kind), name, ANY)
                 found.add((type(constant), None) if type(constant) in SCALARS else ANY)

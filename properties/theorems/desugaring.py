@@ -7,8 +7,10 @@ from typing import Any
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same, seq
-from rhosigma.judgments.rules import as_generator, is_premise, value_of
+from rhosigma.judgments.rules import Rule, as_generator, is_premise, value_of
 from rhosigma.judgments.terms import Term, subterms
+from rhosigma.judgments.tracing.paths import Assumed, Expr
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.grammar.edits import rewrite
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
@@ -71,6 +73,8 @@ def _expansion(language: Language, term: Term) -> Term | None:
     """The term that the rule asks about, in tail position or with a `yield` whose answer it gives back."""
     ρ, σ, answer = object(), object(), (object(), object())
     premise: Any = None
+    if _tests_an_answer(language.by_key[value_of, type(term)]):
+        return None
     try:
         running = as_generator(language.functions[value_of, type(term)](term, ρ, σ))
         premise = next(running)
@@ -83,3 +87,12 @@ def _expansion(language: Language, term: Term) -> Term | None:
     except Exception:  # the rule used ρ, σ or the answer, so it does work of its own
         return None
     return None
+
+
+def _tests_an_answer(rule: Rule) -> bool:
+    if refusal(rule):
+        return True
+    tests = [
+        event.condition for path in trace(rule).paths for event in path.events if isinstance(event, Assumed)
+    ]
+    return any(part.op == "result" for part in Expr("tuple", *tests).walk())

@@ -202,7 +202,13 @@ class Facts:
         if expr.op == "field":
             form = self.form(expr.args[0])
             return self.is_list(expr.args[0]) or (form is not None and expr.args[1] in fields(form))
-        return expr.op in ("var", "store", "result", "after", "fresh", "row", "item", "element")
+        return expr.op in ("var", "store", "result", "after", "fresh", "row", "element") or self.is_part(expr)
+
+    def is_part(self, expr: Expr) -> bool:
+        """Is it an item of a tuple whose annotation lists them?"""
+        hint = self.sort(expr.args[0]) if expr.op == "item" else None
+        listed = typing.get_args(hint) if typing.get_origin(hint) is tuple else ()
+        return bool(listed) and ... not in listed and expr.args[1] in range(len(listed))
 
     def sort(self, expr: Expr) -> Any:
         """The type of `expr`, as an annotation or a tuple of classes."""
@@ -220,7 +226,7 @@ class Facts:
         if op == "call":
             return annotations(args[0].function).get("return", Any)
         if op == "item":
-            return typing.get_args(self.sort(args[0]))[args[1]]
+            return typing.get_args(self.sort(args[0]))[args[1]] if self.is_part(expr) else Any
         if op == "element" or (op == "field" and self.is_list(args[0])):
             item = item_type(self.sort(args[0])) or Any
             return Seq[item] if args[1] == "rest" else item  # type: ignore[valid-type]

@@ -78,7 +78,7 @@ class Formulas:
         form, sort = self.facts.form(expr), self.facts.sort(expr)
         if form and (expr in self.facts.opened or not (fields(form) or form.__subclasses__())):
             return self._node(form, [Expr("field", expr, name) for name in fields(form)])
-        if expr in self.facts.opened and classes(sort) == (tuple,):
+        if expr in self.facts.opened and self.facts.is_part(Expr("item", expr, 0)):
             return self(Expr("tuple", *(Expr("item", expr, n) for n in range(len(sort.__args__)))))
         return None
 
@@ -134,6 +134,9 @@ class Formulas:
                 return row("(", joined(map(self, args)), ")")
             case "field":
                 return call(args[1], self(args[0]))
+            case "item":
+                index = self(args[1]) if isinstance(args[1], Expr) else row(str(args[1]))
+                return row(self._operand(args[0]), "[", index, "]")
             case "length":
                 return self._length(args[0])
             case "//":

@@ -185,6 +185,10 @@ class _Writer:
             left, right, equal = sides
             if not (equal and left.op == "length" and math(left) == math(right)):
                 yield math(Expr("==" if equal else "!=", left, right))
+        elif op == "raises":
+            yield row(
+                math.spelt_out(args[0]), prose(f" raises {'' if event.truth else 'no '}{args[1].__name__}")
+            )
         elif op in _OPPOSITE:
             yield math(Expr(op if event.truth else _OPPOSITE[op], *args))
         elif args[0] in facts.filled:

@@ -1,0 +1,188 @@
+"""Faults that hide where a model of Python is easily too simple: in a tuple, an alias, a message or a neighbour."""
+
+from typing import ClassVar, NamedTuple
+
+import pytest
+
+from rhosigma import Loc, ProgramError, Seq, Term, Value, integer, reference, rule, run, value_of
+from rhosigma.languages.eref import eref
+from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
+from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.proof.crashes import crash_proofs
+
+RARE = 73519
+
+
+class One(Term):
+    operand: Term
+
+
+class Two(Term):
+    left: Term
+    right: Term
+
+
+class Many(Term):
+    terms: Seq[Term]
+
+
+SYNTAX = {One: "one(<operand>)", Two: "two(<left>, <right>)", Many: "many({<terms>}*(,))"}
+
+
+def having(*rules):
+    return eref.extend("mine", syntax={one.form: SYNTAX[one.form] for one in rules}, rules=rules)
+
+
+def unary(compute):
+    @rule
+    def one(e: One, ρ, σ):
+        v, σ = yield value_of(e.operand, ρ, σ)
+        return compute(v, σ), σ
+
+    return one
+
+
+def crash_status(mine):
+    ((_, proof),) = crash_proofs(mine, [mine.rule("one")])
+    return proof.status
+
+
+class Listed(Value):
+    items: Seq[int]
+
+
+@rule
+def in_a_cell(e: Two, ρ, σ):
+    a, σ = yield value_of(e.left, ρ, σ)
+    b, σ = yield value_of(e.right, ρ, σ)
+    return σ.allocate((a, b))
+
+
+@rule
+def declared_a_list(e: Two, ρ, σ):
+    a, σ = yield value_of(e.left, ρ, σ)
+    b, σ = yield value_of(e.right, ρ, σ)
+    return Listed((a, b)), σ
+
+
+def unpacked(n):
+    def pick(v, σ):
+        if not isinstance(v, Loc | Listed):
+            return v
+        a, b = σ.read(v) if isinstance(v, Loc) else v.items
+        return (a, b)[n]
+
+    return pick
+
+
+def indexed(n):
+    return lambda v, σ: σ.read(v)[n] if isinstance(v, Loc) else v.items[n] if isinstance(v, Listed) else v
+
+
+@pytest.mark.parametrize("maker", [in_a_cell, declared_a_list])
+@pytest.mark.parametrize("picking", [unpacked, indexed])
+def test_a_tuple_is_not_taken_for_a_path_that_no_run_takes(maker, picking):
+    first, second = (having(maker, unary(picking(n))) for n in (0, 1))
+    assert [run(mine, "one(two(1, 2))").text for mine in (first, second)] == ["1", "2"]
+    assert not prove_same(first, second).holds
+
+
+@pytest.mark.parametrize("from_round", [0, 9])
+def test_a_loop_that_gives_a_list_a_second_name_is_not_summarised(from_round):
+    @rule
+    def many(e: Many, ρ, σ):
+        values, before = [], []
+        for n, term in enumerate(e.terms):
+            count = len(before)
+            v, σ = yield value_of(term, ρ, σ)
+            values.append(v)
+            if n == 16 and len(before) != count:
+                break
+            before = values if n >= from_round else []
+        return 0, σ
+
+    assert run(having(many), f"many({'1, ' * 17}deref(0))").text == "0"
+    assert prove_order(having(many), many).status == "bounded"
+
+
+class Log:
+    seen: ClassVar[list] = []
+
+
+class Book(NamedTuple):
+    seen: list
+
+
+class Counter:
+    def bump(self):
+        global COUNT
+        COUNT += 1
+
+
+class Counted(Value):
+    made = 0
+
+
+SEEN, BOOK, COUNT, COUNTER = Log.seen, Book([]), 0, Counter()
+REMEMBER = SEEN.append
+
+
+def adding(v, σ):
+    log = SEEN
+    log += [v]
+
+
+def counting(v, σ):
+    Counted.made += 1
+
+
+@pytest.mark.parametrize(
+    ("change", "look"),
+    [
+        (lambda v, σ: Log.seen.append(v), lambda v: len(SEEN)),
+        (lambda v, σ: BOOK.seen.append(v), lambda v: len(BOOK.seen)),
+        (lambda v, σ: REMEMBER(v), lambda v: len(SEEN)),
+        (adding, lambda v: len(SEEN)),
+        (lambda v, σ: COUNTER.bump(), lambda v: COUNT),
+        (lambda v, σ: globals().update(COUNT=1), lambda v: COUNT),
+        (counting, lambda v: isinstance(v, Counted) and v.made and False),
+    ],
+)
+def test_state_that_a_neighbour_may_change_is_no_constant(change, look):
+    @rule
+    def two(e: Two, ρ, σ0):
+        v, σ1 = yield value_of(e.left, ρ, σ0)
+        _, σ2 = yield value_of(e.right, ρ, σ1)
+        return 0, σ1 if look(v) else σ2
+
+    assert prove_threading(having(two), two).status == "proved"
+    assert "may change" in prove_threading(having(two, unary(change)), two).reason
+
+
+def detail(key):
+    def compute(v, σ):
+        try:
+            return reference(v)
+        except ProgramError as error:
+            raise ProgramError("bad", f"got {error.details[key]}") from None
+
+    return compute
+
+
+@pytest.mark.parametrize(
+    ("compute", "is_safe"),
+    [
+        (lambda v, σ: f"{integer(v):>8,d}", True),
+        (lambda v, σ: f"{integer(v):.1%}", False),
+        (lambda v, σ: "%c" % integer(v), False),  # noqa: UP031
+        (detail("value"), True),
+        (detail("got"), False),
+    ],
+)
+def test_making_text_may_crash(compute, is_safe):
+    assert (crash_status(having(unary(compute))) == "proved") == is_safe
+
+
+def test_the_sum_of_nothing_is_its_start():
+    plain, added = (having(unary(lambda v, σ, xs=xs: sum(xs, integer(v) == 0))) for xs in ((), (0,)))
+    assert not prove_same(plain, added).holds
