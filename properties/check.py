@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.claims.crash_results import RULE_BUG
 from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_results
 from rhosigma.properties.claims.rule_results import RuleCheck
@@ -28,30 +29,31 @@ def check_languages(
 
 def _work(language: Language, theorems: bool) -> list[Callable[[], list[Result]]]:
     return [
-        lambda: [*RuleCheck(language).results(), *store_results(language)],
-        partial(program_results, language),
+        partial(_claims, language),
         *(partial(_theorem, theorem, language) for theorem in (theorems_for(language) if theorems else ())),
     ]
 
 
+@unchanging()
 def _theorem(theorem: Theorem, language: Language) -> list[Result]:
     return [theorem.check(language)]
 
 
+@unchanging()
+def _claims(language: Language) -> list[Result]:
+    """A claim that is refuted needs no test on programs beside it."""
+    results = [*RuleCheck(language).results(), *store_results(language)]
+    refuted = {result.property for result in results if result.verdict == "refuted"}
+    refuted |= {"store" for invariant in CHECKED if invariant.name in refuted}
+    return results + program_results(language, but={name + ON_PROGRAMS for name in refuted})
+
+
 def _reconciled(results: list[Result]) -> list[Result]:
-    """A rule that crashes passes nothing, and a claim that is refuted needs no test on programs beside it."""
+    """A rule that crashes passes nothing."""
     bug = next((result for result in results if result.property == RULE_BUG), None)
-    moot = {
-        result.property + ON_PROGRAMS for result in results if result.verdict == "refuted" and result.rule
-    }
-    if any(
-        result.verdict == "refuted" and result.property in (one.name for one in CHECKED) for result in results
-    ):
-        moot.add("store" + ON_PROGRAMS)
     return [
         replace(result, verdict="unknown", detail=bug.detail, place=bug.place, hypotheses=())
         if bug and bug.verdict == "refuted" and result.rule == bug.rule and result.verdict != "refuted"
         else result
         for result in results
-        if result.property not in moot
     ]

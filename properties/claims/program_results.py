@@ -1,6 +1,6 @@
 """The same claims on whole programs, under Hypothesis. These trust neither tracing nor Z3."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 from rhosigma.judgments.errors import RuleBug
@@ -9,7 +9,7 @@ from rhosigma.judgments.nodes import Node, seq
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent
-from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.replay import replayed
 from rhosigma.judgments.tracing.tracer import trace
@@ -20,10 +20,11 @@ from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutat
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.strategies import Trial, try_property
-from rhosigma.properties.search.infer.harness import LIMITS
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
+from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.witnesses import find_witness
-from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
+from rhosigma.properties.verdicts import NO_PROGRAM, Result
 
 PROGRAMS = 150
 ON_PROGRAMS = "-on-programs"
@@ -39,8 +40,8 @@ class _Test:
     refute: Callable[[Result, Term], Result]
 
 
-def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
-    """A verdict for each test; or, where a program meets a bug in a rule, just that."""
+def program_results(language: Language, count: int = PROGRAMS, but: Collection[str] = ()) -> list[Result]:
+    """A verdict for each test `but` those named; or, where a program meets a bug in a rule, just that."""
     tests = [
         _against(language, claim.name + ON_PROGRAMS, claim.statement, claim.reading, claim is THREADING)
         for claim in CLAIMS
@@ -48,6 +49,7 @@ def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
     tests.append(_store_test(language))
     agreement = "each rule's symbolic reading gives what running the rule gives"
     tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
+    tests = [test for test in tests if test.name not in but]
     crashing: list[Term] = []
 
     def attempt(chosen: list[_Test]) -> Trial:
@@ -65,8 +67,8 @@ def program_results(language: Language, count: int = PROGRAMS) -> list[Result]:
         return try_property(language, holds, count)
 
     together = attempt(tests)
-    profile = profile_of(language)
-    crashing += [program for program in binding_probes(profile) if profile.harness.outcome(program) is None]
+    probes = binding_probes(profile_of(guide_to(language)))
+    crashing += [program for program in probes if outcome_of(language, program) == CRASH]
     crashes = crash_result(language, crashing)
     if crashes.verdict == "refuted" or crashing:
         return [crashes]
@@ -117,12 +119,14 @@ def _against(
         )
 
     def refute(result: Result, program: Term) -> Result:
-        outcomes = run(reference, program, LIMITS), run(language, program, LIMITS)
-        witness = find_witness(reference, language, hints=[program], budget_scale=0.2)
-        if not witness and outcomes[0].agrees(outcomes[1]):
-            detail = f"{language.show(program)} leaves another store, but {NO_PROGRAM} in its outcome"
+        if kept := stateful_rules(language, program):
+            detail = f"rule {kept[0].name} may keep state of its own, so two runs cannot be compared"
             return replace(result, verdict="unknown", detail=detail)
-        return replace(result, witness=witness or Witness(language.show(program), *outcomes, size(program)))
+        witness = find_witness(reference, language, hints=[program], budget_scale=0.2)
+        if witness := witness or replay(reference, language, program):
+            return replace(result, witness=witness)
+        detail = f"{language.show(program)} leaves another store, but {NO_PROGRAM} in its outcome"
+        return replace(result, verdict="unknown", detail=detail)
 
     return _Test(name, statement, holds, refute)
 
@@ -130,7 +134,7 @@ def _against(
 def _store_test(language: Language) -> _Test:
     def holds(program: Term, outcome: Outcome) -> bool:
         lawful = outcome.store is None or _is_lawful(outcome.store)
-        return lawful and not any(broken_by(language, invariant, program) for invariant in CHECKED)
+        return lawful and not broken_by(language, CHECKED, program)
 
     def refute(result: Result, program: Term) -> Result:
         found = (refutation(language, invariant, result, [program]) for invariant in CHECKED)

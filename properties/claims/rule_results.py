@@ -14,13 +14,15 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.claims.faults import Fault, out_of_turn, stale_store
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
+from rhosigma.properties.proof.models import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.search.generate.generation import generate
-from rhosigma.properties.search.infer.harness import LIMITS
-from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.properties.search.infer.harness import LIMITS, outcome_of
+from rhosigma.properties.search.replaying import replay
+from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
 
 
@@ -38,6 +40,8 @@ THREADING = Claim(
 ORDER = Claim("order", "operands run in the declared order, and as often as declared", prove_order, in_order)
 CLAIMS = (THREADING, ORDER)
 _PROGRAMS = 150
+_WITHOUT_A_MODEL = 0.25
+"""The share of a whole search for a claim against which nothing speaks."""
 
 
 class RuleCheck:
@@ -109,14 +113,15 @@ class RuleCheck:
 
     def _witness(self, claim: Claim, rule: Rule) -> Witness | None:
         """It is sought with every other fault mended, so that it shows this one, and replayed as things are."""
-        language = self._language
+        language, proof = self._language, self._proofs[claim, rule]
+        scale = 1 if proof.status == "differs" else _WITHOUT_A_MODEL
         faulty = self._all_mended.with_rules(self._mended(rule, but=claim))
         for reference, needs_misfit in self._references(claim, rule):
             right = self._all_mended.with_rules(reference)
-            found = find_witness(right, faulty, rule)
+            found = find_witness(right, faulty, rule, budget_scale=scale, leads=leads_from(rule, proof))
             witness = found and (
                 replay(right, language, language.parse(found.program))
-                or find_witness(language.with_rules(reference), language, rule)
+                or find_witness(language.with_rules(reference), language, rule, leads=leads_from(rule, proof))
             )
             if witness and (not needs_misfit or self._misfits(rule, witness)):
                 return witness
@@ -137,4 +142,4 @@ class RuleCheck:
 
     def _misfits(self, rule: Rule, witness: Witness) -> bool:
         strict = self._language.with_rules(in_order(self._language, rule, "strict"))
-        return run(strict, witness.program, LIMITS).differs(witness.actual)
+        return outcome_of(strict, witness.program).differs(witness.actual)

@@ -1,35 +1,63 @@
 """The verdicts on a language's store: its laws, and the invariants that every rule keeps."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from itertools import chain, islice, pairwise, product
+from typing import Any, NamedTuple
 
 from rhosigma.judgments.derivation import Step, derive
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.outcome import run
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
+from rhosigma.properties.proof.models import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.enumerate.following import following
 from rhosigma.properties.search.generate.generation import generate
-from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.grammar.shapes import round_trips
+from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
+from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.shrink.shrinking import shrink
-from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
-_PROGRAMS = 300
+_PROGRAMS, _LED = 150, 500
+_ENOUGH = 12
+"""So many runs that break an invariant are looked through for one whose outcome shows it."""
+
+
+class Breach(NamedTuple):
+    """How a run breaks an invariant; and what should be, and what is, in the store at that point."""
+
+    words: str
+    expected: str
+    actual: str
 
 
 def store_results(language: Language) -> list[Result]:
-    laws = [_result(language, law.name, law.statement, prove_law(law, type(language.store))) for law in LAWS]
+    laws = [_result(language, law.name, law.statement, _law(law, type(language.store))) for law in LAWS]
     return [*laws, *(_invariant_result(language, invariant) for invariant in CHECKED)]
+
+
+def _law(law: Any, kind: type[Store]) -> Proof:
+    """The kernel's own store is the same in every language."""
+    return _kernel_law(law) if kind is Store else prove_law(law, kind)
+
+
+@cache
+def _kernel_law(law: Any) -> Proof:
+    return prove_law(law, Store)
 
 
 def _result(language: Language, name: str, statement: str, proof: Proof) -> Result:
@@ -46,8 +74,9 @@ def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
     if proof.holds or rule is None:
         return result
     result = replace(result, rule=rule.name, place=str(proof.place or Place(rule.file, rule.line)))
-    suspects = [] if proof.status == "unknown" else list(_suspects(language, rule))
+    suspects: Iterable[Term] = () if proof.status == "unknown" else _suspects(language, rule, proof)
     if proof.status == "doubtful":
+        suspects = list(suspects)
         detail = f"{len(suspects)} programs; not proved: {proof.reason}"
         result = replace(result, verdict="tested" if suspects else "unknown", detail=detail)
     return refutation(language, invariant, result, suspects) or result
@@ -57,11 +86,13 @@ def _one_growing_store(language: Language) -> Language:
     return language.with_rules(*(threaded(rule, keep_released=True) for rule in language.rules))
 
 
-def _suspects(language: Language, rule: Rule) -> Iterable[Term]:
-    if found := find_witness(_one_growing_store(language), language, rule, budget_scale=0.3):
-        yield language.parse(found.program)
+def _suspects(language: Language, rule: Rule, proof: Proof) -> Iterator[Term]:
+    guide = guide_to(language)
+    yield from islice(following(profile_of(guide), leads_from(rule, proof)), _LED)
     for faults in (0.1, 0.9):
-        yield from generate(language, _PROGRAMS, size=14, favour=[rule], faults=faults, wide=faults > 0.5)
+        yield from generate(guide, _PROGRAMS, size=14, favour=[rule.name], faults=faults, wide=faults > 0.5)
+    if found := find_witness(_one_growing_store(language), language, rule, budget_scale=0.1):
+        yield language.parse(found.program)
 
 
 def refutation(
@@ -71,58 +102,77 @@ def refutation(
     reference = _one_growing_store(language)
 
     def breaks(program: Term) -> bool:
-        return broken_by(language, invariant, program) is not None
+        return broken_by(language, [invariant], program) is not None and not stateful_rules(language, program)
 
     def shows(program: Term) -> bool:
-        return breaks(program) and replay(reference, language, program) is not None
+        expected = outcome_of(reference, program)
+        return expected != CRASH and expected.differs(outcome_of(language, program)) and breaks(program)
 
-    breaking = list(filter(breaks, suspects))
-    showing = list(filter(shows, breaking))
-    if not breaking:
+    if not (breaking := list(islice(filter(breaks, suspects), _ENOUGH))):
         return None
-    program = shrink(language, min(showing or breaking, key=size), shows if showing else breaks)
-    outcome = run(language, program, LIMITS)
+    showing = list(filter(shows, breaking))
+    if not showing and (found := find_witness(reference, language, hints=breaking, budget_scale=0.1)):
+        showing = list(filter(shows, [language.parse(found.program)]))
+    program = shrink(guide_to(language), min(showing or breaking, key=size), shows if showing else breaks)
+    if not round_trips(language.syntax, program) or not (breach := broken_by(language, [invariant], program)):
+        return None
     witness = replay(reference, language, program) or Witness(
-        language.show(program), outcome, outcome, size(program)
+        language.show(program),
+        Outcome("value", breach.expected),
+        Outcome("value", breach.actual),
+        size(program),
     )
-    detail = broken_by(language, invariant, program) or ""
-    return replace(result, verdict="refuted", detail=detail, witness=witness)
+    return replace(result, verdict="refuted", detail=breach.words, witness=witness)
 
 
-def broken_by(language: Language, invariant: type[Invariant], program: Term) -> str | None:
-    """How running `program` breaks the invariant, if it does."""
+def broken_by(language: Language, invariants: Sequence[type[Invariant]], program: Term) -> Breach | None:
+    """How running `program` breaks one of the invariants, if it does."""
     try:
         outcome, root = derive(language, program, LIMITS)
     except RuleBug:
         return None
     steps = list(root.walk()) if root else []
-    for step in reversed(steps):
-        if fault := (_shrinks if invariant is StoreGrows else _dangles)(step):
-            return f"in this run, rule {step.rule.name} {fault}"
-    if invariant is NoDangling and (outcome.status, outcome.text) == ("error", "dangling-location"):
-        return "this run uses a location that is not in the store"
+    tests: list[Callable[[Step], Breach | None]] = [
+        _shrinks if one is StoreGrows else partial(_dangles, known={}) for one in invariants
+    ]
+    for step, test in product(reversed(steps), tests):
+        if breach := test(step):
+            return breach._replace(words=f"in this run, rule {step.rule.name} {breach.words}")
+    if NoDangling in invariants and (outcome.status, outcome.text) == ("error", "dangling-location"):
+        words = "this run uses a location that is not in the store"
+        return Breach(words, "any value, or another error", str(outcome))
     return None
 
 
-def _shrinks(step: Step) -> str | None:
-    if step.answer and len(extent(step.answer[1])) < len(extent(step.store)):
-        return "leaves fewer locations than it was given"
+def _shrinks(step: Step) -> Breach | None:
+    def breach(words: str, before: int, after: int) -> Breach:
+        return Breach(words, f"a store of size {before} or more", f"a store of size {after}")
+
     stores = [σ for one in step.premises if one.answer for σ in (one.store, one.answer[1])]
     sizes = [len(extent(σ)) for σ in (step.store, *stores, *(step.answer or ())[1:])]
-    if sizes != sorted(sizes) and "release" in attributes_used(step.rule.function):
-        return "releases a location"
+    if step.answer and sizes[-1] < sizes[0]:
+        return breach("leaves fewer locations than it was given", sizes[0], sizes[-1])
+    for before, after in pairwise(sizes):
+        if after < before and "release" in attributes_used(step.rule.function):
+            return breach("releases a location", before, after)
     return None
 
 
-def _dangles(step: Step) -> str | None:
-    def outside(values: list[object], σ: Store) -> bool:
-        return any(index not in extent(σ) for index in locations(values))
+def _dangles(step: Step, known: dict[int, list[int]]) -> Breach | None:
+    """`known` has the locations in each value that has been looked at. The derivation keeps those alive."""
 
-    if any(outside([premise.subject, premise.context], premise.store) for premise in step.premises):
-        return "gives a premise a location that is not in its store"
+    def outside(words: str, values: list[object], σ: Store) -> Iterator[Breach]:
+        held = extent(σ)
+        for value in values:
+            if id(value) not in known:
+                known[id(value)] = list(locations([value]))
+            for index in (index for index in known[id(value)] if index not in held):
+                yield Breach(words, f"a store that has location {index}", f"a store without location {index}")
+
+    words = "gives a premise a location that is not in its store"
+    found = [outside(words, [one.subject, one.context], one.store) for one in step.premises]
     if step.answer and not step.tail:
         value, σ = step.answer
         held = [] if σ is step.store else [content for _, content in cells(σ)]
-        if outside([value, *held], σ):
-            return "concludes with a location that is not in the store"
-    return None
+        found.append(outside("concludes with a location that is not in the store", [value, *held], σ))
+    return next(chain(*found), None)

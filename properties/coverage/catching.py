@@ -5,13 +5,13 @@ from functools import partial
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
-from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants.analysis import MutantReport, analyse_mutants
 from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.search.infer.harness import outcome_of
 
 Check: TypeAlias = tuple[str, Callable[[Outcome], bool]]
 """A program, and whether an outcome of it passes."""
@@ -30,10 +30,7 @@ def settled(language: Language, jobs: int | None = None, progress: Progress | No
 
 def mistaken_outcome(mistaken: Language, program: Term | str, limits: Limits) -> Outcome | None:
     """What a wrong semantics gives; None if that says nothing, as at a limit."""
-    try:
-        outcome = run(mistaken, program, limits)
-    except RuleBug:
-        return None
+    outcome = outcome_of(mistaken, program, limits=limits)
     return None if outcome.status == "limit" else outcome
 
 

@@ -94,4 +94,6 @@ def _settle(language: Language, variant: Variant) -> Difference:
         ideal = Grade.ERRORS
     elif symptom == "lost names" and not profile.numeric_globals:
         ideal = Grade.ONE_ERROR
-    return find_difference(language, language.with_variant(variant), ideal=ideal, likely_same=idle)
+    return find_difference(
+        language, language.with_variant(variant), ideal=ideal, likely_same=idle, either_way=False
+    )

@@ -8,6 +8,7 @@ from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.rules import Rule, value_of
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.mutants.driving import Symptom, mutated
 from rhosigma.properties.mutants.mistakes import Subject, mistakes, stem_of
 from rhosigma.properties.mutants.outlines import Outline, outlines
@@ -21,6 +22,7 @@ class Mutant(Variant):
 
 
 @lru_cache(maxsize=64)
+@hushed
 def mutants_of(language: Language) -> tuple[Mutant, ...]:
     """The mutants of all the rules, in the rules' order. Each one's `name` is its id."""
     every = {rule: _paths(language, rule) for rule in language.rules}

@@ -1,14 +1,18 @@
 """Do two semantics of one syntax differ? A witness, a proof that they do not, or a count of what was tried."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.witnesses import WitnessSearch
-from rhosigma.properties.verdicts import Verdict, Witness
+from rhosigma.properties.search.witnesses import WitnessSearch, find_witness
+from rhosigma.properties.verdicts import NO_PROGRAM, Verdict, Witness
 
 
 @dataclass(frozen=True)
@@ -34,25 +38,44 @@ def find_difference(
     budget_scale: float = 1.0,
     ideal: Grade = Grade.NUMBERS,
     likely_same: bool = False,
+    either_way: bool = True,
 ) -> Difference:
     """Compare two languages on the programs that both can read. The search ends at a witness of grade `ideal`.
 
     Most differences are quickly found, so Z3, which is slow to load, waits unless the two are `likely_same`.
+    A crash of the expected language is a difference only if it may go `either_way`.
     """
-    search = WitnessSearch(expected, actual, budget_scale=budget_scale, ideal=ideal)
-    names, obstacle = (expected.name, actual.name), ""
-    if likely_same or not search.direct():
-        from rhosigma.properties.mutants.sameness import prove_same
+    search, names = (
+        WitnessSearch(expected, actual, budget_scale=budget_scale, ideal=ideal),
+        (expected.name, actual.name),
+    )
+    if not likely_same and search.direct() and (witness := search.finish(jobs, progress)):
+        return Difference("refuted", witness, "", names)
+    from rhosigma.properties.mutants.sameness import leads_between, prove_same
 
-        proof = prove_same(expected, actual)
-        if proof.status == "proved":
-            given = f", given that {'; '.join(proof.hypotheses)}" if proof.hypotheses else ""
-            return Difference("proved", None, f"the rules agree for all programs{given}", names)
-        obstacle = proof.reason
+    proof = prove_same(expected, actual)
+    given = f", given that {'; '.join(proof.hypotheses)}" if proof.hypotheses else ""
+    if proof.status == "proved":
+        return Difference("proved", None, f"the rules agree for all programs{given}", names)
     if likely_same:
         search.direct()
-    if witness := search.finish(jobs, progress):
+    witness = search.finish(jobs, progress, leads_between(expected, actual, proof))
+    if not witness and either_way and search.crashing:
+        hints = _read_by(actual, map(expected.show, sorted(search.crashing, key=size)))
+        found = find_witness(actual, expected, hints=hints, budget_scale=0.1 * budget_scale)
+        witness = found and replace(found, expected=found.actual, actual=found.expected)
+    if witness:
         return Difference("refuted", witness, "", names)
-    return Difference(
-        "tested" if search.tally.values else "unknown", None, f"{search.tally}; not proved: {obstacle}", names
-    )
+    if proof.status == "bounded" and search.tally.values:
+        return Difference(
+            "bounded", None, f"the rules agree within a bound{given}; {proof.reason}; {search.tally}", names
+        )
+    passes = proof.status == "doubtful" and search.tally.values
+    reason = f"{proof.reason}, but {NO_PROGRAM}" if proof.status == "differs" else proof.reason
+    return Difference("tested" if passes else "unknown", None, f"{search.tally}; not proved: {reason}", names)
+
+
+def _read_by(language: Language, texts: Iterable[str]) -> Iterator[Term]:
+    for text in texts:
+        with suppress(ProgramError):
+            yield language.parse(text)

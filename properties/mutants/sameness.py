@@ -1,5 +1,6 @@
 """Proving two languages the same: the same syntax, the same start, and each rule equal to its counterpart."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -7,33 +8,62 @@ from typing import Any
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells, extent
 from rhosigma.judgments.syntax import Syntax
 from rhosigma.judgments.tracing.source import unchanging
+from rhosigma.judgments.tracing.tracer import refusal
+from rhosigma.properties.leads import Lead
 from rhosigma.properties.proof.equivalence import prove_equal
-from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.proof.models import leads_along, leads_of
+from rhosigma.properties.proof.solver import WORST_FIRST, Proof
 from rhosigma.properties.search.witnesses import differing_rules
 
 
 @unchanging()
 def prove_same(expected: Language, actual: Language) -> Proof:
-    """One rule is replaced at a time, so that each proof may lean on what holds of the language it is made in."""
+    """`doubtful` means that no proof could be tried or finished, and that nothing speaks against the claim."""
     if obstacle := _obstacle(expected, actual):
-        return Proof("unknown", obstacle)
-    hypotheses: list[str] = []
+        proofs = [
+            (rule, Proof.refused(x)) for rule in differing_rules(expected, actual) if (x := refusal(rule))
+        ]
+        proof = _weakest(proofs)
+        return proof if proof.status == "unknown" else Proof("doubtful", obstacle)
+    return _weakest(list(_rule_by_rule(expected, actual)))
+
+
+def leads_between(expected: Language, actual: Language, proof: Proof) -> Iterator[Lead]:
+    """Where to look for a difference, given what became of the proof that there is none."""
+    changed = [rule for rule in differing_rules(expected, actual) if rule.key in expected.by_key]
+    named = [replace(rule, name=expected.by_key[rule.key].name) for rule in changed]
+    if proof.query:
+        form = proof.query.traces[0].inputs[0].args[0]
+        for rule in {rule.key: rule for rule in named if rule.form is form}.values():
+            yield from leads_of(rule, proof.query)
+    for rule in reversed(named):
+        yield from leads_along(rule)
+
+
+def _rule_by_rule(expected: Language, actual: Language) -> Iterator[tuple[Rule, Proof]]:
+    """One rule is replaced at a time, so that each proof may lean on what holds of the language it is made in."""
     current = expected
     for key in dict.fromkeys(rule.key for rule in differing_rules(expected, actual)):
         old, new = expected.by_key[key], actual.by_key[key]
         proof = prove_equal(current, old, new)
-        if proof.status != "proved":
-            why = (
-                "Z3 sees a case in which its two versions part" if proof.status == "differs" else proof.reason
-            )
-            return Proof("differs" if proof.status == "differs" else "unknown", f"rule {old.name}: {why}")
-        hypotheses += proof.hypotheses
+        if proof.status == "differs":
+            yield old, replace(proof, reason="Z3 sees a case in which its two versions part")
+            return
+        yield old, proof
         rules = [replace(new, name=old.name) if rule is old else rule for rule in current.rules]
         current = replace(current, rules=tuple(rules))
-    return Proof("proved", hypotheses=tuple(dict.fromkeys(hypotheses)))
+
+
+def _weakest(proofs: list[tuple[Rule, Proof]]) -> Proof:
+    given = tuple(dict.fromkeys(one for _, proof in proofs for one in proof.hypotheses))
+    for rule, proof in sorted(proofs, key=lambda one: WORST_FIRST.index(one[1].status)):
+        if proof.status != "proved":
+            return replace(proof, reason=f"rule {rule.name}: {proof.reason}", hypotheses=given)
+    return Proof("proved", hypotheses=given)
 
 
 def _obstacle(a: Language, b: Language) -> str:

@@ -18,6 +18,7 @@ import loky
 import loky.backend.resource_tracker
 
 from rhosigma.properties import parallel
+from rhosigma.properties.hush import hushed, is_hushed
 from rhosigma.properties.parallel.pickling import pack, unpack
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ def results_of_workers(
                 initargs=(lifeline, parcel, sys.getrecursionlimit(), sys.get_int_max_str_digits()),
             )
             stack.callback(pool.shutdown, kill_workers=True)
-            pending = {pool.submit(_run, parcel, key): key for key in work}
+            pending = {pool.submit(_run, parcel, key, is_hushed.get()): key for key in work}
         while pending:
             for future in wait(pending, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
                 yield pending.pop(future), pickle.loads(future.result())
@@ -89,11 +90,11 @@ def _end_with_parent(lifeline: Any, parcel: Path) -> None:
     os._exit(1)
 
 
-def _run(parcel: Path, key: int) -> bytes:
+def _run(parcel: Path, key: int, quietly: bool) -> bytes:
     """Only plain pickles go back, since cloudpickle would overwrite a user's class with the worker's copy."""
     global _work
     try:
         _work = _work or unpack(parcel.read_bytes())
-        return pickle.dumps(_work[key]())
+        return pickle.dumps((hushed(_work[key]) if quietly else _work[key])())
     except BaseException as error:
         raise RuntimeError(f"job {key} raised {error!r}") from None

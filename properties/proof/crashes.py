@@ -26,7 +26,7 @@ from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.flow import ANY
 from rhosigma.properties.proof.formulas import progress, settle
 from rhosigma.properties.proof.safety import is_in_doubt, is_safe
-from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, solver_for
+from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, any_of, solver_for
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.proof.wellformed import WellFormed, well_formed, whole
 
@@ -60,7 +60,8 @@ def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> 
         risks += [
             (when, any_of([unseen, may]), *rest) for when, may, *rest in _risks(z, language, rule, path)
         ]
-    solver = solver_for([*known.facts(z, rule.key, traced), *z.facts]) if risks else None
+    facts = known.facts(z, rule.key, traced) if risks else []
+    solver = solver_for([*facts, *z.facts]) if risks else None
     for status, chosen in (
         ("differs", [all_of([x[0], z3.Not(x[1])]) for x in risks]),
         ("doubtful", [x[0] for x in risks]),
@@ -73,7 +74,8 @@ def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> 
             _, _, what, place = next(
                 x for x, when in zip(risks, chosen, strict=True) if z3.is_true(model.eval(when, True))
             )
-            return Proof(status, what, place=place)  # type: ignore[arg-type]
+            query = Query(z, [*facts, any_of(chosen)], [traced])
+            return Proof(status, what, place=place, query=query)  # type: ignore[arg-type]
     total = dict.fromkeys(step.expr.args[0].name for path in traced.paths for step in path.did("call"))
     given = (*known.hypotheses, *(f"the primitive {name} is total, as it declares" for name in total))
     return settle(Proof("proved", hypotheses=given), traced, given=lambda z: known.facts(z, rule.key, traced))

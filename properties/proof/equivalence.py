@@ -13,7 +13,7 @@ from rhosigma.properties.addresses import sees_address
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import Ending, ending, settle
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
-from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.proof.unfolding import unfoldings
 from rhosigma.properties.proof.wellformed import well_formed, whole
@@ -83,6 +83,9 @@ def _prove_traces_equal(
     differ = _differ_in_live_cells(z, left, right) if up_to_garbage else left.differs(right)
     concludes = any(isinstance(path.end, Concluded) for path in traces[0].paths)
     proof = prove([*given, *z.facts], differ, left.concludes() if concludes else True)
+    if proof.status == "differs":
+        wishes = [left.concludes(), right.concludes(), left.value != right.value]
+        proof = replace(proof, query=Query(z, [*given, differ], traces, wishes))
     others = [other for other in unread(language) if other.key != rule.key]
     if proof.holds and others and not all(map(is_plain, traces)):
         return Proof(

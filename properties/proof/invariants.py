@@ -16,7 +16,7 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encoding import Encoder
 from rhosigma.properties.proof.formulas import passes, settle
 from rhosigma.properties.proof.reach import Reach
-from rhosigma.properties.proof.solver import Formula, Proof, all_of, prove
+from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, prove
 from rhosigma.properties.proof.trust import doubt
 
 
@@ -166,7 +166,8 @@ def _step(invariants: tuple[Any, ...], traced: Trace) -> Proof:
     duties = list(_duties([kind(encoder) for kind in invariants], traced))
     broken = z3.Or([z3.And(duty.reached, duty.assumed, z3.Not(duty.claim)) for duty in duties])
     ends = [z3.And(duty.reached, duty.assumed) for duty in duties if duty.last]
-    return settle(prove(encoder.facts, broken, z3.Or(ends)), traced)
+    proof = settle(prove(encoder.facts, broken, z3.Or(ends)), traced)
+    return Proof("differs", query=Query(encoder, [broken], [traced])) if proof.status == "differs" else proof
 
 
 @unchanging()

@@ -1,18 +1,28 @@
 """Asking Z3, with a limit on every query."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import z3
 
-from rhosigma.judgments.tracing.paths import Place, Sourceless, Untraceable
+from rhosigma.judgments.tracing.paths import Place, Sourceless, Trace, Untraceable
 
 Formula: TypeAlias = Any
 """A Z3 term. Never test one with `if`: that is silently false."""
 
 _WORK_LIMIT = 20_000_000  # Z3's own count of work, so that a verdict does not depend on the machine's speed
 _TIME_LIMIT_MS = 60_000
+WORST_FIRST = ("differs", "unknown", "doubtful", "bounded", "proved")
+
+
+class Query(NamedTuple):
+    """Formulas about runs along some traces. A model in which the `wishes` hold too makes a better witness."""
+
+    encoder: Any
+    formulas: Sequence[Formula]
+    traces: Sequence[Trace]
+    wishes: Sequence[Formula] = ()
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Proof:
     reason: str = ""
     hypotheses: tuple[str, ...] = ()
     place: Place | None = None  # what `reason` is about
+    query: Query | None = field(default=None, compare=False, repr=False)  # what Z3 has a model of
 
     @classmethod
     def refused(cls, refusal: Untraceable) -> "Proof":

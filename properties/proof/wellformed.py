@@ -46,7 +46,7 @@ class WellFormed:
 
     def facts(self, z: Encoder, key: object, traced: Trace) -> list[Formula]:
         """What is so of every run along a trace that is one of those given."""
-        found = list(_counters(z, traced))
+        found = list(counters(z, traced))
         if self._in_step and not isinstance(key[0], str):  # type: ignore[index]
             found += self._equally_long(z, traced.inputs[0])
         for path in traced.paths:
@@ -115,7 +115,7 @@ def steppers(traced: Trace) -> Iterator[tuple[Expr, Expr, str]]:
                     break
 
 
-def _counters(z: Encoder, traced: Trace) -> Iterator[Formula]:
+def counters(z: Encoder, traced: Trace) -> Iterator[Formula]:
     for carried, first, op in steppers(traced):
         count = z.value(Expr("carried", carried.args[0], 0))
         now, then, further = z.value(carried), z.value(first), z.int_of(count) - 1

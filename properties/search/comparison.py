@@ -7,7 +7,7 @@ from itertools import islice, product, starmap
 from typing import Any
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq, same, seq
 from rhosigma.judgments.outcome import Outcome
@@ -18,8 +18,17 @@ from rhosigma.properties.search.enumerate.contexts import containers
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.grammar.edits import atoms, map_atoms, rewrite, swap
 from rhosigma.properties.search.grammar.intersection import Intersection
-from rhosigma.properties.search.infer.harness import NUMBER, Given, Harness, Here, State, sort_of
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.infer.harness import (
+    CRASH,
+    NUMBER,
+    Given,
+    Harness,
+    Here,
+    State,
+    outcome_of,
+    sort_of,
+)
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
 
 _OBSERVERS = 30
 
@@ -31,6 +40,7 @@ class Grade(IntEnum):
     VALUES = 1
     ONE_ERROR = 2
     ERRORS = 3
+    CRASH = 4
 
 
 @dataclass
@@ -78,9 +88,11 @@ def _ending(e: _Ending, ρ: Env, σ: Store) -> Derivation:
 
 
 def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
-    """None unless they differ. A limit or a bug in a rule is no difference."""
+    """None unless they differ. A limit is no difference, and nor is a missing outcome."""
     if expected is None or actual is None or not expected.differs(actual):
         return None
+    if CRASH in (expected, actual):
+        return Grade.CRASH
     if expected.status == actual.status == "value":
         numbers = sort_of(expected.result) == sort_of(actual.result) == NUMBER
         return Grade.NUMBERS if numbers else Grade.VALUES
@@ -89,7 +101,7 @@ def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
 
 class Comparison:
     def __init__(self, expected: Language, actual: Language) -> None:
-        common = Intersection(expected, actual)
+        common = Intersection(guide_to(expected), actual)
         self.profile = profile_of(common.language)
         self._theirs = common.translated
         self._harnesses = Harness(expected), Harness(actual)
@@ -97,13 +109,17 @@ class Comparison:
             harness.table[value_of, _Ending] = _ending
         self._observed: set[Any] = set()
         self.tally = Tally()
+        self.crashing: list[Term] = []  # programs on which the expected language crashes
         self.observations = 0  # at a state that differed, through an observer
 
     def grade(self, program: Term) -> Grade | None:
         expected = self._harnesses[0].outcome(program)
+        if expected is None:
+            self.crashing.append(program)
         if expected is None or expected.status == "limit":
             return None
-        return grade_of(expected, self._harnesses[1].outcome(self._theirs(program)))
+        other = self._harnesses[1]
+        return grade_of(expected, outcome_of(other.language, self._theirs(program), other.table))
 
     def differs(self, program: Term, worst: Grade, well_scoped: bool) -> bool:
         """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
@@ -122,7 +138,7 @@ class Comparison:
     def is_well_scoped(self, program: Term) -> bool:
         return not _is_unbound(self._harnesses[0].attempt(program, self._harnesses[0].start))
 
-    def examine(self, program: Term) -> tuple[Grade, Term] | None:
+    def examine(self, program: Term, *, observe: bool = True) -> tuple[Grade, Term] | None:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
         rows, body = self.profile.unlet(program)
         names = list(dict.fromkeys([name for name, _ in rows] + self.profile.numeric_globals))
@@ -141,7 +157,12 @@ class Comparison:
         if alike:
             return None
         best = None if grade is None else (grade, program)
-        if len(marks) == 2 and grade != Grade.NUMBERS and (marks, len(rows)) not in self._observed:
+        if (
+            observe
+            and len(marks) == 2
+            and grade != Grade.NUMBERS
+            and (marks, len(rows)) not in self._observed
+        ):
             self._observed.add((marks, len(rows)))
             (ρ, values), σ = states[0]
             for observer in self._observers(body, values[0], (ρ, σ), names):
@@ -186,5 +207,7 @@ def _is_unbound(result: Any) -> bool:
 
 
 def _fail_alike(first: Any, second: Any) -> bool:
+    if RuleBug in (type(first), type(second)) and type(first) is not type(second):
+        return False
     both = isinstance(first, Exception) and isinstance(second, Exception)
     return both and getattr(first, "kind", None) == getattr(second, "kind", None)

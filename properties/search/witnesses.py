@@ -6,17 +6,18 @@ from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
 
-from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, size
+from rhosigma.properties.leads import Lead
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Comparison, Grade, Tally
+from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspects
+from rhosigma.properties.search.enumerate.following import following
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.grammar.literals import constants_in
-from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.replaying import keeps_state, replay
 from rhosigma.properties.search.shrink.normalising import normalised
 from rhosigma.properties.search.shrink.shrinking import Shrinker
 from rhosigma.properties.verdicts import Witness
@@ -30,6 +31,8 @@ _PADDING = 3
 """About how many nodes of a context shrinking takes away."""
 _BATCHES = 9
 _ENOUGH = 5
+_OBSERVATIONS = 1500
+"""For each stage. Where two semantics only lay values out differently, every state invites a look."""
 
 
 class _Budget(NamedTuple):
@@ -41,7 +44,7 @@ class _Budget(NamedTuple):
 
 
 _DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget(200, 30, 0)
-_DEEPER = _Budget(6000, 400, 30)
+_LED, _BLIND, _DEEPER = _Budget(3000, 120, 0), _Budget(2000, 30, 0), _Budget(6000, 400, 30)
 
 
 class _Candidate(NamedTuple):
@@ -62,26 +65,17 @@ def find_witness(
     *,
     budget_scale: float = 1.0,
     hints: Iterable[Term] = (),
+    leads: Iterable[Lead] = (),
 ) -> Witness | None:
     """A small program on which the two differ, or None if the search finds none, which proves nothing.
 
     It looks hardest at `focus`, or else at the rules in which the two differ, and tries `hints` first.
+    It takes up `leads` only if it has no good witness without them.
     `budget_scale` scales the number of programs tried. The same arguments always give the same witness.
     """
     search = WitnessSearch(expected, actual, focus, budget_scale)
     search.direct(hints)
-    return search.finish()
-
-
-def replay(expected: Language, actual: Language, program: Term) -> Witness | None:
-    """The witness, if `program` makes a difference when each language reads it from its printed text."""
-    text = expected.show(program)
-    try:
-        outcomes = run(expected, text, LIMITS), run(actual, text, LIMITS)
-    except RuleBug:
-        return None
-    readable = all(outcome.status != "error" or outcome.text != "syntax" for outcome in outcomes)
-    return Witness(text, *outcomes, size(program)) if readable and outcomes[0].differs(outcomes[1]) else None
+    return search.finish(leads=leads)
 
 
 def differing_rules(expected: Language, actual: Language) -> list[Rule]:
@@ -117,7 +111,7 @@ class WitnessSearch:
         self._constants = [value for value in constants_in(changed) if value not in (0, 1, -1)]
         self._suspects = suspects(self._comparison.profile, self._rules, self._constants)
         self._best: _Candidate | None = None
-        self.tally = self._comparison.tally
+        self.tally, self.crashing = self._comparison.tally, self._comparison.crashing
 
     def direct(self, hints: Iterable[Term] = ()) -> bool:
         """The quick, directed half of the search. Says whether it found anything."""
@@ -131,10 +125,16 @@ class WitnessSearch:
             self._search(*second)
         return self._best is not None
 
-    def finish(self, jobs: int | None = 1, progress: Progress | None = None) -> Witness | None:
-        """Random programs, for what enumeration misses; then the best witness, shrunk and normalised."""
-        if self._comparison.profile.samples:
+    def finish(
+        self, jobs: int | None = 1, progress: Progress | None = None, leads: Iterable[Lead] = ()
+    ) -> Witness | None:
+        """Other programs, for what directed search misses; then the best witness, shrunk and normalised."""
+        profile = self._comparison.profile
+        if profile.samples:
             self._search(self._random_programs(0), _RANDOM)
+            self._search(following(profile, leads), _LED)
+            if not self._best:
+                self._search(smallest(profile, self._rules), _BLIND)
             if not self._best:
                 self._search(self._suspects, _DEEPER)
             if not self._best or self._best.size > SLIDE:
@@ -158,12 +158,13 @@ class WitnessSearch:
     def _search(self, programs: Iterable[Term], budget: _Budget, *, scaled: bool = True) -> None:
         budget_scale = self._budget_scale if scaled else 1
         left = round(budget.programs * budget_scale)
+        enough = self._comparison.observations + _OBSERVATIONS * budget_scale
         for program in programs if self._remaining(budget) else ():
             left = min(left, round(self._remaining(budget) * budget_scale)) - 1
             if left < 0:
                 return
             observations = self._comparison.observations
-            if found := self._comparison.examine(program):
+            if found := self._comparison.examine(program, observe=observations < enough):
                 self._keep_better(_Candidate(*found, size(found[1])))
             left -= (self._comparison.observations - observations) // 4 if self._best else 0
 
@@ -189,8 +190,10 @@ class WitnessSearch:
         search = anew()
         comparison = search._comparison
         candidates = []
-        for program in islice(search._random_programs(seed), round(_RANDOM.programs * search._budget_scale)):
-            if (found := comparison.examine(program)) and replay(search._expected, search._actual, found[1]):
+        count = round(_RANDOM.programs * search._budget_scale)
+        for program in islice(search._random_programs(seed), count):
+            found = comparison.examine(program, observe=comparison.observations < count)
+            if found and replay(search._expected, search._actual, found[1]):
                 candidates.append(found)
                 if found[0] <= search._ideal or len(candidates) == _ENOUGH:
                     break
@@ -206,10 +209,15 @@ class WitnessSearch:
             and (candidate.grade, candidate.size - _PADDING * best.shrunk) >= (best.grade, best.size)
         ):
             return
+        if not replay(self._expected, self._actual, candidate.term) and self._is_erratic():
+            return
         if candidate.grade <= self._ideal or candidate.size > SLIDE or (best and best.shrunk):
             candidate = self._shrunk(candidate)
         if (not best or candidate.rank < best.rank) and replay(self._expected, self._actual, candidate.term):
             self._best = candidate
+
+    def _is_erratic(self) -> bool:
+        return any(map(keeps_state, (*self._expected.rules, *self._actual.rules)))
 
     def _shrunk(self, candidate: _Candidate) -> _Candidate:
         term = Shrinker(self._comparison.profile, self._as_good_as(candidate)).run(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import NamedTuple
 
 from rhosigma.judgments.language import Language
@@ -10,6 +9,7 @@ from rhosigma.properties.theorems.equation import Defined, Distinct, Equation
 from rhosigma.properties.theorems.theorem import Finding, Theorem, where_stated
 
 _WEAKEST_FIRST = ("refuted", "unknown", "tested", "bounded", "proved")
+_BRIEFLY, _AT_LENGTH = 40, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +26,17 @@ class Conjunction(Theorem):
         return all(equation.carries_over(home, extension) for equation in self.equations)
 
     def examine(self, language: Language) -> Finding:
-        """Each equation gets a brief search before any gets a long one, since one witness settles it."""
+        """Each equation gets a brief search, since one witness settles it. The unproved then share a long one."""
         equations = [replace(one, home=self.home) for one in self.equations]
-        by_formula = {equation.formula(language): equation for equation in equations}
+        left = {equation.formula(language): equation for equation in equations}
         findings: dict[str, Finding] = {}
-        for briefly, (formula, equation) in product((True, False), by_formula.items()):
-            if briefly or findings[formula].verdict not in ("proved", "bounded"):
-                findings[formula] = equation.examine(language, briefly=briefly)
+        for briefly in (True, False):
+            for formula, equation in left.items():
+                programs = _BRIEFLY if briefly else _AT_LENGTH // len(left)
+                findings[formula] = equation.examine(language, programs=max(programs, _BRIEFLY))
                 if findings[formula].verdict == "refuted":
                     return findings[formula]
+            left = {x: one for x, one in left.items() if findings[x].verdict not in ("proved", "bounded")}
         formula, weakest = min(findings.items(), key=lambda pair: _WEAKEST_FIRST.index(pair[1].verdict))
         assumed = tuple(one for finding in findings.values() for one in finding.assumed)
         if weakest.verdict != "proved":

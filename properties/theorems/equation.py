@@ -14,6 +14,8 @@ from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.sides import Sides
 
+_AS_STATED: dict[object, "Sides"] = {}
+
 
 @dataclass(frozen=True)
 class Defined(Displayed):
@@ -81,17 +83,24 @@ class Equation(Theorem):
         claimed = self.inherited and not self.known_false
         return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
-    def examine(self, language: Language, *, briefly: bool = False) -> Finding:
+    def examine(self, language: Language, *, programs: int | None = None) -> Finding:
         from rhosigma.properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
 
-        sides = self._sides(language), self._sides(self.home or language)
+        sides = self._sides(language), self._as_stated(self.home or language)
         if self.known_false and (quick := examine_sides(*sides, known_false=True, prove=False)).witness:
             return quick
-        return examine_sides(*sides, known_false=self.known_false, prove=self.prove, briefly=briefly)
+        return examine_sides(*sides, known_false=self.known_false, prove=self.prove, programs=programs)
 
     def formula(self, language: Language) -> str:
         """The equation as `language` writes it, and what it compares."""
         return f"{self._sides(language)}, in value{' and store' if self.same_store else ''}"
+
+    def _as_stated(self, home: Language) -> "Sides":
+        """It only guides the making of programs, so every variant of `home` may share it."""
+        key = home, self.left, self.right, tuple(self.given), self.same_store, self.auxiliary
+        if key not in _AS_STATED:
+            _AS_STATED[key] = self._sides(home)
+        return _AS_STATED[key]
 
     def _sides(self, language: Language) -> "Sides":
         from rhosigma.properties.theorems.schemas import Schemas

@@ -14,42 +14,44 @@ from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.testing import (
     BESIDE_A_PROOF,
     FOR_A_WITNESS,
+    ON_A_SUSPICION,
     ON_ITS_OWN,
     run_trial,
     unrefuted,
 )
 from rhosigma.properties.theorems.theorem import Finding
 
-_BRIEFLY = (40,)
 _FOR_A_BETTER_WITNESS = (50,)
 
 
 def examine_sides(
-    sides: Sides, as_stated: Sides, *, known_false: bool, prove: bool, briefly: bool = False
+    sides: Sides, as_stated: Sides, *, known_false: bool, prove: bool, programs: int | None = None
 ) -> Finding:
-    """`as_stated` is the equation in the language for which it was stated. `briefly` cuts a search short."""
+    """`as_stated` is the equation in the language for which it was stated. `programs` cuts a search short."""
     proof = prove_sides(sides) if prove else None
     proved = bool(proof and proof.holds)
     suggested = proof.integers if isinstance(proof, Countermodel) else ()
 
     def search(batches: tuple[int, ...], worst: Grade) -> tuple[Trial, Finding | None]:
         instances = Instances(sides, as_stated, worst)
-        programs = instances_of(instances, as_stated, suggested, directed=not proved)
-        trial = run_trial(sides.language, instances.holds, programs, batches)
+        make = instances_of(instances, as_stated, suggested, directed=not proved)
+        trial = run_trial(sides.language, instances.holds, make, batches)
         if not (program := trial.counterexample):
             return trial, None
         twin = instances.exchanged(program)
         return trial, refutation(sides.language, program, sides.other, twin, known_false=known_false)
 
-    unproved = _BRIEFLY if briefly else FOR_A_WITNESS if proof or known_false else ON_ITS_OWN
+    spurious = _why_spurious(proof, sides, as_stated) if isinstance(proof, Countermodel) else ""
+    own = sides.language is as_stated.language
+    longest = ON_A_SUSPICION if spurious and not own else FOR_A_WITNESS
+    unproved = (programs,) if programs else longest if proof or known_false else ON_ITS_OWN
     trial, found = search(BESIDE_A_PROOF if proved else unproved, Grade.ERRORS)
     if found and found.witness:
         teaches = grade_of(found.witness.expected, found.witness.actual) in (Grade.NUMBERS, Grade.VALUES)
         return found if teaches else search(_FOR_A_BETTER_WITNESS, Grade.VALUES)[1] or found
     if isinstance(proof, Countermodel):
-        own = sides.language is as_stated.language
         advice = "with prove=False it is only tested" if own else "a language may waive it"
-        reasons = _why_spurious(proof, sides, as_stated), advice
+        reasons = spurious, advice
         proof = replace(proof, reason="; ".join(filter(None, reasons)))
     covers = _by_definition(sides) + _covered(sides) if proved else ""
     finding = unrefuted(trial, proof, covers, known_false=known_false)

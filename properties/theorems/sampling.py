@@ -5,8 +5,6 @@ from contextlib import suppress
 from random import Random
 from typing import Any
 
-from hypothesis import strategies as st
-
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import Premise, value_of
@@ -18,7 +16,7 @@ from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.generate.distribution import Want
 from rhosigma.properties.search.generate.generation import Generator
-from rhosigma.properties.search.generate.isolation import seeds
+from rhosigma.properties.search.generate.strategies import Maker
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
 from rhosigma.properties.search.grammar.literals import PLAIN
@@ -47,7 +45,7 @@ class _Hole(Term):
 
 def instances_of(
     judged: Instances, as_stated: Sides, suggested: Iterable[tuple[str, int]], *, directed: bool
-) -> st.SearchStrategy[Term]:
+) -> Maker:
     """Programs around the left side. Some of them give these integers to these metavariables.
 
     A generator keeps clear of what fails, so half are made by the rules for which the equation was stated.
@@ -55,7 +53,7 @@ def instances_of(
     """
     makers = {sides.language: Instances(sides, sides) for sides in (as_stated, judged.sides)}
     samplers = [_Sampler(maker, judged, dict(suggested), directed) for maker in makers.values()]
-    return seeds().map(lambda seed: samplers[seed % len(samplers)].program(seed))
+    return lambda seed: samplers[seed % len(samplers)].program(seed)
 
 
 class _Sampler:

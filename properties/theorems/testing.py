@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 
-from hypothesis import strategies as st
-
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
-from rhosigma.properties.search.generate.strategies import Trial, try_property
+from rhosigma.properties.search.generate.strategies import Maker, Trial, try_property
 from rhosigma.properties.theorems.theorem import Finding
 from rhosigma.properties.verdicts import Verdict
 
 BESIDE_A_PROOF = (25, 200)
 ON_ITS_OWN = (300, 500)
-FOR_A_WITNESS = (10, 30, 100, 400, 400)
-"""How many programs to draw, batch by batch."""
+FOR_A_WITNESS, ON_A_SUSPICION = (10, 30, 100, 400, 400), (10, 30, 100)
+"""How many programs to draw, batch by batch. It is only a suspicion when Z3 has no model, or one that means little."""
 
 
 class Oracle:
@@ -39,13 +37,15 @@ class Oracle:
 def run_trial(
     language: Language,
     holds: Callable[[Term], bool | None],
-    strategy: st.SearchStrategy[Term],
+    make: Maker,
     batches: tuple[int, ...],
 ) -> Trial:
     """A search for a witness goes on until it has one; any other trial, until enough programs have counted."""
     for seed, count in enumerate(batches):
-        trial = try_property(language, holds, count, strategy=strategy, random_seed=seed)
-        if trial.counterexample or (batches is not FOR_A_WITNESS and trial.programs >= batches[0] // 3):
+        trial = try_property(language, holds, count, make=make, random_seed=seed)
+        if trial.counterexample or (
+            batches not in (FOR_A_WITNESS, ON_A_SUSPICION) and trial.programs >= batches[0] // 3
+        ):
             break
     return trial
 

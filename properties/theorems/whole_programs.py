@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
@@ -11,19 +12,23 @@ from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.generate.distribution import Favour
-from rhosigma.properties.search.generate.strategies import programs
+from rhosigma.properties.search.generate.strategies import maker
 from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.replaying import refutation
 from rhosigma.properties.theorems.testing import (
     BESIDE_A_PROOF,
     FOR_A_WITNESS,
+    ON_A_SUSPICION,
     ON_ITS_OWN,
     Oracle,
     run_trial,
     unrefuted,
 )
 from rhosigma.properties.theorems.theorem import Finding, Theorem
+
+_FOR_A_VARIANT = 0.2
+"""The share of a whole search for each theorem that changed rules put in doubt."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +70,9 @@ class SameOutcomes(Theorem):
             if holds(suspect) is False and (found := self._refutation(language, other, suspect)):
                 return found
         # A translation knows only the forms of the language for which it was written.
-        drawn = programs(self.home if self.translate and self.home else language, size=24, favour=self.favour)
-        batches = FOR_A_WITNESS if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
+        drawn = maker(self.home if self.translate and self.home else language, size=24, favour=self.favour)
+        longest = ON_A_SUSPICION if self._is_variant(language) and not proof else FOR_A_WITNESS
+        batches = longest if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
         trial = run_trial(language, holds, drawn, batches)
         if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
             return found
@@ -77,20 +83,31 @@ class SameOutcomes(Theorem):
         home = self.home or language
         return not set(home.rules) <= set(language.rules) and not self.inherited(home, language)
 
+    def _is_variant(self, language: Language) -> bool:
+        return self.home is not None and self.home.rules != language.rules
+
     def _twin(self, program: Term) -> Term:
         return self.translate(program) if self.translate else program
 
     def _suspects(self, language: Language, other: Language) -> Iterator[Term]:
         """From the directed search: what tells the language from the other, or from the one before its changes."""
         focus = next((one for one in self.favour if isinstance(one, Rule)), None)
-        pairs = [] if self.translate else [(language, other)]
-        pairs += [(self.home, language)] if self.home and not self.known_false else []
-        for first, second in pairs:
-            if differing_rules(first, second) and (witness := find_witness(first, second, focus)):
-                yield first.parse(witness.program)
+        if not self.translate:
+            yield from _telling_apart(
+                language, other, focus, _FOR_A_VARIANT if self._is_variant(language) else 1
+            )
+        if self.home and not self.known_false:
+            yield from _telling_apart(self.home, language, focus, _FOR_A_VARIANT)
 
     def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
         return refutation(language, program, other, self._twin(program), known_false=self.known_false)
+
+
+@lru_cache(maxsize=16)
+def _telling_apart(first: Language, second: Language, focus: Rule | None, scale: float) -> list[Term]:
+    """Several theorems ask for the same search. Each of them runs what it finds."""
+    witness = differing_rules(first, second) and find_witness(first, second, focus, budget_scale=scale)
+    return [first.parse(witness.program)] if witness else []
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from rhosigma.properties.audit.examination import Examination
 from rhosigma.properties.audit.findings import Findings
 from rhosigma.properties.audit.observations import question
 from rhosigma.properties.coverage.catching import settled
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.parallel import Progress, cores
 
@@ -25,6 +26,7 @@ PROGRAMS_BY_FILE = 250
 TIMEOUT = 10.0
 
 
+@hushed
 def audit(
     language: LanguageSpec,
     command: Sequence[FilePath],

@@ -6,6 +6,7 @@ from rhosigma.display.terminal import overview
 from rhosigma.display.terminal.claims import by_language, in_full
 from rhosigma.input.loading import LanguageSpec, language
 from rhosigma.judgments.display import Displayed
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.verdicts import Result
 from rhosigma.semantics.catalogue import IDS
 
@@ -36,6 +37,7 @@ class Report(tuple[Result, ...], Displayed):
     __repr__ = __str__
 
 
+@hushed
 def check(
     *languages: LanguageSpec,
     variant: str | None = None,

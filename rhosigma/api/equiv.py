@@ -7,11 +7,13 @@ from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import tidy_program
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.equiv import limits as equiv_limits
+from rhosigma.properties.hush import hushed
 
 if TYPE_CHECKING:
     from rhosigma.properties.equiv.report import Equivalence
 
 
+@hushed
 def equiv(
     language: LanguageSpec,
     left: str | Term,

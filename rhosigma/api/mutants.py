@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from rhosigma.input.errors import InputError
 from rhosigma.input.loading import LanguageSpec, find_variant
 from rhosigma.input.loading import language as load
+from rhosigma.properties.hush import hushed
 
 if TYPE_CHECKING:
     from rhosigma.properties.mutants.analysis import MutantReport
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from rhosigma.properties.parallel import Progress
 
 
+@hushed
 def mutants(
     language: LanguageSpec,
     variants: str | Iterable[str] | None = None,
@@ -31,6 +33,7 @@ def mutants(
     return analyse_mutants(base, chosen, jobs=jobs, progress=progress)
 
 
+@hushed
 def diff(
     expected: LanguageSpec,
     actual: LanguageSpec | None = None,

@@ -6,12 +6,14 @@ from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import tidy_program
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.orders import limits as order_limits
 
 if TYPE_CHECKING:
     from rhosigma.properties.orders.report import Orders
 
 
+@hushed
 def orders(
     language: LanguageSpec,
     program: str | Term,

@@ -14,6 +14,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.coverage.catching import Check, caught_by
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.mutants.analysis import Finding, analyse_mutants, wrong_variants
 from rhosigma.properties.parallel import Progress
 
@@ -51,6 +52,7 @@ class Score(Displayed):
         }
 
 
+@hushed
 def score(
     *paths: FilePath,
     language: LanguageSpec | None = None,

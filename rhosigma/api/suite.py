@@ -11,6 +11,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.properties.coverage.catching import settled
 from rhosigma.properties.coverage.cover import Catcher, cover
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.parallel import Progress
 
 
@@ -34,6 +35,7 @@ class Suite(Displayed):
         return Target(self.language, self.lang, format, function, module, quoted).write(self.cases)
 
 
+@hushed
 def suite(language: LanguageSpec, *, jobs: int | None = None, progress: Progress | None = None) -> Suite:
     """A few small programs that between them catch every mutant and misconception that any program catches."""
     chosen = loading.language(language)

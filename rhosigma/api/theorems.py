@@ -4,12 +4,14 @@ from typing import TYPE_CHECKING
 
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
+from rhosigma.properties.hush import hushed
 
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.theorem import Theorem
     from rhosigma.properties.verdicts import Result
 
 
+@hushed
 def assert_theorem(
     language: LanguageSpec, theorem: "Theorem | str", *, variant: str | None = None
 ) -> "Result":

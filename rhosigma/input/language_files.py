@@ -18,6 +18,7 @@ from rhosigma.input.texts import decode, read_bytes, read_text, tidy
 from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
+from rhosigma.properties.hush import aloud
 from rhosigma.semantics.catalogue import IDS, builtin
 
 
@@ -137,7 +138,7 @@ def _as_script(path: str) -> Iterator[None]:
     sys.dont_write_bytecode = True
     _loading.append(path)
     try:
-        with _on_path(folder), prints_aside():
+        with _on_path(folder), prints_aside(), aloud():
             yield
     finally:
         _loading.pop()

@@ -27,7 +27,7 @@ def suspects(profile: Profile, rules: Collection[str], constants: Sequence[Any])
     """Programs whose main form uses one of `rules`, and has operands that suit it."""
     yield from _merged(
         stream
-        for signature, weight in _using(profile, rules)
+        for signature, weight in using(profile, rules)
         for rank, context in enumerate(contexts(profile))
         for stream in _in_context(
             profile,
@@ -41,9 +41,9 @@ def suspects(profile: Profile, rules: Collection[str], constants: Sequence[Any])
 
 def faulty_suspects(profile: Profile, rules: Collection[str]) -> Iterator[Term]:
     """The same forms on operands that are of the wrong sort or that fail, since checks too have an order."""
-    operands = _faulty_operands(profile)
+    operands = faulty_operands(profile)
     streams = []
-    for signature, weight in _using(profile, rules):
+    for signature, weight in using(profile, rules):
         names = binders(profile, signature) | dict.fromkeys(signature.uses, profile.names[0])
         streams.append(_fillings(signature, dict.fromkeys(_term_slots(signature), operands), names, weight))
     yield from _merged(streams)
@@ -53,7 +53,7 @@ def _merged(streams: Iterable[_Weighted]) -> Iterator[Term]:
     return (term for _, term in merge(*streams, key=lambda found: found[0]))
 
 
-def _using(profile: Profile, rules: Collection[str]) -> list[tuple[Signature, int]]:
+def using(profile: Profile, rules: Collection[str]) -> list[tuple[Signature, int]]:
     """The signatures to try, each with a weight. A rule that none is known to use is reached through a name."""
     known = [signature for signature in profile.signatures if not signature.rules.isdisjoint(rules)]
     if not known:
@@ -158,19 +158,25 @@ def _fillings(
     signature: Signature, options: dict[int, list[Operand]], fixed: dict[int, Any], base: int
 ) -> _Weighted:
     """Each way to fill `signature` from the options, lightest first."""
-    rows = [sorted(option, key=lambda operand: operand.weight) for option in options.values()]
-    heap = [(base + sum(row[0].weight for row in rows), (0,) * len(rows), 0)] if all(rows) else []
+    for weight, picked in lightest_first(options.values()):
+        chosen = {index: operand.term for index, operand in zip(options, picked, strict=True)}
+        yield base + weight, signature.written(fixed | chosen)
+
+
+def lightest_first(options: Iterable[Iterable[Any]]) -> Iterator[tuple[int, list[Any]]]:
+    """Each way to pick one of each of the options, with the sum of their weights."""
+    rows = [sorted(option, key=lambda one: one.weight) for option in options]
+    heap = [(sum(row[0].weight for row in rows), (0,) * len(rows), 0)] if all(rows) else []
     while heap:
         total, picks, last = heappop(heap)
-        chosen = {index: row[pick].term for index, row, pick in zip(options, rows, picks, strict=True)}
-        yield total, signature.written(fixed | chosen)
+        yield total, [row[pick] for row, pick in zip(rows, picks, strict=True)]
         for at in range(last, len(rows)):
             if picks[at] + 1 < len(rows[at]):
                 grown = total - rows[at][picks[at]].weight + rows[at][picks[at] + 1].weight
                 heappush(heap, (grown, (*picks[:at], picks[at] + 1, *picks[at + 1 :]), at))
 
 
-def _faulty_operands(profile: Profile) -> list[Operand]:
+def faulty_operands(profile: Profile) -> list[Operand]:
     """A value of each class, and the smallest term for each of a few kinds of error."""
     values = {sample.sort[0]: sample for sample in reversed(profile.samples)}
     failures: dict[str, Term] = {}

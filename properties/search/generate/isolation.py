@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from hypothesis import HealthCheck, Phase, Verbosity, configuration, settings
+from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis import strategies as st
 
 _BITS = 48
@@ -16,6 +16,22 @@ _BITS = 48
 def seeds() -> st.SearchStrategy[int]:
     """Drawn bit by bit, since Hypothesis mixes into its integers the constants of whatever modules are loaded."""
     return st.tuples(*[st.booleans()] * _BITS).map(lambda bits: sum(bit << n for n, bit in enumerate(bits)))
+
+
+@cache
+def drawn_seeds(count: int, random_seed: int) -> list[int]:
+    """The seeds that Hypothesis draws for so many examples. That costs as much as the programs, so it is done once."""
+    found: list[int] = []
+
+    @seed(random_seed)
+    @quiet_settings(count)
+    @given(seeds())
+    def draw(one: int) -> None:
+        found.append(one)
+
+    with own_home():
+        draw()
+    return found
 
 
 def quiet_settings(examples: int) -> settings:

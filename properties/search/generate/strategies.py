@@ -2,20 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import cache, lru_cache
 
-from hypothesis import given, seed
 from hypothesis import strategies as st
 
-from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.generation import Generator
-from rhosigma.properties.search.generate.isolation import own_home, quiet_settings, seeds
-from rhosigma.properties.search.infer.harness import LIMITS, watching
+from rhosigma.properties.search.generate.isolation import drawn_seeds, seeds
+from rhosigma.properties.search.infer.harness import outcome_of, watching
+from rhosigma.properties.search.infer.profile import guide_to
 from rhosigma.properties.search.shrink.shrinking import shrink
+
+Maker = Callable[[int], Term]
+"""Gives the program for a seed."""
 
 
 def programs(
@@ -26,8 +27,19 @@ def programs(
     `favour` lists rules or forms to use more often, `wide` adds awkward literals, and a share `faults` of the
     programs has an ill-sorted subterm.
     """
+    return seeds().map(maker(language, size=size, favour=favour, wide=wide, faults=faults))
+
+
+def maker(
+    language: Language, *, size: int = 30, favour: Favour = (), wide: bool = False, faults: float = 0.1
+) -> Maker:
     generator = Generator(language, favour=favour, wide=wide, faults=faults)
-    return seeds().map(lambda n: generator.program(n, size - n % max(1, size - 3)))
+    return lambda n: generator.program(n, size - n % max(1, size - 3))
+
+
+@lru_cache(maxsize=16)
+def _usual(language: Language) -> Maker:
+    return cache(maker(language))
 
 
 @dataclass(frozen=True)
@@ -58,10 +70,10 @@ def try_property(
     holds: Callable[[Term], bool | None],
     count: int = 100,
     *,
-    strategy: st.SearchStrategy[Term] | None = None,
+    make: Maker | None = None,
     random_seed: int = 0,
 ) -> Trial:
-    """Ask `holds` about `count` programs, drawn from `strategy` or else from `programs(language)`.
+    """Ask `holds` about `count` programs, which `make` writes from Hypothesis's seeds.
 
     It answers None for a program that says nothing, such as one that meets a limit; that one is not counted.
     The first program for which it answers False is shrunk. An exception that it raises goes to the caller.
@@ -70,30 +82,13 @@ def try_property(
     table = watching(dict(language.functions), language.rules, used)
     gave_value: list[bool] = []
     failures: list[Term] = []
-    raised: list[Exception] = []
-
-    @seed(random_seed)
-    @quiet_settings(count)
-    @given(programs(language) if strategy is None else strategy)
-    def ask(program: Any) -> None:
-        # Nothing is raised to Hypothesis, which would run the program again and call a change flaky.
-        try:
-            verdict = None if failures or raised else holds(program)
-        except Exception as error:
-            raised.append(error)
-            return
-        if verdict is not None:
-            failures.extend([] if verdict else [program])
-            try:
-                gave_value.append(run(language, program, LIMITS, table).status == "value")
-            except RuleBug:
-                gave_value.append(False)
-
-    if count > 0:
-        with own_home():
-            ask()
-    if raised:
-        raise raised[0]
+    make = make or _usual(guide_to(language))
+    for program in map(make, drawn_seeds(count, random_seed) if count > 0 else ()):
+        if (verdict := holds(program)) is not None:
+            gave_value.append(outcome_of(language, program, table).status == "value")
+        if verdict is False:
+            failures.append(program)
+            break
     smallest = shrink(language, failures[0], lambda term: holds(term) is False) if failures else None
     names = [rule.name for rule in language.rules]
     rules, unused = tuple(n for n in names if n in used), tuple(n for n in names if n not in used)

@@ -1,6 +1,7 @@
 """Running pieces of programs, to see what a language does with them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -18,6 +19,9 @@ from rhosigma.judgments.values import Expressed
 
 LIMITS = Limits(steps=600)
 """Ample for a small program, and soon spent by one that loops."""
+
+CRASH = Outcome("error", "rule-bug")
+"""How a run ends when a rule's own code fails. It agrees with nothing, and differs from every other outcome."""
 
 State: TypeAlias = tuple[Env, Store]
 Table: TypeAlias = dict[tuple[Judgment, Any], RuleFunction]
@@ -40,6 +44,16 @@ def sort_of(value: Expressed) -> Sort:
     if isinstance(value, Node):
         return type(value), *[len(part) for part in parts(value) if isinstance(part, Seq)]
     return NUMBER if type(value) in (Fraction, float) else (type(value),)
+
+
+def outcome_of(
+    language: Language, program: Term | str, table: Table | None = None, limits: Limits = LIMITS
+) -> Outcome:
+    """What a whole program gives, which may be a `CRASH`."""
+    try:
+        return run(language, program, limits, table)
+    except RuleBug as bug:
+        return replace(CRASH, message=bug.cause)
 
 
 class Harness:
@@ -71,10 +85,8 @@ class Harness:
 
     def outcome(self, program: Term) -> Outcome | None:
         """What a whole program gives, or None if it meets a bug in a rule."""
-        try:
-            return run(self.language, program, LIMITS, self.table)
-        except RuleBug:
-            return None
+        outcome = outcome_of(self.language, program, self.table)
+        return None if outcome == CRASH else outcome
 
 
 def watching(table: Table, rules: Iterable[Rule], used: set[str]) -> Table:

@@ -71,3 +71,17 @@ def _is_sequence(signature: Signature) -> bool:
 @lru_cache(maxsize=64)
 def profile_of(language: Language) -> Profile:
     return Profile(language)
+
+
+def guide_to(language: Language) -> Language:
+    """Its first ancestor with the very same functions, syntax and start, however they are read.
+
+    Programs are written with that one's profile. It is inferred once for all mutants and readings, and runs quickest.
+    """
+
+    def made_of(one: Language) -> list[int]:
+        return list(map(id, (one.syntax, one.env, one.store, *(rule.function for rule in one.rules))))
+
+    while language.parent and made_of(language) == made_of(language.parent):
+        language = language.parent
+    return language

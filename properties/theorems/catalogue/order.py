@@ -19,7 +19,7 @@ from rhosigma.properties.proof.invariants import StoreUnchanged, assume, inducti
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.generate.strategies import programs
+from rhosigma.properties.search.generate.strategies import maker
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.testing import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
@@ -76,7 +76,7 @@ class OrderKeepsValues(Theorem):
             return found.complete or None
 
         batches = BESIDE_A_PROOF if proof.holds else FOR_A_WITNESS
-        trial = run_trial(language, holds, programs(language, size=20), batches)
+        trial = run_trial(language, holds, maker(language, size=20), batches)
         if not trial.counterexample:
             return unrefuted(trial, proof, "for all programs, rule by rule")
         text = language.show(trial.counterexample)

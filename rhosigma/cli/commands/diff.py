@@ -15,8 +15,9 @@ from rhosigma.display.terminal.outcomes import show_witness
 _CLAIMS: dict[str, tuple[Literal["good", "bad", "warn"], str]] = {
     "refuted": ("bad", "differ"),
     "proved": ("good", "are the same"),
+    "bounded": ("warn", "are the same within a bound"),
     "tested": ("warn", "may differ, but no witness was found"),
-    "unknown": ("warn", "could not be compared"),
+    "unknown": ("warn", "are not known to be the same"),
 }
 
 

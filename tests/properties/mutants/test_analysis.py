@@ -1,14 +1,18 @@
+from functools import partial
 from pathlib import Path
 from statistics import median
 
 import pytest
 
+from rhosigma import Variant, integer, rule, value_of
 from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import size
+from rhosigma.properties.mutants import analysis
 from rhosigma.properties.mutants.analysis import analyse_mutants, wrong_variants
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.letrec import IsZero
 
 INVENTED = Path(__file__).parents[1] / "search" / "invented.py"
 
@@ -70,9 +74,15 @@ def test_a_users_rules_have_mutants_that_show_as_two_numbers(name, ids):
         assert finding.witness.size <= 25
 
 
-def test_a_failed_search_is_unknown_and_never_equivalent():
-    """This language has only numbers, so a check can be moved freely; but nothing proves that."""
-    lang = language(f"{INVENTED}:REGISTERS")
-    (finding,) = analyse_mutants(lang, [v for v in wrong_variants(lang) if v.name == "plus.early-check-a"])
+def test_a_failed_search_is_unknown_and_never_equivalent(monkeypatch):
+    """No run that the search allows has so many cells."""
+
+    @rule
+    def is_zero(e: IsZero, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        return integer(v) == 0 or σ1.fresh().index > 100_000, σ1
+
+    monkeypatch.setattr(analysis, "find_difference", partial(analysis.find_difference, budget_scale=0.03))
+    (finding,) = analyse_mutants(language("eref"), [Variant("full", "a full store", (is_zero,))])
     assert (finding.status, finding.witness) == ("unknown", None)
     assert "programs agree" in finding.reason and "not proved" in finding.reason

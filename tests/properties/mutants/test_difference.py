@@ -41,7 +41,7 @@ def test_a_harmless_rewrite_is_proved():
         (EREF, replace(EREF, wording=replace(EREF.wording, true="yes")), "print values differently"),
         (EREF, EREF.extend("eref", syntax={Diff: "-(<right>, <left>)"}), "syntaxes are not the same"),
         (EREF, language("iref"), "a rule that the other lacks"),
-        (EREF.with_rules(remembering), EREF.with_rules(remembering, negated), "state of its own"),
+        (EREF, EREF.with_rules(remembering, negated), "state"),
         (EREF, language("eref", "diff.stale-right-s0"), "rule diff"),
     ],
 )

@@ -5,7 +5,8 @@ from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import rule, value_of
 from rhosigma.properties.readings.threaded import threaded
-from rhosigma.properties.search.witnesses import find_witness, replay
+from rhosigma.properties.search.replaying import replay
+from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.semantics.eref import EREF
 from rhosigma.semantics.letrec import Diff, Letrec
 
@@ -75,15 +76,13 @@ def test_a_planted_mistake_is_found_and_replays(wrong, most):
     assert witness.expected.differs(witness.actual)
 
 
-@pytest.mark.parametrize(
-    "other",
-    [
-        pytest.param(subtracting(lambda a, b: -(b - a)), id="harmless"),
-        pytest.param(subtracting(lambda a, b: a.no_such_thing), id="a bug in the rule"),
-    ],
-)
-def test_no_difference_no_witness(other):
-    witness = find_witness(EREF, other, budget_scale=0.1)
+def test_a_crash_is_a_difference():
+    witness = find_witness(EREF, subtracting(lambda a, b: a.no_such_thing), budget_scale=0.1)
+    assert (witness.program, str(witness.actual)) == ("-(0, 0)", "error: rule-bug")
+
+
+def test_no_difference_no_witness():
+    witness = find_witness(EREF, subtracting(lambda a, b: -(b - a)), budget_scale=0.1)
     assert witness is None
 
 

@@ -7,7 +7,7 @@ from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import subterms
 from rhosigma.properties.search.generate.generation import Generator, generate
-from rhosigma.properties.search.generate.strategies import programs, try_property
+from rhosigma.properties.search.generate.strategies import maker, try_property
 from rhosigma.properties.search.grammar.edits import atoms
 from rhosigma.properties.search.infer.harness import LIMITS, NUMBER, Harness, Here, watching
 from rhosigma.properties.search.infer.profile import profile_of
@@ -86,7 +86,7 @@ def test_a_trial_shrinks_its_counterexample():
 @pytest.mark.parametrize(("answer", "count"), [(None, 20), (True, 0)])
 def test_no_cases_is_no_pass(answer, count):
     eref = language("eref")
-    trial = try_property(eref, lambda program: answer, count, strategy=programs(eref, size=6))
+    trial = try_property(eref, lambda program: answer, count, make=maker(eref, size=6))
     assert (trial.passed, trial.programs) == (False, 0)
 
 
