@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import combinations
 
 import z3
@@ -16,10 +15,11 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.formulas import ending, settle
 from rhosigma.properties.proof.invariants import assume, established
-from rhosigma.properties.proof.solver import Formula, Proof, prove, solver_for
+from rhosigma.properties.proof.solver import Formula, Proof, prove
 from rhosigma.properties.proof.trust import unread
 from rhosigma.properties.proof.unfolding import unfoldings
 from rhosigma.properties.proof.wellformed import well_formed
+from rhosigma.properties.proof.wishes import Wishes
 from rhosigma.properties.staleness import is_plain
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
@@ -77,17 +77,12 @@ def _integers(
         if ask.args[1].op == "var":
             values[ask.args[1].args[0]] = Expr("result", ask)
     terms = {name: (z.exactly(z.value(x), [int]), z.int_of(z.value(x))) for name, x in values.items()}
-    solver = solver_for([*differ, *z.all_facts()])
-    wishes: list[Formula] = []
-    for wish in (both, *(is_int for is_int, _ in terms.values())):
-        if solver.check(*wishes, wish) == z3.sat:
-            wishes.append(wish)
-    if solver.check(*wishes) != z3.sat:
+    wishes = Wishes(z, [*differ, *z.all_facts()])
+    if not wishes.possible:
         return ()
-    value = partial(solver.model().eval, model_completion=True)
-    return tuple(
-        (name, value(n).as_long()) for name, (is_int, n) in terms.items() if z3.is_true(value(is_int))
-    )
+    for wish in (both, *(is_int for is_int, _ in terms.values())):
+        wishes.grant(wish)
+    return tuple((name, wishes.number(n)) for name, (is_int, n) in terms.items() if wishes.holds(is_int))
 
 
 def unseen(sides: Sides) -> set[object]:
