@@ -85,7 +85,7 @@ def attribute(r: Recorder, owner: Any, name: str, *, called: bool = False) -> An
     if type(owner) is Kind and name == "holds":
         return Method(name, lambda value: holds(r, owner, value))
     if isinstance(owner, ProgramError) and name in ("kind", "message", "details", "span"):
-        held = Unseen() if name == "span" else native(r, getattr, owner, name)
+        held: Any = Unseen() if name == "span" else native(r, getattr, owner, name)
         return MappingProxyType(held) if name == "details" else held
     if name in {Kind: ("name", "error", "types"), Judgment: ("name",), Rule: ("name", "function")}.get(
         type(owner), ()

@@ -160,7 +160,7 @@ def reached(function: object) -> list[Any]:
         elif in_kernel(type(one)) and hasattr(one, "function"):
             more = [one.function]
         elif not isinstance(one, FunctionType | ModuleType) and len(found) < _MOST_REACHED:
-            more = [type(one), *gc.get_referents(one)]
+            more = [type(one), *(x for x in gc.get_referents(one) if not isinstance(x, ModuleType))]
         for item in more:
             if item is not MISSING and id(item) not in seen:
                 seen.add(id(item))

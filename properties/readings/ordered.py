@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.errors import Malformed, ProgramError
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Cons, Node, Seq, item_type, parts, seq, walk
+from rhosigma.judgments.nodes import Cons, Node, Seq, Unknown, item_type, parts, seq, walk
 from rhosigma.judgments.order import AGAIN, Stage
 from rhosigma.judgments.rules import (
     Answer,
@@ -28,6 +28,9 @@ from rhosigma.judgments.rules import (
 )
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, subject_types
+from rhosigma.judgments.tracing.objects import PathEnd
+from rhosigma.judgments.tracing.paths import Cut
+from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 
 OUT_OF_ORDER = "out-of-order"
 """The error of a run that no reordering can make fit the declaration, such as one through both branches."""
@@ -104,6 +107,7 @@ class _Application:
         self.stages: list[tuple[Stage, list[_Operand]]] = []
         self.operands: list[_Operand] = []
         self.position = 0
+        self.unfolded = 0  # how often a premise about its own form has been
         self.reorders = mode in ("strict", "lenient")
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
@@ -176,6 +180,9 @@ class _Application:
         inner = self.language.by_key.get((judgment, type(subject)))
         if inner and any(one.term is part for part in walk(subject) for one in self.operands):
             # The rule built a term out of its operands, so that term's rule decides when they run.
+            self.unfolded += inner.form is self.rule.form
+            if self.unfolded > LOOP_BOUND and any(isinstance(x, Unknown) for x in walk(subject)):
+                raise PathEnd(Cut())  # sugar that recurses over an unknown list has no end
             return (yield from self._drive(inner.runnable(self.prepare)(subject, context, σ), outermost=last))
         if last:
             σ = yield from self._catch_up(len(self.stages), σ)

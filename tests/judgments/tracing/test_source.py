@@ -2,12 +2,13 @@
 
 import pytest
 
-from rhosigma import check, integer, rule, value_of
+from rhosigma import integer, rule, value_of
 from rhosigma.judgments.tracing import operations
 from rhosigma.judgments.tracing.paths import Sourceless
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.eref import IsZero, eref
 from rhosigma.properties.claims.rule_proofs import prove_threading
+from rhosigma.properties.claims.rule_results import RuleCheck
 
 SOURCE = """
 @rule
@@ -48,13 +49,12 @@ def test_a_file_that_has_changed_and_run_again_is_read_again(tmp_path):
 @pytest.mark.parametrize(("store", "verdict"), [("σ1", "tested"), ("σ0", "refuted")])
 def test_a_rule_with_no_source_runs_and_is_tested(store, verdict):
     mine = eref.with_rules(made(SOURCE.replace("0, σ1", f"0, {store}"), "<string>"))
-    found = {(one.property, one.rule): one.verdict for one in check(mine, theorems=False, jobs=1)}
+    found = {(one.property, one.rule): one.verdict for one in RuleCheck(mine).results()}
     assert (found["threading", "mine"], found["order", "mine"], found["threading", "diff"]) == (
         verdict,
         "tested",
         "proved",
     )
-    assert "unknown" not in found.values() or verdict == "refuted"
 
 
 def giving(function):

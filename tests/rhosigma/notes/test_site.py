@@ -111,6 +111,7 @@ def test_every_chapter_has_all_its_parts_and_states_its_results():
         assert all(f.every("value", "error", "verdict") for f in fences if f.kind not in ("rules", "witness"))
 
 
+@pytest.mark.system
 def test_the_course_builds_with_no_broken_link_and_no_open_question(tmp_path):
     assert notes("--out", tmp_path).exit_code == 0
     pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}

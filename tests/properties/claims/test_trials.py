@@ -1,0 +1,89 @@
+"""Small language files on which a checker is easily wrong, each with its right verdict."""
+
+import linecache
+from pathlib import Path
+
+import pytest
+
+from rhosigma import diff, integer, language, primitive, rule, run, value_of
+from rhosigma.languages.eref import IsZero, eref
+from rhosigma.properties.claims.rule_results import RuleCheck
+
+TRIALS = Path(__file__).parents[2] / "trials"
+
+
+def findings(mine):
+    return [result for result in RuleCheck(mine).results() if result.verdict != "proved"]
+
+
+def line_of(result):
+    file, line = result.place.rsplit(":", 1)
+    return linecache.getline(file, int(line))
+
+
+def test_a_variable_that_is_read_before_its_turn_is_out_of_order():
+    early = language(str(TRIALS / "early_and.py"))
+    assert run(early, "let b = zero?(1) in and(begin set b = zero?(0); zero?(0) end, b)").text == "#f"
+    (found,) = findings(early)
+    assert (found.property, found.rule, found.verdict) == ("order", "and", "refuted")
+    assert found.witness.actual == run(early, found.witness.program) != found.witness.expected
+
+
+def test_a_fast_path_that_skips_a_check_is_not_the_rule_that_asks():
+    (found,) = findings(language(str(TRIALS / "minus_zero.py")))
+    assert (found.property, found.verdict, found.witness.expected.text) == (
+        "order",
+        "refuted",
+        "not-a-number",
+    )
+
+
+@pytest.mark.parametrize("name", ["exchange.py", "plain_python.py"])
+def test_a_right_file_is_proved(name):
+    assert findings(language(str(TRIALS / name))) == []
+
+
+def test_plain_python_is_proved_equal_to_what_it_respells():
+    assert diff("eref", str(TRIALS / "plain_python.py"), jobs=1).verdict == "proved"
+
+
+def test_a_method_that_is_never_called_gets_a_message_at_its_line():
+    @rule
+    def forgetful(e: IsZero, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        if integer.holds:
+            return v == 0, σ1
+        return False, σ1
+
+    found = findings(eref.with_rules(forgetful))
+    assert {(one.verdict, "never called" in one.detail, line_of(one).strip()) for one in found} == {
+        ("unknown", True, "if integer.holds:")
+    }
+
+
+def test_of_two_returns_the_stale_one_is_blamed():
+    @rule
+    def twice(e: IsZero, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        is_zero = bool(integer(v) == 0)
+        if not is_zero:
+            return False, σ1
+        return True, σ0
+
+    (found,) = findings(eref.with_rules(twice))
+    assert (found.verdict, line_of(found).strip()) == ("refuted", "return True, σ0")
+
+
+def test_a_primitive_that_gives_a_generator_is_not_pure():
+    @primitive
+    def digits(n):
+        return (int(digit) for digit in str(abs(n)))
+
+    @rule
+    def summing(e: IsZero, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        return sum(digits(integer(v))) == 0, σ1
+
+    assert {(one.verdict, "iterator" in one.detail) for one in findings(eref.with_rules(summing))} == {
+        ("unknown", True)
+    }
