@@ -12,7 +12,7 @@ from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.proof.crashes import crash_proofs
-from rhosigma.properties.proof.models import leads_from
+from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import WORST_FIRST, Proof
 from rhosigma.properties.search.enumerate import directed
 from rhosigma.properties.search.enumerate.blind import smallest

@@ -14,7 +14,7 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.claims.faults import Fault, out_of_turn, stale_store
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
-from rhosigma.properties.proof.models import leads_from
+from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER

@@ -17,7 +17,7 @@ from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
-from rhosigma.properties.proof.models import leads_from
+from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.properties.readings.threaded import threaded

@@ -15,7 +15,7 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal
 from rhosigma.properties.leads import Lead
 from rhosigma.properties.proof.equivalence import prove_equal
-from rhosigma.properties.proof.models import leads_along, leads_of
+from rhosigma.properties.proof.models.leads import leads_along, leads_of
 from rhosigma.properties.proof.solver import WORST_FIRST, Proof
 from rhosigma.properties.search.witnesses import differing_rules
 

@@ -22,13 +22,13 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.tracer import is_readable, trace
 from rhosigma.judgments.values import Loc, Value
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.flow import ANY
-from rhosigma.properties.proof.formulas import progress, settle
-from rhosigma.properties.proof.safety import is_in_doubt, is_safe
+from rhosigma.properties.proof.encode.formulas import progress, settle
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.safety import is_in_doubt, is_safe
+from rhosigma.properties.proof.facts.flow import ANY
+from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed, whole
 from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, any_of, solver_for
 from rhosigma.properties.proof.trust import doubt
-from rhosigma.properties.proof.wellformed import WellFormed, well_formed, whole
 
 Risk = tuple[Formula, Formula, str, Place | None]
 """When a run may go wrong; when that is only in doubt; what may go wrong; and where."""

@@ -10,13 +10,13 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Concluded, Failed, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.addresses import sees_address
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import Ending, ending, settle
+from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.facts.unfolding import unfoldings
+from rhosigma.properties.proof.facts.wellformed import well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
 from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
 from rhosigma.properties.proof.trust import doubt, unread
-from rhosigma.properties.proof.unfolding import unfoldings
-from rhosigma.properties.proof.wellformed import well_formed, whole
 from rhosigma.properties.staleness import is_plain
 
 _GARBAGE = "no rule looks at a location's number, so cells that nothing reaches cannot be observed"

@@ -16,10 +16,10 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import subject_types
 from rhosigma.judgments.tracing.paths import Concluded, Did, Expr, Looped, Path, Trace, const, store_of
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import progress
+from rhosigma.properties.proof.encode.formulas import progress
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.facts.wellformed import steppers, well_formed
 from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
-from rhosigma.properties.proof.wellformed import steppers, well_formed
 from rhosigma.properties.staleness import is_plain
 
 BY_INDUCTION = "by induction on the rounds of its loop"

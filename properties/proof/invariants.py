@@ -13,9 +13,9 @@ from rhosigma.judgments.store import cells, extent
 from rhosigma.judgments.tracing.paths import Concluded, Did, Expr, Failed, Looped, Trace, store_of
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import passes, settle
-from rhosigma.properties.proof.reach import Reach
+from rhosigma.properties.proof.encode.formulas import passes, settle
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.reach import Reach
 from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, prove
 from rhosigma.properties.proof.trust import doubt
 

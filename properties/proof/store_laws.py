@@ -13,9 +13,9 @@ import z3
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.encoding import CELLS
+from rhosigma.properties.proof.encode.operations import CELLS
+from rhosigma.properties.proof.encode.universe import VALUE
 from rhosigma.properties.proof.solver import Formula, Proof, prove
-from rhosigma.properties.proof.universe import VALUE
 
 
 class _Branches:

@@ -5,7 +5,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.effects import may_change
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.judgments.tracing.tracer import reads_of, refusal, trace
-from rhosigma.properties.proof.conformance import disagreement
+from rhosigma.properties.proof.models.conformance import disagreement
 from rhosigma.properties.proof.solver import Proof
 
 

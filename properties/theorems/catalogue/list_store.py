@@ -18,8 +18,8 @@ from rhosigma.judgments.store import Store, extent, new_store
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Expressed, Loc
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.encode.formulas import ending, settle
+from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.invariants import NoDangling, established
 from rhosigma.properties.proof.solver import Formula, Proof, prove
 from rhosigma.properties.theorems.proving.lemmas import premises

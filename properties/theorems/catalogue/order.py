@@ -13,8 +13,8 @@ from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.orders.outcomes import orders
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.encode.formulas import ending, settle
+from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order

@@ -9,9 +9,9 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.encode.formulas import ending, settle
+from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.solver import Formula, Proof, prove
-from rhosigma.properties.proof.wellformed import well_formed
 from rhosigma.properties.theorems.proving.layouts import holds_where_made, primitive_sees
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step

@@ -13,13 +13,13 @@ from rhosigma.judgments.terms import subterms
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.formulas import ending, settle
+from rhosigma.properties.proof.encode.formulas import ending, settle
+from rhosigma.properties.proof.facts.unfolding import unfoldings
+from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.invariants import assume, established
+from rhosigma.properties.proof.models.wishes import Wishes
 from rhosigma.properties.proof.solver import Formula, Proof, prove
 from rhosigma.properties.proof.trust import unread
-from rhosigma.properties.proof.unfolding import unfoldings
-from rhosigma.properties.proof.wellformed import well_formed
-from rhosigma.properties.proof.wishes import Wishes
 from rhosigma.properties.staleness import is_plain
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises

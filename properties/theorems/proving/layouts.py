@@ -20,13 +20,13 @@ from rhosigma.judgments.tracing.paths import Expr, Path, Trace
 from rhosigma.judgments.tracing.source import attributes_used, reached
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.encoding import Memory
+from rhosigma.properties.proof.encode.formulas import stations
+from rhosigma.properties.proof.encode.operations import Memory
 from rhosigma.properties.proof.equivalence import prove_equal
-from rhosigma.properties.proof.formulas import stations
+from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.invariants import NoDangling, established
 from rhosigma.properties.proof.solver import Formula, prove
 from rhosigma.properties.proof.trust import doubt, unread
-from rhosigma.properties.proof.wellformed import well_formed
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder

@@ -11,10 +11,10 @@ from rhosigma.judgments.rules import Judgment, Rule
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.formulas import Ending, answer_to, ending, settle
+from rhosigma.properties.proof.encode.formulas import Ending, answer_to, ending, settle
+from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed
 from rhosigma.properties.proof.solver import Formula, prove
 from rhosigma.properties.proof.trust import doubt
-from rhosigma.properties.proof.wellformed import WellFormed, well_formed
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 from rhosigma.semantics.common.copying import copy_fields
 

@@ -13,9 +13,9 @@ import z3
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import Cons, Empty
 from rhosigma.judgments.tracing.paths import Expr
-from rhosigma.properties.proof.encoding import Encoder, Memory
+from rhosigma.properties.proof.encode.operations import Encoder, Memory
+from rhosigma.properties.proof.encode.universe import BOOL, INT, VALUE, uninterpreted
 from rhosigma.properties.proof.solver import Formula
-from rhosigma.properties.proof.universe import BOOL, INT, VALUE, uninterpreted
 
 
 class Claim(NamedTuple):

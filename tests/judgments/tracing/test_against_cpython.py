@@ -17,11 +17,11 @@ from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.replay import Uncovered, inputs_of, walked
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.languages.eref import Const
-from rhosigma.properties.proof.conformance import alike, conduct
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import ending
+from rhosigma.properties.proof.encode.formulas import ending
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.universe import code
+from rhosigma.properties.proof.models.conformance import alike, conduct
 from rhosigma.properties.proof.solver import satisfiable
-from rhosigma.properties.proof.universe import code
 
 HEAD = """
 import functools, math, operator

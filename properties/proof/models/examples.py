@@ -13,9 +13,9 @@ from rhosigma.judgments.numerals import read_integer
 from rhosigma.judgments.store import Store, new_store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import classes
-from rhosigma.properties.proof.encoding import Encoder, Memory
+from rhosigma.properties.proof.encode.operations import Encoder, Memory
+from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, uninterpreted
 from rhosigma.properties.proof.solver import Formula, solver_for
-from rhosigma.properties.proof.universe import BOOL, CLASSES, INT, uninterpreted
 
 _DEPTH = 4
 _LONGEST = 12

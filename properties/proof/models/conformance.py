@@ -13,11 +13,11 @@ from rhosigma.judgments.terms import subject_types
 from rhosigma.judgments.tracing.paths import Cut, Did, Expr, Path, Trace
 from rhosigma.judgments.tracing.replay import Uncovered, inputs_of, walked
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.examples import Example, model_of
-from rhosigma.properties.proof.formulas import progress
-from rhosigma.properties.proof.safety import is_safe
-from rhosigma.properties.proof.universe import LISTS
+from rhosigma.properties.proof.encode.formulas import progress
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.safety import is_safe
+from rhosigma.properties.proof.encode.universe import LISTS
+from rhosigma.properties.proof.models.examples import Example, model_of
 
 _CELLS = 6
 _as_written: dict[tuple[RuleFunction, object], Rule] = {}

@@ -11,8 +11,8 @@ from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Trace, substitution
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import answer_to, ending
+from rhosigma.properties.proof.encode.formulas import answer_to, ending
+from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.solver import Formula, implies
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.staleness import is_plain

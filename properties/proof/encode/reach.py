@@ -10,9 +10,9 @@ from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.values import Block, Loc, Value
-from rhosigma.properties.proof.encoding import Encoder, Memory
+from rhosigma.properties.proof.encode.operations import Encoder, Memory
+from rhosigma.properties.proof.encode.universe import INT, uninterpreted
 from rhosigma.properties.proof.solver import Formula
-from rhosigma.properties.proof.universe import INT, uninterpreted
 
 _LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has")
 

@@ -8,9 +8,9 @@ import z3
 
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
-from rhosigma.properties.proof.encoding import CELLS, Encoder, Memory
+from rhosigma.properties.proof.encode.operations import CELLS, Encoder, Memory
+from rhosigma.properties.proof.encode.universe import VALUE, code
 from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
-from rhosigma.properties.proof.universe import VALUE, code
 
 BOUNDED = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
 _serial = count()

@@ -6,7 +6,7 @@ from typing import Any
 import z3
 
 from rhosigma.judgments.numerals import read_integer
-from rhosigma.properties.proof.encoding import Encoder
+from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.solver import Formula, all_of, solver_for
 
 _WORK_LIMIT = 1_000_000

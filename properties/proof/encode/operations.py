@@ -17,9 +17,18 @@ from rhosigma.judgments.tracing.objects import family, members, redefining
 from rhosigma.judgments.tracing.operations import ALIKE, SAME, SAME_CLASS
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Expr
 from rhosigma.judgments.values import Block
-from rhosigma.properties.proof.safety import is_safe
+from rhosigma.properties.proof.encode.safety import is_safe
+from rhosigma.properties.proof.encode.universe import (
+    BOOL,
+    INT,
+    LISTS,
+    VALUE,
+    WHOLE,
+    Universe,
+    code,
+    uninterpreted,
+)
 from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies
-from rhosigma.properties.proof.universe import BOOL, INT, LISTS, VALUE, WHOLE, Universe, code, uninterpreted
 
 CELLS = z3.ArraySort(INT, VALUE)
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg, "abs": z3.Abs}

@@ -12,11 +12,11 @@ from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import Expr, Trace, const
 from rhosigma.properties.leads import ANYTHING, Lead, Wanted
-from rhosigma.properties.proof.examples import Example
+from rhosigma.properties.proof.encode.universe import CLASSES, LISTS
+from rhosigma.properties.proof.facts.wellformed import steppers
+from rhosigma.properties.proof.models.examples import Example
+from rhosigma.properties.proof.models.wishes import Wishes
 from rhosigma.properties.proof.solver import Formula, all_of
-from rhosigma.properties.proof.universe import CLASSES, LISTS
-from rhosigma.properties.proof.wellformed import steppers
-from rhosigma.properties.proof.wishes import Wishes
 
 _UNKNOWNS = ("var", "result", "read", "lookup", "field", "item", "carried")
 _LONGEST = 40

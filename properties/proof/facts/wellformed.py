@@ -12,9 +12,9 @@ from rhosigma.judgments.rules import values_of
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Trace, const
 from rhosigma.judgments.tracing.tracer import refusal, trace
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.flow import ANY, Flow, Unit
-from rhosigma.properties.proof.formulas import progress
+from rhosigma.properties.proof.encode.formulas import progress
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.facts.flow import ANY, Flow, Unit
 from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies, satisfiable
 
 TRUSTED = "what cannot be read keeps to the kinds of the other rules, and fills each field as it is declared"

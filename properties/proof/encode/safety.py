@@ -14,11 +14,11 @@ from rhosigma.judgments.tracing.objects import NUMBERS, family, members, redefin
 from rhosigma.judgments.tracing.paths import Expr, const
 from rhosigma.judgments.tracing.texts import PRINTABLE
 from rhosigma.judgments.values import Loc
+from rhosigma.properties.proof.encode.universe import LISTS, WHOLE
 from rhosigma.properties.proof.solver import Formula, all_of, any_of
-from rhosigma.properties.proof.universe import LISTS, WHOLE
 
 if TYPE_CHECKING:
-    from rhosigma.properties.proof.encoding import Encoder
+    from rhosigma.properties.proof.encode.operations import Encoder
 
 _EXACT = (*WHOLE, Fraction)
 _SEQUENCES = (*LISTS, str, tuple)

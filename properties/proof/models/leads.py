@@ -13,12 +13,12 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Assumed, Did, Expr, Looped, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import is_readable, refusal, trace
 from rhosigma.properties.leads import Lead
-from rhosigma.properties.proof.encoding import Encoder
-from rhosigma.properties.proof.formulas import progress
-from rhosigma.properties.proof.sketches import Sketch
+from rhosigma.properties.proof.encode.formulas import progress
+from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.facts.wellformed import counters
+from rhosigma.properties.proof.models.sketches import Sketch
+from rhosigma.properties.proof.models.wishes import Wishes
 from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, any_of
-from rhosigma.properties.proof.wellformed import counters
-from rhosigma.properties.proof.wishes import Wishes
 
 _MOST_LEADS = 6
 _ROUNDS = (3, 4, 5, 6, 7, 9, 11)

@@ -1,0 +1,1 @@
+"""Stage 1: values, operations and whole traces as Z3 formulas."""
