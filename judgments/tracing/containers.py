@@ -7,13 +7,26 @@ from typing import Any
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.tracing import prelude
-from rhosigma.judgments.tracing.iteration import appended, drained, is_linked, nth, part, sliced, unknown_list
+from rhosigma.judgments.tracing.iteration import (
+    appended,
+    drained,
+    following,
+    is_linked,
+    nth,
+    part,
+    sliced,
+    unknown_list,
+)
 from rhosigma.judgments.tracing.objects import (
+    END,
+    FIXED,
     Local,
     LocalDict,
     Range,
+    Stream,
     Symbol,
     Unseen,
+    View,
 )
 from rhosigma.judgments.tracing.operations import (
     SETS,
@@ -46,13 +59,17 @@ SLICE = Primitive(_slice, "{0}[{1}..{2}]", (), ((str,), _BOUND, _BOUND, (type(No
 
 def listing(r: Recorder, table: Any, name: str) -> Any:
     if isinstance(table, LocalDict):
-        table.born = -1  # what it gives is no live view, so the table may change no more
-    return Local(list(getattr(table, name)()), -1)
+        table.born = FIXED  # what it gives is no live view, so the table may change no more
+    return View(tuple(getattr(table, name)()))
 
 
 def change_list(r: Recorder, items: Local, name: str, /, *arguments: Any) -> Any:
     r.changes(items.born, id(items))
-    if name == "extend" and len(arguments) == 1:
+    if name == "extend" and len(arguments) == 1 and isinstance(arguments[0], Stream):
+        while (item := following(arguments[0])) is not END:  # the source may look at the list as it grows
+            r.tick()
+            items.items = appended(r, items.items, [item])
+    elif name == "extend" and len(arguments) == 1:
         items.items = appended(r, items.items, drained(r, *arguments))
     elif name == "append" and len(arguments) == 1:
         items.items = appended(r, items.items, arguments)

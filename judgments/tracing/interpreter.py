@@ -13,7 +13,7 @@ from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.primitives import as_primitive
 from rhosigma.judgments.rules import Judgment, Rule
-from rhosigma.judgments.tracing import library
+from rhosigma.judgments.tracing import library, prelude
 from rhosigma.judgments.tracing.containers import change_list, store_item, subscript
 from rhosigma.judgments.tracing.expressions import SIGNS, Expressions, Working, finished
 from rhosigma.judgments.tracing.iteration import stream
@@ -31,7 +31,7 @@ from rhosigma.judgments.tracing.objects import (
     Stream,
     Symbol,
 )
-from rhosigma.judgments.tracing.operations import holds, is_constant, is_record, items_of, native
+from rhosigma.judgments.tracing.operations import holds, is_constant, is_record, items_of
 from rhosigma.judgments.tracing.paths import Cut, Impure
 from rhosigma.judgments.tracing.patterns import matches
 from rhosigma.judgments.tracing.purity import PRINTS
@@ -191,7 +191,12 @@ def _bound(
         for x, kind in (*positional, *others)
         if x
     ]
-    bound = native(r, inspect.Signature(parameters).bind, *arguments, **keywords)
+    try:
+        bound = inspect.Signature(parameters).bind(*arguments, **keywords)
+    except TypeError as error:
+        if closure.function.__globals__ is vars(prelude):
+            raise r.refuse("this call of a built-in function is wrong, or is not modelled") from None
+        raise r.fail(error) from None
     bound.apply_defaults()
     extra = {given.kwarg.arg: library.make_dict(r, bound.arguments[given.kwarg.arg])} if given.kwarg else {}
     return {**bound.arguments, **extra}

@@ -18,6 +18,7 @@ from rhosigma.judgments.tracing.objects import (
     Range,
     Stream,
     Symbol,
+    View,
     classes,
 )
 from rhosigma.judgments.tracing.operations import (
@@ -110,6 +111,8 @@ def stream(r: Recorder, items: Any) -> Stream:
         return indexed(
             r, lambda k: known[k], lambda k: k < len(known) == len(items) or _grown(r, known, items)
         )
+    if isinstance(items, View):
+        return stream(r, items.items)
     if isinstance(items, Range):
         return _stepping(r, items.start, items.stop, items.step)
     if isinstance(items, Symbol | Seq):

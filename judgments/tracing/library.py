@@ -231,11 +231,12 @@ def total(*items: Any) -> Any:
 
 def _sum(r: Recorder, items: Any, /, start: Any = 0) -> Any:
     """Doubles are added with a correction, in some versions of Python, so their sum is no fold of `+`."""
-    found = _list(r, items).items
-    if not r.is_sure(start, *NUMBERS) and (isinstance(found, Symbol) or not found):
-        raise r.refuse("the start of this sum must be known to be a number")
+    if not r.is_sure(start, *NUMBERS):
+        raise r.refuse("the start of a sum must be known to be a number")
+    folded, listed = r.call(prelude.added, items, start)
+    found = listed.items
     if isinstance(found, Symbol) or not found or all(r.is_sure(x, int, bool) for x in (start, *found)):
-        return r.call(prelude.reduce, operator.add, r.local(found), start)
+        return folded
     whole = ((int, bool),) * (len(found) + 1)
     return pure_call(r, Primitive(total, "", (), whole, (int,)), start, *found)
 

@@ -11,7 +11,7 @@ from typing import Any
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.nodes import Node, Seq, field_types, item_type
+from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Judgment, Rule
 from rhosigma.judgments.store import StoreView
@@ -26,6 +26,7 @@ from rhosigma.judgments.tracing.objects import (
     LocalDict,
     Method,
     Parent,
+    Stream,
     Symbol,
     Unseen,
     classes,
@@ -48,7 +49,7 @@ from rhosigma.judgments.tracing.operations import (
 from rhosigma.judgments.tracing.paths import Expr, Impure
 from rhosigma.judgments.tracing.purity import MUTATORS, check_class
 from rhosigma.judgments.tracing.recorder import Recorder, describe
-from rhosigma.judgments.tracing.source import MISSING, in_kernel
+from rhosigma.judgments.tracing.source import MISSING, in_kernel, is_users
 from rhosigma.judgments.tracing.stores import as_seq
 from rhosigma.judgments.values import Loc
 
@@ -114,7 +115,7 @@ def _of_unknown(r: Recorder, owner: Symbol, name: str, called: bool) -> Any:
     near = r.mode.reads.note((among, name), partial(_with_code, among, name))
     for kind in near:
         if is_instance(r, owner, kind):
-            if isinstance(member := _member(r, kind, name), _CODE):
+            if (member := _member(r, kind, name)) is not MISSING and type(member) not in SCALARS:
                 return _bound(r, member, owner, name)
             break
     if name.startswith("__") or (name.startswith("_") and not tops):
@@ -144,12 +145,12 @@ _CODE = (FunctionType, property, staticmethod, classmethod)
 
 @until_a_class_is_defined
 def _with_code(tops: tuple[type, ...], name: str) -> list[type]:
-    """The classes that a value may be of, the most special first, if any has a method or property of this name."""
-    near = [kind for top in tops for kind in family(top)]
-    members = [inspect.getattr_static(kind, name, None) for kind in near]
-    coded = [
-        kind for kind, one in zip(near, members, strict=True) if isinstance(one, _CODE) and not in_kernel(one)
+    """The classes that a value may be of, the most special first, if any has more under this name than a scalar."""
+    near = [kind for top in tops for kind in family(top) if name not in fields(kind)]
+    members = [
+        next((vars(k)[name] for k in kind.__mro__ if name in vars(k) and is_users(k)), None) for kind in near
     ]
+    coded = [kind for kind, one in zip(near, members, strict=True) if type(one) not in SCALARS]
     return sorted({sub: None for kind in coded for sub in family(kind)}, key=lambda kind: -len(kind.__mro__))
 
 
@@ -181,6 +182,10 @@ def _member(r: Recorder, kind: type, name: str) -> Any:
 
 
 def _bound(r: Recorder, member: Any, owner: Any, name: str) -> Any:
+    if not isinstance(member, _CODE):
+        if hasattr(member, "__get__"):
+            raise r.refuse(f".{name} is not a field, a constant, a method or a property")
+        return member
     if isinstance(member, staticmethod):
         return member.__func__
     if isinstance(member, classmethod):
@@ -214,12 +219,7 @@ def _of_object(r: Recorder, owner: Any, name: str) -> Any:
         return _found(
             r, r.mode.reads.value(owner, name, getattr) if type(held) in (list, dict, set) else held, name
         )
-    member = _found(r, _member(r, kind, name), name)
-    if isinstance(member, _CODE):
-        return _bound(r, member, owner, name)
-    if hasattr(member, "__get__"):
-        raise r.refuse(f"{kind.__name__}.{name} is not a field, a constant, a method or a property")
-    return member
+    return _bound(r, _found(r, _member(r, kind, name), name), owner, name)
 
 
 def _plus(r: Recorder, l: Any, offset: Any) -> Any:
@@ -228,6 +228,8 @@ def _plus(r: Recorder, l: Any, offset: Any) -> Any:
 
 def _env_method(r: Recorder, ρ: Any, name: str, /, *arguments: Any, **keywords: Any) -> Any:
     given = native(r, inspect.signature(getattr(Env, name)).bind, ρ, *arguments, **keywords).args[1:]
+    if sum(isinstance(x, Stream) for x in given) > 1:
+        raise r.refuse(f"{name} takes turns between its iterators, which is not modelled; make lists of them")
     parts = [r.reify(as_seq(r, x) if name in ("bind_all", "bind_recursive") else x) for x in given]
     expr = Expr(name, r.reify(ρ), *parts)
     if name != "lookup":

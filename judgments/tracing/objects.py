@@ -82,6 +82,13 @@ class Local(Inert):
     born: int
 
 
+@dataclass(eq=False, repr=False)
+class View(Inert):
+    """A dict's keys, values or items. It can be counted and walked, and no more."""
+
+    items: tuple[Any, ...]
+
+
 class LocalDict(dict[Any, Any]):
     born: int
 

@@ -24,9 +24,11 @@ from rhosigma.judgments.tracing.objects import (
     Local,
     LocalDict,
     Method,
+    Range,
     Stream,
     Symbol,
     Unseen,
+    View,
     classes,
     family,
 )
@@ -129,7 +131,7 @@ def is_record(value: Any) -> bool:
 
 
 def truth(r: Recorder, value: Any) -> bool:
-    if isinstance(value, Local):
+    if isinstance(value, Local | View):
         value = value.items
     if isinstance(value, Symbol):
         return r.decide(value.expr if value.expr.op in COMPARISONS else Expr("truth", value.expr))
@@ -150,7 +152,19 @@ def is_instance(r: Recorder, value: Any, wanted: Any) -> bool:
     if not all(isinstance(kind, type) for kind in kinds) or getattr(wanted, "__origin__", None) in kinds:
         raise r.refuse("isinstance is modelled only with classes")
     if not isinstance(value, Symbol):
-        if isinstance(value, StoreView | Unseen | ClassOf | Closure | Method | Stream | BaseException):
+        if isinstance(
+            value,
+            StoreView
+            | View
+            | Range
+            | frozenset
+            | Unseen
+            | ClassOf
+            | Closure
+            | Method
+            | Stream
+            | BaseException,
+        ):
             if all(kind in (*SCALARS, Env, tuple, list) or issubclass(kind, Node) for kind in kinds):
                 return isinstance(value, Unseen) and _refused(r, value)
             _refused(r, value)
@@ -290,7 +304,7 @@ def arithmetic(r: Recorder, op: str, *operands: Any) -> Any:
 
 
 def length(r: Recorder, value: Any) -> Any:
-    if isinstance(value, Local):
+    if isinstance(value, Local | View):
         value = value.items
     if type(value) in (list, tuple, *TABLES, *SETS) or (is_record(value) and isinstance(value, tuple)):
         return len(value)

@@ -1,6 +1,6 @@
 """Built-in functions, said in the Python that is modelled. They are interpreted as a rule's own helpers are."""
 
-# ruff: noqa: SIM110, RUF007 (these are what the shorter spellings mean)
+# ruff: noqa: SIM110 (these are what the shorter spellings mean)
 
 from typing import Any
 
@@ -96,8 +96,23 @@ def chain(*sources: Any) -> Any:
 
 
 def pairwise(items: Any, /) -> Any:
-    found = listed(items)
-    return zip(found, found[1:], strict=False)
+    return _pairs(iter(items))
+
+
+def _pairs(items: Any) -> Any:
+    last = _NONE
+    for item in items:
+        if last is not _NONE:
+            yield last, item
+        last = item
+
+
+def added(items: Any, total: Any) -> Any:
+    found = []
+    for item in items:
+        total = total + item
+        found.append(item)
+    return total, found
 
 
 def itemgetter(key: Any, /) -> Any:

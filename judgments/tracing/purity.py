@@ -25,7 +25,7 @@ from rhosigma.judgments.heap import locations
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import CLASSES, Node, parts, same, seq, walk
 from rhosigma.judgments.numerals import read_integer, read_number, show_number, simplest
-from rhosigma.judgments.tracing.objects import SCALARS
+from rhosigma.judgments.tracing.objects import SCALARS, until_a_class_is_defined
 from rhosigma.judgments.tracing.paths import Impure, Place, Untraceable
 from rhosigma.judgments.tracing.source import (
     MISSING,
@@ -100,6 +100,18 @@ def check_class(kind: type, reads: Reads) -> None:
             elif name.startswith("__") and not _may_define(kind, name):
                 place = Place(code.__code__.co_filename, code.__code__.co_firstlineno)
                 raise Untraceable(f"the special method {base.__name__}.{name} is not modelled", place)
+
+
+@until_a_class_is_defined
+def exotic() -> list[type]:
+    """The classes of nodes that `check_class` refuses. Only what cannot be read makes one, and it may do anything."""
+    found: list[type] = []
+    for kind in CLASSES:
+        try:
+            check_class(kind, Reads())
+        except Untraceable:
+            found.append(kind)
+    return found
 
 
 def _is_written(function: FunctionType) -> bool:

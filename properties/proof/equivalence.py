@@ -13,7 +13,7 @@ from rhosigma.properties.addresses import sees_address
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.unfolding import unfoldings
-from rhosigma.properties.proof.facts.wellformed import well_formed, whole
+from rhosigma.properties.proof.facts.wellformed import TRUSTED, well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
 from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
 from rhosigma.properties.proof.trust import doubt, unread
@@ -91,6 +91,7 @@ def _prove_traces_equal(
         return Proof(
             "unknown", f"rule {others[0].name} cannot be read, so it may keep state outside the store"
         )
+    hypotheses += (TRUSTED,) if others and TRUSTED not in hypotheses else ()
     return settle(replace(proof, hypotheses=hypotheses), *traces)
 
 

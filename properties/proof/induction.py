@@ -105,6 +105,7 @@ class _Turns:
     def _hands_on(self, path: Path) -> bool:
         """Does an operand go anywhere but into a premise about it, or a variable that walks its list?"""
         todo, seen = path.expressions(), set()
+        delays = not set(self._rule.operands) <= self._stages.keys()  # any other premise might then run one
         if isinstance(path.end, Looped):
             todo = [*todo[: len(path.events)], path.end.store, *self._kept(path.end.loop, path.end.values)]
         while todo:
@@ -117,8 +118,8 @@ class _Turns:
             inside = [arg for arg in expr.args if isinstance(arg, Expr)]
             if expr.op == "ask" and self._asked(expr):
                 inside = inside[1:]
-            elif expr.op == "ask" and any(
-                self._position(part) for part in inside[0].walk(("result", "carried"))
+            elif expr.op == "ask" and (
+                delays or any(map(self._position, inside[0].walk(("result", "carried"))))
             ):
                 return True
             elif expr.op == "loop":

@@ -15,6 +15,7 @@ import z3
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.tracing.objects import family
+from rhosigma.judgments.tracing.purity import exotic
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.solver import Formula, all_of, any_of, choice, equals, implies
 
@@ -130,10 +131,11 @@ class Universe:
     def truth(self, x: Formula) -> Formula:
         holds = self._truthy(x)
         if self._is_new("truth", x):
+            plain = all_of([self.is_node(x), z3.Not(self.exactly(x, exotic()))])
             self.facts += [
                 implies(self.exactly(x, [int]), holds == (self.int_of(x) != 0)),
                 implies(self.exactly(x, [str, tuple, *LISTS]), holds == (self.length(x) > 0)),
-                implies(any_of([self.is_node(x), self.exactly(x, [Env])]), holds != self.among(x, [Empty])),
+                implies(any_of([plain, self.exactly(x, [Env])]), holds != self.among(x, [Empty])),
                 implies(self.exactly(x, [NoneType]), z3.Not(holds)),
             ]
         return holds

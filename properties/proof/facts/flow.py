@@ -23,6 +23,7 @@ from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.objects import NUMBERS, SCALARS, classes, family
 from rhosigma.judgments.tracing.operations import OPERATORS
 from rhosigma.judgments.tracing.paths import COMPARISONS, Assumed, Concluded, Did, Expr, Looped, Path, Trace
+from rhosigma.judgments.tracing.purity import exotic
 from rhosigma.judgments.tracing.tracer import primitive_trace
 from rhosigma.judgments.values import Loc
 
@@ -157,7 +158,7 @@ class Flow:
         kept = {atom for atom in shape if atom is not ANY and (atom[0] in passing) == truth}
         if ANY in shape:
             kept |= {(kind, None if kind in SCALARS else UNSEEN) for kind in passing} if truth else {ANY}
-        return kept
+        return kept | {ANY} if any(kind in exotic() for kind, _ in kept) else kept
 
     def shape(self, expr: Expr, known: dict[Expr, Shape]) -> Shape:
         if expr in known:
@@ -279,7 +280,7 @@ class Flow:
         if type(value) is Env and id(value) not in around:
             held = [self._of(denoted, (*around, id(value))) for _, denoted in bindings(value)]
             return self._made((Env, id(value)), ["held"], [set().union(*held)])
-        if isinstance(value, Node):
+        if isinstance(value, Node) and type(value) not in exotic():
             atom = type(value), "start" if type(value) is Cons else None
             return self._made(atom, fields(type(value)), [self._of(part, around) for part in parts(value)])
         return {

@@ -17,7 +17,9 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.flow import ANY, Flow, Unit
 from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies, satisfiable
 
-TRUSTED = "what cannot be read keeps to the kinds of the other rules, and fills each field as it is declared"
+TRUSTED = (
+    "what cannot be read makes only plain values of the usual kinds, and fills each field as it is declared"
+)
 
 
 def whole(traced: Trace) -> Trace:

@@ -24,7 +24,7 @@ from rhosigma.properties.proof.models.conformance import alike, conduct
 from rhosigma.properties.proof.solver import satisfiable
 
 HEAD = """
-import functools, math, operator
+import functools, itertools, math, operator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from rhosigma import *
@@ -59,6 +59,7 @@ def generated(e: Two, ρ, σ):
     c, xs = 0, [a]
 """
 EXPRESSIONS = """
+all(x < y for x, y in itertools.pairwise(map(integer, (@, @, @)))) ; sum(abs(x) for x in (@, @))
 integer(@) ; boolean(@) ; number(@) ; (@ + @) ; (@ - @) ; (@ * 2) ; (@ // 2) ; (@ % 3) ; (7 // @) ; (-@)
 abs(@) ; (@ & 1) ; (@ if ? else @) ; (? and @) ; (@ or @) ; (c := @) ; (?) ; min(@, @) ; max([@, @], key=abs)
 sum([@, @]) ; len(xs) ; xs[-1] ; (@, @)[1] ; (@, @)[?] ; choose(@, y=@, flip=?) ; (lambda x, y=@: y)(@)
@@ -78,6 +79,7 @@ same(@, @) ; @ in (0, "a") ; @ not in xs ; (@, 1) == (@, 1) ; all(x for x in (@,
 (? or ?) ; type(@) == type(@) ; hasattr(@, "env") ; @ in {1, 2} ; @ == Loc(0)
 """
 STATEMENTS = """
+xs.extend(x for x in (@, @) if x not in xs)
 c = @ ; a, b = b, @ ; c += @ ; xs.append(@) ; xs = xs + [@] ; xs[0] = @ ; c, *xs = [@, @, @] ; xs += (@,)
 assert ? ; σ = σ.write(reference(@), @) ; c, σ = σ.allocate(@) ; c, σ = yield value_of(e.left, ρ, σ)
 if ?:|>$|else:|>$ ; if ?:|>return @, σ ; if ?:|>raise Oops(@)

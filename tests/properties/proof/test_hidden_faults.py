@@ -1,14 +1,17 @@
 """Faults that hide where a model of Python is easily too simple: in a tuple, an alias, a message or a neighbour."""
 
+from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
 import pytest
 
 from rhosigma import Loc, ProgramError, Seq, Term, Value, integer, reference, rule, run, value_of
+from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.eref import eref
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.crashes import crash_proofs
+from rhosigma.properties.proof.invariants import NoDangling, preserves
 
 RARE = 73519
 
@@ -186,3 +189,83 @@ def test_making_text_may_crash(compute, is_safe):
 def test_the_sum_of_nothing_is_its_start():
     plain, added = (having(unary(lambda v, σ, xs=xs: sum(xs, integer(v) == 0))) for xs in ((), (0,)))
     assert not prove_same(plain, added).holds
+
+
+def extended(v, σ):
+    seen = []
+    seen.extend(n for n in (integer(v) * 3 + 1, 3 * RARE + 1) if n not in seen)
+    return len(seen)
+
+
+def summed(items):
+    def compute(v, σ):
+        try:
+            return sum(items(x if n == 0 else integer(x) for n, x in enumerate((v, v))))
+        except TypeError:
+            return -1
+
+    return compute
+
+
+def ascending(items):
+    return lambda v, σ: all(a < b for a, b in pairwise(items(map(integer, (2, 1, v)))))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "operand"),
+    [
+        (extended, lambda v, σ: 2 + 0 * integer(v), RARE),
+        (ascending(iter), ascending(list), "zero?(0)"),
+        (summed(iter), summed(list), "newref(0)"),
+        (lambda v, σ: {1: 0, 2: 0}.keys() == {2: 0, 1: 0}.keys(), lambda v, σ: False, 0),
+    ],
+)
+def test_an_iterator_is_no_list(first, second, operand):
+    languages = [having(unary(compute)) for compute in (first, second)]
+    assert run(languages[0], f"one({operand})") != run(languages[1], f"one({operand})")
+    assert not prove_same(*languages).holds
+
+
+class Guard(Term):
+    terms: Seq[Term]
+    handler: Term
+
+
+def test_a_delayed_operand_that_a_late_round_keeps_may_run():
+    @rule(runs="terms")
+    def guard(e: Guard, ρ, σ):
+        pending = None
+        for n, term in enumerate(e.terms):
+            v, σ = yield value_of(term, ρ, σ)
+            pending = e.handler if n >= 5 and v == RARE else pending
+        return (0, σ) if pending is None else value_of(pending, ρ, σ)
+
+    mine = eref.extend("mine", syntax={Guard: "guard({<terms>}*(,)) else <handler>"}, rules=[guard])
+    assert prove_order(mine, guard).status == "bounded"
+
+
+class Sized(Value):
+    size: int
+
+    def __len__(self):
+        return self.size
+
+
+def test_a_value_with_special_methods_may_be_false():
+    @rule
+    def sized(e: Many, ρ, σ):
+        return Sized(0), σ
+
+    tests = (lambda v, σ: isinstance(v, Sized) and bool(v)), (lambda v, σ: isinstance(v, Sized))
+    assert not prove_same(*(having(sized, unary(test)) for test in tests)).holds
+
+
+class Anchored(Value):
+    anchor = Loc(RARE)
+
+
+def test_a_location_that_is_a_constant_of_a_class_may_dangle():
+    assert (
+        preserves(NoDangling, trace(unary(lambda v, σ: v.anchor if isinstance(v, Anchored) else v))).status
+        == "differs"
+    )
