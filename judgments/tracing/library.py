@@ -195,11 +195,11 @@ def _tuple(r: Recorder, items: Any = (), /) -> Any:
     return pure_call(r, AS_TUPLE, found) if isinstance(found, Symbol) else tuple(found)
 
 
-def _frozen(items: Any) -> frozenset[Any]:
+def _set(items: Any) -> frozenset[Any]:
     return frozenset(items)
 
 
-_SET = Primitive(_frozen, "{{{0}}}", (), ((Seq, tuple, str),), (frozenset,))
+_SET = Primitive(_set, "{{{0}}}", (), ((Seq, tuple, str),), (frozenset,))
 
 
 def make_set(r: Recorder, items: Any = (), /) -> Any:

@@ -1,10 +1,11 @@
 """What a rule's trace shows about its operands: how it asks about them, and whether any gets out of sight."""
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import fields
+from rhosigma.judgments.nodes import fields, item_type
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.rules import Judgment, Rule
-from rhosigma.judgments.tracing.paths import Concluded, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.addresses import known_classes
 from rhosigma.properties.readings.ordered import Mode, Plan, ordered
@@ -51,11 +52,12 @@ def _in_line(
     referred: dict[str, set[type]] = {}
     for path in (path for path in paths if isinstance(path.end, Concluded)):
         for operand, forms in _unasked(path).items():
-            name = operand_of(operand)[0]  # type: ignore[index]
-            own = [language.by_key.get((judgments.get(name), form)) for form in forms]  # type: ignore[arg-type]
-            rules = [one for one in own if one and not refusal(one)]
-            if name not in optional or not rules or (optional[name] and any(one.operands for one in rules)):
+            name, index = operand_of(operand)  # type: ignore[misc]
+            is_list = index is None and item_type(subject_types(rule.form)[name]) is not None
+            if name not in optional or name not in judgments or is_list:
                 continue
+            own = [language.by_key.get((judgments[name], form)) for form in forms]
+            rules = [one for one in own if one and not refusal(one)]
             needs = {
                 step.expr.op for one in rules for p in trace(one).paths for step in p.did("lookup", "read")
             }
@@ -66,16 +68,26 @@ def _in_line(
             }
             if "read" in needs and "lookup" in does and ("read" not in does or "write" in does):
                 referred.setdefault(name, set()).update(forms)
-            elif "lookup" in does or "lookup" not in needs:
+            elif not optional[name]:
                 found.add(name)
+            elif (
+                rules
+                and not any(one.operands for one in rules)
+                and ("lookup" in does or "lookup" not in needs)
+            ):
+                found.add(
+                    name
+                )  # an operand that may be skipped counts only if a literal's or variable's work is done
     return {name: tuple(referred.get(name, ())) for name in found}
 
 
 def _unasked(path: Path) -> dict[Expr, list[type]]:
-    """Each operand that the path looks inside and never asks about, with the forms that it has found it to have."""
+    """Each operand that the path tests and never asks about, with its forms if the path looks inside it."""
     parts = list(Expr("tuple", *path.expressions()).walk())
     opened = {x.args[0] for x in parts if x.op == "field"}
-    found = {x: [kind for kinds in known_classes(x, path) for kind in kinds] for x in opened}
+    tests = Expr("tuple", *(event.condition for event in path.events if isinstance(event, Assumed)))
+    found: dict[Expr, list[type]] = {x: [] for x in tests.walk(stop_at=("result", "after"))}
+    found |= {x: [kind for kinds in known_classes(x, path) for kind in kinds] for x in opened}
     for test in (x for x in parts if x.op in ("==", "!=", "call")):
         found |= {
             x: [y.args[0]] for x in test.args for y in test.args if isinstance(y, Expr) and y.op == "new"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rhosigma import diff, integer, language, primitive, rule, run, value_of
-from rhosigma.languages.eref import IsZero, eref
+from rhosigma.languages.eref import IsZero, Let, Var, eref
 from rhosigma.properties.claims.rule_results import RuleCheck
 
 TRIALS = Path(__file__).parents[2] / "trials"
@@ -87,3 +87,16 @@ def test_a_primitive_that_gives_a_generator_is_not_pure():
     assert {(one.verdict, "iterator" in one.detail) for one in findings(eref.with_rules(summing))} == {
         ("unknown", True)
     }
+
+
+def test_an_operand_that_a_primitive_finds_trivial_is_not_run_in_the_wrong_scope():
+    @primitive
+    def is_just(term, name):
+        return isinstance(term, Var) and term.name == name
+
+    @rule
+    def let(e: Let, ρ, σ0):
+        v, σ1 = yield value_of(e.bound, ρ, σ0)
+        return (v, σ1) if is_just(e.body, e.name) else value_of(e.body, ρ.bind(e.name, v), σ1)
+
+    assert [(one.property, one.verdict) for one in findings(eref.with_rules(let))] == [("order", "unknown")]

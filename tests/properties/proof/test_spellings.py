@@ -22,7 +22,7 @@ from rhosigma import (
     value_of,
     values_of,
 )
-from rhosigma.languages.eref import Begin, Const, DeRef, Diff, If, IsZero, NewRef, SetRef, Var, eref
+from rhosigma.languages.eref import Begin, Const, DeRef, Diff, If, IsZero, Let, NewRef, SetRef, Var, eref
 from rhosigma.languages.iref import iref, location
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.proof.crashes import crash_proofs
@@ -245,6 +245,14 @@ def with_zero_in_line(e: Diff, ρ, σ):
         return integer(a), σ
     b, σ = yield value_of(e.right, ρ, σ)
     return integer(a) - integer(b), σ
+
+
+@right
+def with_its_own_variable_in_line(e: Let, ρ, σ):
+    v, σ = yield value_of(e.bound, ρ, σ)
+    if isinstance(e.body, Var) and e.body.name == e.name:
+        return v, σ
+    return value_of(e.body, ρ.bind(e.name, v), σ)
 
 
 def simple(term, ρ, σ):
