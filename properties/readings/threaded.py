@@ -88,7 +88,9 @@ def _may_fill_fresh(rule: Rule) -> bool:
         paths = trace(rule).paths
     except Untraceable:
         return True
-    return any(path.did("write") for path in paths)
+    chosen = {step.expr for path in paths for step in path.did("fresh")}
+    targets = (step.expr.args[1] for path in paths for step in path.did("write"))
+    return any(not chosen.isdisjoint(target.walk(stop_at=("result", "after"))) for target in targets)
 
 
 def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:

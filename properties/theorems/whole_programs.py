@@ -92,10 +92,13 @@ class SameOutcomes(Theorem):
     def _suspects(self, language: Language, other: Language) -> Iterator[Term]:
         """From the directed search: what tells the language from the other, or from the one before its changes."""
         focus = next((one for one in self.favour if isinstance(one, Rule)), None)
-        if not self.translate:
+        is_variant = self._is_variant(language)
+        if self.home and self.known_false and is_variant and not self.translate:
             yield from _telling_apart(
-                language, other, focus, _FOR_A_VARIANT if self._is_variant(language) else 1
-            )
+                self.home, self.other(self.home), focus, 1
+            )  # most changes leave it false
+        if not self.translate:
+            yield from _telling_apart(language, other, focus, _FOR_A_VARIANT if is_variant else 1)
         if self.home and not self.known_false:
             yield from _telling_apart(self.home, language, focus, _FOR_A_VARIANT)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from rhosigma import language
 from rhosigma.judgments.environment import EMPTY_ENV
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.kinds import reference
@@ -140,3 +141,8 @@ def test_a_theorem_can_be_waived():
 def test_a_list_of_theorems_that_makes_no_sense_is_refused(theorems, message):
     with pytest.raises(DefinitionError, match=message):
         theorems_for(EREF.extend("mine", theorems=theorems))
+
+
+def test_a_claim_that_is_known_to_be_false_stays_refuted_in_a_variant():
+    mutant = language("aaqz6", "if.twice-test")
+    assert theorem_named(mutant, "order-changes-no-value-with-a-store").check(mutant).ok
