@@ -96,7 +96,7 @@ class Recorder:
         if type(value) is tuple:
             return Expr("tuple", *map(self.reify, value))
         raise self.refuse(
-            f"it uses {describe(value)} as a value; a value is a number, boolean, string, Value or Seq"
+            f"it uses {describe(value)} as a value; a value is a number, boolean, string, Value or seq(items)"
         )
 
     def did(self, expr: Expr, place: Place | None = None) -> Expr:

@@ -58,7 +58,7 @@ def out_of_turn(rule: Rule, traced: Trace, in_line: Collection[str] = ()) -> Fau
             inside = step.expr.args[0] if isinstance(step, Did) and step.expr.op == "field" else None
             if inside and inside not in asked and (found := operand_of(inside)) and found[0] in in_line:
                 words = (
-                    f"it does the work of `{found[0]}` in line, and not as asking about it in its turn would"
+                    f"it does the work of `{found[0]}` in line, which must equal asking about it in its turn"
                 )
                 return f"{words}; {advice}", _at(rule, step)  # type: ignore[arg-type]
     for path in traced.paths:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, seq
+from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent
@@ -105,7 +107,7 @@ def _against(
 
     def printed(outcome: Outcome) -> list[str]:
         held = cells(outcome.store) if stores_too and outcome.store else ()
-        return [type(value).__name__ if isinstance(value, Node | None) else repr(value) for _, value in held]
+        return [type(value).__name__ if isinstance(value, Node | None) else _text(value) for _, value in held]
 
     def holds(program: Term, outcome: Outcome) -> bool | None:
         try:
@@ -156,3 +158,7 @@ def _is_lawful(σ: Store) -> bool:
     ends = Loc(extent(σ)[0]), Loc(extent(σ)[-1])
     laws = [fact for law in LAWS for fact in law.holds(σ, *ends, "new", lambda a, b: a is b)]
     return kept and added == ["fill", "fill", "a", "b"] and all(laws)
+
+
+def _text(value: object) -> str:
+    return show_number(value) if type(value) is int or type(value) is Fraction else repr(value)

@@ -126,8 +126,9 @@ def _in_words(step: Expr) -> str:
         return f"{'the primitive ' if primitive.marked else ''}{primitive.name} may raise"
     if op in ("/", "//", "%"):
         return f"{op} may be given a zero, or what is no number"
+    if op == "field":
+        return f"a value may have no .{args[1]}"
     words = {
-        "field": f"a value may have no .{args[-1]}",
         "item": "an index may be out of range",
         "length": "what it takes for a list may be none",
         **dict.fromkeys(("read", "write", "release", "plus"), f"{op} may be given what is no location"),

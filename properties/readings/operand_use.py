@@ -1,11 +1,15 @@
 """What a rule's trace shows about its operands: how it asks about them, and whether any gets out of sight."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields, item_type
 from rhosigma.judgments.order import AGAIN
-from rhosigma.judgments.rules import Judgment, Rule
-from rhosigma.judgments.terms import subject_types
+from rhosigma.judgments.rules import Judgment, Rule, apply, value_of
+from rhosigma.judgments.terms import Term, subject_types
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.tracing.source import attributes_used, reached
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.addresses import known_classes
 from rhosigma.properties.readings.ordered import Mode, Plan, ordered
@@ -32,15 +36,38 @@ def plan_for(language: Language, rule: Rule) -> Plan:
     paths = trace(ordered(language, rule, Plan({}), "as written")).paths
     for path in paths:
         for step in path.did("ask"):
-            if found := operand_of(step.expr.args[1]):
-                judgments[found[0]] = step.expr.args[0]
+            judgment, subject = step.expr.args[:2]
+            if found := operand_of(subject):
+                judgments[found[0]] = judgment
                 indices.setdefault(found[0], set()).add(found[1])
+            for name, index in filter(None, map(operand_of, _built_of(subject))):
+                if index is not None and name in rule.operands:  # a list that is made anew of the same items
+                    judgments.setdefault(name, value_of)
+                    indices.setdefault(name, set()).add(index)
     optional = {name for stage in rule.order if stage.optional for name in stage.choices}
     headed = {name for name in indices if indices[name] == {0} and {name, AGAIN} <= optional}
     walked = {name for name in indices if indices[name] != {None}}
-    return Plan(
+    plan = Plan(
         judgments, frozenset(walked - headed), frozenset(headed), _in_line(language, rule, paths, judgments)
     )
+    if all(
+        operand_of(step.expr.args[1]) or step.expr.args[0] is apply for p in paths for step in p.did("ask")
+    ):
+        return plan
+    asking = trace(ordered(language, rule, plan, "asking"))
+    made = [ask.args[1] for ask in asking.premises() if not _is_counted(rule, ask.args[1])]
+    return replace(plan, uncounted=frozenset(_escaped(language, rule, made, ("result", "read", "lookup"))))
+
+
+def _built_of(subject: Expr) -> list[Expr]:
+    if subject.op != "new":
+        return []
+    return [inner for part in subject.args[1:] for inner in (part, *_built_of(part))]
+
+
+def _is_counted(rule: Rule, subject: Expr) -> bool:
+    loops = any(AGAIN in stage.choices for stage in rule.order)
+    return bool(operand_of(subject)) or (loops and subject.op == "new" and subject.args[0] is rule.form)
 
 
 def _in_line(
@@ -127,32 +154,41 @@ def in_order(language: Language, rule: Rule, mode: Mode = "lenient") -> Rule:
     try:
         plan = plan_for(language, rule)
     except Untraceable:
-        plan = Plan({})
+        plan = Plan({}, uncounted=frozenset(rule.operands if _may_look_at_terms(rule) else ()))
     return ordered(language, rule, plan, mode)
+
+
+def _may_look_at_terms(rule: Rule) -> bool:
+    """Might a rule that cannot be read run an operand in some way other than by asking about it?"""
+    names_a_form = any(isinstance(x, type) and issubclass(x, Term) for x in reached(rule.function))
+    return names_a_form or not attributes_used(rule.function).isdisjoint(
+        ("type", "getattr", "hasattr", "seq")
+    )
 
 
 def escaped_operand(language: Language, rule: Rule, traced: Trace) -> str | None:
     """A declared operand that the rule also takes apart or hands on, so that it could run unseen."""
+    return next(_escaped(language, rule, [x for path in traced.paths for x in path.expressions()]), None)
+
+
+def _escaped(
+    language: Language, rule: Rule, todo: list[Expr], stop_at: tuple[str, ...] = ()
+) -> Iterator[str]:
     declared = {name for stage in rule.order for name in stage.choices}
     holds_terms = {name for other in language.rules for name in other.operands}
     seen: set[Expr] = set()
-    todo = [expr for path in traced.paths for expr in path.expressions()]
     while todo:
         expr = todo.pop()
-        if expr in seen or expr.op in ("is", "holds", "truth", "length", "check"):
+        if expr in seen or expr.op in ("is", "holds", "truth", "length", "check", *stop_at):
             continue
         seen.add(expr)
         inside = [arg for arg in expr.args if isinstance(arg, Expr)]
         if (found := operand_of(expr)) and found[0] in declared:
-            return found[0]
-        if expr.op == "ask":
-            subject = inside[0]
-            again = AGAIN in declared and subject.op == "new" and subject.args[0] is rule.form
-            inside = inside[1:] if again or operand_of(subject) else inside
-        elif expr.op == "field" and expr.args[1] not in holds_terms and operand_of(inside[0]):
-            continue
-        todo += inside
-    return None
+            yield found[0]
+        elif expr.op == "ask" and _is_counted(rule, inside[0]):
+            todo += inside[1:]
+        elif not (expr.op == "field" and expr.args[1] not in holds_terms and operand_of(inside[0])):
+            todo += inside
 
 
 def revived_operand(rule: Rule, traced: Trace) -> str | None:

@@ -6,7 +6,7 @@ first answer; one that is never asked for runs before the conclusion.
 
 from collections.abc import Generator, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.errors import Malformed, ProgramError
@@ -48,12 +48,14 @@ class Plan:
 
     Of the lists in `headed` it takes only the first item, and leaves the rest to a premise about its own form.
     It may do the work of an operand in `in_line` itself. Such a one is hidden, unless it is of a class given there.
+    One that is `uncounted` may run unseen, inside a term that is made of it; so it is never run for the rule.
     """
 
     judgments: Mapping[str, Judgment]
     walked: frozenset[str] = frozenset()
     headed: frozenset[str] = frozenset()
     in_line: Mapping[str, tuple[type, ...]] = field(default_factory=dict)
+    uncounted: frozenset[str] = frozenset()
 
 
 class _Hidden(Term):
@@ -137,7 +139,8 @@ class _Application:
             for group in [members] if len(stage.choices) > 1 else [[member] for member in members]:
                 for operand in group:
                     operand.position = len(self.stages)
-                self.stages.append((stage, group))
+                unseen = not self.plan.uncounted.isdisjoint(stage.choices)
+                self.stages.append((replace(stage, optional=True) if unseen else stage, group))
         self.operands = [operand for group in by_field.values() for operand in group]
         return subject
 

@@ -242,7 +242,7 @@ class Schedule:
         each = [self._ready(route, answered) for route in routes]
         shared = [ask for ask in each[0] if all(ask in other for other in each)]
         if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
-            gap = f"rule {self._rule.name} does not thread its store, so its operands ran as written"
+            gap = f"rule {self._rule.name} does not use the latest store at every step, so its operands ran as written"
             shared = []
         count, asks = len(shared), routes[0].asks if routes else {}
         rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]

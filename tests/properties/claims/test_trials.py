@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from rhosigma import diff, integer, language, primitive, rule, run, value_of
-from rhosigma.languages.eref import IsZero, Let, Var, eref
+from rhosigma import Seq, Term, diff, integer, language, primitive, rule, run, seq, value_of, values_of
+from rhosigma.languages.eref import Const, Diff, IsZero, Let, SetRef, Var, eref
 from rhosigma.properties.claims.rule_results import RuleCheck
 
 TRIALS = Path(__file__).parents[2] / "trials"
@@ -100,3 +100,42 @@ def test_an_operand_that_a_primitive_finds_trivial_is_not_run_in_the_wrong_scope
         return (v, σ1) if is_just(e.body, e.name) else value_of(e.body, ρ.bind(e.name, v), σ1)
 
     assert [(one.property, one.verdict) for one in findings(eref.with_rules(let))] == [("order", "unknown")]
+
+
+class Many(Term):
+    terms: Seq[Term]
+
+
+@primitive
+def copied(term):
+    return Diff(copied(term.left), term.right) if isinstance(term, Diff) else Diff(term, Const(0))
+
+
+@rule
+def relisted(e: Many, ρ, σ):
+    values, σ = yield values_of(seq([*e.terms, Const(0)]), ρ, σ)
+    return len(values), σ
+
+
+@rule
+def rewritten(e: IsZero, ρ, σ):
+    v, σ = yield value_of(copied(e.operand), ρ, σ)
+    return integer(v) == 0, σ
+
+
+@rule
+def rebuilt(e: IsZero, ρ, σ):
+    term = e.operand
+    v, σ = yield value_of(SetRef(term.target, term.value) if isinstance(term, SetRef) else term, ρ, σ)
+    del term
+    return integer(v) == 0, σ
+
+
+@pytest.mark.parametrize(
+    ("right", "verdict"), [(relisted, "bounded"), (rewritten, "unknown"), (rebuilt, "unknown")]
+)
+def test_an_operand_that_runs_inside_a_new_term_is_not_run_again_to_refute_the_rule(right, verdict):
+    mine = eref.extend(
+        "mine", syntax={Many: "many({<terms>}*(,))"} if right is relisted else None, rules=[right]
+    )
+    assert {one.property: one.verdict for one in findings(mine)}["order"] == verdict

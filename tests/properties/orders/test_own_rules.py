@@ -170,7 +170,9 @@ def stale(e: Two, ρ, σ0):
     return value_of(e.b, ρ, σ0)
 
 
-@pytest.mark.parametrize(("own", "reason"), [(blind, "cannot be traced"), (stale, "does not thread")])
+@pytest.mark.parametrize(
+    ("own", "reason"), [(blind, "cannot be traced"), (stale, "does not use the latest store")]
+)
 def test_a_rule_that_cannot_be_reordered_leaves_the_search_incomplete(own, reason):
     found = search(own, "two(setref(r, 1), deref(r))")
     assert len(found.outcomes) == 1 and reason in found.cuts[0]
