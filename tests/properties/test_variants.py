@@ -10,7 +10,12 @@ from rhosigma.input.loading import find_variant
 
 
 @pytest.mark.parametrize(
-    ("name", "variant"), [("mutable-pairs", "newpair.swap-left-right"), ("eref", "let.stale-body-s0")]
+    ("name", "variant"),
+    [
+        ("mutable-pairs", "newpair.swap-left-right"),
+        ("eref", "let.stale-body-s0"),
+        ("curly", "let.env-initial"),  # a `let` that hides the names of those around it
+    ],
 )
 def test_checking_a_variant_ends_in_a_report(name, variant):
     row = checked(language(name), find_variant(language(name), variant))

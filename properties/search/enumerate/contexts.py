@@ -190,7 +190,7 @@ class Context:
             if answer is None:
                 return None, None
             sort = sort or sort_of(answer[0])
-            roots = [answer[0], *(ρ.lookup(name) for name in self.names)]
+            roots = [answer[0], *(ρ.lookup(name) for name in self.names if ρ.has(name))]
             marks.append(fingerprint(roots, answer[1], self._profile.harness.start[0]))
         return tuple(marks), sort
 
