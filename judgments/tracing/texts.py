@@ -4,6 +4,7 @@ import operator
 import re
 import string
 from contextlib import suppress
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -48,7 +49,13 @@ def _taking(function: Any, *arguments: Any) -> Primitive:
 
 
 def _text_of(r: Recorder, primitive: Primitive, *arguments: Any) -> Any:
-    """If it gives anything, that is a string."""
+    """If it gives anything, that is a string.
+
+    Python refuses to print a long integer. That is a limit, and outside every proof, unless the rule catches it.
+    """
+    if r.catches(ValueError) and primitive is not CLASS_NAME:
+        short = all(r.is_sure(x, str, bool, float) for x in arguments)
+        primitive = primitive if short else replace(primitive, takes=None)
     made = pure_call(r, primitive, *arguments)
     if isinstance(made, Symbol):
         narrow(r, made, (str,))
@@ -76,6 +83,8 @@ def text(r: Recorder, value: Any, conversion: str = "", spec: Any = "") -> Any:
 def _unseen(r: Recorder, value: Any, spec: Any) -> Unseen:
     if not (type(spec) is str and not spec):
         raise r.refuse("a format for anything but a value is not modelled")
+    if r.catches(ValueError) and not isinstance(value, Unseen):
+        raise r.refuse("the text of anything but a value is not modelled where a ValueError would be caught")
     if not type(value).__module__.startswith(("builtins", "rhosigma.")):
         check_class(type(value), r.mode.reads)
     return Unseen(is_text=True)

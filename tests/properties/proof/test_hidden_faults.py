@@ -269,3 +269,24 @@ def test_a_location_that_is_a_constant_of_a_class_may_dangle():
         preserves(NoDangling, trace(unary(lambda v, σ: v.anchor if isinstance(v, Anchored) else v))).status
         == "differs"
     )
+
+
+@pytest.mark.parametrize(
+    "show",
+    [str, repr, lambda n: f"{n:5d}", lambda n: "%d" % n, lambda n: str([n]), lambda n: f"{(n, 1)}"],  # noqa: UP031
+)
+def test_a_handler_can_catch_the_refusal_to_print_a_long_integer(show):
+    @rule
+    def one(e: One, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        n = integer(v)
+        try:
+            show(n)
+        except ValueError:
+            return 0, σ0
+        return 0, σ1
+
+    mine = having(one)
+    program = f"let r = newref(0) in begin one(begin setref(r, 1); 1{'0' * 5000} end); deref(r) end"
+    assert run(mine, program).text == "0"
+    assert not prove_threading(mine, one).holds
