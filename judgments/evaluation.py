@@ -44,7 +44,8 @@ def evaluate(
                 asked = judgment, type(subject)
                 function = table.get(asked)
                 if function is None:
-                    raise Malformed(f"no rule of {judgment} takes a {type(subject).__name__}")
+                    hint = "; write seq(items)" if type(subject) in (list, tuple) else ""
+                    raise Malformed(f"no rule of {judgment} takes a {type(subject).__name__}{hint}")
                 if not isinstance(σ, Store):
                     raise Malformed("the last argument of a premise must be a store")
                 meter.steps += 1

@@ -19,8 +19,10 @@ from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.harness import LIMITS, outcome_of
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.search.replaying import replay
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
@@ -42,6 +44,7 @@ CLAIMS = (THREADING, ORDER)
 _PROGRAMS = 150
 _WITHOUT_A_MODEL = 0.25
 """The share of a whole search for a claim against which nothing speaks."""
+_BEYOND_A_BOUND = 0.05
 
 
 class RuleCheck:
@@ -58,6 +61,9 @@ class RuleCheck:
     def _result(self, claim: Claim, rule: Rule, proof: Proof) -> Result:
         place = str(proof.place or Place(rule.file, rule.line))
         result = Result(self._language.name, claim.name, rule.name, "unknown", proof.reason, claim.statement)
+        if proof.status == "bounded" and (beyond := self._witness(claim, rule)):
+            detail = f"beyond the rounds that a proof follows, it is not so that {claim.statement}"
+            return replace(result, verdict="refuted", detail=detail, witness=beyond, place=place)
         if proof.status == "proved" or proof.status == "bounded":
             return replace(result, verdict=proof.status, hypotheses=proof.hypotheses, place=place)
         erratic = proof.status != "differs" and any(
@@ -114,11 +120,14 @@ class RuleCheck:
     def _witness(self, claim: Claim, rule: Rule) -> Witness | None:
         """It is sought with every other fault mended, so that it shows this one, and replayed as things are."""
         language, proof = self._language, self._proofs[claim, rule]
-        scale = 1 if proof.status == "differs" else _WITHOUT_A_MODEL
+        scale = {"differs": 1, "bounded": _BEYOND_A_BOUND}.get(proof.status, _WITHOUT_A_MODEL)
         faulty = self._all_mended.with_rules(self._mended(rule, but=claim))
         for reference, needs_misfit in self._references(claim, rule):
             right = self._all_mended.with_rules(reference)
-            found = find_witness(right, faulty, rule, budget_scale=scale, leads=leads_from(rule, proof))
+            long = lengthened(profile_of(guide_to(language)), [rule]) if proof.status == "bounded" else ()
+            found = find_witness(
+                right, faulty, rule, budget_scale=scale, hints=long, leads=leads_from(rule, proof)
+            )
             witness = found and (
                 replay(right, language, language.parse(found.program))
                 or find_witness(language.with_rules(reference), language, rule, leads=leads_from(rule, proof))
@@ -129,6 +138,9 @@ class RuleCheck:
 
     def _references(self, claim: Claim, rule: Rule) -> Iterator[tuple[Rule, bool]]:
         """Where no reordering mends a rule, the one that it replaces says best what was expected."""
+        if self._proofs[claim, rule].holds:
+            yield claim.reading(self._language, self._mended(rule)), False
+            return
         if claim is ORDER and rule.replaces and self._cannot_be_reordered(rule):
             yield rule.replaces, True
         yield self._mended(rule), False

@@ -11,7 +11,9 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.witnesses import WitnessSearch, find_witness
+from rhosigma.properties.search.enumerate.lengthening import lengthened
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
+from rhosigma.properties.search.witnesses import WitnessSearch, differing_rules, find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Verdict, Witness
 
 
@@ -59,6 +61,8 @@ def find_difference(
         return Difference("proved", None, f"the rules agree for all programs{given}", names)
     if likely_same:
         search.direct()
+    if proof.status == "bounded":
+        search.direct(lengthened(profile_of(guide_to(expected)), differing_rules(expected, actual)))
     witness = search.finish(jobs, progress, leads_between(expected, actual, proof))
     if not witness and either_way and search.crashing:
         hints = _read_by(actual, map(expected.show, sorted(search.crashing, key=size)))

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from rhosigma import Seq, Term, diff, integer, language, primitive, rule, run, seq, value_of, values_of
+from rhosigma.judgments.errors import RuleBug
 from rhosigma.languages.eref import Const, Diff, IsZero, Let, SetRef, Var, eref
 from rhosigma.properties.claims.rule_results import RuleCheck
 
@@ -139,3 +140,31 @@ def test_an_operand_that_runs_inside_a_new_term_is_not_run_again_to_refute_the_r
         "mine", syntax={Many: "many({<terms>}*(,))"} if right is relisted else None, rules=[right]
     )
     assert {one.property: one.verdict for one in findings(mine)}["order"] == verdict
+
+
+def taking_at_most(count):
+    @rule
+    def many(e: Many, ρ, σ):
+        for term in list(e.terms)[:count]:
+            _, σ = yield value_of(term, ρ, σ)
+        return 0, σ
+
+    return eref.extend("mine", syntax={Many: "many({<terms>}*(,))"}, rules=[many])
+
+
+def test_a_mistake_beyond_the_bound_is_found_with_a_long_list():
+    right, wrong = taking_at_most(None), taking_at_most(8)
+    (found,) = findings(wrong)
+    assert (found.property, found.verdict) == ("order", "refuted")
+    assert found.witness.expected == run(right, found.witness.program) != found.witness.actual
+    assert diff(right, wrong, jobs=1).verdict == "refuted"
+
+
+def test_a_python_list_in_a_premise_is_told_to_be_a_seq():
+    @rule
+    def many(e: Many, ρ, σ):
+        _, σ = yield values_of(e.terms[:1], ρ, σ)
+        return 0, σ
+
+    with pytest.raises(RuleBug, match=r"seq\(items\)"):
+        run(eref.extend("mine", syntax={Many: "many({<terms>}*(,))"}, rules=[many]), "many(1, 2)")
