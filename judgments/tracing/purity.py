@@ -6,6 +6,7 @@ class, which Python calls by itself.
 
 import ast
 import builtins
+import dataclasses
 import decimal
 import functools
 import inspect
@@ -100,6 +101,27 @@ def check_class(kind: type, reads: Reads) -> None:
             elif name.startswith("__") and not _may_define(kind, name):
                 place = Place(code.__code__.co_filename, code.__code__.co_firstlineno)
                 raise Untraceable(f"the special method {base.__name__}.{name} is not modelled", place)
+    if not issubclass(kind, Node | BaseException) and (oddity := _odd_record(kind)):
+        raise Untraceable(f"{kind.__name__} is not modelled, since {oddity}")
+
+
+def _odd_record(kind: type) -> str:
+    """A helper's class is modelled as taking, holding and comparing its fields. How this one departs from that."""
+    is_dataclass = dataclasses.is_dataclass(kind)
+    names = [one.name for one in dataclasses.fields(kind)] if is_dataclass else getattr(kind, "_fields", [])
+    if any(isinstance(inspect.getattr_static(kind, name, None), property) for name in names):
+        return "a property hides one of its fields"
+    if not is_dataclass:
+        return ""
+    maker, comparer = (next(x for x in kind.__mro__ if name in vars(x)) for name in ("__init__", "__eq__"))
+    for base in {maker, comparer} - {object}:
+        if not dataclasses.is_dataclass(base) or dataclasses.fields(base) != dataclasses.fields(kind):
+            return f"it inherits __init__ or __eq__ from {base.__name__}, which has other fields"
+    if set(inspect.signature(kind).parameters) != set(names):
+        return "its constructor does not take exactly its fields"
+    if hasattr(kind, "__post_init__") != hasattr(maker, "__post_init__"):
+        return "its __post_init__ is never called"
+    return ""
 
 
 @until_a_class_is_defined

@@ -172,6 +172,8 @@ def describe(thing: Any) -> str:
     words = {
         "Local": "list",
         "LocalDict": "dict",
+        "View": "list",
+        "Range": "range",
         "Stream": "iterator",
         "Closure": "function",
         "ClassOf": "class",

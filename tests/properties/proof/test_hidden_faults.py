@@ -1,5 +1,6 @@
 """Faults that hide where a model of Python is easily too simple: in a tuple, an alias, a message or a neighbour."""
 
+from dataclasses import InitVar, dataclass
 from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
@@ -290,3 +291,52 @@ def test_a_handler_can_catch_the_refusal_to_print_a_long_integer(show):
     program = f"let r = newref(0) in begin one(begin setref(r, 1); 1{'0' * 5000} end); deref(r) end"
     assert run(mine, program).text == "0"
     assert not prove_threading(mine, one).holds
+
+
+@dataclass(frozen=True)
+class Number:
+    n: int
+
+
+@dataclass(frozen=True, eq=False)
+class Sided(Number):
+    side: str
+
+
+class Unchecked(Number):
+    def __post_init__(self):
+        if self.n == RARE:
+            raise ProgramError("rare")
+
+
+@dataclass(frozen=True)
+class Scaled:
+    n: int
+    by: InitVar[int] = 1
+
+    def __post_init__(self, by=1):  # noqa: RUF033
+        if self.n * by == 2 * RARE:
+            raise ProgramError("rare")
+
+
+def refusing(n):
+    def compute(v, σ):
+        if integer(v) == n:
+            raise ProgramError("rare")
+        return v
+
+    return compute
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (lambda v, σ: Sided(integer(v), "left") == Sided(RARE, "right"), lambda v, σ: integer(v) is None),
+        (lambda v, σ: Unchecked(integer(v)).n, refusing(RARE)),
+        (lambda v, σ: Scaled(integer(v), 2).n, refusing(2 * RARE)),
+    ],
+)
+def test_a_dataclass_may_be_made_or_compared_by_other_fields_than_its_own(first, second):
+    languages = having(unary(first)), having(unary(second))
+    assert run(languages[0], f"one({RARE})") != run(languages[1], f"one({RARE})")
+    assert not prove_same(*languages).holds
