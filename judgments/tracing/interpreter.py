@@ -25,6 +25,7 @@ from rhosigma.judgments.tracing.objects import (
     Closure,
     Frame,
     Local,
+    LocalDict,
     Method,
     PathEnd,
     Raised,
@@ -275,6 +276,8 @@ class _Statements(Expressions):
         operand, op = (yield from self.value(node.value)), SIGNS.get(type(node.op), "")
         if isinstance(old, Local) and op == "+":
             change_list(r, old, "extend", operand)
+            if place and not isinstance(place[0], Local | LocalDict):  # Python assigns the item as well
+                raise r.refuse("+= is not modelled on a list that a tuple holds; use extend")
             return
         if type(old) in (list, dict, set):
             raise r.refuse(f"it changes {describe(old)} that it did not make; state belongs in σ", Impure)

@@ -214,7 +214,9 @@ def make_dict(r: Recorder, items: Any = (), /, **keywords: Any) -> LocalDict:
     table = LocalDict()
     table.born = next(r.clock)
     for row in (*(items.items() if type(items) in TABLES else drained(r, items)), *keywords.items()):
-        store_item(r, table, *native(r, lambda key, value: (key, value), *drained(r, row)))
+        if len(pair := drained(r, row)) != 2:
+            raise r.fail(ValueError("an item for a dict is not a pair"))
+        store_item(r, table, *pair)
     return table
 
 
@@ -246,6 +248,8 @@ def _sorted(r: Recorder, items: Any, /, *, key: Any = None, reverse: Any = False
     marks = [item if key is None else r.call(key, item) for item in found]
     if not (all(r.is_sure(x, int, bool) for x in marks) or all(r.is_sure(x, str) for x in marks)):
         raise r.refuse("only what is known to be integers, or strings, can be sorted")
+    if not r.is_sure(reverse, int, bool):
+        raise r.refuse("the reverse of sorted must be known to be a boolean")
 
     def compared(a: int, b: int) -> int:
         return -truth(r, arithmetic(r, "<", marks[a], marks[b]))

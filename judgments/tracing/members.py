@@ -106,7 +106,7 @@ def _found(r: Recorder, value: Any, name: str) -> Any:
 
 
 def _of_unknown(r: Recorder, owner: Symbol, name: str, called: bool) -> Any:
-    if name == "span":
+    if name == "span" and is_instance(r, owner, Term):
         return Unseen()
     r.mode.reads.names.add(name)  # it may be a constant of some class
     known = r.kinds.get(owner.expr) or classes(r.hints.get(owner.expr, Any))

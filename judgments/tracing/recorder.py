@@ -151,7 +151,9 @@ class Recorder:
 
     def changes(self, born: float, what: object) -> None:
         """A summary has forgotten only what it knew that a round might change."""
-        if born == FIXED or any(born < began and what not in forgotten for began, forgotten in self.loops):
+        if born == FIXED:
+            raise self.refuse("it changes a dict of which it has a view, or a list that a loop made")
+        if any(born < began and what not in forgotten for began, forgotten in self.loops):
             raise self.refuse("a loop changes more than its own variables")
 
     def local(self, items: Any) -> Local:
@@ -172,7 +174,7 @@ def describe(thing: Any) -> str:
     words = {
         "Local": "list",
         "LocalDict": "dict",
-        "View": "list",
+        "View": "view of a dict",
         "Range": "range",
         "Stream": "iterator",
         "Closure": "function",

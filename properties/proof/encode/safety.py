@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import z3
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.nodes import Node, fields
+from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.tracing.iteration import UNPACK
 from rhosigma.judgments.tracing.members import having
 from rhosigma.judgments.tracing.objects import NUMBERS, family, members, redefining
 from rhosigma.judgments.tracing.paths import Expr, const
 from rhosigma.judgments.tracing.texts import PRINTABLE
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.encode.universe import LISTS, WHOLE
+from rhosigma.properties.proof.encode.universe import BOOL, LISTS, WHOLE, uninterpreted
 from rhosigma.properties.proof.solver import Formula, all_of, any_of
 
 if TYPE_CHECKING:
@@ -50,17 +50,11 @@ def is_safe(z: "Encoder", step: Expr) -> Formula:
             n, size = z.int_of(z.value(index)), z.length(z.value(args[0]))
             return all_of([among(_SEQUENCES, args[0]), among(WHOLE, index), -size <= n, n < size])
         case "lookup" | "has" | "bind":
-            key = z.value(args[1])
-            return all_of(
-                [among((Env,), args[0]), z3.Not(z.is_node(key)), z3.Not(z.exactly(key, (Env, tuple)))]
-            )
+            return all_of([among((Env,), args[0]), _is_key(z, args[1])])
         case "merge":
             return among((Env,), *args)
         case "bind_all" | "bind_recursive":
-            first, *others = (z.length(z.value(x)) for x in args[1:])
-            return all_of(
-                [among((Env,), args[0]), among(_SEQUENCES, *args[1:]), *(first == n for n in others)]
-            )
+            return all_of([_binds_in_step(z, step), holds_keys(z, args[1])])
         case "plus":
             return all_of([among(tuple(family(Loc)), args[0]), among(WHOLE, args[1])])
         case "read" | "write" | "release":
@@ -89,9 +83,30 @@ def is_in_doubt(z: "Encoder", step: Expr) -> Formula:
     """When a step that is not safe may well go right: a double may or may not overflow, and a function is unseen."""
     if step.op in _ARITHMETIC:
         return all_of([*(z.exactly(z.value(x), NUMBERS) for x in step.args), _divides(z, step)])
+    if step.op in ("bind_all", "bind_recursive") and step.args[1].op != "new":
+        return _binds_in_step(z, step)
     if step.op == "field":
         return z.exactly(z.value(step.args[0]), having(step.args[1]))
     return z3.BoolVal(step.op == "call" and step.args[0] is not UNPACK)
+
+
+def holds_keys(z: "Encoder", items: Expr) -> Formula:
+    """Can each item of the list be bound in an environment?"""
+    if items.op == "new" and items.args[0] is Cons:
+        return all_of([_is_key(z, items.args[1]), holds_keys(z, items.args[2])])
+    if items.op == "tuple" or (items.op == "new" and items.args[0] is Empty):
+        return all_of([_is_key(z, x) for x in items.args if isinstance(x, Expr)])
+    return uninterpreted("holds-keys", [z.value(items)], BOOL)
+
+
+def _is_key(z: "Encoder", key: Expr) -> Formula:
+    return z3.Not(any_of([z.is_node(z.value(key)), z.exactly(z.value(key), (Env, tuple))]))
+
+
+def _binds_in_step(z: "Encoder", step: Expr) -> Formula:
+    ρ, *lists = map(z.value, step.args)
+    rows = [all_of([z.exactly(x, _SEQUENCES), z.length(x) == z.length(lists[0])]) for x in lists]
+    return all_of([z.exactly(ρ, (Env,)), *rows])
 
 
 def _divides(z: "Encoder", step: Expr) -> Formula:

@@ -10,10 +10,12 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.rules import values_of
 from rhosigma.judgments.syntax import repeats
+from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Trace, const
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.safety import holds_keys
 from rhosigma.properties.proof.facts.flow import ANY, Flow, Unit
 from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies, satisfiable
 
@@ -53,10 +55,14 @@ class WellFormed:
             found += self._equally_long(z, traced.inputs[0])
         for path in traced.paths:
             reached = progress(z, path)
+            binds = (step.expr for _, step in path.made if step.expr.op in ("bind_all", "bind_recursive"))
+            names = {x for bind in binds for x in bind.args[1].walk()}
             for passed, expr, shape in self.flow.along(key, traced, path):
                 if ANY not in shape:
                     kinds = sorted({kind for kind, _ in shape}, key=lambda kind: kind.__qualname__)
                     found.append(implies(reached[passed], z.among(z.value(expr), kinds)))
+                if expr in names and all(kind in SCALARS for kind, _ in self.flow.items(shape)):
+                    found.append(implies(reached[passed], holds_keys(z, expr)))
         for ask in traced.premises() if self._as_many else ():
             if ask.args[0] is values_of:
                 found.append(implies(z.status(ask) == 0, _as_long(z, ask.args[1], Expr("result", ask))))

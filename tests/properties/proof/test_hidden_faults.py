@@ -6,7 +6,21 @@ from typing import ClassVar, NamedTuple
 
 import pytest
 
-from rhosigma import Loc, ProgramError, Seq, Term, Value, integer, reference, rule, run, value_of
+from rhosigma import (
+    EMPTY_ENV,
+    Loc,
+    ProgramError,
+    Seq,
+    Term,
+    Value,
+    integer,
+    reference,
+    rule,
+    run,
+    seq,
+    value_of,
+)
+from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.languages.eref import eref
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
@@ -340,3 +354,37 @@ def test_a_dataclass_may_be_made_or_compared_by_other_fields_than_its_own(first,
     languages = having(unary(first)), having(unary(second))
     assert run(languages[0], f"one({RARE})") != run(languages[1], f"one({RARE})")
     assert not prove_same(*languages).holds
+
+
+def span_of_a_value(v):
+    raise ProgramError("rare", f"at {v.span}")
+
+
+def added_to_in_a_tuple(v):
+    held = ([], 0)
+    held[0] += [v]
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        span_of_a_value,
+        added_to_in_a_tuple,
+        lambda v: EMPTY_ENV.bind_all(seq([v]), seq(["x"])),
+        lambda v: EMPTY_ENV.bind_all((v,), ("x",)),
+        lambda v: EMPTY_ENV.bind_all(Listed(seq([v])).items.rest or [v], ["x"]),
+    ],
+)
+def test_a_crash_is_seen_behind_a_test_that_no_model_passes(slip):
+    @rule
+    def two(e: Two, ρ, σ):
+        a, σ = yield value_of(e.left, ρ, σ)
+        b, σ = yield value_of(e.right, ρ, σ)
+        if integer(a) & 0xFFFFF == RARE:
+            slip(b)
+        return 0, σ
+
+    mine = having(two)
+    with pytest.raises(RuleBug):
+        run(mine, f"two({RARE}, newref(1))")
+    assert [proof.holds for _, proof in crash_proofs(mine, [two])] == [False]
