@@ -51,7 +51,8 @@ def totals(results: Sequence[Result]) -> tuple[str, str]:
     words = {_KNOWN: "known to be false and refuted"}
     parts = ", ".join(f"{count} {words.get(word, word)}" for word, count in tally(results).items())
     failed = sum(not result.ok for result in results)
-    ending = plural(failed, "finding") if failed else "all is as it should be"
+    bounds = ", within the bounds" if any(result.verdict == "bounded" for result in results) else ""
+    ending = plural(failed, "finding") if failed else f"all is as it should be{bounds}"
     return f"{plural(len(results), 'claim')}: {parts};", ending
 
 

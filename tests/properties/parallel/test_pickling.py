@@ -168,7 +168,7 @@ def test_a_search_that_finds_nothing_is_shared_out(fallbacks):
     found = [find_difference(eref, eref.with_rules(far_off), jobs=jobs, budget_scale=0.02) for jobs in (2, 1)]
     assert fallbacks() == []
     assert found[0] == found[1]
-    assert found[0].verdict == "tested"
+    assert found[0].verdict == "unknown" and "no program was found" in found[0].detail
 
 
 CELL = """

@@ -96,3 +96,9 @@ def test_all_lists_every_claim_on_a_line(cli, monkeypatch):
         )
         assert ("known to be false" in line) == result.known_false
     assert cli("check --all --json").stdout == cli("check --json").stdout
+
+
+def test_the_last_line_says_when_a_claim_holds_only_within_a_bound():
+    whole = report(2)
+    assert "all is as it should be, within the bounds" in str(whole)
+    assert "within the bounds" not in str(Report(one for one in whole if one.verdict != "bounded"))
