@@ -17,6 +17,7 @@ from rhosigma.properties.proof.solver import WORST_FIRST, Proof
 from rhosigma.properties.search.enumerate import directed
 from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.enumerate.following import following
+from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.grammar.literals import constants_in
 from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of
@@ -35,7 +36,10 @@ def crash_result(language: Language, crashing: list[Term]) -> Result:
     """`crashing` are programs that have been seen to make a rule fail."""
     if found := _refuted(language, sorted(crashing, key=size)):
         return found
-    proofs = sorted(crash_proofs(language), key=lambda one: WORST_FIRST.index(one[1].status))
+    inherited = language.parent.rules if language.parent else ()
+    proofs = sorted(
+        crash_proofs(language), key=lambda one: (WORST_FIRST.index(one[1].status), one[0] in inherited)
+    )
     rule, proof = proofs[0] if proofs else (None, Proof("proved"))
     result = Result(language.name, RULE_BUG, None, "unknown", proof.reason, _STATEMENT)
     suspects = [(one, each) for one, each in proofs if each.status != "proved"]
@@ -69,6 +73,7 @@ def _programs_for(language: Language, suspects: list[tuple[Rule, Proof]]) -> Ite
         yield from islice(directed.faulty_suspects(profile, names), _PROGRAMS)
         for faults in (0.1, 0.9):
             yield from generate(language, _PROGRAMS, size=10, favour=rules, faults=faults, wide=faults > 0.5)
+        yield from lengthened(language)
         if any(proof.status == "differs" for _, proof in suspects):
             yield from smallest(profile, names)
 

@@ -22,7 +22,6 @@ from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.harness import LIMITS, outcome_of
-from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.search.replaying import replay
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
@@ -124,7 +123,7 @@ class RuleCheck:
         faulty = self._all_mended.with_rules(self._mended(rule, but=claim))
         for reference, needs_misfit in self._references(claim, rule):
             right = self._all_mended.with_rules(reference)
-            long = lengthened(profile_of(guide_to(language)), [rule]) if proof.status == "bounded" else ()
+            long = lengthened(language, [rule]) if proof.status == "bounded" else ()
             found = find_witness(
                 right, faulty, rule, budget_scale=scale, hints=long, leads=leads_from(rule, proof)
             )

@@ -22,6 +22,7 @@ from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.search.enumerate.following import following
+from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.grammar.shapes import round_trips
 from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of
@@ -71,6 +72,8 @@ def _result(language: Language, name: str, statement: str, proof: Proof) -> Resu
 def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
     proof, rule = induction(invariant, language)
     result = _result(language, invariant.name, invariant.statement, proof)
+    if proof.status == "bounded":
+        return refutation(language, invariant, result, lengthened(language)) or result
     if proof.holds or rule is None:
         return result
     result = replace(result, rule=rule.name, place=str(proof.place or Place(rule.file, rule.line)))

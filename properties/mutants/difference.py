@@ -12,7 +12,6 @@ from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.enumerate.lengthening import lengthened
-from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.search.witnesses import WitnessSearch, differing_rules, find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Verdict, Witness
 
@@ -62,7 +61,7 @@ def find_difference(
     if likely_same:
         search.direct()
     if proof.status == "bounded":
-        search.direct(lengthened(profile_of(guide_to(expected)), differing_rules(expected, actual)))
+        search.direct(lengthened(expected, differing_rules(expected, actual)))
     witness = search.finish(jobs, progress, leads_between(expected, actual, proof))
     if not witness and either_way and search.crashing:
         hints = _read_by(actual, map(expected.show, sorted(search.crashing, key=size)))

@@ -4,19 +4,27 @@ from collections.abc import Collection, Iterator
 from copy import copy
 from itertools import islice
 
+from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq, fields, seq
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.enumerate.directed import suspects
 from rhosigma.properties.search.grammar.edits import plug, positions, put
-from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
 
 _SHORT_PROGRAMS = 80
 _MORE_ITEMS = range(2, 11)
 
 
-def lengthened(profile: Profile, rules: Collection[Rule]) -> Iterator[Term]:
-    """The first programs of a directed search, with the first item of the forms' lists repeated."""
+def lengthened(language: Language, rules: Collection[Rule] = ()) -> Iterator[Term]:
+    """The first programs of a directed search, with the first item of the forms' lists repeated.
+
+    With no `rules`, it is for all those that have a loop.
+    """
+    rules = rules or [rule for rule in language.rules if not refusal(rule) and not trace(rule).complete]
+    if not rules or not (profile := profile_of(guide_to(language))).samples:
+        return
     forms = {rule.form for rule in rules}
     for program in islice(suspects(profile, [rule.name for rule in rules], ()), _SHORT_PROGRAMS):
         for term, route in positions(program):

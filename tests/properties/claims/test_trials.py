@@ -8,7 +8,9 @@ import pytest
 from rhosigma import Seq, Term, diff, integer, language, primitive, rule, run, seq, value_of, values_of
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.languages.eref import Const, Diff, IsZero, Let, SetRef, Var, eref
+from rhosigma.properties.claims.crash_results import crash_result
 from rhosigma.properties.claims.rule_results import RuleCheck
+from rhosigma.properties.claims.store_results import store_results
 
 TRIALS = Path(__file__).parents[2] / "trials"
 
@@ -168,3 +170,30 @@ def test_a_python_list_in_a_premise_is_told_to_be_a_seq():
 
     with pytest.raises(RuleBug, match=r"seq\(items\)"):
         run(eref.extend("mine", syntax={Many: "many({<terms>}*(,))"}, rules=[many]), "many(1, 2)")
+
+
+def test_a_location_that_dangles_only_after_five_rounds_is_found():
+    @rule
+    def many(e: Many, ρ, σ):
+        l, σ = σ.allocate(0)
+        a = b = c = d = f = l
+        for term in e.terms:
+            _, σ = yield value_of(term, ρ, σ)
+            a, b, c, d, f = b, c, d, f, σ.fresh()
+        return a, σ
+
+    mine = eref.extend("mine", syntax={Many: "many({<terms>}*(,))"}, rules=[many])
+    assert {one.property: one.verdict for one in store_results(mine)}["no-dangling-location"] == "refuted"
+
+
+def test_a_crash_in_the_eleventh_round_is_found():
+    @rule
+    def many(e: Many, ρ, σ):
+        a, b = 0, 1
+        for term in e.terms:
+            _, σ = yield value_of(term, ρ, σ)
+            a, b = b, a + b
+        return 100 // (a - 89), σ
+
+    found = crash_result(eref.extend("mine", syntax={Many: "many({<terms>}*(,))"}, rules=[many]), [])
+    assert (found.verdict, found.witness.program.count(",")) == ("refuted", 10)
