@@ -35,6 +35,7 @@ class Syntax(ABC):
     """A reader and a printer such that `parse(show(term)) == term`."""
 
     templates: Mapping[type[Term], tuple[Template, ...]]
+    start: type[Term] = Term  # the category of programs
 
     @abstractmethod
     def parse(self, text: str) -> Term:

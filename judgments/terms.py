@@ -19,6 +19,10 @@ class Term(Node):
     span: ClassVar[Span | None] = None  # where it was written; `==` ignores it
 
 
+class Category(Term):
+    """The base of a category apart, such as types: its forms do not fill a field of type `Term`."""
+
+
 SomeTerm = TypeVar("SomeTerm", bound=Term)
 
 
@@ -42,6 +46,14 @@ def subject_types(form: type[Node]) -> dict[str, Any]:
 
 def is_term_type(hint: Any) -> bool:
     return isinstance(hint, type) and issubclass(hint, Term)
+
+
+def belongs(form: type, hint: Any) -> bool:
+    """May a term of this form fill a field of type `hint`, or be an item of it if that is a list?"""
+    category = item_type(hint) or hint
+    if not (is_term_type(category) and issubclass(form, category)):
+        return False
+    return category is not Term or not issubclass(form, Category)
 
 
 def operands(form: type[Node]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.primitives import primitive
 from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value_of, values_of
 from rhosigma.judgments.store import Store
-from rhosigma.judgments.terms import Label, Name, Term
+from rhosigma.judgments.terms import Category, Label, Name, Term
 from rhosigma.judgments.values import Block, Loc, Value
 
 # These are imported on first use, so that running a program starts quickly.
@@ -81,6 +81,7 @@ __all__ = [
     "EMPTY_ENV",
     "Agreement",
     "Block",
+    "Category",
     "Conclusion",
     "Cons",
     "DefinitionError",
