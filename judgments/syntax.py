@@ -1,10 +1,12 @@
 """What the kernel and the checkers need of a concrete syntax."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from functools import cache
+from typing import Any, Self, TypeAlias
 
+from rhosigma.judgments.nodes import field_types, item_type
 from rhosigma.judgments.terms import Term
 
 
@@ -30,6 +32,12 @@ Template: TypeAlias = tuple[str | Hole | Repeat, ...]
 Spellings: TypeAlias = Mapping[type[Term], str | Sequence[str]]
 """Templates as their author writes them. A form is read in all its spellings and printed in the first."""
 
+Precedence: TypeAlias = Sequence[type[Term] | Sequence[str | type[Term]]]
+"""Levels, tightest first. Each is a form, or `left`, `right` or `none` and then forms."""
+
+Brackets: TypeAlias = Mapping[type[Term], str | Sequence[str]]
+"""For each category, the pairs that group its terms and make no node, such as `( )`."""
+
 
 class Syntax(ABC):
     """A reader and a printer such that `parse(show(term)) == term`."""
@@ -46,8 +54,29 @@ class Syntax(ABC):
         """`term`, on one line."""
 
     @abstractmethod
-    def extend(self, spellings: Spellings) -> Self:
-        """This syntax with more forms, or with other spellings for some."""
+    def extend(
+        self,
+        spellings: Spellings,
+        *,
+        drop: Collection[type[Term]] = (),
+        start: type[Term] | None = None,
+        precedence: Precedence = (),
+        brackets: Brackets | None = None,
+    ) -> Self:
+        """This syntax with more forms or fewer, or with other spellings for some."""
+
+
+def written_type(form: type[Term], field: str) -> Any:
+    """The type of what is written in one place of a field's hole: its own, or that of its lists' items."""
+    return _written_type(form, field)  # type: ignore[arg-type]
+
+
+@cache
+def _written_type(form: type[Term], field: str) -> Any:
+    hint = field_types(form)[field]
+    while inner := item_type(hint):
+        hint = inner
+    return hint
 
 
 def holes(template: Template) -> Iterator[str]:

@@ -25,6 +25,8 @@ from rhosigma.judgments.values import Block, Loc, Value
 
 # These are imported on first use, so that running a program starts quickly.
 _LAZY = {
+    "InfixSyntax": "rhosigma.semantics.syntax.infix",
+    "SExpressionSyntax": "rhosigma.semantics.syntax.sexp",
     "Agreement": "rhosigma.properties.theorems.agreement",
     "Equation": "rhosigma.properties.theorems.equation",
     "defined": "rhosigma.properties.theorems.equation",
@@ -66,6 +68,8 @@ if TYPE_CHECKING:
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
     from rhosigma.properties.theorems.theorem import waive
+    from rhosigma.semantics.syntax.infix import InfixSyntax
+    from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 else:
 
     def __getattr__(name: str) -> object:
@@ -89,6 +93,7 @@ __all__ = [
     "Empty",
     "Env",
     "Equation",
+    "InfixSyntax",
     "InputError",
     "Judgment",
     "Kind",
@@ -101,6 +106,7 @@ __all__ = [
     "Procedure",
     "ProgramError",
     "RuleBug",
+    "SExpressionSyntax",
     "Seq",
     "Store",
     "Term",

@@ -67,7 +67,9 @@ LETREC = Language(
             Call: "(<operator> <operand>)",
             Letrec: "letrec {<names>(<params>) = <bodies>}* in <body>",
             Begin: "begin {<steps>}+(;) end",
-        }
+        },
+        comments="%",
+        names=r"[^\W\d_][\w?-]*",
     ),
     (const, var, diff, is_zero, if_, let, proc, call, apply_procedure, letrec, begin, steps),
     env=Env(INITIAL),

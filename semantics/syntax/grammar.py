@@ -1,181 +1,168 @@
-"""The grammar that the templates of an infix syntax make, and its parser."""
+"""The productions that the templates of an infix syntax make."""
 
-import re
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any, Literal, NamedTuple
 
-from rhosigma.judgments.errors import DefinitionError, ProgramError
-from rhosigma.judgments.limits import MAX_NESTING
 from rhosigma.judgments.nodes import seq
-from rhosigma.judgments.numerals import read_integer
-from rhosigma.judgments.source import Span
-from rhosigma.judgments.syntax import Hole, Repeat, Template, holes
-from rhosigma.judgments.terms import Label, Name, Term, is_term_type, located
+from rhosigma.judgments.syntax import Hole, Repeat, Template, holes, written_type
+from rhosigma.judgments.terms import Label, Name, Term, belongs, is_term_type
 from rhosigma.semantics.syntax import lr
-from rhosigma.semantics.syntax import text as texts
-from rhosigma.semantics.syntax.strings import QUOTES, STRING, read_string
-from rhosigma.semantics.syntax.templates import BOOLEANS, WORD, Templates, hole_type, literal_tokens
+from rhosigma.semantics.syntax.categories import categories
+from rhosigma.semantics.syntax.lexicon import DECIMAL, INTEGER, NAME, TEXT, Lexer
+from rhosigma.semantics.syntax.precedence import Level, Pairs
+from rhosigma.semantics.syntax.templates import Templates, literal_tokens, literal_types
 
 Action = Callable[[list[Any]], Any]
 """Makes what a production stands for from what the symbols of its body stand for."""
+_Body = tuple[str, ...]
 
-# Each symbol is named as a message would name it.
-_EXPRESSION = "an expression"
-_CLASSES = {"name": "a name", "number": "a number", "string": "a string"}
-_HOLES = {Name: _CLASSES["name"], Label: _CLASSES["name"], str: _CLASSES["string"]}
-_END = "the end of the program"
+
+class Origin(NamedTuple):
+    """What a production is for: a whole form, a part of one, or a category's brackets or goal."""
+
+    role: Literal["form", "part", "brackets", "goal"]
+    owner: type[Term]
+    action: Action
 
 
 class Grammar:
-    """Templates that would let one text be read in two ways are refused."""
+    """A form has a production in each category that it belongs to. Goal n is a term of `categories[n]`."""
 
-    def __init__(self, templates: Templates) -> None:
-        self._terminals: dict[str, str] = {}
-        self._productions: list[lr.Production] = [("a program", (_EXPRESSION,))]
-        self._actions: list[Action] = [list]
-        owners = [Term]
+    def __init__(
+        self, templates: Templates, start: type[Term], levels: Sequence[Level], pairs: Pairs, lexer: Lexer
+    ) -> None:
+        self.templates, self.levels, self.lexer = templates, levels, lexer
+        self.categories = categories(templates, start)
+        self.symbols = {category: f"category {n}" for n, category in enumerate(self.categories)}
+        self.operands = {symbol: category for category, symbol in self.symbols.items()}
+        self.brackets = {category: self._brackets(category, pairs) for category in self.categories}
+        self.productions: list[lr.Production] = []
+        self.origins: list[Origin] = []
+        self._parts: dict[object, str] = {}
+        self._named = {form: index for index, level in enumerate(levels) for form in level.forms}
+        for category, symbol in self.symbols.items():
+            self._add("goal", (symbol,), Origin("goal", category, list))
+        for category, symbol in self.symbols.items():
+            for opener, inside, closer in self.brackets[category]:
+                body = (*self._literal(opener), self.symbols[inside], *self._literal(closer))
+                self._add(symbol, body, Origin("brackets", inside, lambda values: values[1]))
         for form, spellings in templates.items():
             for template in spellings:
                 self._form(form, template)
-            owners += [form] * (len(self._productions) - len(owners))
-        try:
-            self._table = lr.build_table(self._productions, _END)
-        except lr.Conflict as conflict:
-            raise DefinitionError(
-                f"the syntax of {owners[conflict.production].__name__} lets a program be read in two ways:"
-                " give it a keyword of its own and brackets, as in plus(<left>, <right>)"
-            ) from None
-        # A level of nesting leaves at most a template and one of its repetitions on the stack.
-        self._tallest = 2 * max(len(body) for _, body in self._productions) * MAX_NESTING
-        marks = [re.escape(text) for text in self._terminals if not re.fullmatch(WORD, text)]
-        self._token = re.compile(
-            rf"(?:\s+|%[^\n]*)*+(?:(?P<number>-?[0-9]+)|(?P<string>{STRING})"
-            rf"|(?P<mark>{'|'.join(sorted(marks, key=len, reverse=True)) or '(?!)'})|(?P<name>{WORD})|(?P<other>.))"
-        )
+
+    def rank(self, form: type[Term]) -> int | None:
+        """The index of its level: its own, or if it starts or ends with an operand, that of a category."""
+        ends = [end for template in self.templates.get(form, ()) for end in (template[0], template[-1])]
+        operators = any(is_term_type(written_type(form, name)) for name in holes(tuple(ends)))
+        bases = form.__mro__ if operators else [form]
+        return next((self._named[x] for x in bases if x in self._named and belongs(form, x)), None)
+
+    def is_operator(self, number: int) -> bool:
+        """Is this the production of a form that starts with an operand?"""
+        body = self.productions[number][1]
+        return self.origins[number].role == "form" and len(body) > 1 and body[0] in self.operands
+
+    def _brackets(self, category: type[Term], pairs: Pairs) -> list[tuple[str, type[Term], str]]:
+        """Its own, or those of a base that is no category here; and then those of the categories within it."""
+        above = [base for base in category.__mro__[1:] if belongs(category, base)]
+        givers = [category] if any(base in self.symbols for base in above) else [category, *above]
+        own = next((pairs[giver] for giver in givers if giver in pairs), ())
+        found = [(opener, category, closer) for opener, closer in own]
+        for inner in self.categories:
+            if inner is not category and belongs(inner, category):
+                found += [(pair[0], inner, pair[1]) for pair in pairs.get(inner, ()) if pair not in own]
+        return found
 
     def _form(self, form: type[Term], template: Template) -> None:
-        body, gather = self._sequence(form, template)
-        self._add(_EXPRESSION, body, lambda values: form(**gather(values)))
+        names = list(holes(template))
+        for body, gather in self._sequences(form, template):
 
-    def _sequence(self, form: type[Term], template: Template) -> tuple[list[str], Action]:
-        """The grammar's symbols for a template, and how to collect its fields from their values."""
-        body: list[str] = []
-        single: dict[str, int] = {}
-        repeated: dict[str, int] = {}
-        for item in template:
-            if isinstance(item, str):
-                body += self._literal(item)
-            elif isinstance(item, Hole):
-                single[item.field] = len(body)
-                body.append(self._hole(form, item))
-            else:
-                repeated |= dict.fromkeys(holes(item.items), len(body))
-                body.append(self._rows(form, item))
+            def make(values: list[Any], gather: Action = gather) -> Term:
+                return form(**dict(zip(names, gather(values), strict=True)))
 
-        def gather(values: list[Any]) -> dict[str, Any]:
-            found = {name: values[index] for name, index in single.items()}
-            for name, index in repeated.items():
-                found[name] = seq(row[name] for row in values[index])
-            return found
+            for category, symbol in self.symbols.items():
+                if belongs(form, category):
+                    self._add(symbol, body, Origin("form", form, make))
 
-        return body, gather
+    def _sequences(self, form: type[Term], template: Template) -> Iterator[tuple[_Body, Action]]:
+        """The symbols for a template, and how to collect what fills its holes from their values.
 
-    def _hole(self, form: type[Term], hole: Hole) -> str:
-        kind = hole_type(form, hole)
+        A repetition that may be empty gives a sequence without it, so that the parser need not guess early.
+        """
+        for choice in product(*(self._choices(form, item) for item in template)):
+            body: _Body = ()
+            places: list[tuple[int | None, int]] = []  # where the value is, and how many columns it has
+            for item, symbols in zip(template, choice, strict=True):
+                if not isinstance(item, str):
+                    columns = len(list(holes(item.items))) if isinstance(item, Repeat) else 0
+                    places.append((len(body) if symbols else None, columns))
+                body += symbols
+            yield body, _gathering(places)
+
+    def _choices(self, form: type[Term], item: str | Hole | Repeat) -> list[_Body]:
+        if isinstance(item, str):
+            return [self._literal(item)]
+        if isinstance(item, Hole):
+            return [(symbol,) for symbol in self._hole(form, written_type(form, item.field))]
+        return [(self._rows(form, item),), *([] if item.minimum else [()])]
+
+    def _hole(self, form: type[Term], kind: Any) -> list[str]:
+        if is_term_type(kind):
+            return [self.symbols[kind]]
+        if kind in (Name, Label, str):
+            return [TEXT if kind is str else NAME]
         if kind is not bool:
-            return _EXPRESSION if is_term_type(kind) else _HOLES.get(kind, _CLASSES["number"])
-        head = f"boolean {len(self._productions)}"
-        for word in BOOLEANS:
-            self._add(head, self._literal(word), lambda values: BOOLEANS[values[0]])
-        return head
+            numerals = [symbol for word, symbol in self.lexer.terminals.items() if word.isdecimal()]
+            kinds = literal_types(kind)
+            return [INTEGER, *numerals] * (kinds != (float,)) + [DECIMAL] * (float in kinds)
+        if bool not in self._parts:
+            self._parts[bool], truths = "boolean", self.lexer.lexicon.truths
+            for word in truths:
+                origin = Origin("part", form, lambda values: truths[values[0]])
+                self._add("boolean", (self.lexer.terminals[word],), origin)
+        return [self._parts[bool]]
 
     def _rows(self, form: type[Term], repeat: Repeat) -> str:
-        body, gather = self._sequence(form, repeat.items)
-        separator = self._literal(repeat.separator)
+        """Repetitions that are written alike are one symbol, so that the parser need not tell them apart."""
+        rows, separator = dict(self._sequences(form, repeat.items)), self._literal(repeat.separator)
+        if head := self._parts.get(key := (tuple(rows), separator)):
+            for number, (other, _) in enumerate(self.productions):
+                if other == head and self.rank(self.origins[number].owner) is None:
+                    self.origins[number] = self.origins[number]._replace(owner=form)
+            return head
+        head = self._parts[key] = f"rows {len(self._parts)}"
+        for body, gather in rows.items():
 
-        def further(values: list[Any]) -> Any:
-            values[0].append(gather(values[1 + len(separator) :]))
-            return values[0]
+            def first(values: list[Any], gather: Action = gather) -> Any:
+                return [gather(values)]
 
-        some = f"rows {len(self._productions)}"
-        self._add(some, body, lambda values: [gather(values)])
-        self._add(some, [some, *separator, *body], further)
-        if repeat.minimum:
-            return some
-        self._add(f"any {some}", [some], lambda values: values[0])
-        return self._add(f"any {some}", [], list)
+            def further(values: list[Any], gather: Action = gather) -> Any:
+                values[0].append(gather(values[1 + len(separator) :]))
+                return values[0]
 
-    def _literal(self, text: str) -> list[str]:
-        return [self._terminals.setdefault(word, f"`{word}`") for word in literal_tokens(text)]
-
-    def _add(self, head: str, body: list[str], action: Action) -> str:
-        self._productions.append((head, tuple(body)))
-        self._actions.append(action)
+            self._add(head, body, Origin("part", form, first))
+            self._add(head, (head, *separator, *body), Origin("part", form, further))
         return head
 
-    def tokens(self, text: str) -> Iterator[tuple[str, Span]]:
-        """The kind and place of each token, and then an empty one at the end."""
-        position = 0
-        while token := self._token.match(text, position):
-            kind, position = str(token.lastgroup), token.end()
-            yield kind, Span(text, token.start(kind), position)
-            if kind == "other" and token[kind] in QUOTES:
-                break  # a string that never ends
-        yield "end", Span(text, position, position)
+    def _literal(self, text: str) -> _Body:
+        return tuple(self.lexer.terminals[word] for word in literal_tokens(text))
 
-    def parse(self, text: str) -> Term:
-        table = self._table
-        stack: list[tuple[int, Any, int, int, int]] = [(0, None, 0, 0, 0)]  # state, value, start, end, depth
-        openers: list[Span] = []
-        for kind, span in self.tokens(text):
-            word = text[span.start : span.end]
-            symbol = self._terminals.get(word) or (_CLASSES.get(kind, kind) if word else _END)
-            while (step := table[stack[-1][0]].get(symbol)) is not None and step < lr.ACCEPT:
-                self._reduce(~step, stack, span)
-            if step is None:
-                raise self._unexpected(span, [entry[0] for entry in stack], openers[-1] if openers else None)
-            value = (
-                read_integer(word) if kind == "number" else read_string(span) if kind == "string" else word
-            )
-            stack.append((step, value, span.start, span.end, 0))
-            if word in texts.CLOSERS:
-                openers.append(span)
-            elif word in texts.CLOSERS.values():
-                del openers[-1:]
-            if len(openers) > MAX_NESTING or len(stack) > self._tallest:
-                raise texts.too_deep()
-        term: Term = stack[1][1]
-        return term
+    def _add(self, head: str, body: _Body, origin: Origin) -> None:
+        self.productions.append((head, body))
+        self.origins.append(origin)
 
-    def _reduce(self, number: int, stack: list[tuple[int, Any, int, int, int]], ahead: Span) -> None:
-        head, body = self._productions[number]
-        kept, end = len(stack) - len(body), stack[-1][3]
-        start = stack[kept][2] if body else ahead.start
-        value = self._actions[number]([entry[1] for entry in stack[kept:]])
-        depth = max([entry[4] for entry in stack[kept:]], default=0)
-        if head == _EXPRESSION:
-            if depth > MAX_NESTING:
-                raise texts.too_deep()
-            value, depth = located(value, Span(ahead.text, start, end)), depth + 1
-        stack[kept:] = [(self._table[stack[kept - 1][0]][head], value, start, end, depth)]
 
-    def _unexpected(self, span: Span, states: list[int], opener: Span | None) -> ProgramError:
-        word = span.text[span.start : span.end]
-        closer = texts.CLOSERS[opener.text[opener.start]] if opener else ""
-        if not span.end:
-            return texts.empty_program(span.text)
-        if opener and not word:
-            return texts.never_closed(opener)
-        if word in texts.CLOSERS.values() and word != closer:
-            return texts.wrongly_closed(opener, span)
-        terminals = {*self._terminals.values(), *_CLASSES.values(), _END}
-        expected = {each for each in terminals if lr.accepts(self._table, self._productions, states, each)}
-        if (starts := terminals & self._table[0].keys()) <= expected:
-            expected = expected - starts | {_EXPRESSION}
-        wanted = " or ".join(sorted(expected))
-        if opener and wanted == f"`{closer}`":
-            wanted += f" to close the {texts.placed(opener)}"
-        found = texts.quoted(span) if word else _END
-        if _CLASSES["name"] in expected and re.fullmatch(WORD, word):
-            found = f"the keyword {found}"
-        return texts.syntax_error(f"expected {wanted}, found {found}", span, incomplete=not word)
+def _gathering(places: list[tuple[int | None, int]]) -> Action:
+    def gather(values: list[Any]) -> list[Any]:
+        found: list[Any] = []
+        for index, columns in places:
+            if index is None:
+                found += [seq(())] * columns
+            elif columns:
+                found += map(seq, zip(*values[index], strict=True))
+            else:
+                found.append(values[index])
+        return found
+
+    return gather

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from rhosigma.judgments.limits import MAX_NESTING
 from rhosigma.judgments.source import Span
+from rhosigma.semantics.syntax.lexicon import Lexicon
 from rhosigma.semantics.syntax.strings import QUOTES, STRING
 from rhosigma.semantics.syntax.text import CLOSERS, never_closed, syntax_error, too_deep, wrongly_closed
 
-_TOKEN = re.compile(
-    r"(?:\s+|;[^\n]*)*+(?:(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<block>#\|)|(?P<skip>#;)"
-    rf"|(?P<string>{STRING})|(?P<quote>[{QUOTES}])|(?P<word>[^\s()\[\]{{}};{QUOTES}]+))"
-)
+RACKET = Lexicon(names=r"\S+")
 _BLOCK_EDGE = re.compile(r"#\||\|#")
 
 
@@ -28,12 +27,12 @@ class Datum(NamedTuple):
         return self.text.startswith(tuple(QUOTES))
 
 
-def read_data(text: str) -> list[Datum]:
+def read_data(text: str, lexicon: Lexicon = RACKET) -> list[Datum]:
     """Every S-expression in `text`."""
     items: list[Datum] = []
     skips: list[Span] = []  # each `#;` of this list that still waits for its datum
     outer: list[tuple[Span, list[Datum], list[Span]]] = []
-    for kind, span in tokens(text):
+    for kind, span in tokens(text, lexicon):
         if kind == "skip":
             skips.append(span)
             continue
@@ -67,12 +66,21 @@ def _refuse_waiting(skips: list[Span]) -> None:
         raise syntax_error("`#;` has no expression after it to comment out", skips[-1])
 
 
-def tokens(text: str) -> Iterator[tuple[str, Span]]:
+@cache
+def _token(lexicon: Lexicon) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?:{lexicon.blanks}|;[^\n]*)*+(?:(?P<unclosed>{lexicon.unclosed})"
+        r"|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<block>#\|)|(?P<skip>#;)"
+        rf"|(?P<string>{STRING})|(?P<quote>[{QUOTES}])|(?P<word>[^\s()\[\]{{}};{QUOTES}]+))"
+    )
+
+
+def tokens(text: str, lexicon: Lexicon) -> Iterator[tuple[str, Span]]:
     """The kind and place of each bracket, word, string and `#;`."""
-    position = 0
-    while (token := _TOKEN.match(text, position)) and (kind := token.lastgroup):
+    position, pattern = 0, _token(lexicon)
+    while (token := pattern.match(text, position)) and (kind := token.lastgroup):
         span, position = Span(text, *token.span(kind)), token.end()
-        if kind == "quote":
+        if kind in ("quote", "unclosed"):
             raise never_closed(span)
         if kind == "block":
             position = _end_of_block(span)

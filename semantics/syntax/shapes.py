@@ -7,11 +7,14 @@ of times, and `...+` once or more: `{record {<labels> <values>} ...}`.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from rhosigma.judgments.errors import DefinitionError, ProgramError
-from rhosigma.judgments.syntax import Hole, Repeat, Template
+from rhosigma.judgments.nodes import field_types, item_type
+from rhosigma.judgments.syntax import Hole, Repeat, Template, written_type
+from rhosigma.judgments.terms import Term, is_term_type
 from rhosigma.semantics.syntax.reader import Datum, read_data
+from rhosigma.semantics.syntax.templates import sole_operand
 from rhosigma.semantics.syntax.text import CLOSERS
 
 _ELLIPSES = {"...": 0, "...+": 1}
@@ -96,3 +99,34 @@ def keywords(shape: Shape) -> list[str]:
     if isinstance(shape, Group):
         return [word for item in shape.items for word in keywords(item)]
     return [shape] if isinstance(shape, str) else []
+
+
+class Spelling(NamedTuple):
+    form: type[Term]
+    text: str
+    shape: Shape
+    kinds: dict[str, Any]  # the type of what is written in each hole
+    lists: frozenset[str]  # the fields that are repeated
+    marks: tuple[tuple[int, str], ...]  # the keywords that announce the form, with their indices
+    wraps: type[Term] | None  # the category of its one operand, if that is all that it has
+
+
+def spelling_of(form: type[Term], text: str) -> Spelling:
+    shape, hints = read_shape(text), field_types(form)
+    fixed = shape.items[: shape.repeated] if isinstance(shape, Group) else ()
+    return Spelling(
+        form,
+        text,
+        shape,
+        {name: written_type(form, name) for name in hints},
+        frozenset(name for name, hint in hints.items() if item_type(hint)),
+        tuple((index, word) for index, word in enumerate(fixed) if isinstance(word, str))[:1],
+        sole_operand(form, as_template(shape)),
+    )
+
+
+def generality(spelling: Spelling) -> tuple[Any, ...]:
+    """Where two templates fit, the one that says more wins."""
+    repeats = isinstance(spelling.shape, Group) and spelling.shape.repeated is not None
+    operands = sum(map(is_term_type, spelling.kinds.values()))
+    return bool(spelling.wraps), not spelling.marks, -len(keywords(spelling.shape)), repeats, operands

@@ -2,40 +2,55 @@
 
 import re
 import typing
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from types import UnionType
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.nodes import field_types, fields, item_type
 from rhosigma.judgments.numerals import show_number
-from rhosigma.judgments.syntax import Hole, Repeat, Spellings, Template, holes
-from rhosigma.judgments.terms import Label, Name, Term, is_term_type
+from rhosigma.judgments.syntax import Hole, Repeat, Spellings, Template, holes, written_type
+from rhosigma.judgments.terms import Label, Name, Term, belongs, is_term_type
+from rhosigma.semantics.syntax.categories import noun
 from rhosigma.semantics.syntax.strings import QUOTES, show_string
 
 Templates = Mapping[type[Term], tuple[Template, ...]]
 WORD = r"[^\W\d_][\w?-]*"
-BOOLEANS = {"true": True, "false": False}
-_ATOMS = {Name: "a name", Label: "a name", int: "an integer", str: "a string", bool: "`true` or `false`"}
+_ATOMS = {Name: "a name", Label: "a name", int: "an integer", float: "a decimal number", str: "a string"}
+
+
+class Operand(NamedTuple):
+    """A term, in a hole that takes this category."""
+
+    term: Term
+    category: type[Term]
+
+
+Piece: TypeAlias = str | Operand
 
 
 def literal_tokens(text: str) -> list[str]:
     """The keywords and marks in the literal text of an infix template."""
-    return re.findall(rf"{WORD}!?|[(),;\[\]{{}}]|[^\w\s(),;\[\]{{}}%{QUOTES}]+", text)
+    return re.findall(rf"_*{WORD}!?|_+|[0-9]+\b|[(),;\[\]{{}}]|[^\w\s(),;\[\]{{}}{QUOTES}]+", text)
 
 
 def listed(texts: str | Sequence[str]) -> Sequence[str]:
     return [texts] if isinstance(texts, str) else texts
 
 
-def describe(kind: Any) -> str:
+def literal_types(kind: Any) -> tuple[Any, ...]:
+    """The members of a union, or the type alone."""
+    return typing.get_args(kind) if typing.get_origin(kind) in (UnionType, typing.Union) else (kind,)
+
+
+def describe(kind: Any, booleans: Sequence[str] = ("true", "false")) -> str:
     """What is written in a hole of this type, in words; nothing for a type that has no spelling."""
     if is_term_type(kind):
-        return "an expression"
-    if typing.get_origin(kind) in (UnionType, typing.Union):
-        return "a number" if set(typing.get_args(kind)) <= {int, Fraction, float} else ""
-    return _ATOMS.get(kind, "")
+        return noun(kind)
+    if len(members := literal_types(kind)) > 1:
+        return "a number" if set(members) <= {int, Fraction, float} else ""
+    return "`{}` or `{}`".format(*booleans) if kind is bool else _ATOMS.get(kind, "")
 
 
 def read_spellings(spellings: Spellings, read: Callable[[str], Template]) -> Templates:
@@ -61,57 +76,85 @@ def _checked(form: type[Term], text: str, read: Callable[[str], Template]) -> Te
     if sorted(holes(template)) != sorted(fields(form)):
         wanted = " ".join(f"<{name}>" for name in fields(form))
         raise DefinitionError(f"{where} must have each of its fields once: {wanted or 'it has none'}")
-    rows = [item.items for item in template if isinstance(item, Repeat)]
-    if not all(any(holes(row)) and not any(isinstance(item, Repeat) for item in row) for row in rows):
-        raise DefinitionError(f"{where}: what is repeated must have a hole, and no repetition of its own")
-    repeated = {name for row in rows for name in holes(row)}
-    for name, hint in field_types(form).items():
+    for name, depth in _depths(template, where):
+        hint, kind, lists = field_types(form)[name], written_type(form, name), 0
         if typing.get_origin(hint) in (list, tuple):
             raise DefinitionError(
                 f"{form.__name__}.{name} is a Python list or tuple; write Seq[...] for its type"
             )
-        if (name in repeated) != (item_type(hint) is not None):
-            raise DefinitionError(f"{where}: <{name}> must be repeated if, and only if, its type is Seq[...]")
-        if not describe(item_type(hint) or hint):
+        while hint := item_type(hint):
+            lists += 1
+        if depth != lists:
+            raise DefinitionError(f"{where}: <{name}> must be repeated once for each Seq[...] in its type")
+        if not describe(kind):
             raise DefinitionError(
-                f"{form.__name__}.{name} must be a Term, Name, Label, int, str or bool, or a Seq of one"
+                f"{form.__name__}.{name} must be a Term, Name, Label, int, float, str or bool, or a Seq of one"
+            )
+        if depth > 1 and is_term_type(kind):
+            raise DefinitionError(
+                f"{form.__name__}.{name} is a list of lists of terms: make the inner list a form of its own"
             )
     if not template:
         raise DefinitionError(f"{where} is empty: give it a keyword")
-    if len(template) == 1 and isinstance(template[0], Hole) and is_term_type(hole_type(form, template[0])):
-        raise DefinitionError(f"{where} would fit every expression: give it a keyword")
+    if (kind := sole_operand(form, template)) and belongs(form, kind):
+        raise DefinitionError(f"{where} would fit every {noun(kind).split(' ', 1)[1]}: give it a keyword")
     return template
 
 
-def hole_type(form: type[Term], hole: Hole) -> Any:
-    """The type of what is written in one place of `hole`."""
-    hint = field_types(form)[hole.field]
-    return item_type(hint) or hint
+def _depths(template: Template, where: str, depth: int = 0) -> Iterator[tuple[str, int]]:
+    """Each hole, and how many repetitions it is in."""
+    for item in template:
+        if isinstance(item, Hole):
+            yield item.field, depth
+        elif isinstance(item, Repeat):
+            if not any(holes(item.items)):
+                raise DefinitionError(f"{where}: what is repeated must have a hole")
+            yield from _depths(item.items, where, depth + 1)
 
 
-def print_term(term: Term, templates: Templates) -> str:
-    """`term` on one line."""
-    pieces: list[str] = []
-    todo: list[str | Term] = [term]
+def sole_operand(form: type[Term], template: Template) -> type[Term] | None:
+    """The category of the one operand that is the whole template, as when an expression is a statement."""
+    kind = (
+        written_type(form, template[0].field)
+        if len(template) == 1 and isinstance(template[0], Hole)
+        else None
+    )
+    return kind if is_term_type(kind) else None
+
+
+def without(templates: Templates, forms: Collection[type[Term]]) -> Templates:
+    return {form: spellings for form, spellings in templates.items() if form not in forms}
+
+
+def pieces_of(term: Term, templates: Templates, booleans: Sequence[str]) -> list[Piece]:
+    """The text and the operands of a term, in its first spelling."""
+    form = type(term)
+    return _filled(form, templates[form][0], vars(term), booleans) if form in templates else [repr(term)]
+
+
+def flattened(term: Term, templates: Templates, booleans: Sequence[str]) -> list[str]:
+    """The text of `term`, with no brackets but those of its templates."""
+    done: list[str] = []
+    todo: list[Piece] = [Operand(term, Term)]
     while todo:
         item = todo.pop()
         if isinstance(item, str):
-            pieces.append(item)
-        elif type(item) in templates:
-            todo += reversed(_filled(type(item), templates[type(item)][0], vars(item)))
+            done.append(item)
         else:
-            pieces.append(repr(item))
-    return "".join(pieces)
+            todo += reversed(pieces_of(item.term, templates, booleans))
+    return done
 
 
-def _atom(value: Any, kind: Any) -> str:
+def _atom(value: Any, kind: Any, booleans: Sequence[str]) -> str:
     if isinstance(value, str):
         return show_string(value) if kind is str else value
-    return str(value).lower() if isinstance(value, bool) else show_number(value)
+    return booleans[not value] if isinstance(value, bool) else show_number(value)
 
 
-def _filled(form: type[Term], template: Template, values: Mapping[str, Any]) -> list[str | Term]:
-    pieces: list[str | Term] = []
+def _filled(
+    form: type[Term], template: Template, values: Mapping[str, Any], booleans: Sequence[str]
+) -> list[Piece]:
+    pieces: list[Piece] = []
     for item in template:
         if isinstance(item, str):
             # An empty repetition leaves no gap behind: `{record}`, `letrec in 3`.
@@ -119,13 +162,16 @@ def _filled(form: type[Term], template: Template, values: Mapping[str, Any]) -> 
                 pieces[-2] = before.rstrip(" ")
             pieces.append(item)
         elif isinstance(item, Hole):
-            value = values[item.field]
-            pieces.append(value if isinstance(value, Term) else _atom(value, hole_type(form, item)))
+            value, kind = values[item.field], written_type(form, item.field)
+            if isinstance(value, Term):
+                pieces.append(Operand(value, kind if is_term_type(kind) else Term))
+            else:
+                pieces.append(_atom(value, kind, booleans))
         else:
             names = list(holes(item.items))
             rows = list(zip(*(values[name] for name in names), strict=True))
             for index, row in enumerate(rows):
                 pieces += [f"{item.separator} "] if index else []
-                pieces += _filled(form, item.items, dict(zip(names, row, strict=True)))
+                pieces += _filled(form, item.items, dict(zip(names, row, strict=True)), booleans)
             pieces += [""] if pieces and not rows else []
     return pieces

@@ -42,6 +42,11 @@ def read_pasted(text: str, parse: Callable[[str], Term], tokens: Lexer) -> Term:
         raise error from None
 
 
+def plain(text: str) -> str:
+    """A template in the characters that pasted programs are read in."""
+    return _retyped(text, [], "")
+
+
 def _retyped(text: str, strings: list[Span], gap: str) -> str:
     """`text` in plain characters, but for its strings, with `gap` for each invisible one."""
     table = str.maketrans(dict.fromkeys(_INVISIBLE, gap) | dict.fromkeys(_DASHES, "-") | _LIGATURES)

@@ -74,9 +74,8 @@ def test_languages_are_compared_by_their_text_not_by_their_classes():
         a, σ2 = yield value_of(e.a, ρ, σ1)
         return integer(a) - integer(b), σ2
 
-    inherited = {form: templates for form, templates in EREF.syntax.templates.items() if form is not Diff}
     rules = (*(old for old in EREF.rules if old.form is not Diff), minus)
-    twin = replace(EREF, syntax=type(EREF.syntax)({Minus: "-(<a>, <b>)"}, inherited), rules=rules)
+    twin = replace(EREF, syntax=EREF.syntax.extend({Minus: "-(<a>, <b>)"}, drop=[Diff]), rules=rules)
     assert find_difference(EREF, twin).witness.program == "let r = newref(0) in -(deref(r), setref(r, 1))"
 
 
