@@ -10,7 +10,7 @@ from rhosigma.judgments.terms import Label, Name, Term, belongs, is_term_type
 from rhosigma.semantics.syntax import lr
 from rhosigma.semantics.syntax.categories import categories
 from rhosigma.semantics.syntax.lexicon import DECIMAL, INTEGER, NAME, TEXT, Lexer
-from rhosigma.semantics.syntax.precedence import Level, Pairs
+from rhosigma.semantics.syntax.precedence import Level, Pairs, brackets_of
 from rhosigma.semantics.syntax.templates import Templates, literal_tokens, literal_types
 
 Action = Callable[[list[Any]], Any]
@@ -36,7 +36,9 @@ class Grammar:
         self.categories = categories(templates, start)
         self.symbols = {category: f"category {n}" for n, category in enumerate(self.categories)}
         self.operands = {symbol: category for category, symbol in self.symbols.items()}
-        self.brackets = {category: self._brackets(category, pairs) for category in self.categories}
+        self.brackets = {
+            category: brackets_of(category, self.categories, pairs) for category in self.categories
+        }
         self.productions: list[lr.Production] = []
         self.origins: list[Origin] = []
         self._parts: dict[object, str] = {}
@@ -62,17 +64,6 @@ class Grammar:
         """Is this the production of a form that starts with an operand?"""
         body = self.productions[number][1]
         return self.origins[number].role == "form" and len(body) > 1 and body[0] in self.operands
-
-    def _brackets(self, category: type[Term], pairs: Pairs) -> list[tuple[str, type[Term], str]]:
-        """Its own, or those of a base that is no category here; and then those of the categories within it."""
-        above = [base for base in category.__mro__[1:] if belongs(category, base)]
-        givers = [category] if any(base in self.symbols for base in above) else [category, *above]
-        own = next((pairs[giver] for giver in givers if giver in pairs), ())
-        found = [(opener, category, closer) for opener, closer in own]
-        for inner in self.categories:
-            if inner is not category and belongs(inner, category):
-                found += [(pair[0], inner, pair[1]) for pair in pairs.get(inner, ()) if pair not in own]
-        return found
 
     def _form(self, form: type[Term], template: Template) -> None:
         names = list(holes(template))

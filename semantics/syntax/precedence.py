@@ -99,3 +99,20 @@ def _pair(category: type[Term], text: object) -> tuple[str, str]:
         )
     gap = " " if re.search(r"\w|\{", "".join(words)) else ""
     return words[0] + gap, gap + words[1]
+
+
+def brackets_of(
+    category: type[Term], among: Sequence[type[Term]], pairs: Pairs
+) -> list[tuple[str, type[Term], str]]:
+    """Its own, or those of a base that is not `among` the categories; and then those of the categories within it.
+
+    Each has the category of what it holds between its two sides.
+    """
+    above = [base for base in category.__mro__[1:] if belongs(category, base)]
+    givers = [category] if any(base in among for base in above) else [category, *above]
+    own = next((pairs[giver] for giver in givers if giver in pairs), ())
+    found = [(opener, category, closer) for opener, closer in own]
+    for inner in among:
+        if inner is not category and belongs(inner, category):
+            found += [(pair[0], inner, pair[1]) for pair in pairs.get(inner, ()) if pair not in own]
+    return found

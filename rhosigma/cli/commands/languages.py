@@ -10,13 +10,16 @@ from rhosigma.display.terminal.console import paint, say, say_json, table
 from rhosigma.input.loading import language
 from rhosigma.judgments.language import Language
 from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.syntax.bnf import Blackboard
+
+_WIDTH = 100
 
 
 @click.command()
 @click.argument("specs", nargs=-1, metavar="[LANG]...")
 @json_option
 def command(specs: list[str], as_json: bool) -> None:
-    """List the languages and their variants; or say what each variant of LANG is.
+    """List the languages and their variants; or show the grammar, rules and variants of LANG.
 
     \b
     Examples:
@@ -39,17 +42,36 @@ def _variant_names(each: Language) -> str:
 
 
 def _details(each: Language) -> str:
-    rules = fill("rules: " + ", ".join(rule.name for rule in each.rules), 100, break_on_hyphens=False)
+    rules = fill("rules: " + ", ".join(rule.name for rule in each.rules), _WIDTH, break_on_hyphens=False)
     rows = [
         (v.name, "misconception" if v.misconception else "design", fill(v.summary, 56)) for v in each.variants
     ]
     title = paint(each.name, "bold") + (f": {each.summary}" if each.summary else "")
-    return (
-        f"{title}\n{rules}\n\n{table(rows, ['variant', 'kind', 'what changes']) if rows else 'no variants'}"
-    )
+    variants = table(rows, ["variant", "kind", "what changes"]) if rows else "no variants"
+    return "\n\n".join([title, *_grammar(Blackboard(each.syntax)), rules, variants])
+
+
+def _grammar(board: Blackboard) -> list[str]:
+    productions, lines = board.productions(), []
+    width = max(map(len, productions))
+    for letter, alternatives in productions.items():
+        lines.append(f"{letter:<{width}} ::= {''.join(alternatives[:1])}")
+        for alternative in alternatives[1:]:
+            if len(lines[-1]) + len(alternative) + 3 > _WIDTH:
+                lines.append(" " * (width + 2))
+            lines[-1] += f" | {alternative}"
+    levels = [f"  {' | '.join(forms)}{f'   ({side})' if side else ''}" for forms, side in board.precedence()]
+    return ["\n".join(lines), *(["\n".join(["from tightest to loosest:", *levels])] if levels else [])]
 
 
 def _to_json(each: Language) -> dict[str, Any]:
     variants = [{"id": v.name, "summary": v.summary, "misconception": v.misconception} for v in each.variants]
     rules = [rule.name for rule in each.rules]
-    return {"id": each.name, "summary": each.summary, "rules": rules, "variants": variants}
+    grammar = Blackboard(each.syntax).productions()
+    return {
+        "id": each.name,
+        "summary": each.summary,
+        "grammar": grammar,
+        "rules": rules,
+        "variants": variants,
+    }

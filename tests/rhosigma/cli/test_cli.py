@@ -54,6 +54,8 @@ def test_languages(cli):
     assert (kinds["letrec-once"], kinds["dynamic-scope"]) == (False, True)
     assert set(IDS) <= set(cli("languages").stdout.split())
     assert re.search(r"adjacent-cells +design", cli("languages mutable-pairs").stdout)
+    assert "E ::= number | id | -(E, E) | zero?(E)" in cli("languages eref").stdout
+    assert {"letrec ⟨id(id) = E⟩ ... in E", "begin E; ...+ end"} < set(listed["eref"]["grammar"]["E"])
 
 
 def test_run_imports_neither_z3_nor_hypothesis():
