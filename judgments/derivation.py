@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from rhosigma.judgments.errors import EXITS, Exit
+from rhosigma.judgments.judgment import Answer, Derivation, RuleFunction, as_generator, is_premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
-from rhosigma.judgments.rules import Answer, Derivation, Rule, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 
 
 @dataclass(eq=False, repr=False, slots=True)
 class Step:
-    """One rule application. `answer` is None where the run stopped, and in every step below that."""
+    """One rule application. `answer` is None where the run stopped, or where an `exit` left the step."""
 
     rule: Rule
     subject: Any
@@ -23,6 +25,15 @@ class Step:
     premises: list["Step"] = field(default_factory=list)
     answer: Answer | None = None
     tail: bool = False  # its last premise is its conclusion
+    exit: Exit | None = None
+
+    def left(self) -> Store | None:
+        """The store with which it ended, in either way."""
+        return self.answer[1] if self.answer else self.exit.store if self.exit else None
+
+    def last_store(self) -> Store:
+        """The last store that came to the rule."""
+        return (self.premises[-1].left() if self.premises else None) or self.store
 
     def walk(self) -> Iterator["Step"]:
         """This step and all above it, in the order in which they began."""
@@ -47,11 +58,16 @@ def derive(
             step = Step(rule, subject, context, σ)
             open_premises[-1].append(step)
             open_premises.append(step.premises)
-            conclusion: Any = yield from as_generator(function(subject, context, σ))
-            if is_premise(conclusion):
-                step.tail = True
-                conclusion = yield conclusion
-            open_premises.pop()
+            try:
+                conclusion: Any = yield from as_generator(function(subject, context, σ))
+                if is_premise(conclusion):
+                    step.tail = True
+                    conclusion = yield conclusion
+            except EXITS as exit:
+                step.exit = exit if exit.store is not None else exit.at(step.last_store())
+                raise
+            finally:
+                open_premises.pop()
             step.answer = conclusion
             return conclusion  # type: ignore[no-any-return]
 

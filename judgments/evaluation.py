@@ -1,17 +1,29 @@
 """The run reading: answer each premise with its real result, on an explicit stack."""
 
 from collections.abc import Mapping, Sized
+from contextlib import suppress
 from traceback import walk_tb
 from types import GeneratorType
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
-from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError, RuleBug, explained
+from rhosigma.judgments.errors import (
+    EXITS,
+    Abrupt,
+    Exit,
+    LimitReached,
+    Malformed,
+    ProgramError,
+    RuleBug,
+    explained,
+)
+from rhosigma.judgments.judgment import Answer, Judgment, Premise, RuleFunction
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import MAX_BITS, Limits, check_size
 from rhosigma.judgments.meter import Meter
-from rhosigma.judgments.rules import Answer, Judgment, Premise, Rule, RuleFunction
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
+from rhosigma.judgments.terms import Term
 
 Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
 
@@ -25,7 +37,7 @@ def evaluate(
     limits: Limits,
     functions: Functions | None = None,
 ) -> Answer:
-    """Answer `goal`, or raise `ProgramError`, `LimitReached` or `RuleBug`.
+    """Answer `goal`, or raise `ProgramError`, `LimitReached` or `RuleBug`. An exit that nothing catches is an error.
 
     `functions` replaces the language's own, for a tool that watches each rule application.
     Without it, a long run goes over to the fast path.
@@ -34,54 +46,70 @@ def evaluate(
     meter = Meter(limits)
     waiting: list[tuple[Any, Any, Any]] = []  # a suspended rule, its key, and the nearest place in the source
     key = None
+    σ = goal[3]  # the last store to pass
     out: Any = goal
+    answer: Any
+    exit: Exit | None = None
     try:
         while True:
-            if type(out) is not tuple:
-                raise Malformed(f"it gave a Python {type(out).__name__}, not a premise or (value, σ)")
-            if len(out) == 4:
-                judgment, subject, context, σ = out
-                asked = judgment, type(subject)
-                function = table.get(asked)
-                if function is None:
-                    hint = "; write seq(items)" if type(subject) in (list, tuple) else ""
-                    raise Malformed(f"no rule of {judgment} takes a {type(subject).__name__}{hint}")
-                if not isinstance(σ, Store):
-                    raise Malformed("the last argument of a premise must be a store")
-                meter.steps += 1
-                if meter.steps > meter.alarm:
-                    meter.check()
-                    if functions is None and _is_long(language, meter):
-                        table = functions = _fast_functions(language, meter, waiting)
-                key = asked
-                meter.span = getattr(subject, "span", None) or meter.span
-                out = function(subject, context, σ)
-                if type(out) is not GeneratorType:
-                    continue
-                if len(waiting) >= meter.room:
-                    raise LimitReached("depth", f"more than {limits.depth:,} rules are waiting on a premise")
-                suspended, answer = out, None
-            else:
-                if len(out) != 2 or not isinstance(out[1], Store):
-                    raise Malformed("a conclusion must be (value, σ)")
-                if type(out[0]) is not int or out[0].bit_length() > MAX_BITS:
-                    check_size(out[0])
-                if not waiting:
-                    return out
-                suspended, key, meter.span = waiting.pop()
-                answer = out
             try:
-                out = suspended.send(answer)
-            except StopIteration as concluded:
-                out = concluded.value
-            else:
-                if type(out) is not tuple or len(out) != 4:
-                    raise Malformed("it must yield a premise, such as value_of(e, ρ, σ)")
-                waiting.append((suspended, key, meter.span))
-    except ProgramError as error:
-        error.span = error.span or meter.span
+                if exit is not None:
+                    suspended, key, meter.span = waiting.pop()
+                    resume, answer, exit = suspended.throw, exit, None
+                elif type(out) is not tuple:
+                    raise Malformed(f"it gave a Python {type(out).__name__}, not a premise or (value, σ)")
+                elif len(out) == 4:
+                    judgment, subject, context, σ = out
+                    asked = judgment, type(subject)
+                    function = table.get(asked)
+                    if not isinstance(σ, Store):
+                        raise Malformed("the last argument of a premise must be a store" + _hint(σ))
+                    if function is None:
+                        raise no_rule(judgment, subject)
+                    meter.steps += 1
+                    if meter.steps > meter.alarm:
+                        meter.check()
+                        if functions is None and _is_long(language, meter):
+                            table = functions = _fast_functions(language, meter, waiting)
+                    key = asked
+                    meter.span = getattr(subject, "span", None) or meter.span
+                    out = function(subject, context, σ)
+                    if type(out) is not GeneratorType:
+                        continue
+                    if len(waiting) >= meter.room:
+                        raise LimitReached(
+                            "depth", f"more than {limits.depth:,} rules are waiting on a premise"
+                        )
+                    suspended = out
+                    resume, answer = out.send, None
+                else:
+                    if len(out) != 2 or not isinstance(out[1], Store):
+                        raise Malformed("a conclusion must be (value, σ)" + _hint(out[-1] if out else out))
+                    if type(out[0]) is not int or out[0].bit_length() > MAX_BITS:
+                        check_size(out[0])
+                    if not waiting:
+                        return out
+                    suspended, key, meter.span = waiting.pop()
+                    resume, answer, σ = suspended.send, out, out[1]
+                try:
+                    out = resume(answer)
+                except StopIteration as concluded:
+                    out = concluded.value
+                else:
+                    if type(out) is not tuple or len(out) != 4:
+                        raise Malformed("it must yield a premise, such as value_of(e, ρ, σ)")
+                    waiting.append((suspended, key, meter.span))
+            except EXITS as raised:
+                exit = raised.at(σ) if raised.store is None else raised.with_traceback(None)
+                exit.span, σ = exit.span or meter.span, exit.store
+                if not isinstance(σ, Store):
+                    raise Malformed(f"the last argument of {type(exit).__name__} must be a store") from raised
+                if not waiting:
+                    break
+    except LimitReached as limit:
+        limit.store = limit.store or σ
         raise
-    except (LimitReached, RuleBug):
+    except RuleBug:
         raise
     except MemoryError:
         waiting.clear()
@@ -93,8 +121,24 @@ def evaluate(
             raise LimitReached("size", "a number has more digits than Python turns into text") from None
         raise blame(language.by_key[key], error) from error
     finally:
+        for suspended, *_ in waiting:
+            with suppress(Exception):  # a rule may have a premise in a `finally`
+                suspended.close()
         waiting.clear()
         meter.close()
+    raise exit.uncaught() if isinstance(exit, Abrupt) else exit
+
+
+def no_rule(judgment: Judgment, subject: Any) -> Exception:
+    """What comes of a premise that no rule takes."""
+    if judgment.final is not None and isinstance(subject, Term):
+        return ProgramError("stuck", "{value} can take no step", span=subject.span, value=subject)
+    hint = "; write seq(items)" if type(subject) in (list, tuple) else ""
+    return Malformed(f"no rule of {judgment} takes a {type(subject).__name__}{hint}")
+
+
+def _hint(σ: Any) -> str:
+    return "; an error has a store only once it has left the rule that raised it" if σ is None else ""
 
 
 def _is_long(language: Language, meter: Meter) -> bool:

@@ -8,11 +8,13 @@ from typing import Any
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import Judgment, Premise, RuleFunction, unpacked, value_of
 from rhosigma.judgments.nodes import Node
-from rhosigma.judgments.rules import Judgment, Rule, RuleFunction, names_judgment, value_of
-from rhosigma.judgments.store import Store, new_store
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.small_steps import Iterating, iteration
+from rhosigma.judgments.store import Store, new_store, variables
 from rhosigma.judgments.syntax import Spellings, Syntax
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.terms import Category, Term, belongs, subterms
 from rhosigma.judgments.wording import Wording
 
 
@@ -31,6 +33,7 @@ class Language(Displayed):
     """A syntax, its rules, and the ρ and σ in which programs start.
 
     `spare` are rules that it has no use for, and that an extension gets as soon as it asks their judgment.
+    `main` is the judgment that runs a program.
     """
 
     name: str
@@ -44,12 +47,90 @@ class Language(Displayed):
     theorems: tuple[Any, ...] = ()
     parent: "Language | None" = None
     spare: tuple[Rule, ...] = ()
+    main: Judgment = value_of
 
     def __post_init__(self) -> None:
-        _check_distinct(self.rules)
-        for form in self.syntax.templates:
-            if (value_of, form) not in self.by_key:
+        own = tuple(self.rules)
+        _check_distinct(own)
+        small = dict.fromkeys(iteration(one.judgment) for one in own if one.judgment.final is not None)
+        keys = {one.key for one in own}
+        object.__setattr__(self, "rules", (*own, *(one for one in small if one.key not in keys)))
+        for name in ("variants", "theorems"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        if self.syntax.templates and self.main not in self.judgments:
+            others = ", ".join(one.name for one in self.judgments) or "none"
+            raise DefinitionError(
+                f"{self.name} has no rule of {self.main}, only of {others}; "
+                "name the judgment that runs a program with main="
+            )
+        ruled = {one.form for one in own}
+        finals = [one.final for one in self.judgments if one.final is not None]
+        for form in self.syntax.templates.keys() - ruled:
+            final = any(not isinstance(x, type | tuple) or issubclass(form, x) for x in finals)
+            if not final and not issubclass(form, Category):
                 raise DefinitionError(f"{self.name} has a syntax for {form.__name__}, but no rule for it")
+
+    @cached_property
+    def judgments(self) -> tuple[Judgment, ...]:
+        return tuple(dict.fromkeys(one.judgment for one in self.rules if not one.supplied))
+
+    @cached_property
+    def prints(self) -> bool:
+        return any("emit" in one.mentions.names for one in self.rules)
+
+    @cached_property
+    def assigns(self) -> bool:
+        """Does it keep variables in σ by name?"""
+        return any("assign" in one.mentions.names for one in self.rules)
+
+    def goal(self, program: Any, σ: Store) -> Premise:
+        """The question that running `program` asks."""
+        context = self.main.first_context(self.env)
+        if self.main.final is None:
+            return self.main, program, context, σ
+        return iteration(self.main).judgment, Iterating(program), context, σ
+
+    def under(self, judgment: Judgment | str) -> "Language":
+        """This language, with its programs run by another of its judgments."""
+        fitting = {one.name: one for one in self._on_programs}
+        chosen = fitting.get(judgment) if isinstance(judgment, str) else judgment
+        if chosen is None or chosen not in self._on_programs:
+            raise DefinitionError(
+                f"{self.name} has no judgment {judgment} that takes a program, only {', '.join(fitting)}"
+            )
+        views = vars(self).setdefault("_views", {self.main: self})
+        if chosen not in views:
+            views[chosen] = replace(self, main=chosen)
+        return views[chosen]  # type: ignore[no-any-return]
+
+    @cached_property
+    def _on_programs(self) -> list[Judgment]:
+        taking = (one for one in self.rules if belongs(one.form, self.syntax.start))
+        return list(dict.fromkeys((self.main, *(one.judgment for one in taking))))
+
+    @cached_property
+    def entries(self) -> tuple["Language", ...]:
+        """This language; and it again under each other judgment on programs that stands by itself."""
+        helping = {
+            x for one in self.rules if not one.supplied for x in one.mentions.judgments - {one.judgment}
+        }
+        others = [
+            x
+            for x in self._on_programs[1:]
+            if x.initial or (x not in helping and (x.declared or x is value_of))
+        ]
+        return self, *map(self.under, others)
+
+    def entry_for(self, rule: Rule) -> "Language":
+        """The first of `entries` whose runs may use the rule's judgment."""
+        for entry in self.entries if len(self.entries) > 1 else ():
+            asked = [entry.goal(None, self.store)[0]]
+            for judgment in asked:
+                named = (x for one in self.rules if one.judgment is judgment for x in one.mentions.judgments)
+                asked += set(named).difference(asked)
+            if rule.judgment in asked:
+                return entry
+        return self
 
     @cached_property
     def by_key(self) -> dict[tuple[Judgment, type[Node]], Rule]:
@@ -73,6 +154,24 @@ class Language(Displayed):
     def show(self, term: Term) -> str:
         return self.syntax.show(term)
 
+    def show_value(self, value: Any) -> str:
+        """Anything that a judgment may give, as text."""
+        return self.wording.show(value, self.show_part)
+
+    def show_part(self, part: Any) -> str:
+        """What is no value: a term, if it can be written."""
+        written = isinstance(part, Term) and all(type(one) in self.syntax.templates for one in subterms(part))
+        return self.show(part) if written else repr(part)
+
+    def show_result(self, value: Any, σ: Store) -> str:
+        """What `main` gave. Raises `TypeError` if that is `value_of`, and this is no value."""
+        if self.main is value_of:
+            return self.wording.show(value)
+        shown = list(unpacked(value, len(self.main.results)))
+        shown += [variables(σ)] if self.assigns and self.main.gives_store else []
+        texts = list(map(self.show_value, shown or [value]))
+        return texts[0] if len(texts) == 1 else f"⟨{', '.join(texts)}⟩"
+
     def extend(
         self,
         name: str,
@@ -85,6 +184,7 @@ class Language(Displayed):
         env: Env | None = None,
         store: Store | None = None,
         wording: Wording | None = None,
+        main: Judgment | None = None,
     ) -> "Language":
         """A new language. A rule for a form that has one replaces it, and keeps its declared order.
 
@@ -98,7 +198,7 @@ class Language(Displayed):
         for rule in added:
             merged[rule.key] = rule.in_place_of(merged[rule.key]) if rule.key in merged else rule
         for rule in self.spare:
-            if rule.key not in merged and any(names_judgment(one, rule.judgment) for one in added):
+            if rule.key not in merged and any(rule.judgment in one.mentions.judgments for one in added):
                 merged[rule.key] = rule
         changed = {rule.key for rule in added}
         kept = [old for old in self.variants if changed.isdisjoint(rule.key for rule in old.rules)]
@@ -114,6 +214,7 @@ class Language(Displayed):
             tuple(theorems),
             self,
             self.spare,
+            main or self.main,
         )
 
     def with_rules(self, *rules: Rule) -> "Language":

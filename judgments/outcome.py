@@ -1,25 +1,28 @@
 """Running a whole program, and what comes of it."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import Functions, evaluate
+from rhosigma.judgments.judgment import Premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.rules import Premise, value_of
 from rhosigma.judgments.source import Span
-from rhosigma.judgments.store import Store, with_memory
+from rhosigma.judgments.store import Store, output, with_memory
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
+
+_LINES_SHOWN = 20
 
 
 @dataclass(frozen=True)
 class Outcome(Displayed):
     """A value, an error or a limit. `text` is the printed value, the error's kind or the limit's name.
 
-    `==` compares those two alone. Use `differs` to compare runs: a limit is never a difference.
+    `==` compares those two and the lines of `output`. Use `differs` to compare runs: a limit is never a difference.
     With a `language`, a notebook can show what the value holds.
     """
 
@@ -30,6 +33,8 @@ class Outcome(Displayed):
     result: Expressed = field(default=None, compare=False, repr=False)
     store: Store | None = field(default=None, compare=False, repr=False)
     language: Language | None = field(default=None, compare=False, repr=False, kw_only=True)
+    output: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    prints: bool = field(default=False, compare=False, repr=False, kw_only=True)  # the language can
 
     def differs(self, other: "Outcome") -> bool:
         return self != other and "limit" not in (self.status, other.status)
@@ -47,26 +52,57 @@ class Outcome(Displayed):
                 if self.span
                 else {"line": 1, "column": 1}
             )
-        return data
+        return data | ({"output": list(self.output)} if self.prints or self.output else {})
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what is printed crosses to another process: a value may be too deep to pickle."""
-        return Outcome, (self.status, self.text, self.message, self.span)
+        printed = partial(Outcome, output=self.output, prints=self.prints)
+        return printed, (self.status, self.text, self.message, self.span)
+
+    @property
+    def ending(self) -> str:
+        """The outcome in words, without its output."""
+        return self.text if self.status == "value" else f"{self.status}: {self.text}"
 
     def __str__(self) -> str:
-        return self.text if self.status == "value" else f"{self.status}: {self.text}"
+        lines = [
+            *self.output[:_LINES_SHOWN],
+            *([f"and {more:,} more"] if (more := len(self.output[_LINES_SHOWN:])) else []),
+        ]
+        return f"{self.ending}, after printing {', '.join(lines)}" if lines else self.ending
 
 
 def opening(language: Language, program: Term, limits: Limits) -> Premise:
     """The question that running `program` asks."""
-    σ = language.store if limits.memory is None else with_memory(language.store, limits.memory)
-    return value_of(program, language.env, σ)
+    return language.goal(
+        program, language.store if limits.memory is None else with_memory(language.store, limits.memory)
+    )
+
+
+def _printed(language: Language, σ: Store | None) -> dict[str, Any]:
+    lines = tuple(map(language.show_value, output(σ))) if σ is not None else ()
+    return {"output": lines, "prints": language.prints}
+
+
+def concluded(language: Language, value: Expressed, σ: Store) -> Outcome:
+    """Raises `TypeError` for what is no value."""
+    try:
+        return Outcome(
+            "value", language.show_result(value, σ), result=value, store=σ, **_printed(language, σ)
+        )
+    except LimitReached as limit:
+        return stopped(language, limit)
 
 
 def stopped(language: Language, reason: ProgramError | LimitReached) -> Outcome:
+    try:
+        printed = _printed(language, reason.store)
+    except LimitReached as limit:
+        return stopped(language, limit)
     if isinstance(reason, LimitReached):
-        return Outcome("limit", reason.limit, reason.message)
-    return Outcome("error", reason.kind, language.wording.message(reason), reason.span)
+        return Outcome("limit", reason.limit, reason.message, **printed)
+    message = language.wording.message(reason, language.show_part)
+    return Outcome("error", reason.kind, message, reason.span, **printed)
 
 
 def run(
@@ -82,7 +118,7 @@ def run(
     except (ProgramError, LimitReached) as reason:
         return stopped(language, reason)
     try:
-        return Outcome("value", language.wording.show(value), result=value, store=σ)
+        return concluded(language, value, σ)
     except TypeError as error:
         rule = language.by_key[value_of, type(term)]
         raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None

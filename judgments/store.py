@@ -1,29 +1,34 @@
-"""σ: a persistent map from locations, which are handed out in order."""
+"""σ: a persistent map from locations, which are handed out in order; with the output, and variables kept by name."""
 
 from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import Any
 
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.errors import AnyStore, LimitReached, ProgramError
 from rhosigma.judgments.limits import MAX_CELLS
 from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.values import Expressed, Loc
 from rhosigma.judgments.vector import EMPTY_VECTOR
 
 
-class Store:
+class Store(AnyStore):
     """Every method that changes a cell gives a new store and leaves this one as it was.
 
     It holds the locations from `_first` up to `_next`, which may not pass `_end`.
+    `_rest` is the output, as nested pairs from the last line back, and the variables.
     """
 
-    __slots__ = ("_cells", "_end", "_first", "_next")
+    __slots__ = ("_cells", "_end", "_first", "_next", "_rest")
 
-    def __init__(self, cells: Any, first: int, next_: int, end: int) -> None:
+    def __init__(
+        self, cells: Any, first: int, next_: int, end: int, rest: tuple[Any, Env] = (None, EMPTY_ENV)
+    ) -> None:
         self._cells = cells
         self._first = first
         self._next = next_
         self._end = end
+        self._rest = rest
 
     def read(self, l: Loc) -> Expressed:
         """σ(l)"""
@@ -34,7 +39,9 @@ class Store:
     def write(self, l: Loc, value: Expressed) -> "Store":
         """[l = value]σ, where `l` is in the store or is `fresh()`."""
         if self._first <= l.index < self._next:
-            return Store(self._cells.set(l.index - self._first, value), self._first, self._next, self._end)
+            return Store(
+                self._cells.set(l.index - self._first, value), self._first, self._next, self._end, self._rest
+            )
         if l.index == self._next:
             return self.allocate(value)[1]
         raise ProgramError("dangling-location", index=l.index)
@@ -47,7 +54,9 @@ class Store:
         """A new location, and the store in which it holds `value`."""
         if self._next >= self._end:
             raise self._full()
-        return Loc(self._next), Store(self._cells.append(value), self._first, self._next + 1, self._end)
+        return Loc(self._next), Store(
+            self._cells.append(value), self._first, self._next + 1, self._end, self._rest
+        )
 
     def allocate_fill(self, count: int, value: Expressed) -> tuple[Loc, "Store"]:
         """The first of `count` new neighbours that all hold `value`, and the store with them."""
@@ -72,10 +81,27 @@ class Store:
     def release(self, l: Loc) -> "Store":
         """The store without `l` and every later location, as when a stack frame is popped."""
         self.read(l)
-        return Store(self._cells[: l.index - self._first], self._first, l.index, self._end)
+        return Store(self._cells[: l.index - self._first], self._first, l.index, self._end, self._rest)
+
+    def emit(self, value: Expressed) -> "Store":
+        """The store with one more line of output, which shows `value`."""
+        lines, named = self._rest
+        return Store(self._cells, self._first, self._next, self._end, ((value, lines), named))
+
+    def get(self, name: str, default: Expressed = None) -> Expressed:
+        """σ(name), or `default` if that variable was never assigned."""
+        named = self._rest[1]
+        return named.lookup(name) if named.has(name) else default
+
+    def assign(self, name: str, value: Expressed) -> "Store":
+        """σ[name ↦ value]"""
+        lines, named = self._rest
+        return Store(self._cells, self._first, self._next, self._end, (lines, named.bind(name, value)))
 
     def _extended(self, values: Iterable[Expressed], count: int) -> tuple[Loc, "Store"]:
-        return Loc(self._next), Store(self._cells.extend(values), self._first, self._next + count, self._end)
+        return Loc(self._next), Store(
+            self._cells.extend(values), self._first, self._next + count, self._end, self._rest
+        )
 
     def _full(self) -> Exception:
         if self._end < MAX_CELLS:
@@ -86,10 +112,13 @@ class Store:
         return f"Store({self._first}..{self._next - 1})"
 
 
-class StoreView:
+class StoreView(AnyStore):
     """The base of whatever is handed to a rule in place of a store, and has its methods."""
 
     __slots__ = ()
+
+    def arrive(self) -> None:
+        """Note that this is now the last store to have come to a rule, though by no premise."""
 
 
 def new_store(values: Iterable[Expressed] = (), first: int = 0) -> Store:
@@ -100,7 +129,7 @@ def new_store(values: Iterable[Expressed] = (), first: int = 0) -> Store:
 
 def with_memory(σ: Store, memory: int) -> Store:
     """σ, with room for only `memory` more locations."""
-    return Store(σ._cells, σ._first, σ._next, min(σ._next + memory, MAX_CELLS))
+    return Store(σ._cells, σ._first, σ._next, min(σ._next + memory, MAX_CELLS), σ._rest)
 
 
 def extent(σ: Store) -> range:
@@ -110,3 +139,16 @@ def extent(σ: Store) -> range:
 
 def cells(σ: Store) -> Iterator[tuple[int, Expressed]]:
     return enumerate(σ._cells, σ._first)
+
+
+def output(σ: Store) -> list[Expressed]:
+    """The values that have been emitted, from the first."""
+    values, lines = [], σ._rest[0]
+    while lines:
+        value, lines = lines
+        values.append(value)
+    return values[::-1]
+
+
+def variables(σ: Store) -> Env:
+    return σ._rest[1]

@@ -19,6 +19,13 @@ class Value(Node):
     noun: ClassVar[str] = ""
 
 
+class Done(Value):
+    """The value of a judgment that gives none."""
+
+
+DONE = Done()
+
+
 class Loc(Value):
     """A location in the store."""
 

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from rhosigma.judgments.tracing.paths import (
+    STORE_READS,
     STORE_UPDATES,
     Concluded,
     Did,
+    Exited,
     Expr,
     Looped,
     Path,
@@ -17,7 +19,7 @@ from rhosigma.judgments.tracing.paths import (
 def stale_uses(path: Path, σ: Expr) -> Iterator[tuple[Did | None, Expr, Expr]]:
     """Each step that does not use the latest store, or None for the end; the store that it uses; and the latest.
 
-    A read may use a store that only the rule's own writes have changed since:
+    A read, or a premise that gives no store, may use a store that only the rule's own writes have changed since:
     it could have come before them.
     """
     readable = [σ]
@@ -25,18 +27,23 @@ def stale_uses(path: Path, σ: Expr) -> Iterator[tuple[Did | None, Expr, Expr]]:
         step = event.expr if isinstance(event, Did) else event.condition
         caught = step.op == "raises"
         step = step.args[0] if caught else step
-        if step.op not in ("ask", "loop", "read", "fresh", *STORE_UPDATES):
+        if step.op not in ("ask", "loop", "fresh", *STORE_READS, *STORE_UPDATES):
+            continue
+        if step.op == "ask" and (caught or not step.args[0].takes_store):
             continue
         used = step.args[{"ask": 3, "loop": 1}.get(step.op, 0)]
-        if used not in (readable if step.op == "read" else readable[-1:]):
+        reads = step.op in STORE_READS or (step.op == "ask" and not step.args[0].gives_store)
+        if used not in (readable if reads else readable[-1:]):
             yield Did(step, event.place), used, readable[-1]
-        if step.op in ("write", "release") and not caught:
+        if reads or caught or step.op == "fresh":
+            continue
+        if step.op in ("write", "release", "assign", "emit"):
             readable.append(step)
-        elif step.op not in ("read", "fresh") and not caught:
+        else:
             readable = [
                 Expr("after", step) if step.op == "ask" else store_of(step) if step.op == "loop" else step
             ]
-    if isinstance(path.end, Concluded | Looped) and path.end.store is not readable[-1]:
+    if isinstance(path.end, Concluded | Looped | Exited) and path.end.store is not readable[-1]:
         yield None, path.end.store, readable[-1]
 
 

@@ -12,16 +12,18 @@ from rhosigma.api.run import run
 from rhosigma.input.errors import InputError
 from rhosigma.input.loading import language
 from rhosigma.judgments.environment import EMPTY_ENV, Env, Procedure
-from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.errors import Abrupt, DefinitionError, LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, apply, value_of, values_of
 from rhosigma.judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import Cons, Empty, Seq, same, seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, apply, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Category, Label, Name, Term
 from rhosigma.judgments.values import Block, Loc, Value
+from rhosigma.judgments.wording import Wording
 
 # These are imported on first use, so that running a program starts quickly.
 _LAZY = {
@@ -83,6 +85,7 @@ else:
 
 __all__ = [
     "EMPTY_ENV",
+    "Abrupt",
     "Agreement",
     "Block",
     "Category",
@@ -112,6 +115,7 @@ __all__ = [
     "Term",
     "Value",
     "Variant",
+    "Wording",
     "WrongResult",
     "apply",
     "assert_theorem",

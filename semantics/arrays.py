@@ -2,8 +2,9 @@
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.kinds import integer
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.semantics.common.arrays import Array, array, cell

@@ -6,9 +6,10 @@ A box is `eref`'s reference under another name.
 from dataclasses import replace
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of
 from rhosigma.judgments.kinds import procedure, reference
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store, new_store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Loc

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.wording import Wording

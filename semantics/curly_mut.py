@@ -1,9 +1,10 @@
 """Curly with mutable records: each field has a location, and `set!` writes to it."""
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.judgment import Derivation, value_of, values_of
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Derivation, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.semantics.common.copying import copy_field, copy_no_fields

@@ -1,8 +1,9 @@
 """EXPLICIT-REFS (EOPL, section 4.2): a reference is a value, and the program says when to make one."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.kinds import reference
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.semantics.letrec import LETREC

@@ -1,7 +1,8 @@
 """IMPLICIT-REFS (EOPL, section 4.3): every variable names a location, and `set` writes to it."""
 
 from rhosigma.judgments.environment import Env, Procedure
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store, new_store
 from rhosigma.judgments.terms import Name
 from rhosigma.judgments.values import Expressed, Loc

@@ -1,10 +1,11 @@
 """LETREC, from Friedman and Wand's *Essentials of Programming Languages*: what `eref` and `iref` share."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, value_of
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Conclusion, Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.wording import Wording

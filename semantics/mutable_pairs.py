@@ -1,8 +1,9 @@
 """MUTABLE-PAIRS (EOPL, section 4.4): a pair is two references."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Loc, Value

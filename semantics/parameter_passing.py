@@ -1,8 +1,9 @@
 """Call by reference, by name and by need (EOPL, section 4.5): the caller chooses the parameter's location."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of
 from rhosigma.judgments.kinds import procedure
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Value

@@ -5,10 +5,11 @@ from collections.abc import Sized
 from typing import Any
 
 from rhosigma.judgments.compiled.fusion import MAX_NESTED, Traces, fuse
+from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.judgment import Derivation, Judgment, Premise, RuleFunction
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.meter import Meter
 from rhosigma.judgments.nodes import Cons, parts
-from rhosigma.judgments.rules import Derivation, Judgment, Premise, RuleFunction
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Trace
 from rhosigma.judgments.tracing.tracer import refusal, trace
@@ -108,8 +109,11 @@ class FastPath:
                     if not stack:
                         return judgment, subject, context, σ
                     meter.room = len(self._waiting) + 1 + room
-                    value, σ = yield judgment, subject, context, σ
-                    out, steps, meter.room = (value, σ, 0), meter.steps, room_outside
+                    try:  # no fused rule catches an exit
+                        value, σ = yield judgment, subject, context, σ
+                    finally:
+                        meter.room = room_outside
+                    out, steps = (value, σ, 0), meter.steps
                     continue
                 try:
                     running = function(subject, context, σ)
@@ -118,7 +122,11 @@ class FastPath:
                     continue
                 call, answer = (running, out, steps, room, span), None
             if steps > meter.alarm:
-                self._count(steps)
+                try:
+                    self._count(steps)
+                except LimitReached as limit:
+                    limit.store = σ
+                    raise
             if type(running) is tuple:
                 out = running
                 continue

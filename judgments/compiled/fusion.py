@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from rhosigma.judgments.compiled.code import Code, Names
+from rhosigma.judgments.judgment import Judgment, RuleFunction
 from rhosigma.judgments.nodes import fields
-from rhosigma.judgments.rules import Judgment, RuleFunction
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace

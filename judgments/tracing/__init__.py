@@ -10,6 +10,7 @@ Only the Python that is modelled here can be read; anything else is refused, wit
 | `operations`, `members`, `containers`, `stores`, `texts` | what each of those does to the `objects` of a reading |
 | `iteration`, `loops` | streams of items; rounds, and their summary |
 | `library`, `prelude` | the built-in functions that a rule may call |
+| `exits` | errors and abrupt completions that cross a premise |
 | `recorder` | the path so far |
 | `purity`, `effects` | what a primitive, which is not interpreted, may do; what an unreadable rule might |
 | `replay` | running the paths on real values |

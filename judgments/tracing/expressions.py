@@ -164,7 +164,9 @@ class Expressions:
             case ast.Dict(keys, values):
                 return make_dict(r, (yield from self._entries(zip(keys, values, strict=True))))
             case ast.Yield(value):
-                return (yield (yield from self.value(value)) if value else None)
+                found = (yield from self.value(value)) if value else None
+                r.handlers_at_yield = r.handlers
+                return (yield found)
             case ast.YieldFrom(value):
                 return (yield from self._delegated((yield from self.value(value))))
             case ast.BinOp(left, op, right) if type(op) in SIGNS:
@@ -265,6 +267,7 @@ class Expressions:
             return (yield from source.generator)
         items = stream(self.r, source)
         while (item := following(items)) is not END:
+            self.r.handlers_at_yield = self.r.handlers
             if (yield item) is not None:
                 raise self.r.fail(
                     AttributeError("`yield from` needs a generator; a premise takes a plain `yield`")

@@ -8,13 +8,15 @@ from functools import partial
 from types import FunctionType, MethodType
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Abrupt, ProgramError
+from rhosigma.judgments.judgment import Judgment, Shaped
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.primitives import as_primitive
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing import library, prelude
 from rhosigma.judgments.tracing.containers import change_list, store_item, subscript
+from rhosigma.judgments.tracing.exits import across, is_caught, outward
 from rhosigma.judgments.tracing.expressions import SIGNS, Expressions, Working, finished
 from rhosigma.judgments.tracing.iteration import stream
 from rhosigma.judgments.tracing.loops import rounds
@@ -32,12 +34,12 @@ from rhosigma.judgments.tracing.objects import (
     Stream,
     Symbol,
 )
-from rhosigma.judgments.tracing.operations import holds, is_constant, is_record, items_of
+from rhosigma.judgments.tracing.operations import holds, is_constant, is_record, items_of, native
 from rhosigma.judgments.tracing.paths import Cut, Impure
 from rhosigma.judgments.tracing.patterns import matches
 from rhosigma.judgments.tracing.purity import PRINTS
 from rhosigma.judgments.tracing.recorder import Recorder, describe
-from rhosigma.judgments.tracing.source import body_of, definition, scope_of
+from rhosigma.judgments.tracing.source import body_of, definition, in_kernel, scope_of
 
 _BREAK, _CONTINUE, _EXHAUSTED = "break", "continue", "exhausted"
 
@@ -50,16 +52,15 @@ def interpreted(r: Recorder, function: Callable[..., Any]) -> Callable[..., Any]
     """`function` for a driver to call on symbols. If it is a generator function, so is this."""
 
     def application(*arguments: Any) -> Any:
-        result = call(r, function, *arguments)
-        if isinstance(result, Stream) and result.generator is None:
+        try:
+            result = call(r, function, *arguments)
+        except Raised as raised:
+            raise outward(r, raised) from None
+        if not isinstance(result, Stream):
+            return items_of(result) if type(result) is Local else result
+        if result.generator is None:
             raise r.refuse("it gives an iterator that is not from a generator function")
-        return (
-            result.generator
-            if isinstance(result, Stream)
-            else items_of(result)
-            if type(result) is Local
-            else result
-        )
+        return across(r, result.generator)
 
     r.call = partial(call, r)
     return application
@@ -97,11 +98,11 @@ def _model(r: Recorder, function: Any) -> Callable[..., Any] | None:
         return function.model
     if type(function) is Kind:
         return partial(library.check, r, function)
-    if type(function) is Judgment:
+    if type(function) in (Judgment, Shaped):
         r.premise_place = r.place
-        return function
+        return partial(native, r, function) if type(function) is Shaped else function
     if type(function) is Rule:
-        return lambda subject, context, σ: call(r, function.function, subject, context, σ)
+        return lambda *inputs: call(r, function.function, *inputs)
     if type(function) is partial:
         return partial(call, r, function.func, *function.args, **function.keywords)
     if isinstance(function, MethodType) and type(function.__self__) is Kind and function.__name__ == "holds":
@@ -147,15 +148,16 @@ def _enter(r: Recorder, closure: Closure, arguments: tuple[Any, ...], keywords: 
 
 
 def _running(r: Recorder, closure: Closure, frame: Frame, is_generator: bool) -> Working:
-    """A call. While it waits at a `yield`, its handlers catch nothing."""
+    """A call. While it waits at a `yield`, its handlers catch only what is thrown in."""
     body = _Statements(r, frame).block(body_of(closure.node))
     handlers: list[Any] = []
+    resume: Any = body.send
     answer, entry = None, (closure.node, len(r.decided))
     while True:
         outer = r.handlers, r.calls, r.place
         r.handlers, r.calls = [*r.handlers, *handlers], [*r.calls, entry]
         try:
-            out = body.send(answer)
+            out = resume(answer)
         except StopIteration as end:
             return end.value.value if end.value else None
         except Raised as raised:
@@ -165,7 +167,10 @@ def _running(r: Recorder, closure: Closure, frame: Frame, is_generator: bool) ->
         finally:
             handlers = r.handlers[len(outer[0]) :]
             r.handlers, r.calls, r.place = outer
-        answer = yield out
+        try:
+            resume, answer = body.send, (yield out)
+        except Raised as raised:
+            resume, answer = body.throw, raised
 
 
 def _bound(
@@ -203,6 +208,16 @@ def _bound(
     return {**bound.arguments, **extra}
 
 
+def _misses(node: ast.Try, caught: list[tuple[type, ...]], left: Any) -> bool:
+    """Does a `try` that is there for a premise's abrupt completion only return that premise?"""
+    returned = left.value if isinstance(left, _Return) else None
+    asks = type(returned) is tuple and returned and isinstance(returned[0], Judgment)
+    yields = any(
+        isinstance(x, ast.Yield | ast.YieldFrom | ast.Raise) for one in node.body for x in ast.walk(one)
+    )
+    return bool(asks and not yields and any(issubclass(kind, Abrupt) for kinds in caught for kind in kinds))
+
+
 class _Statements(Expressions):
     """Running statements gives None, or why they were left: a `_Return`, `_BREAK` or `_CONTINUE`."""
 
@@ -225,7 +240,8 @@ class _Statements(Expressions):
                     yield from self.assign(target, found)
             case ast.Return(value):
                 found = (yield from self.value(value)) if value else None
-                r.returned = r.returned if found is r.returned[0] else (found, r.place)
+                if found is not r.returned[0] and not in_kernel(self.frame.function):
+                    r.returned = found, r.place
                 return _Return(found)
             case ast.Expr(value):
                 yield from self.value(value)
@@ -352,10 +368,14 @@ class _Statements(Expressions):
     def _handled(self, node: ast.Try) -> Working:
         caught = [self._classes(handler) for handler in node.handlers]
         left, raised = yield from self._guarded(self.block(node.body), caught)
+        if not raised and _misses(node, caught, left):
+            raise self.r.refuse(
+                "a premise that is returned runs after the try is over; write return (yield ...)"
+            )
         if not raised:
             return left if left is not None else (yield from self.block(node.orelse))
         for handler, kinds in zip(node.handlers, caught, strict=True):
-            if isinstance(raised.error, kinds):
+            if is_caught(self.r, raised.error, kinds):
                 if handler.name:
                     self.store(handler.name, raised.error)
                 outer, self.handling = self.handling, raised

@@ -15,7 +15,7 @@ from types import BuiltinFunctionType, FunctionType
 from typing import Any
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.errors import Abrupt, LimitReached, ProgramError
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node, Seq, same, seq
 from rhosigma.judgments.primitives import Primitive
@@ -120,7 +120,11 @@ def construct(r: Recorder, kind: type, /, *arguments: Any, **keywords: Any) -> A
 
 def initialise(r: Recorder, bases: Any, error: BaseException, /, *arguments: Any, **keywords: Any) -> None:
     first = next(vars(base)["__init__"] for base in bases if "__init__" in vars(base))
-    if isinstance(first, FunctionType) and first not in (ProgramError.__init__, LimitReached.__init__):
+    if isinstance(first, FunctionType) and first not in (
+        ProgramError.__init__,
+        LimitReached.__init__,
+        Abrupt.__init__,
+    ):
         r.call(first, error, *arguments, **keywords)
     else:
         native(r, first, error, *arguments, **keywords)

@@ -9,15 +9,17 @@ from types import FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Exit, ProgramError
+from rhosigma.judgments.judgment import Judgment, Shaped
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import StoreView
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing import prelude, texts
 from rhosigma.judgments.tracing.containers import change_list, listing, own_key
+from rhosigma.judgments.tracing.exits import part_of
 from rhosigma.judgments.tracing.objects import (
     SCALARS,
     ClassOf,
@@ -53,7 +55,9 @@ from rhosigma.judgments.tracing.source import MISSING, in_kernel, is_users
 from rhosigma.judgments.tracing.stores import as_seq
 from rhosigma.judgments.values import Loc
 
-_STORE_METHODS = "read write release fresh allocate allocate_fill allocate_row allocate_each".split()
+_STORE_METHODS = (
+    "read write get assign emit release fresh allocate allocate_fill allocate_row allocate_each".split()
+)
 _ENV_METHODS = {"lookup": Any, "has": bool, "bind": Env, "bind_all": Env, "bind_recursive": Env, "merge": Env}
 _SCALAR_METHODS = {name for kind in (*SCALARS, re.Pattern, re.Match) for name in dir(kind) if name[0] != "_"}
 _SCALAR_METHODS -= {"format_map", "maketrans", "finditer", "scanner", "encode", "to_bytes"}
@@ -85,12 +89,17 @@ def attribute(r: Recorder, owner: Any, name: str, *, called: bool = False) -> An
         return texts.class_name(r, owner)
     if type(owner) is Kind and name == "holds":
         return Method(name, lambda value: holds(r, owner, value))
+    if isinstance(owner, Exit) and (part := part_of(r, owner, name)) is not MISSING:
+        return part
     if isinstance(owner, ProgramError) and name in ("kind", "message", "details", "span"):
         held: Any = Unseen() if name == "span" else native(r, getattr, owner, name)
         return MappingProxyType(held) if name == "details" else held
-    if name in {Kind: ("name", "error", "types"), Judgment: ("name",), Rule: ("name", "function")}.get(
-        type(owner), ()
-    ):
+    if name in {
+        Kind: ("name", "error", "types"),
+        Judgment: ("name",),
+        Shaped: ("name",),
+        Rule: ("name", "function"),
+    }.get(type(owner), ()):
         return getattr(owner, name)
     if isinstance(owner, type | FunctionType) and name == "__name__":
         return owner.__name__

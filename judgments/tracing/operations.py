@@ -11,10 +11,11 @@ from types import BuiltinFunctionType, FunctionType, MappingProxyType, NoneType,
 from typing import Any
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.kinds import Kind, boolean, integer, string
 from rhosigma.judgments.nodes import Node, Seq, parts, same
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import StoreView
 from rhosigma.judgments.tracing.objects import (
     NUMBERS,

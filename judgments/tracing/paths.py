@@ -42,7 +42,9 @@ class Expr:
     | `var(name)`, `const(type, value)` | an input of the rule; a Python constant or a fixed `Env` |
     | `new(class, x...)`, `field(x, name)` | a term, value or list cell, and a part of one |
     | `tuple(x...)`, `item(x, n)`, `length(x)` | a Python tuple, a part of one, the length of a list or string |
-    | `result(p)` | the value that premise p gave |
+    | `result(p)` | the value that premise p gave, or that its abrupt completion carries |
+    | `kind(p)` | the kind of the error that premise p raised |
+    | `get(σ, name, x)` | a variable of σ, or else x |
     | `is(x, class...)`, `holds(kind, x)`, `truth(x)` | `isinstance`, a `Kind`'s test, Python's `bool` |
     | `+ - * / // % == != < <= > >=` of x and y, `neg(x)`, `abs(x)` | Python's operators |
     | `call(primitive, x...)` | a `Primitive` |
@@ -52,7 +54,7 @@ class Expr:
     | stores | |
     |---|---|
     | `store(name)`, `after(p)` | the rule's input; the store that premise p left |
-    | `write(σ, l, x)`, `release(σ, l)` | the methods of `Store` |
+    | `write(σ, l, x)`, `release(σ, l)`, `emit(σ, x)`, `assign(σ, name, x)` | the methods of `Store` |
     | `allocate(σ, x)`, `allocate_fill(σ, n, x)`, `allocate_row(σ, xs)` | σ with new cells from `fresh(σ)` on |
 
     `ask(judgment, subject, context, σ)` is a premise, and `check(kind, x)` a kind check. `raises(x, class)` says that
@@ -112,16 +114,27 @@ def store_of(loop: Expr) -> Expr:
     return Expr("after", loop) if loop.args[0][1] else loop.args[1]
 
 
+def left_by(ask: Expr) -> Expr:
+    """The store that a premise leaves, however it ends."""
+    return Expr("after", ask) if ask.args[0].gives_store else ask.args[3]
+
+
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-STORE_UPDATES = ("write", "release", "allocate", "allocate_fill", "allocate_row")
+CELL_UPDATES = ("write", "release", "allocate", "allocate_fill", "allocate_row")
+STORE_UPDATES = (*CELL_UPDATES, "emit", "assign")
+STORE_READS = ("read", "get")
 
 
 @dataclass(frozen=True)
 class Did:
-    """A premise, a kind check, a look-up, a use of a store, a division or a primitive. It may end the path."""
+    """A premise, a kind check, a look-up, a use of a store, a division or a primitive. It may end the path.
+
+    If a premise is `caught`, the path goes on only where it raises an exit of that class. A branch on that comes first.
+    """
 
     expr: Expr
     place: Place | None
+    caught: type | None = None
 
 
 @dataclass(frozen=True)
@@ -145,9 +158,22 @@ class Concluded:
 
 @dataclass(frozen=True)
 class Failed:
-    """The rule raised a `ProgramError`."""
+    """The rule raised a `ProgramError`, which carries the last store that came to the rule."""
 
     kind: str
+
+
+@dataclass(frozen=True)
+class Exited:
+    """The rule raised an exit with a store of its choice.
+
+    `kind` is a class of abrupt completion, an error's kind, or the premise whose exit this is again.
+    """
+
+    kind: type | str | Expr
+    value: Expr
+    store: Expr
+    place: Place | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -172,7 +198,7 @@ class Looped:
     values: tuple[Expr, ...]
 
 
-End = Concluded | Failed | Crashed | Cut | Looped
+End = Concluded | Failed | Exited | Crashed | Cut | Looped
 
 
 @dataclass(frozen=True)
@@ -181,6 +207,8 @@ class Path:
     end: End
     made: tuple[tuple[int, Did], ...] = field(default=(), repr=False)
     """What else it works out, used or not, after how many of the events. These can only end it in a crash."""
+    arrivals: tuple[tuple[int, Expr], ...] = field(default=(), repr=False)
+    """Where rules are read in line: each store that an error would carry from then on, after how many of the events."""
 
     def did(self, *ops: str) -> list[Did]:
         return [event for event in self.events if isinstance(event, Did) and event.expr.op in ops]
@@ -195,7 +223,7 @@ class Path:
         found = [event.expr if isinstance(event, Did) else event.condition for event in self.events]
         if isinstance(self.end, Looped):
             return [*found, *self.end.values, self.end.store]
-        return [*found, self.end.value, self.end.store] if isinstance(self.end, Concluded) else found
+        return [*found, self.end.value, self.end.store] if isinstance(self.end, Concluded | Exited) else found
 
     def mapped(self, change: Callable[[Expr], Expr]) -> "Path":
         """The path, which is not from a summary, with each expression changed."""
@@ -206,9 +234,24 @@ class Path:
             for e in self.events
         )
         end = self.end
-        if isinstance(end, Concluded):
+        if isinstance(end, Concluded | Exited):
             end = replace(end, value=change(end.value), store=change(end.store))
-        return Path(events, end, tuple((n, replace(one, expr=change(one.expr))) for n, one in self.made))
+        if isinstance(end, Exited) and isinstance(end.kind, Expr):
+            end = replace(end, kind=change(end.kind))
+        made = tuple((n, replace(one, expr=change(one.expr))) for n, one in self.made)
+        return Path(events, end, made, tuple((n, change(σ)) for n, σ in self.arrivals))
+
+    def carried(self, σ: Expr) -> list[Expr]:
+        """The store that an error would carry at each of the `steps` and at the end, in a rule that began with σ."""
+        arrived, found, events = dict(self.arrivals), [], 0
+        others = {id(step) for _, step in self.made}
+        for step in self.steps():
+            σ = arrived.pop(events, σ)
+            if isinstance(step, Did) and step.expr.op == "ask":
+                σ = left_by(step.expr)
+            events += id(step) not in others
+            found.append(σ)
+        return [*found, arrived.get(events, σ)]
 
 
 @dataclass(frozen=True)
@@ -225,6 +268,12 @@ class Trace:
     @property
     def complete(self) -> bool:
         return not any(isinstance(path.end, Cut) for path in self.paths)
+
+    @property
+    def catches(self) -> bool:
+        """Does it catch the exit of a premise?"""
+        paths = (*self.paths, *(self.summary.paths if self.summary else ()))
+        return any(step.caught for path in paths for step in path.did("ask"))
 
     def premises(self) -> list[Expr]:
         return list(dict.fromkeys(step.expr for path in self.paths for step in path.did("ask")))

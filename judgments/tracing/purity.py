@@ -22,6 +22,7 @@ from types import (
 from typing import Any
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import Abrupt
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import CLASSES, Node, parts, same, seq, walk
@@ -303,6 +304,8 @@ class _Audit:
         )
 
     def outer(self, value: Any, name: str, node: ast.AST) -> None:
+        if isinstance(value, type) and issubclass(value, Abrupt):
+            raise self._refuse(node, "may not complete abruptly; raise that in the rule")
         if value is builtins.print:
             raise Impure(PRINTS, self._refuse(node, "").place)
         if not self._is_pure(value):

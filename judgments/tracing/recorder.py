@@ -4,10 +4,10 @@ import ast
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.errors import Exit, LimitReached
 from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.store import StoreView
 from rhosigma.judgments.tracing.objects import FIXED, SCALARS, Local, PathEnd, Raised, Symbol, Unseen
@@ -39,6 +39,13 @@ class Mode:
     depth: int = _MAX_DEPTH
 
 
+class Passing(NamedTuple):
+    """Where a caught exit came from, and the classes that it is known not to be of."""
+
+    ask: Expr
+    ruled_out: tuple[type, ...]
+
+
 class Recorder:
     """Takes the `choices` first, and the true side after them."""
 
@@ -57,6 +64,14 @@ class Recorder:
         self.premise_place: Place | None = None
         self.returned: tuple[Any, Place | None] = None, None
         self.handlers: list[tuple[Any, ...]] = []
+        self.handlers_at_yield: list[tuple[Any, ...]] = []
+        self.waiting: dict[
+            object, list[tuple[Any, ...]]
+        ] = {}  # the handlers of each rule that waits on a premise
+        self.exit_place: Place | None = None
+        self.seen: Any = None  # the store that an error would carry
+        self.arrivals: dict[int, Expr] = {}
+        self.stores: dict[Expr, Any] = {}
         self.calls: list[tuple[ast.AST, int]] = []
         self.loops: list[
             tuple[int, set[object]]
@@ -99,9 +114,9 @@ class Recorder:
             f"it uses {describe(value)} as a value; a value is a number, boolean, string, Value or seq(items)"
         )
 
-    def did(self, expr: Expr, place: Place | None = None) -> Expr:
+    def did(self, expr: Expr, place: Place | None = None, caught: type | None = None) -> Expr:
         """Record a step that may end the path with the program's error."""
-        self._record(Did(self._uncaught(expr), place or self.place))
+        self._record(Did(self._uncaught(expr), place or self.place, caught))
         return expr
 
     def make(self, expr: Expr, hint: Any = Any, kinds: tuple[type, ...] = (), *, safe: bool = False) -> Any:
@@ -113,16 +128,16 @@ class Recorder:
 
     def _uncaught(self, expr: Expr) -> Expr:
         """Under a `try`, each exception that the step may raise is a branch."""
-        sure = expr.op in ("ask", "loop", "check", "fresh", "allocate")
+        sure = expr.op in ("ask", "loop", "check", "fresh", "allocate", "emit")
         for caught in [] if sure else [kind for kinds in reversed(self.handlers) for kind in kinds]:
-            if not issubclass(caught, ProgramError | LimitReached) and self.decide(
-                Expr("raises", expr, caught)
-            ):
+            if not issubclass(caught, Exit | LimitReached) and self.decide(Expr("raises", expr, caught)):
                 raise Raised(caught.__new__(caught), self.place, vague=True)
         return expr
 
     def catches(self, kind: type) -> bool:
-        return any(issubclass(kind, kinds) for kinds in self.handlers)
+        """Only an exit gets as far as the handlers of a rule that waits."""
+        outer = self.waiting.values() if issubclass(kind, Exit) else ()
+        return any(issubclass(kind, kinds) for handlers in (self.handlers, *outer) for kinds in handlers)
 
     def decide(self, condition: Expr) -> bool:
         if condition not in self.decided:

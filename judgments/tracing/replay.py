@@ -6,12 +6,23 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.errors import EXITS, Abrupt, Exit, LimitReached, ProgramError
+from rhosigma.judgments.judgment import Derivation
 from rhosigma.judgments.nodes import parts, seq
-from rhosigma.judgments.rules import Derivation, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.operations import OPERATORS
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Crashed, Did, End, Expr, Failed, Trace
+from rhosigma.judgments.tracing.paths import (
+    Assumed,
+    Concluded,
+    Crashed,
+    Did,
+    End,
+    Exited,
+    Expr,
+    Failed,
+    Trace,
+)
 
 Operations = dict[str, Callable[..., Any]]
 OPERATIONS: Operations = {
@@ -44,7 +55,7 @@ class Uncovered(LimitReached):
 class _Tree(NamedTuple):
     """The steps that some paths share; then their end, or a test and the trees for false and true."""
 
-    steps: list[Expr]
+    steps: list[Did]
     end: End | None
     test: Any = None
     sides: Any = None
@@ -54,7 +65,7 @@ class _Tree(NamedTuple):
 def _tree_of(traced: Trace) -> _Tree:
     def tree(paths: Sequence[tuple[list[Did | Assumed], End]], start: int) -> _Tree:
         steps, end = paths[0]
-        shared: list[Expr] = []
+        shared: list[Did] = []
         for at, step in enumerate(steps[start:], start):
             if isinstance(step, Assumed):
                 taken = (
@@ -62,7 +73,7 @@ def _tree_of(traced: Trace) -> _Tree:
                     for side in (False, True)
                 )
                 return _Tree(shared, None, step.condition, [tree(some, at + 1) for some in taken])
-            shared.append(step.expr)
+            shared.append(step)
         return _Tree(shared, end)
 
     return tree([(path.steps(), path.end) for path in traced.paths], 0)
@@ -71,19 +82,54 @@ def _tree_of(traced: Trace) -> _Tree:
 def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERATIONS) -> Derivation:
     """Do what the trace says, given the values of its inputs. `known` gathers all that is worked out."""
     tree = _tree_of(traced)
+    early: set[Expr] = set()  # a premise under a handler is asked at the first branch on how it ends
+    exits: dict[Expr, Exit] = {}
+
+    def answered(ask: Expr) -> Derivation:
+        try:
+            known[ask] = yield _premise(ask, known, operations)
+        except EXITS as left:
+            exits[ask], known[ask] = left, (getattr(left, "value", None), left.store)
+            known[Expr("kind", ask)] = getattr(left, "kind", None)
+        return known[ask]  # type: ignore[no-any-return]
+
     while True:
-        for step in tree.steps:
+        for did in tree.steps:
+            step = did.expr
             if step.op != "ask":
                 computed(step, known, operations)
-                continue
-            judgment, *arguments = step.args
-            premise = judgment(*[computed(one, known, operations) for one in arguments])
-            if step is tree.steps[-1] and isinstance(tree.end, Concluded) and tree.end.tail:
-                return premise  # type: ignore[no-any-return]
-            known[step] = yield premise
+            elif did is tree.steps[-1] and isinstance(tree.end, Concluded) and tree.end.tail:
+                return _premise(step, known, operations)  # type: ignore[no-any-return]
+            elif step in early or did.caught:
+                yield from () if step in early else answered(step)
+                early.discard(step)
+                if step in exits and not did.caught:
+                    raise exits[step]
+            else:
+                known[step] = yield _premise(step, known, operations)
         if tree.end is not None:
             break
-        tree = tree.sides[bool(computed(tree.test, known, operations))]
+        if tree.test.op == "raises" and (ask := tree.test.args[0]).op == "ask":
+            yield from () if ask in early else answered(ask)
+            early.add(ask)
+            tree = tree.sides[isinstance(exits.get(ask), tree.test.args[1])]
+        else:
+            tree = tree.sides[bool(computed(tree.test, known, operations))]
+    if isinstance(tree.end, Exited):
+        kind, (value, σ) = (
+            tree.end.kind,
+            (computed(x, known, operations) for x in (tree.end.value, tree.end.store)),
+        )
+        exit = (
+            exits[kind]
+            if isinstance(kind, Expr)
+            else ProgramError(kind)
+            if isinstance(kind, str)
+            else kind(σ)
+        )
+        exit = exit.at(σ)
+        vars(exit).update({"value": value} if isinstance(exit, Abrupt) else {})
+        raise exit
     if isinstance(tree.end, Concluded):
         return computed(tree.end.value, known, operations), computed(tree.end.store, known, operations)
     if isinstance(tree.end, Failed):
@@ -93,6 +139,10 @@ def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERA
             else ProgramError(tree.end.kind)
         )
     raise RuntimeError(tree.end.cause) if isinstance(tree.end, Crashed) else Uncovered()
+
+
+def _premise(ask: Expr, known: dict[Expr, Any], operations: Operations) -> Any:
+    return ask.args[0], *(computed(one, known, operations) for one in ask.args[1:])
 
 
 def inputs_of(traced: Trace, subject: Any, context: Any, σ: Any) -> dict[Expr, Any]:

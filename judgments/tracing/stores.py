@@ -11,7 +11,7 @@ from rhosigma.judgments.tracing.objects import (
     Symbol,
     Unseen,
 )
-from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.paths import Expr, left_by
 from rhosigma.judgments.tracing.recorder import Recorder
 from rhosigma.judgments.values import Loc
 
@@ -21,7 +21,12 @@ class SymbolicStore(Inert, StoreView):
 
     def __init__(self, recorder: Recorder, expr: Expr) -> None:
         self._r, self.expr = recorder, expr
-        recorder.latest = self
+        recorder.latest = recorder.stores[expr] = self
+
+    def arrive(self) -> None:
+        r = self._r
+        if r.seen is not self.expr:
+            r.seen = r.arrivals[len(r.events)] = self.expr
 
     def _do(self, op: str, *arguments: Any, error: str = "") -> Expr:
         r, expr = self._r, Expr(op, self.expr, *map(self._r.reify, arguments))
@@ -40,6 +45,15 @@ class SymbolicStore(Inert, StoreView):
 
     def write(self, l: Any, value: Any) -> "SymbolicStore":
         return SymbolicStore(self._r, self._do("write", l, value, error="dangling-location"))
+
+    def get(self, name: Any, default: Any = None) -> Any:
+        return self._r.symbol(self._do("get", name, default))
+
+    def assign(self, name: Any, value: Any) -> "SymbolicStore":
+        return SymbolicStore(self._r, self._do("assign", name, value))
+
+    def emit(self, value: Any) -> "SymbolicStore":
+        return SymbolicStore(self._r, self._do("emit", value))
 
     def release(self, l: Any) -> "SymbolicStore":
         return SymbolicStore(self._r, self._do("release", l, error="dangling-location"))
@@ -60,6 +74,12 @@ class SymbolicStore(Inert, StoreView):
     def allocate_each(self, values: Any) -> tuple[Any, "SymbolicStore"]:
         start, σ = self.allocate_row(values)
         return self._r.symbol(Expr("row", start.expr, Expr("length", σ.expr.args[1])), Seq[Loc], (Seq,)), σ
+
+
+def store_after(r: Recorder, ask: Expr) -> SymbolicStore:
+    """The store that a premise leaves, which has thereby come to the rule."""
+    r.seen = left_by(ask)
+    return SymbolicStore(r, r.seen) if ask.args[0].gives_store else r.stores[r.seen]
 
 
 def as_seq(r: Recorder, items: Any) -> Any:

@@ -7,14 +7,17 @@ from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+from rhosigma.judgments.driving import driven
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError, explained
+from rhosigma.judgments.errors import Exit, LimitReached, Malformed, Misreturned, explained
+from rhosigma.judgments.judgment import Prepare, is_premise, value_of, values_of
 from rhosigma.judgments.nodes import Node, Seq
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Prepare, Rule, as_generator, is_premise, value_of, values_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import subject_types
 from rhosigma.judgments.tracing.effects import may_keep_state
+from rhosigma.judgments.tracing.exits import caught_from, end_of
 from rhosigma.judgments.tracing.interpreter import interpreted
 from rhosigma.judgments.tracing.objects import PathEnd, Raised, Symbol, annotations
 from rhosigma.judgments.tracing.paths import (
@@ -31,7 +34,7 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.source import Reads
-from rhosigma.judgments.tracing.stores import SymbolicStore
+from rhosigma.judgments.tracing.stores import SymbolicStore, store_after
 
 Build = Callable[[Prepare], Callable[..., Any]]
 """Given how to read one function, it gives a function that is shaped like a rule."""
@@ -118,10 +121,9 @@ def is_readable(primitive: Primitive) -> bool:
 
 
 def rule_inputs(rule: Rule) -> list[tuple[str, Any]]:
-    context = list(inspect.signature(rule.function).parameters)[1:2]
-    hint = annotations(rule.function).get(
-        "".join(context), Env if rule.judgment in (value_of, values_of) else Any
-    )
+    judgment, parameter = rule.judgment, "".join(list(inspect.signature(rule.function).parameters)[1:2])
+    hint = annotations(rule.function).get(parameter, Env if judgment in (value_of, values_of) else Any)
+    hint = hint if len(judgment.given) == 1 else Seq if judgment.given else Env
     return [("e", Instance(rule.form)), ("ρ", hint), ("σ", Store)]
 
 
@@ -170,6 +172,7 @@ def stepwise(
     """`follow`, which pauses at each premise that is not in tail position, so that a run can answer it."""
     arguments = [_input(r, name, hint) for name, hint in inputs]
     exprs = tuple(x.expr if isinstance(x, SymbolicStore) else r.reify(x) for x in arguments)
+    r.seen = exprs[-1] if exprs else None
     try:
         end = yield from _ending(r, build(partial(interpreted, r)), arguments)
     except Untraceable as refused:
@@ -181,7 +184,7 @@ def stepwise(
         Exception
     ) as error:  # whatever the interpreter did not foresee, it must not take for the rule's doing
         raise r.refuse(f"this line could not be read ({type(error).__name__}: {error})") from error
-    return Path(tuple(r.events), end, tuple(r.made.values())), exprs
+    return Path(tuple(r.events), end, tuple(r.made.values()), tuple(r.arrivals.items())), exprs
 
 
 def _input(r: Recorder, name: str, hint: Any) -> Any:
@@ -193,18 +196,12 @@ def _input(r: Recorder, name: str, hint: Any) -> Any:
     return r.symbol(Expr("var", name), hint)
 
 
-def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> Generator[Expr, None, End]:
+def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> Generator[Any, Any, End]:
     try:
-        running = as_generator(function(*arguments))
-        answer: Any = None
-        try:
-            while True:
-                answer = _ask(r, running.send(answer))
-                yield answer[0].expr.args[0]
-        except StopIteration as concluded:
-            conclusion = concluded.value
+        conclusion = yield from driven(function(*arguments), partial(_answered, r))
         tail = is_premise(conclusion)
         if tail:
+            r.waiting.clear()
             conclusion = _ask(r, conclusion)
         if type(conclusion) is not tuple or len(conclusion) != 2 or type(conclusion[1]) is not SymbolicStore:
             return Crashed("a conclusion must be (value, σ)", r.returned[1])
@@ -213,16 +210,25 @@ def _ending(r: Recorder, function: Callable[..., Any], arguments: list[Any]) -> 
     except PathEnd as stopped:
         return stopped.end
     except Raised as raised:
-        return _stopped(raised.error, raised.place)
-    except (ProgramError, Malformed) as error:  # from a reading
-        return _stopped(error, r.premise_place)
+        error, r.exit_place = raised.error, raised.place
+    except Exit as raised:
+        error = raised
+    except Malformed as raised:  # from a reading
+        error, r.exit_place = raised, r.returned[1] if isinstance(raised, Misreturned) else r.premise_place
+    if isinstance(error, Exit):
+        return end_of(r, error) or Crashed(
+            f"the last argument of {type(error).__name__} must be a store", r.exit_place
+        )
+    return _stopped(error, r.exit_place)
+
+
+def _answered(r: Recorder, premise: Any) -> Generator[Any, Any, Any]:
+    answer = _ask(r, premise)
+    yield answer[0].expr.args[0]
+    return answer
 
 
 def _stopped(error: BaseException, place: Place | None) -> End:
-    if isinstance(error, ProgramError):
-        if type(getattr(error, "kind", None)) is not str:
-            raise Untraceable("the kind of an error must be a fixed string", place)
-        return Failed(error.kind)
     if isinstance(error, LimitReached):
         return Failed("limit")
     told = all(type(part) in (str, int) for part in error.args) and type(error).__module__ == "builtins"
@@ -237,7 +243,9 @@ def _ask(r: Recorder, premise: Any) -> tuple[Symbol, SymbolicStore]:
         raise Malformed("a premise must be like value_of(e, ρ, σ), with a store last")
     judgment, subject, context, σ = premise
     r.place = r.premise_place
-    ask = r.did(Expr("ask", judgment, r.reify(subject), r.reify(context), σ.expr))
-    return r.symbol(Expr("result", ask), Seq if judgment is values_of else Any), SymbolicStore(
-        r, Expr("after", ask)
-    )
+    ask = Expr("ask", judgment, r.reify(subject), r.reify(context), σ.expr)
+    if exit := caught_from(r, ask):
+        raise exit
+    r.did(ask)
+    several = judgment is values_of or len(judgment.results) > 1
+    return r.symbol(Expr("result", ask), Seq if several else Any), store_after(r, ask)

@@ -6,10 +6,10 @@ from types import GeneratorType
 from typing import Any
 
 from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.judgment import Derivation, RuleFunction
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
-from rhosigma.judgments.rules import Derivation, RuleFunction
 from rhosigma.judgments.store import Store, extent
 from rhosigma.properties.audit.observations import Fault, Observation, Question, alike
 

@@ -44,9 +44,13 @@ def crash_result(language: Language, crashing: list[Term]) -> Result:
     result = Result(language.name, RULE_BUG, None, "unknown", proof.reason, _STATEMENT)
     suspects = [(one, each) for one, each in proofs if each.status != "proved"]
     programs = count()
-    tried = (program for program, _ in zip(_programs_for(language, suspects), programs, strict=False))
-    if found := _refuted(language, tried):
-        return found
+    for entry in language.entries:
+        own = [suspect for suspect in suspects if language.entry_for(suspect[0]) is entry]
+        tried = (program for program, _ in zip(_programs_for(entry, own), programs, strict=False))
+        if found := _refuted(entry, tried):
+            return (
+                found if entry is language else replace(found, detail=f"under {entry.main}, {found.detail}")
+            )
     if crashing:
         text = language.show(min(crashing, key=size))
         return replace(

@@ -7,14 +7,27 @@ from rhosigma.judgments.nodes import item_type
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import subject_types
-from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Did, Expr, Path, Place, Trace
+from rhosigma.judgments.tracing.paths import (
+    STORE_UPDATES,
+    Concluded,
+    Did,
+    Exited,
+    Expr,
+    Path,
+    Place,
+    Trace,
+    left_by,
+)
 from rhosigma.properties.readings.operand_use import operand_of
 from rhosigma.properties.staleness import stale_uses
 
 Fault = tuple[str, Place]
 _USES = {
     "read": "the read",
+    "get": "the read",
     "write": "the write",
+    "assign": "the assignment",
+    "emit": "the output",
     "release": "the release",
     "fresh": "the choice of a location",
 }
@@ -29,16 +42,31 @@ def _title(step: Expr) -> str:
     return f"the premise on `{found[0]}{'' if found[1] is None else f'[{found[1]}]'}`"
 
 
+def declared_rollback(rule: Rule) -> str:
+    undone = " and ".join(f"`{name}`" for name in rule.rollback)
+    return f"rule {rule.name} may undo what {undone} did, as it declares"
+
+
 def stale_store(rule: Rule, traced: Trace) -> Fault:
     """The first use of a store that is not the latest. Stores are numbered as the rule makes them."""
     for path in traced.paths:
         names = {traced.inputs[-1]: "σ0 (the store in which the rule began)"}
         for use in (event.expr for event in path.did("ask", *STORE_UPDATES)):
-            names[Expr("after", use) if use.op == "ask" else use] = f"σ{len(names)} (left by {_title(use)})"
+            names.setdefault(
+                left_by(use) if use.op == "ask" else use, f"σ{len(names)} (left by {_title(use)})"
+            )
+        caught = {left_by(step.expr): step.expr for step in path.did("ask") if step.caught}
+        undone = {
+            x.expr.args[3] for x in path.did("ask") if (operand_of(x.expr.args[1]) or "-")[0] in rule.rollback
+        }
         for stale, used, latest in stale_uses(path, traced.inputs[-1]):
-            if stale is None:
-                return f"the conclusion gives {names[used]}, not {names[latest]}", _return(rule, path)
-            return f"{_title(stale.expr)} uses {names[used]}, not {names[latest]}", _at(rule, stale)
+            if used in undone:
+                continue
+            ending = "the exit carries" if isinstance(path.end, Exited) else "the conclusion gives"
+            words = f"{ending if stale is None else f'{_title(stale.expr)} uses'} {names[used]}, not {names[latest]}"
+            if latest in caught and (operand := operand_of(caught[latest].args[1])):
+                words += f'; take the .store of what is caught, or declare @rule(rollback="{operand[0]}")'
+            return words, _return(rule, path) if stale is None else _at(rule, stale)
     for path in traced.paths:
         for step in path.did("fresh"):
             return "a location is chosen, but a premise runs before it is filled", _at(rule, step)
@@ -108,5 +136,5 @@ def _head(rule: Rule) -> Place:
 
 
 def _return(rule: Rule, path: Path) -> Place:
-    place = path.end.place if isinstance(path.end, Concluded) else None
+    place = path.end.place if isinstance(path.end, Concluded | Exited) else None
     return place if place and place.file == rule.file else _head(rule)

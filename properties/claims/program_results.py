@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
@@ -17,7 +18,7 @@ from rhosigma.judgments.tracing.replay import replayed
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.crash_results import crash_result
-from rhosigma.properties.claims.rule_results import CLAIMS, THREADING
+from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claims_on
 from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutation
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
@@ -45,10 +46,13 @@ class _Test:
 def program_results(language: Language, count: int = PROGRAMS, but: Collection[str] = ()) -> list[Result]:
     """A verdict for each test `but` those named; or, where a program meets a bug in a rule, just that."""
     tests = [
-        _against(language, claim.name + ON_PROGRAMS, claim.statement, claim.reading, claim is THREADING)
+        _against(
+            language, claim.name + ON_PROGRAMS, claim.statement, partial(_read, claim), claim is THREADING
+        )
         for claim in CLAIMS
+        if any(claim in claims_on(rule) for rule in language.rules)
     ]
-    tests.append(_store_test(language))
+    tests += [_store_test(language)] * any(judgment.takes_store for judgment in language.judgments)
     agreement = "each rule's symbolic reading gives what running the rule gives"
     tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
     tests = [test for test in tests if test.name not in but]
@@ -87,6 +91,10 @@ def _result(language: Language, test: _Test, trial: Trial) -> Result:
             replace(result, verdict="refuted", detail="a program shows otherwise"), trial.counterexample
         )
     return result if trial.passed else replace(result, verdict="unknown", detail="no generated program ended")
+
+
+def _read(claim: Claim, language: Language, rule: Rule) -> Rule:
+    return claim.reading(language, rule) if claim in claims_on(rule) else rule
 
 
 def _from_trace(language: Language, rule: Rule) -> Rule:

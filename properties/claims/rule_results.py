@@ -12,7 +12,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Failed, Impure, Place, Untraceable
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal, trace
-from rhosigma.properties.claims.faults import Fault, out_of_turn, stale_store
+from rhosigma.properties.claims.faults import Fault, declared_rollback, out_of_turn, stale_store
 from rhosigma.properties.claims.rule_proofs import prove_order, prove_threading
 from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
@@ -46,12 +46,17 @@ _WITHOUT_A_MODEL = 0.25
 _BEYOND_A_BOUND = 0.05
 
 
+def claims_on(rule: Rule) -> list[Claim]:
+    """Claims about σ apply where the judgment has one."""
+    return [THREADING] * (rule.judgment.takes_store and not rule.supplied) + [ORDER] * rule.claims_order
+
+
 class RuleCheck:
     @unchanging()
     def __init__(self, language: Language) -> None:
         self._language = language
         self._proofs = {
-            (claim, rule): claim.prove(language, rule) for rule in language.rules for claim in CLAIMS
+            (claim, rule): claim.prove(language, rule) for rule in language.rules for claim in claims_on(rule)
         }
 
     def results(self) -> list[Result]:
@@ -64,7 +69,10 @@ class RuleCheck:
             detail = f"beyond the rounds that a proof follows, it is not so that {claim.statement}"
             return replace(result, verdict="refuted", detail=detail, witness=beyond, place=place)
         if proof.status == "proved" or proof.status == "bounded":
-            return replace(result, verdict=proof.status, hypotheses=proof.hypotheses, place=place)
+            declared = [declared_rollback(rule)] if claim is THREADING and rule.rollback else []
+            return replace(
+                result, verdict=proof.status, hypotheses=(*proof.hypotheses, *declared), place=place
+            )
         erratic = proof.status != "differs" and any(
             isinstance(refusal(one), Impure) for one in self._language.rules
         )
@@ -91,7 +99,7 @@ class RuleCheck:
 
     def _uses(self, claim: Claim, rule: Rule) -> int:
         """How many generated programs use the rule and end as they do under its reading; none if one does not."""
-        language, count = self._language, 0
+        language, count = self._language.entry_for(rule), 0
         reference = language.with_rules(claim.reading(language, rule))
         for program in generate(language, _PROGRAMS, size=12, favour=[rule]):
             try:
@@ -107,7 +115,9 @@ class RuleCheck:
 
     def _mended(self, rule: Rule, but: Claim | None = None) -> Rule:
         """`rule` under the reading of each claim that is not proved of it."""
-        failed = [claim for claim in CLAIMS if claim is not but and not self._proofs[claim, rule].holds]
+        failed = [
+            claim for claim in claims_on(rule) if claim is not but and not self._proofs[claim, rule].holds
+        ]
         for claim in failed:
             rule = claim.reading(self._language, rule)
         return rule
@@ -118,11 +128,12 @@ class RuleCheck:
 
     def _witness(self, claim: Claim, rule: Rule) -> Witness | None:
         """It is sought with every other fault mended, so that it shows this one, and replayed as things are."""
-        language, proof = self._language, self._proofs[claim, rule]
+        language, proof = self._language.entry_for(rule), self._proofs[claim, rule]
+        mended = self._all_mended.under(language.main)
         scale = {"differs": 1, "bounded": _BEYOND_A_BOUND}.get(proof.status, _WITHOUT_A_MODEL)
-        faulty = self._all_mended.with_rules(self._mended(rule, but=claim))
+        faulty = mended.with_rules(self._mended(rule, but=claim))
         for reference, needs_misfit in self._references(claim, rule):
-            right = self._all_mended.with_rules(reference)
+            right = mended.with_rules(reference)
             long = lengthened(language, [rule]) if proof.status == "bounded" else ()
             found = find_witness(
                 right, faulty, rule, budget_scale=scale, hints=long, leads=leads_from(rule, proof)
@@ -152,5 +163,5 @@ class RuleCheck:
         return any(path.end == Failed(OUT_OF_ORDER) for path in paths)
 
     def _misfits(self, rule: Rule, witness: Witness) -> bool:
-        strict = self._language.with_rules(in_order(self._language, rule, "strict"))
+        strict = self._language.entry_for(rule).with_rules(in_order(self._language, rule, "strict"))
         return outcome_of(strict, witness.program).differs(witness.actual)

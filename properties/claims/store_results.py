@@ -7,15 +7,15 @@ from itertools import chain, islice, pairwise, product
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.derivation import Step, derive
-from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.errors import Abrupt, RuleBug
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.store import Store, cells, extent, variables
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
-from rhosigma.judgments.tracing.source import attributes_used
+from rhosigma.properties.claims.faults import declared_rollback
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
 from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
@@ -47,6 +47,8 @@ class Breach(NamedTuple):
 
 
 def store_results(language: Language) -> list[Result]:
+    if not any(judgment.takes_store for judgment in language.judgments):
+        return []
     laws = [_result(language, law.name, law.statement, _law(law, type(language.store))) for law in LAWS]
     return [*laws, *(_invariant_result(language, invariant) for invariant in CHECKED)]
 
@@ -72,6 +74,10 @@ def _result(language: Language, name: str, statement: str, proof: Proof) -> Resu
 def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
     proof, rule = induction(invariant, language)
     result = _result(language, invariant.name, invariant.statement, proof)
+    if invariant is StoreGrows and proof.holds:
+        result = replace(
+            result, hypotheses=tuple(declared_rollback(one) for one in language.rules if one.rollback)
+        )
     if proof.status == "bounded":
         return refutation(language, invariant, result, lengthened(language)) or result
     if proof.holds or rule is None:
@@ -151,13 +157,19 @@ def _shrinks(step: Step) -> Breach | None:
     def breach(words: str, before: int, after: int) -> Breach:
         return Breach(words, f"a store of size {before} or more", f"a store of size {after}")
 
-    stores = [σ for one in step.premises if one.answer for σ in (one.store, one.answer[1])]
-    sizes = [len(extent(σ)) for σ in (step.store, *stores, *(step.answer or ())[1:])]
-    if step.answer and sizes[-1] < sizes[0]:
+    stores = [
+        step.store,
+        *(σ for one in step.premises if one.rule.judgment.gives_store for σ in (one.store, one.left())),
+        step.left(),
+    ]
+    sizes = [len(extent(σ)) for σ in stores if σ]
+    if step.left() and sizes[-1] < sizes[0]:
         return breach("leaves fewer locations than it was given", sizes[0], sizes[-1])
+    releases = "release" in step.rule.mentions.names
     for before, after in pairwise(sizes):
-        if after < before and "release" in attributes_used(step.rule.function):
-            return breach("releases a location", before, after)
+        if after < before and (releases or not step.rule.rollback):
+            words = "releases a location" if releases else "goes back to a store that lacks a newer location"
+            return breach(words, before, after)
     return None
 
 
@@ -173,9 +185,17 @@ def _dangles(step: Step, known: dict[int, list[int]]) -> Breach | None:
                 yield Breach(words, f"a store that has location {index}", f"a store without location {index}")
 
     words = "gives a premise a location that is not in its store"
-    found = [outside(words, [one.subject, one.context], one.store) for one in step.premises]
-    if step.answer and not step.tail:
+    found = [
+        outside(words, [one.subject, one.context], one.store)
+        for one in step.premises
+        if one.rule.judgment.takes_store
+    ]
+    if isinstance(step.exit, Abrupt):
+        found.append(
+            outside("raises a location that is not in the store", [step.exit.value], step.exit.store)
+        )
+    if step.answer and step.rule.judgment.takes_store and not step.tail:
         value, σ = step.answer
-        held = [] if σ is step.store else [content for _, content in cells(σ)]
+        held = [] if σ is step.store else [variables(σ), *(content for _, content in cells(σ))]
         found.append(outside("concludes with a location that is not in the store", [value, *held], σ))
     return next(chain(*found), None)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import count, islice
 from typing import Any
 
+from rhosigma.judgments.judgment import apply, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq, field_types, seq
-from rhosigma.judgments.rules import apply, value_of
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace

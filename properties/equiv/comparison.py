@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Answer
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
-from rhosigma.judgments.rules import Answer
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.values import Block, Loc

@@ -6,10 +6,11 @@ from typing import Any
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, same
-from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.tracing.source import attributes_used

@@ -8,9 +8,10 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.judgment import Derivation, Premise, Prepare, RuleFunction
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Derivation, Premise, Prepare, Rule, RuleFunction
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.objects import SCALARS, annotations
 from rhosigma.judgments.tracing.paths import Concluded, Crashed, Cut, Expr, Failed, Place, Untraceable, const
@@ -78,8 +79,8 @@ class _Guide(Recorder):
         except Exception as error:
             raise _Stopped(error) from None
 
-    def did(self, expr: Expr, place: Place | None = None) -> Expr:
-        super().did(expr, place)
+    def did(self, expr: Expr, place: Place | None = None, caught: type | None = None) -> Expr:
+        super().did(expr, place, caught)
         if expr.op != "ask":
             self.advance(expr)
             self._do(expr)

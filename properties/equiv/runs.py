@@ -6,10 +6,11 @@ from typing import Any
 
 from rhosigma.judgments.errors import ProgramError, RuleBug
 from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.judgment import Answer, RuleFunction, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
-from rhosigma.judgments.rules import Answer, Rule, RuleFunction, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.effects import may_keep_state
 from rhosigma.judgments.tracing.tracer import refusal

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, count
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.hush import hushed

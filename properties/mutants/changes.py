@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Answer, Judgment, Premise
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.rules import Answer, Judgment, Premise
 from rhosigma.judgments.store import Store
 from rhosigma.properties.mutants.driving import Application, Asking, Change, Site, Symptom
 

@@ -6,17 +6,17 @@ Nothing here looks at a value, so a mutant is traced, typeset and proved about l
 from collections.abc import Generator
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
-from rhosigma.judgments.errors import Malformed
-from rhosigma.judgments.rules import (
+from rhosigma.judgments.driving import Answering, driven
+from rhosigma.judgments.errors import EXITS, Malformed
+from rhosigma.judgments.judgment import (
     Answer,
     Derivation,
     Premise,
     Prepare,
-    Rule,
     RuleFunction,
-    as_generator,
     is_premise,
 )
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, StoreView
 from rhosigma.judgments.values import Loc
 
@@ -42,6 +42,7 @@ class Site(NamedTuple):
         return self == site or (self.nth is None and self[:2] == site[:2])
 
 
+_SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
 START, RESULT = Site("start"), Site("result")
 
 
@@ -80,28 +81,47 @@ class Application:
         self.after: dict[Site, Store] = {}
         self.kept: dict[Any, Any] = {}  # the change's own notes
         self._fields = fields
+        self._left_by_exit: object = None
         self._counts: dict[tuple[str, bool], int] = {}
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.subject, self.context = subject, context
         σ = self.after[START] = yield from self.change.begin(self, σ)
-        running = as_generator(function(subject, self.change.context(self), _Watched(self, σ)))
-        answer: Any = None
-        while True:
-            try:
-                out, tail = running.send(answer), False
-            except StopIteration as concluded:
-                out, tail = concluded.value, True
-            if not is_premise(out):
-                if tail and type(out) is tuple and len(out) == 2:
-                    return out[0], self.change.store(self, RESULT, _bare(out[1]))
-                raise Malformed("a rule must yield premises, and return a premise or (value, σ)")
-            site, σ = self.reach(self._name(out), True, _bare(out[3]))
-            reply = yield from self.change.ask(self, site, (out[0], out[1], out[2], σ), tail)
-            if tail:
-                return reply
+        try:
+            out = yield from driven(
+                function(subject, self.change.context(self), _Watched(self, σ)), self._answer
+            )
+        except EXITS as exit:
+            if type(exit.store) is not _Watched:
+                raise
+            passes = exit.store is self._left_by_exit
+            raise exit.at(
+                _bare(exit.store) if passes else self.change.store(self, RESULT, _bare(exit.store))
+            ) from None
+        if is_premise(out):
+            return (yield from self.change.ask(self, *self._reached(out), True))
+        if type(out) is not tuple or len(out) != 2:
+            raise Malformed(_SHAPE)
+        return out[0], self.change.store(self, RESULT, _bare(out[1]))
+
+    def _reached(self, premise: Any) -> tuple[Site, Premise]:
+        site, σ = self.reach(self._name(premise), True, _bare(premise[3]))
+        return site, (premise[0], premise[1], premise[2], σ)
+
+    def _answer(self, out: Any) -> Answering:
+        if not is_premise(out):
+            raise Malformed(_SHAPE)
+        site, premise = self._reached(out)
+        try:
+            reply = yield from self.change.ask(self, site, premise, False)
             value, self.after[site] = (yield reply) if len(reply) == 4 else reply
-            answer = value, _Watched(self, self.after[site])
+        except EXITS as exit:
+            if exit.store is None:
+                raise
+            self.after[site] = exit.store
+            self._left_by_exit = _Watched(self, exit.store)
+            raise exit.at(self._left_by_exit) from None
+        return value, _Watched(self, self.after[site])
 
     def reach(self, name: str, premise: bool, σ: Store) -> tuple[Site, Store]:
         """The site that the rule has come to, and the store to use there."""
@@ -135,6 +155,17 @@ class _Watched(StoreView):
     def write(self, l: Loc, value: Any) -> "_Watched":
         site, σ = self._use.reach("write", False, self._σ)
         return self._left(site, σ.write(l, value))
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._use.reach("get", False, self._σ)[1].get(name, default)
+
+    def assign(self, name: str, value: Any) -> "_Watched":
+        site, σ = self._use.reach("assign", False, self._σ)
+        return self._left(site, σ.assign(name, value))
+
+    def emit(self, value: Any) -> "_Watched":
+        site, σ = self._use.reach("emit", False, self._σ)
+        return self._left(site, σ.emit(value))
 
     def release(self, l: Loc) -> "_Watched":
         site, σ = self._use.reach("release", False, self._σ)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons
-from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants import changes
 from rhosigma.properties.mutants.driving import RESULT, START, Change, Site

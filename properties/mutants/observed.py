@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+from rhosigma.judgments.judgment import Premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
-from rhosigma.judgments.rules import Premise, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.properties.mutants.driving import START, Application, Asking, Change, Site, mutated
 from rhosigma.properties.mutants.outlines import Outline, Use

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.kinds import Kind
-from rhosigma.judgments.rules import Judgment
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Concluded, Did, Expr, Path, Trace
 from rhosigma.properties.mutants.driving import RESULT, START, Site
 
@@ -57,7 +57,7 @@ def outlines(traced: Trace) -> list[Outline]:
 def _key(expr: Expr) -> tuple[str, bool] | None:
     if expr.op == "ask":
         return _field(expr.args[1]) or expr.args[0].name, True
-    if expr.op in ("read", "fresh", *STORE_UPDATES):
+    if expr.op in ("read", "get", "fresh", *STORE_UPDATES):
         return expr.op.partition("_")[0], False
     return None
 

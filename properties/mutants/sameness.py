@@ -9,7 +9,7 @@ from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import cells, extent
+from rhosigma.judgments.store import cells, extent, output, variables
 from rhosigma.judgments.syntax import Syntax
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal
@@ -74,7 +74,16 @@ def _obstacle(a: Language, b: Language) -> str:
         return "their syntaxes are not the same"
     if replace(a.wording, messages={}, prefix="") != replace(b.wording, messages={}, prefix=""):
         return "they print values differently"
-    first, second = ([x for row in (*bindings(one.env), *cells(one.store)) for x in row] for one in (a, b))
+    if [one.main for one in a.entries] != [one.main for one in b.entries]:
+        return "their programs are run by different judgments"
+    first, second = (
+        [
+            x
+            for row in (*bindings(one.env), *cells(one.store), (variables(one.store), *output(one.store)))
+            for x in row
+        ]
+        for one in (a, b)
+    )
     if (
         extent(a.store).start != extent(b.store).start
         or len(first) != len(second)

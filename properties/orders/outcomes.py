@@ -6,11 +6,11 @@ from contextlib import closing
 from typing import Any
 
 from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.outcome import Outcome, opening
-from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term, subterms

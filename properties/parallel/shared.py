@@ -15,10 +15,11 @@ from pickle import UnpicklingError
 from types import FunctionType, ModuleType
 from typing import Any, TypeAlias
 
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.semantics.catalogue import IDS, builtin
 
 Route: TypeAlias = tuple[Any, ...]

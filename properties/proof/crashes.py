@@ -5,9 +5,11 @@ from typing import Any
 
 import z3
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import Rule, value_of
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import NUMBERS, family
 from rhosigma.judgments.tracing.paths import (
     Assumed,
@@ -86,7 +88,7 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
     guarded = {
         step.condition.args[0]
         for step in steps
-        if isinstance(step, Assumed) and step.condition.op == "raises"
+        if isinstance(step, Assumed) and step.condition.op == "raises" and step.condition.args[0].op != "ask"
     }
     for when, step in zip(reached, steps, strict=False):
         if not isinstance(step, Did):
@@ -94,6 +96,9 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
         expr = step.expr
         if expr.op == "ask":
             forms = [form for judgment, form in language.by_key if judgment is expr.args[0]]
+            forms += (
+                family(Term) if expr.args[0].final is not None else []
+            )  # then it is stuck, which is no bug
             fine, what = (
                 z.exactly(z.value(expr.args[1]), forms),
                 f"no rule of {expr.args[0]} may take the subject",

@@ -7,7 +7,7 @@ import z3
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.tracing.paths import Concluded, Failed, Trace
+from rhosigma.judgments.tracing.paths import Concluded, Exited, Failed, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.addresses import sees_address
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
@@ -15,6 +15,7 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.unfolding import unfoldings
 from rhosigma.properties.proof.facts.wellformed import TRUSTED, well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
+from rhosigma.properties.proof.observed import observed
 from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.staleness import is_plain
@@ -37,7 +38,8 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
             # The other rule need not be blind: on any one store it does what this one does.
             paths = [path for rule in (a, *language.rules) for path in whole(trace(rule)).paths]
-            if not any(map(sees_address, paths)):
+            shown = any("{index}" in noun for noun in language.wording.nouns.values())
+            if not shown and not any(map(sees_address, paths)):
                 proof = _prove_traces_equal(language, a, traces, invariants, up_to_garbage=True)
     return proof
 
@@ -47,7 +49,7 @@ def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
     if doubted := doubt(language, a) or doubt(language, b):
         return doubted
     traces = trace(a), trace(b)
-    if not any(isinstance(path.end, Concluded | Failed) for path in traces[0].paths):
+    if not any(isinstance(path.end, Concluded | Failed | Exited) for path in traces[0].paths):
         return Proof("unknown", "no path through it ends")
     if _steps(traces[0]) == _steps(traces[1]):
         return settle(Proof("proved"), traces[0])
@@ -56,7 +58,10 @@ def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
 
 def _steps(traced: Trace) -> list[object]:
     """All that a trace does, wherever that is written."""
-    return [([replace(step, place=None) for step in path.steps()], path.end) for path in traced.paths]
+    return [
+        ([replace(step, place=None) for step in path.steps()], path.end, path.arrivals)
+        for path in traced.paths
+    ]
 
 
 def _prove_traces_equal(
@@ -69,7 +74,8 @@ def _prove_traces_equal(
     up_to_garbage: bool = False,
 ) -> Proof:
     z = Encoder()
-    left, right = (ending(z, traced) for traced in traces)
+    seen = observed(language, *traces)
+    left, right = (ending(z, traced, seen) for traced in traces)
     given = [*assume(z, invariants, traces), z3.Not(left.cut), z3.Not(right.cut)]
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
     if informed:
@@ -79,8 +85,8 @@ def _prove_traces_equal(
         if known.flow.reaches(rule.key):
             given += [fact for traced in traces for fact in known.facts(z, rule.key, traced)]
             hypotheses += known.hypotheses
-        given += unfoldings(z, language, traces, but=[rule.key])
-    differ = _differ_in_live_cells(z, left, right) if up_to_garbage else left.differs(right)
+        given += unfoldings(z, language, traces, seen, but=[rule.key])
+    differ = left.differs(right, _differ_in_live_cells(z, left, right) if up_to_garbage else None)
     concludes = any(isinstance(path.end, Concluded) for path in traces[0].paths)
     proof = prove([*given, *z.facts], differ, left.concludes() if concludes else True)
     if proof.status == "differs":
@@ -100,6 +106,4 @@ def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Form
     index = z3.Int("some-location")
     in_both = z3.And([encoder.holds_location(side.store, index) for side in (left, right)])
     unlike = z3.And(in_both, left.store.cells[index] != right.store.cells[index])
-    return z3.Or(
-        left.status != right.status, z3.And(left.concludes(), z3.Or(left.value != right.value, unlike))
-    )
+    return z3.Or(unlike, left.store.named != right.store.named)

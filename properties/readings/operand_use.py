@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rhosigma.judgments.judgment import Judgment, apply, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields, item_type
 from rhosigma.judgments.order import AGAIN
-from rhosigma.judgments.rules import Judgment, Rule, apply, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, subject_types
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Path, Trace, Untraceable
 from rhosigma.judgments.tracing.source import attributes_used, reached

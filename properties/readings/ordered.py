@@ -7,27 +7,28 @@ first answer; one that is never asked for runs before the conclusion.
 from collections.abc import Generator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
-from rhosigma.judgments.errors import Malformed, ProgramError
-from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Cons, Node, Seq, Unknown, item_type, parts, seq, walk
-from rhosigma.judgments.order import AGAIN, Stage
-from rhosigma.judgments.rules import (
+from rhosigma.judgments.driving import inlined
+from rhosigma.judgments.errors import EXITS, Exit, ProgramError
+from rhosigma.judgments.judgment import (
     Answer,
     Derivation,
     Judgment,
     Premise,
     Prepare,
-    Rule,
     RuleFunction,
-    as_generator,
     is_premise,
     value_of,
     values_of,
 )
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import Cons, Node, Seq, Unknown, item_type, parts, seq, walk
+from rhosigma.judgments.order import AGAIN, Stage
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
-from rhosigma.judgments.terms import Term, subject_types
+from rhosigma.judgments.terms import Term, belongs, subject_types
 from rhosigma.judgments.tracing.objects import PathEnd
 from rhosigma.judgments.tracing.paths import Cut
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
@@ -40,6 +41,10 @@ Mode: TypeAlias = Literal["as written", "asking", "strict", "lenient"]
 
 `lenient` undoes the effects of a run that `strict` would fail on."""
 Answering: TypeAlias = Generator[Premise, Answer, Answer]
+
+
+class _Misfit(BaseException):
+    """`OUT_OF_ORDER`, on its way past the rule's own handlers."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,7 @@ class _Operand:
     is_list: bool
     position: int | None = None  # of its stage; None if the declaration leaves it out
     asked: Premise | None = None
-    answer: Answer | None = None
+    answer: Answer | Exit | None = None
 
 
 class _Application:
@@ -114,8 +119,11 @@ class _Application:
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.context = context
-        value, σ = yield from self._drive(function(self._laid_out(subject), context, σ), outermost=True)
-        return value, (yield from self._catch_up(len(self.stages), σ))
+        try:
+            value, σ = yield from self._drive(function, self._laid_out(subject), context, σ, outermost=True)
+            return value, (yield from self._catch_up(len(self.stages), σ))
+        except _Misfit:
+            raise ProgramError(OUT_OF_ORDER) from None
 
     def _laid_out(self, subject: Any) -> Any:
         """A copy of the subject whose operands are distinct objects, and the stages in terms of those."""
@@ -130,7 +138,9 @@ class _Application:
                 by_field[name] = [_Operand(head, self.plan.judgments[name], is_list=False) for head in heads]
                 continue
             is_list = not walked and item_type(subject_types(self.rule.form)[name]) is not None
-            judgment = self.plan.judgments.get(name, values_of if is_list else value_of)
+            judgment = self.plan.judgments.get(name) or (
+                values_of if is_list else _runner(self.language, self.rule, name)
+            )
             terms = [self._own(name, one) for one in (self.prepare(_items)(term) if walked else [term])]
             vars(subject)[name] = seq(terms) if walked else terms[0]
             by_field[name] = [_Operand(one, judgment, is_list) for one in terms]
@@ -156,23 +166,13 @@ class _Application:
         judgment, subject, context, σ = premise
         return (yield judgment, _shown(subject) if self.plan.in_line else subject, context, σ)
 
-    def _drive(self, result: Any, *, outermost: bool) -> Answering:
-        running = as_generator(result)
-        answer: Any = None
-        while True:
-            try:
-                premise = running.send(answer)
-            except StopIteration as concluded:
-                if not is_premise(concluded.value):
-                    if type(concluded.value) is not tuple or len(concluded.value) != 2:
-                        raise Malformed("a conclusion must be (value, σ)") from None
-                    return concluded.value
-                return (yield from self._answer(concluded.value, last=outermost))
-            answer = yield from self._answer(premise, last=False)
+    def _drive(
+        self, function: RuleFunction, subject: Any, context: Any, σ: Store, *, outermost: bool
+    ) -> Answering:
+        out = yield from inlined(function, subject, context, σ, partial(self._answer, last=False))
+        return (yield from self._answer(out, last=outermost)) if is_premise(out) else out
 
     def _answer(self, premise: Premise, *, last: bool) -> Answering:
-        if not is_premise(premise):
-            raise Malformed("it must yield a premise, such as value_of(e, ρ, σ)")
         judgment, subject, context, σ = premise
         again = self.operands[0]
         operand = next((one for one in self.operands if one.term is subject), None)
@@ -186,7 +186,7 @@ class _Application:
             self.unfolded += inner.form is self.rule.form
             if self.unfolded > LOOP_BOUND and any(isinstance(x, Unknown) for x in walk(subject)):
                 raise PathEnd(Cut())  # sugar that recurses over an unknown list has no end
-            return (yield from self._drive(inner.runnable(self.prepare)(subject, context, σ), outermost=last))
+            return (yield from self._drive(inner.runnable(self.prepare), subject, context, σ, outermost=last))
         if last:
             σ = yield from self._catch_up(len(self.stages), σ)
         return (yield from self._ask((judgment, subject, context, σ)))
@@ -197,6 +197,8 @@ class _Application:
             return (yield from self._forbidden(premise))
         stage, group = self.stages[operand.position]
         if operand.asked and operand.answer and not stage.repeated:
+            if isinstance(operand.answer, Exit):
+                raise operand.answer if operand.asked[3] is σ else operand.answer.at(σ)
             return operand.answer if operand.asked[3] is σ else (operand.answer[0], σ)
         # Neighbouring repeated stages are the body of one loop, so going back among them is in order.
         too_late = not all(later.repeated for later, _ in self.stages[operand.position : self.position + 1])
@@ -208,8 +210,12 @@ class _Application:
 
     def _run(self, operand: _Operand, premise: Premise) -> Answering:
         operand.asked = premise
-        operand.answer = yield from self._ask(premise)
-        return operand.answer
+        try:
+            operand.answer = answer = yield from self._ask(premise)
+        except EXITS as exit:
+            operand.answer = exit
+            raise
+        return answer
 
     def _catch_up(self, position: int, σ: Store) -> Generator[Premise, Answer, Store]:
         """Run whatever must have run before the stage at `position`."""
@@ -221,15 +227,30 @@ class _Application:
             ):
                 continue
             if len(group) > 1 and self.mode == "strict":
-                raise ProgramError(OUT_OF_ORDER)
-            _, σ = yield from self._run(group[0], (group[0].judgment, group[0].term, self.context, σ))
+                raise _Misfit
+            judgment = group[0].judgment
+            context = (
+                self.context
+                if len(judgment.given) == len(self.rule.judgment.given)
+                else judgment.first_context(self.language.env)
+            )
+            _, σ = yield from self._run(group[0], (judgment, group[0].term, context, σ))
         return σ
 
     def _forbidden(self, premise: Premise) -> Answering:
         if self.mode == "strict":
-            raise ProgramError(OUT_OF_ORDER)
+            raise _Misfit
         value, _ = yield from self._ask(premise)
         return value, premise[3]
+
+
+def _runner(language: Language, rule: Rule, operand: str) -> Judgment:
+    """The judgment that would run an operand about which the rule never asks."""
+    hint = subject_types(rule.form)[operand]
+    fitting = [
+        one.judgment for one in language.rules if belongs(one.form, hint) and one.judgment.final is None
+    ]
+    return next(x for x in (rule.judgment, value_of, *fitting) if x in fitting) if fitting else value_of
 
 
 def _has_run(group: list[_Operand]) -> bool:

@@ -1,18 +1,23 @@
 """The reading in which there is one mutable store: every use of a store is of the latest one.
 
 But a read commutes with the rule's own later writes. One that names a store which only those have changed since is of
-that store, as it would be had it come before them.
+that store, as it would be had it come before them. A rule that declares a rollback may go back to the store that it
+gave that premise, until it does anything else to the store.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-from rhosigma.judgments.errors import Malformed
-from rhosigma.judgments.rules import Derivation, Prepare, Rule, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.driving import Answering, driven
+from rhosigma.judgments.errors import EXITS, Malformed, ProgramError
+from rhosigma.judgments.judgment import Derivation, Prepare, RuleFunction, is_premise
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, StoreView
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
+
+_SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
 
 
 class _One:
@@ -22,19 +27,38 @@ class _One:
         self.σ, self._is_next, self.keeps_released = σ, is_next, keeps_released
         self.changes: list[tuple[str, tuple[Any, ...]]] = []
         self.promised: Loc | None = None
+        self.undoable: list[_Named] = []  # the stores to which the rule may go back
 
     def change(self, method: str, *arguments: Any) -> Any:
+        self.undoable = []
         result = getattr(self.σ, method)(*arguments)
         self.changes.append((method, arguments))
         where, self.σ = result if method.startswith("allocate") else (None, result)
         return (where, _Named(self)) if method.startswith("allocate") else _Named(self)
 
-    def for_premise(self) -> Store:
-        """A location that the rule has chosen and not yet filled is kept from the premise."""
+    def ask(self, premise: Any, *, undoable: bool) -> Answering:
+        judgment, subject, context, named = premise
+        given = self.given(premise)
+        if judgment.gives_store:
+            self.undoable = [*self.undoable, _Named(self)] if undoable else []
+            self.changes = []
+        try:
+            value, σ = yield judgment, subject, context, given
+        except EXITS as exit:
+            self.σ = exit.store if judgment.gives_store else self.σ
+            raise exit.at(_Named(self) if judgment.gives_store else named) from None
+        self.σ = σ if judgment.gives_store else self.σ
+        return value, _Named(self) if judgment.gives_store else named
+
+    def given(self, premise: Any) -> Store:
+        """The store for a premise. A location that the rule has chosen and not yet filled is kept from it."""
+        judgment, named = premise[0], _checked(premise[3])
+        if not judgment.gives_store:
+            return named.readable() if judgment.takes_store else named.then
+        named.use()
         promised, self.promised = self.promised, None
         if self._is_next and promised is not None and self._is_next(promised, self.σ):
             self.change("allocate", 0)
-        self.changes = []
         return self.σ
 
 
@@ -42,40 +66,63 @@ class _Named(StoreView):
     """A store as the rule names it."""
 
     def __init__(self, one: _One) -> None:
-        self._one, self._then, self._changes, self._count = one, one.σ, one.changes, len(one.changes)
+        self._one, self.then, self._changes, self._count = one, one.σ, one.changes, len(one.changes)
 
-    def read(self, l: Loc) -> Any:
-        since = self._changes[self._count :]
-        if self._changes is not self._one.changes or all(
-            method.startswith("allocate") for method, _ in since
-        ):
-            return self._one.σ.read(l)
-        σ = self._then
+    def use(self) -> _One:
+        """The one store, which goes back to this one if the rule has declared that it may."""
+        one = self._one
+        if any(old.then is self.then for old in one.undoable):
+            one.σ, one.changes, one.undoable = self.then, self._changes, []
+        return one
+
+    def readable(self) -> Store:
+        one, since = self.use(), self._changes[self._count :]
+        if self._changes is not one.changes or all(method.startswith("allocate") for method, _ in since):
+            return one.σ
+        σ = self.then
         for method, arguments in since:  # a cell that is allocated later cannot be read before
             σ = getattr(σ, method)(*arguments)[1] if method.startswith("allocate") else σ
-        return σ.read(l)
+        return σ
+
+    def read(self, l: Loc) -> Any:
+        return self.readable().read(l)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.readable().get(name, default)
 
     def write(self, l: Loc, value: Any) -> Any:
-        return self._one.change("write", l, value)
+        return self.use().change("write", l, value)
+
+    def assign(self, name: str, value: Any) -> Any:
+        return self.use().change("assign", name, value)
+
+    def emit(self, value: Any) -> Any:
+        return self.use().change("emit", value)
 
     def release(self, l: Loc) -> Any:
-        return _Named(self._one) if self._one.keeps_released else self._one.change("release", l)
+        return _Named(self.use()) if self._one.keeps_released else self.use().change("release", l)
 
     def fresh(self) -> Loc:
-        self._one.promised = self._one.σ.fresh()
+        self._one.promised = self.use().σ.fresh()
         return self._one.promised
 
     def allocate(self, value: Any) -> Any:
-        return self._one.change("allocate", value)
+        return self.use().change("allocate", value)
 
     def allocate_fill(self, count: int, value: Any) -> Any:
-        return self._one.change("allocate_fill", count, value)
+        return self.use().change("allocate_fill", count, value)
 
     def allocate_row(self, values: Any) -> Any:
-        return self._one.change("allocate_row", values)
+        return self.use().change("allocate_row", values)
 
     def allocate_each(self, values: Any) -> Any:
-        return self._one.change("allocate_each", values)
+        return self.use().change("allocate_each", values)
+
+
+def _checked(σ: Any) -> _Named:
+    if not isinstance(σ, _Named):
+        raise Malformed(_SHAPE)
+    return σ
 
 
 def _is_next(l: Loc, σ: Store) -> bool:
@@ -95,28 +142,29 @@ def _may_fill_fresh(rule: Rule) -> bool:
 
 def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
     """`rule`, using the latest store wherever it names one. With `keep_released`, that store never shrinks."""
-    reserves = _may_fill_fresh(rule)
+    reserves, undoes_any = _may_fill_fresh(rule), bool(rule.rollback) and {*rule.rollback} == {*rule.operands}
 
     def reading(function: RuleFunction, prepare: Prepare) -> RuleFunction:
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
             one = _One(σ, prepare(_is_next) if reserves else None, keep_released)
-            running = as_generator(function(subject, context, _Named(one)))
-            answer: Any = None
-            while True:
-                try:
-                    out, last = running.send(answer), False
-                except StopIteration as concluded:
-                    out, last = concluded.value, True
-                asks = is_premise(out)
-                if not (asks or (last and type(out) is tuple and len(out) == 2)) or not isinstance(
-                    out[-1], _Named
-                ):
-                    raise Malformed("a rule must yield premises, and return a premise or (value, σ)")
-                out = (*out[:-1], one.for_premise() if asks else one.σ)
-                if last:
-                    return out
-                value, one.σ = yield out
-                answer = value, _Named(one)
+            undone = [getattr(subject, name) for name in rule.rollback]
+
+            def ask(premise: Any) -> Answering:
+                if not is_premise(premise):
+                    raise Malformed(_SHAPE)
+                return one.ask(premise, undoable=undoes_any or any(premise[1] is term for term in undone))
+
+            try:
+                out = yield from driven(function(subject, context, _Named(one)), ask)
+            except EXITS as exit:
+                if exit.store is None and isinstance(exit, ProgramError):
+                    raise
+                raise exit.at(one.σ if exit.store is None else _checked(exit.store).use().σ) from None
+            if is_premise(out):
+                return *out[:3], one.given(out)  # type: ignore[return-value]
+            if type(out) is not tuple or len(out) != 2:
+                raise Malformed(_SHAPE)
+            return out[0], _checked(out[1]).use().σ
 
         return application
 

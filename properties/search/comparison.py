@@ -8,10 +8,10 @@ from typing import Any
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq, same, seq
 from rhosigma.judgments.outcome import Outcome
-from rhosigma.judgments.rules import Derivation, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced, size
 from rhosigma.properties.search.enumerate.contexts import containers

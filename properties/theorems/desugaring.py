@@ -5,9 +5,10 @@ A form is sugar if its rule hands the whole question to another term, without a 
 
 from typing import Any
 
+from rhosigma.judgments.judgment import as_generator, is_premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same, seq
-from rhosigma.judgments.rules import Rule, as_generator, is_premise, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, subterms
 from rhosigma.judgments.tracing.paths import Assumed, Expr
 from rhosigma.judgments.tracing.tracer import refusal, trace

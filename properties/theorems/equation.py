@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.terms import subterms
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 

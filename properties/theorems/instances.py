@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.outcome import Outcome
-from rhosigma.judgments.rules import Derivation, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.comparison import Grade

@@ -6,8 +6,8 @@ from random import Random
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.judgment import Premise, value_of
 from rhosigma.judgments.nodes import seq
-from rhosigma.judgments.rules import Premise, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.judgments.tracing.paths import Expr, Untraceable

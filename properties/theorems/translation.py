@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
+from rhosigma.judgments.judgment import apply
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import parts
-from rhosigma.judgments.rules import apply
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.proof.equivalence import prove_alike
 from rhosigma.properties.proof.solver import Formula, Proof

@@ -1,14 +1,16 @@
 """Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.errors import Malformed, ProgramError
+from rhosigma.judgments.driving import inlined
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Answer, Premise, Prepare, apply, is_premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from rhosigma.judgments.order import AGAIN
-from rhosigma.judgments.rules import Answer, Premise, Prepare, Rule, apply, as_generator, is_premise, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
@@ -97,17 +99,9 @@ class _Unfolder:
         if self._has_values:
             rule = _asking(self._language, rule, trace(rule))
             _refuse_peeking(rule, subject)
-        running = as_generator(rule.runnable(self._prepare)(subject, context, σ))
-        answer: Any = None
-        while True:
-            try:
-                inner = running.send(answer)
-            except StopIteration as concluded:
-                end = concluded.value
-                return (yield from self.answer(end, depth + 1)) if is_premise(end) else end
-            if not is_premise(inner):
-                raise Malformed("it yields something that is not a premise")
-            answer = yield from self.answer(inner, depth + 1)
+        ask = partial(self.answer, depth=depth + 1)
+        end = yield from inlined(rule.runnable(self._prepare), subject, context, σ, ask)
+        return (yield from ask(end)) if is_premise(end) else end
 
 
 def _require_plain_literals(language: Language) -> None:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of, values_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store, new_store
 from rhosigma.judgments.values import Expressed, Loc
 from rhosigma.judgments.wording import Wording

@@ -1,10 +1,11 @@
 """AAQZ6's top level. A primitive is a value like any other, with its own rule for being applied."""
 
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Conclusion, apply
 from rhosigma.judgments.kinds import Kind, integer, number, string
 from rhosigma.judgments.nodes import Seq, same
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import Conclusion, apply, rule
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Expressed, Value
 from rhosigma.semantics.common.arrays import Array, array, cell

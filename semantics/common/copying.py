@@ -1,8 +1,9 @@
 """Copying named cells, such as the fields of a mutable record, one at a time."""
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment
 from rhosigma.judgments.nodes import Cons, Empty
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, rule
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label
 

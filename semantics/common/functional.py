@@ -1,8 +1,9 @@
 """Constants, `if`, variables that name values, and procedures of one parameter."""
 
 from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of
 from rhosigma.judgments.kinds import boolean, procedure
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Expressed
 from rhosigma.semantics.common.forms import Call, Const, If, Let, Proc, Var

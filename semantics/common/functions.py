@@ -2,8 +2,9 @@
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Conclusion, value_of
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Conclusion, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Expressed, Value

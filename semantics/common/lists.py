@@ -1,8 +1,9 @@
 """Any number of operands. Each list judgment takes one item at a time, so its proof covers every length."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, value_of, values_of
 from rhosigma.judgments.nodes import EMPTY, Cons, Empty
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.semantics.common.forms import Begin

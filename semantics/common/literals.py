@@ -1,7 +1,8 @@
 """The literals of the S-expression languages."""
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.rules import Conclusion, rule
+from rhosigma.judgments.judgment import Conclusion
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Number

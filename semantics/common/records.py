@@ -2,9 +2,10 @@
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Derivation, value_of, values_of
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Derivation, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.values import Expressed, Value

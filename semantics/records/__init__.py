@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of, values_of
 from rhosigma.judgments.kinds import Kind, number, string
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of, values_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.values import Expressed

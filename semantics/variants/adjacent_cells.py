@@ -3,9 +3,10 @@
 from typing import ClassVar
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.language import Variant
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Block
 from rhosigma.semantics.mutable_pairs import Left, NewPair, Right, SetLeft, SetRight

@@ -1,8 +1,9 @@
 """Misconceptions about variables that can be assigned."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.rules import Derivation, Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Expressed
 from rhosigma.semantics.common.forms import Assign

@@ -1,21 +1,15 @@
 """The misconceptions that a structure is copied when it is passed, bound or stored. The copies are shallow."""
 
 from collections.abc import Callable, Iterable
+from itertools import count
 from typing import Any
 
+from rhosigma.judgments.driving import Answering, driven
 from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, Prepare, RuleFunction, values_of
 from rhosigma.judgments.language import Variant
 from rhosigma.judgments.nodes import EMPTY, Cons, Empty, Node
-from rhosigma.judgments.rules import (
-    Conclusion,
-    Derivation,
-    Judgment,
-    Prepare,
-    Rule,
-    RuleFunction,
-    rule,
-    values_of,
-)
+from rhosigma.judgments.rules import Rule, rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Expressed, Loc
 from rhosigma.semantics.common.arrays import Array
@@ -85,18 +79,16 @@ class Copier:
             copied: Callable[..., Premises] = prepare(self.copied)
 
             def copying(e: Any, ρ: Env, σ: Store) -> Derivation:
-                running, answer, index = function(e, ρ, σ), None, 0
-                while True:
-                    try:
-                        premise = running.send(answer)
-                    except StopIteration as concluded:
-                        return concluded.value  # type: ignore[no-any-return]
+                indices = count()
+
+                def ask(premise: Any) -> Answering:
+                    wanted = next(indices) in chosen
                     v, σ = answer = yield premise
-                    if index in chosen and premise[0] is values_of:
-                        answer = yield copy_of(v, ρ, σ)
-                    elif index in chosen:
-                        answer = yield from copied(v, σ)
-                    index += 1
+                    if wanted and premise[0] is values_of:
+                        return (yield copy_of(v, ρ, σ))
+                    return (yield from copied(v, σ)) if wanted else answer
+
+                return driven(function(e, ρ, σ), ask)
 
             return copying
 

@@ -1,8 +1,9 @@
 """The variants of `curly` and `curly-mut`."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.semantics import curly, curly_mut
 from rhosigma.semantics.common.copying import copy_fields

@@ -1,9 +1,10 @@
 """The variants of the EOPL family."""
 
 from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.judgment import Conclusion, Derivation, apply, value_of
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import Cons
-from rhosigma.judgments.rules import Conclusion, Derivation, apply, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.semantics import iref

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, as_generator, value_of
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, as_generator, rule, value_of
+from rhosigma.judgments.rules import Rule, rule
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Loc, Value

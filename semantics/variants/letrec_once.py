@@ -1,9 +1,10 @@
 """A `letrec` that gives each of its names one location, so that assigning to the name lasts."""
 
 from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.judgment import Derivation, Judgment, value_of
 from rhosigma.judgments.language import Variant
 from rhosigma.judgments.nodes import EMPTY, Node, Seq
-from rhosigma.judgments.rules import Derivation, Judgment, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.semantics.letrec import Letrec

@@ -4,9 +4,10 @@ from collections.abc import Generator
 from dataclasses import replace
 from typing import TypeAlias
 
+from rhosigma.judgments.judgment import Answer, Judgment, Premise, RuleFunction, value_of
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import Node
-from rhosigma.judgments.rules import Answer, Judgment, Premise, Rule, RuleFunction, value_of
+from rhosigma.judgments.rules import Rule
 
 Premises: TypeAlias = Generator[Premise, Answer, Answer]
 """A part that several rules share: it yields premises, and gives a value and a store."""

@@ -1,8 +1,9 @@
 """The variants of `records`."""
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.semantics.common.records import record
 from rhosigma.semantics.records import With, apply_closure, extend, function

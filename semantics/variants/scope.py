@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from rhosigma.judgments.environment import Env, Procedure
+from rhosigma.judgments.judgment import Derivation, apply, value_of
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import Seq, seq, walk
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import Derivation, Rule, apply, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Expressed

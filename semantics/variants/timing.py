@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, apply, value_of, values_of
 from rhosigma.judgments.kinds import Kind, boolean, procedure
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.nodes import EMPTY, Cons, Empty
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, apply, rule, value_of, values_of
+from rhosigma.judgments.rules import Rule, rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed, Loc, Value

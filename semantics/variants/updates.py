@@ -6,9 +6,10 @@ For a change to be seen, the whole record has to move into a location.
 from typing import Any
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.rules import Derivation, Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Expressed, Loc, Value
 from rhosigma.semantics.common.records import Get, NewRecord, Record, check_field, field, new_record, record

@@ -4,9 +4,10 @@ from rhosigma.judgments.derivation import derive
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import DefinitionError, RuleBug
 from rhosigma.judgments.heap import reachable
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Term
 from rhosigma.semantics.catalogue import builtin
 from rhosigma.semantics.common.forms import If

@@ -2,8 +2,9 @@
 
 import pytest
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Crashed
 from rhosigma.judgments.tracing.tracer import trace

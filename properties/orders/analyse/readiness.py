@@ -2,9 +2,9 @@
 
 from typing import Any, TypeAlias
 
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import Judgment
 from rhosigma.properties.orders.analyse.caching import until_a_rule_changes
 from rhosigma.properties.orders.analyse.schedules import Schedule
 from rhosigma.properties.orders.analyse.store_use import store_use

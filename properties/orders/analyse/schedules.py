@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, NamedTuple
 
+from rhosigma.judgments.judgment import Judgment, Prepare
 from rhosigma.judgments.nodes import fields, item_type, seq
-from rhosigma.judgments.rules import Judgment, Prepare, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import operands, subject_types
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable

@@ -5,8 +5,9 @@ from types import GeneratorType
 from typing import Any
 
 from rhosigma.judgments.errors import Malformed
+from rhosigma.judgments.judgment import Answer, RuleFunction
 from rhosigma.judgments.limits import check_size
-from rhosigma.judgments.rules import Answer, Rule, RuleFunction
+from rhosigma.judgments.rules import Rule
 from rhosigma.properties.orders.execute.footprints import Footprint, WatchedStore, Watcher
 
 

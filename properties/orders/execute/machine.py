@@ -5,10 +5,10 @@ from typing import Any, TypeAlias, TypeVar
 
 from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError
 from rhosigma.judgments.evaluation import blame
+from rhosigma.judgments.judgment import Premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.maps import put, without
 from rhosigma.judgments.outcome import stopped
-from rhosigma.judgments.rules import Premise
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.orders.analyse.readiness import Readiness

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Any
 
-from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.judgment import Premise
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.orders.execute.footprints import Footprint

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rhosigma.judgments.heap import locations
-from rhosigma.judgments.rules import Premise
+from rhosigma.judgments.judgment import Premise
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.orders.execute.footprints import NEXT, Watcher

@@ -3,13 +3,28 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import z3
 
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Crashed, Cut, Did, Expr, Failed, Path, Trace
+from rhosigma.judgments.tracing.paths import (
+    Assumed,
+    Concluded,
+    Crashed,
+    Cut,
+    Did,
+    Exited,
+    Expr,
+    Failed,
+    Path,
+    Trace,
+    const,
+    left_by,
+)
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
-from rhosigma.properties.proof.encode.operations import CELLS, Encoder, Memory
-from rhosigma.properties.proof.encode.universe import VALUE, code
+from rhosigma.properties.proof.encode.operations import Encoder, Memory, status_of
+from rhosigma.properties.proof.encode.universe import VALUE
+from rhosigma.properties.proof.observed import Observed
 from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
 
 BOUNDED = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
@@ -20,31 +35,38 @@ _serial = count()
 class Ending:
     """How a trace ends: with `value` and `store` if `status` is 0, unless it is `cut` short.
 
-    A crash has a status of its own, so it equals no value and no error.
+    A crash has a status of its own, so it equals no value and no error. Of an exit, as much is known as is `observed`.
     """
 
     status: Formula
     value: Formula
     store: Memory
     cut: Formula
+    observed: Observed = Observed.KIND
 
     def concludes(self) -> Formula:
         return self.status == 0
 
-    def differs(self, other: "Ending") -> Formula:
-        unlike = z3.Or(self.value != other.value, z3.Not(self.store.equals(other.store)))
-        return z3.Or(self.status != other.status, z3.And(self.concludes(), unlike))
+    def differs(self, other: "Ending", stores_differ: Formula | None = None) -> Formula:
+        """`stores_differ` replaces the comparison of whole stores. Output always counts."""
+        printed = self.store.output != other.store.output
+        stores = (
+            z3.Not(self.store.equals(other.store)) if stores_differ is None else z3.Or(stores_differ, printed)
+        )
+        unlike = z3.Or(self.value != other.value, stores)
+        on_exit = [False, printed, z3.If(self.status < 0, unlike, stores)][self.observed]
+        return z3.Or(self.status != other.status, z3.If(self.concludes(), unlike, on_exit))
 
 
 def answer_to(encoder: Encoder, ask: Expr) -> Ending:
-    value, store = encoder.value(Expr("result", ask)), encoder.store(Expr("after", ask))
+    value, store = encoder.value(Expr("result", ask)), encoder.store(left_by(ask))
     return Ending(encoder.status(ask), value, store, z3.BoolVal(False))
 
 
 def passes(encoder: Encoder, event: Did | Assumed) -> Formula:
     """Does a run that has come to this event go on along the path?"""
     if isinstance(event, Did):
-        return encoder.status(event.expr) == 0
+        return z3.BoolVal(True) if event.caught else encoder.status(event.expr) == 0
     condition = encoder.condition(event.condition)
     return condition if event.truth else z3.Not(condition)
 
@@ -66,32 +88,37 @@ def stations(encoder: Encoder, path: Path) -> Iterator[tuple[Formula, Did | None
             yield reached, event
 
 
-def ending(encoder: Encoder, trace: Trace) -> Ending:
+def ending(encoder: Encoder, trace: Trace, observed: Observed = Observed.KIND) -> Ending:
     """New constants for the trace's outcome, defined by facts that are added to the encoder."""
     name = f"outcome{next(_serial)}"
-    status, value = z3.Int(f"{name}-status"), z3.Const(f"{name}-value", VALUE)
-    store = Memory(z3.Const(f"{name}-cells", CELLS), z3.Int(f"{name}-next"))
+    status, value, store = z3.Int(f"{name}-status"), z3.Const(f"{name}-value", VALUE), Memory.called(name)
     cuts: list[Formula] = []
+
+    def ends(when: Formula, how: Any, x: Expr, σ: Expr, *, in_full: bool = bool(observed)) -> None:
+        rest = [value == encoder.value(x), store.equals(encoder.store(σ))] if in_full else []
+        encoder.facts.append(implies(when, all_of([status == how, *rest])))
+
     for path in trace.paths:
-        end = path.end
-        for reached, step in stations(encoder, path):
-            if step:
+        end, (*reached, last), (*carried, σ) = (
+            path.end,
+            progress(encoder, path),
+            path.carried(trace.inputs[-1]),
+        )
+        for when, step, then in zip(reached, path.steps(), carried, strict=True):
+            if isinstance(step, Did) and not step.caught:
                 stopped = encoder.status(step.expr)
-                encoder.facts.append(implies(all_of([reached, stopped != 0]), status == stopped))
-            elif isinstance(end, Concluded):
-                answer = [
-                    status == 0,
-                    value == encoder.value(end.value),
-                    store.equals(encoder.store(end.store)),
-                ]
-                encoder.facts.append(implies(reached, all_of(answer)))
-            elif isinstance(end, Failed | Crashed):
-                encoder.facts.append(
-                    implies(reached, status == code(end.kind if isinstance(end, Failed) else Crashed))
-                )
-            else:
-                cuts.append(reached)
-    return Ending(status, value, store, any_of(cuts))
+                x = Expr("result", step.expr) if step.expr.op == "ask" else const(None)
+                ends(all_of([when, stopped != 0]), stopped, x, then)
+        if isinstance(end, Concluded):
+            ends(last, 0, end.value, end.store, in_full=True)
+        elif isinstance(end, Exited):
+            how = encoder.status(end.kind) if isinstance(end.kind, Expr) else status_of(end.kind)
+            ends(last, how, end.value, end.store)
+        elif isinstance(end, Failed | Crashed):
+            ends(last, status_of(end.kind if isinstance(end, Failed) else Crashed), const(None), σ)
+        else:
+            cuts.append(last)
+    return Ending(status, value, store, any_of(cuts), observed)
 
 
 def settle(proof: Proof, *traces: Trace, given: Callable[[Encoder], list[Formula]] = lambda _: []) -> Proof:

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import z3
 
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Abrupt, ProgramError
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Cons, fields
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.library import INDEX, total
 from rhosigma.judgments.tracing.objects import family, members, redefining
 from rhosigma.judgments.tracing.operations import ALIKE, SAME, SAME_CLASS
-from rhosigma.judgments.tracing.paths import STORE_UPDATES, Expr
+from rhosigma.judgments.tracing.paths import STORE_READS, STORE_UPDATES, Expr
 from rhosigma.judgments.values import Block
 from rhosigma.properties.proof.encode.safety import is_safe
 from rhosigma.properties.proof.encode.universe import (
@@ -28,7 +28,7 @@ from rhosigma.properties.proof.encode.universe import (
     code,
     uninterpreted,
 )
-from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies
+from rhosigma.properties.proof.solver import Formula, all_of, any_of, equals, implies
 
 CELLS = z3.ArraySort(INT, VALUE)
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg, "abs": z3.Abs}
@@ -36,13 +36,34 @@ _COMPARISONS = {"==": operator.eq, "<": operator.lt, "<=": operator.le, ">": ope
 
 
 class Memory(NamedTuple):
-    """A store: `cells` holds the locations from the encoder's `first` up to `next`."""
+    """A store: `cells` holds the locations from the encoder's `first` up to `next`, and `named` is an environment."""
 
     cells: Formula
     next: Formula
+    output: Formula
+    named: Formula
+
+    @staticmethod
+    def called(name: str) -> "Memory":
+        return Memory(*(z3.Const(f"{name}-{part}", sort) for part, sort in _PARTS))
 
     def equals(self, other: "Memory") -> Formula:
-        return z3.And(self.cells == other.cells, self.next == other.next)
+        return all_of([equals(x, y) for x, y in zip(self, other, strict=True) if x is not y])
+
+
+_PARTS = (("cells", CELLS), ("next", INT), ("output", VALUE), ("named", VALUE))
+
+
+def status_of(ending: object) -> int:
+    """For an error's kind, a crash or a class of abrupt completion. Only the last is negative."""
+    return -code(ending) if isinstance(ending, type) and issubclass(ending, Abrupt) else code(ending)
+
+
+def variables_of(σ: Expr) -> Expr:
+    """The variables of a store, as an environment."""
+    if σ.op == "assign":
+        return Expr("bind", variables_of(σ.args[0]), *σ.args[1:])
+    return variables_of(σ.args[0]) if σ.op in STORE_UPDATES else Expr("variables", σ)
 
 
 class Encoder(Universe):
@@ -113,6 +134,12 @@ class Encoder(Universe):
         return self.same(self.value(a), self.value(b))
 
     def _raises(self, step: Expr, caught: type) -> Formula:
+        if step.op == "ask":
+            status = self.status(step)
+            of_class = uninterpreted(f"raised{code(caught)}", [status], BOOL)
+            return all_of(
+                [status > 0 if caught is ProgramError else status < 0, caught is Abrupt or of_class]
+            )
         if caught is ProgramError:
             return self.failure(step) != 0
         unsure = self._opaque(step, f"raises{code(caught)}", BOOL)
@@ -128,7 +155,7 @@ class Encoder(Universe):
         """0 if the step lets the rule go on; else the code of an error, or any number for divergence or a crash."""
         if step not in self._statuses:
             usual = self.failure(step)
-            if step.op not in ("ask", "check", "fresh", "allocate", "loop", "==", "!="):
+            if step.op not in ("ask", "check", "fresh", "allocate", "emit", "loop", "==", "!="):
                 crashes = self._opaque(step, "crash", INT)
                 usual = z3.If(any_of([is_safe(self, step), crashes == 0]), usual, crashes)
             self._statuses[step] = usual
@@ -159,13 +186,17 @@ class Encoder(Universe):
         if ask.op == "loop":
             return z3.Const(f"loop{code(ask)}-{part}", sort)
         judgment, subject, context, σ = ask.args
-        arguments = [self.value(subject), self.value(context), *self.store(σ)]
+        arguments = [
+            self.value(subject),
+            self.value(context),
+            *(self.store(σ) if judgment.takes_store else ()),
+        ]
         return uninterpreted(f"{judgment.name}{code(judgment)}-{part}", arguments, sort)
 
     def _opaque(self, expr: Expr, part: str = "value", sort: Any = VALUE) -> Formula:
         """An unknown function of the operation's values. Whether a store's method crashes does not depend on σ."""
         fixed = tuple(arg for arg in expr.args if not isinstance(arg, Expr))
-        given = expr.args[expr.op in ("read", *STORE_UPDATES) :]
+        given = expr.args[expr.op in (*STORE_READS, *STORE_UPDATES) :]
         arguments = [self.value(arg) for arg in given if isinstance(arg, Expr)]
         return uninterpreted(f"{expr.op}{code(fixed)}-{part}", arguments, sort)
 
@@ -192,6 +223,16 @@ class Encoder(Universe):
                 return self._binding(args[0], self.value(args[1]))[1]
             case "read":
                 return self._cell(args[0], self.index(self.value(args[1])))
+            case "get":
+                has, held = self._binding(variables_of(args[0]), self.value(args[1]))
+                return z3.If(has, held, self.value(args[2]))
+            case "variables":
+                self.facts.append(self.exactly(self.store(args[0]).named, [Env]))
+                return self.store(args[0]).named
+            case "kind":
+                kind = uninterpreted("kind", [self.status(args[0])])
+                self.facts.append(self.exactly(kind, [str]))
+                return kind
             case "fresh":
                 return self.location(self.store(args[0]).next)
             case "plus":
@@ -333,17 +374,26 @@ class Encoder(Universe):
     def _store(self, expr: Expr) -> Memory:
         op, args = expr.op, expr.args
         if op == "store":
-            return Memory(z3.Const(f"{args[0]}-cells", CELLS), z3.Int(f"{args[0]}-next"))
+            return Memory.called(args[0])
         if op == "after":
-            return Memory(self._answer(args[0], "cells", CELLS), self._answer(args[0], "next", INT))
+            return Memory(*(self._answer(args[0], part, sort) for part, sort in _PARTS))
         σ, given = self.store(args[0]), [self.value(arg) for arg in args[1:]]
+        if op == "emit":
+            return σ._replace(output=uninterpreted("emit", [σ.output, given[0]]))
+        if op == "assign":
+            return σ._replace(named=self.value(variables_of(expr)))
         if op == "allocate":
-            return Memory(z3.Store(σ.cells, σ.next, given[0]), σ.next + 1)
+            return σ._replace(cells=z3.Store(σ.cells, σ.next, given[0]), next=σ.next + 1)
         if op == "write":
             index = self.index(given[0])
-            return Memory(z3.Store(σ.cells, index, given[1]), z3.If(index == σ.next, σ.next + 1, σ.next))
+            return σ._replace(
+                cells=z3.Store(σ.cells, index, given[1]), next=z3.If(index == σ.next, σ.next + 1, σ.next)
+            )
         if op == "release":
             index = self.index(given[0])
-            return Memory(σ.cells, z3.If(self.holds_location(σ, index), index, σ.next))
+            return σ._replace(next=z3.If(self.holds_location(σ, index), index, σ.next))
         count = self.int_of(given[0]) if op == "allocate_fill" else self.length(given[0])
-        return Memory(uninterpreted(op, [*σ, *given], CELLS), σ.next + z3.If(count > 0, count, 0))
+        return σ._replace(
+            cells=uninterpreted(op, [σ.cells, σ.next, *given], CELLS),
+            next=σ.next + z3.If(count > 0, count, 0),
+        )

@@ -14,7 +14,7 @@ from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import INT, uninterpreted
 from rhosigma.properties.proof.solver import Formula
 
-_LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has")
+_LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has", "kind")
 
 
 class Reach:
@@ -71,7 +71,7 @@ class Reach:
         if op == "plus":
             self.of(args[0])
             return z3.Implies(z3.Not(encoder.exactly(x, [Loc])), reach <= self.of(args[0]))
-        if op in ("var", "result", "read", "fresh", "plus", "carried") or (
+        if op in ("var", "result", "read", "get", "fresh", "plus", "carried") or (
             op == "new" and issubclass(args[0], Loc)
         ):
             return True

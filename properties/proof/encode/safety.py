@@ -51,6 +51,8 @@ def is_safe(z: "Encoder", step: Expr) -> Formula:
             return all_of([among(_SEQUENCES, args[0]), among(WHOLE, index), -size <= n, n < size])
         case "lookup" | "has" | "bind":
             return all_of([among((Env,), args[0]), _is_key(z, args[1])])
+        case "get" | "assign":
+            return _is_key(z, args[1])
         case "merge":
             return among((Env,), *args)
         case "bind_all" | "bind_recursive":

@@ -12,17 +12,28 @@ from itertools import product
 from typing import Any, TypeAlias
 
 from rhosigma.judgments.environment import Env, Procedure, bindings
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type, parts
 from rhosigma.judgments.primitives import Primitive
-from rhosigma.judgments.rules import value_of
-from rhosigma.judgments.store import cells
+from rhosigma.judgments.store import cells, variables
 from rhosigma.judgments.syntax import repeats
-from rhosigma.judgments.terms import is_term_type
+from rhosigma.judgments.terms import belongs, is_term_type
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.objects import NUMBERS, SCALARS, classes, family
 from rhosigma.judgments.tracing.operations import OPERATORS
-from rhosigma.judgments.tracing.paths import COMPARISONS, Assumed, Concluded, Did, Expr, Looped, Path, Trace
+from rhosigma.judgments.tracing.paths import (
+    COMPARISONS,
+    Assumed,
+    Concluded,
+    Did,
+    Exited,
+    Expr,
+    Looped,
+    Path,
+    Trace,
+)
 from rhosigma.judgments.tracing.purity import exotic
 from rhosigma.judgments.tracing.tracer import primitive_trace
 from rhosigma.judgments.values import Loc
@@ -37,7 +48,7 @@ UNSEEN = "unseen"
 ANY: Atom = object, UNSEEN
 """Whatever a rule or primitive that cannot be read gives."""
 _SAMPLES = {int: 3, bool: True, float: 0.5, Fraction: Fraction(1, 2), str: "a"}
-_LEAVES = ("var", "result", "read", "lookup", "field", "item", "call", "carried")
+_LEAVES = ("var", "result", "read", "get", "lookup", "field", "item", "call", "carried")
 
 
 class Flow:
@@ -47,7 +58,6 @@ class Flow:
         self._primitives: set[Primitive] = set()
         self.trusts = False
         """Is something that cannot be read taken to make values whose fields hold what they declare?"""
-        self._terms: Shape = {(form, None) for form in language.syntax.templates}
         for form in language.syntax.templates:
             least = {
                 name: n
@@ -57,13 +67,20 @@ class Flow:
             for name, hint in field_types(form).items():
                 written = self._declared(hint, (form, name))
                 self._add(((form, None), name), written - {(Empty, None)} if least.get(name) else written)
-        self._ask(value_of, self._terms, self._of(language.env))
+        for entry in language.entries:
+            judgment, subject, context, _ = entry.goal(None, language.store)
+            programs = self._declared(language.syntax.start, None)
+            if subject is not None:
+                programs = self._made((type(subject), None), fields(type(subject)), [programs])
+            self._ask(judgment, programs, self._of(context))
+        self._add("variables", self.items(self._of(variables(language.store))))
         self._add("cells", {atom for _, held in cells(language.store) for atom in self._of(held)})
         self._add(((Loc, None), "index"), {(int, None)})
         for key in unread:
             self.trusts = True
             self._add(("result", key), {ANY})
-            self._add("cells", {ANY})
+            for place in ("cells", "variables", ("thrown", None)):
+                self._add(place, {ANY})
         self._grew = True
         while self._grew:
             self._grew = False
@@ -85,6 +102,11 @@ class Flow:
                 yield passed, expr, known[expr]
         if all(known.values()) and isinstance(path.end, Concluded):
             self._add(("result", key), self.shape(path.end.value, known))
+        elif all(known.values()) and isinstance(path.end, Exited) and not isinstance(path.end.kind, str):
+            caught = {step.expr: step.caught for step in path.did("ask")}
+            kind = path.end.kind if isinstance(path.end.kind, type) else caught[path.end.kind]
+            if path.end.value is not Expr("result", path.end.kind):  # else it only passes through
+                self._add(("thrown", kind), self.shape(path.end.value, known))
         elif all(known.values()) and isinstance(path.end, Looped):
             for n, value in enumerate(path.end.values):
                 self._add(Expr("carried", path.end.loop, n), self.shape(value, known))
@@ -122,18 +144,29 @@ class Flow:
             return []
         made = [expr]
         if op == "ask":
-            known[Expr("result", expr)] = self._ask(args[0], *(self.shape(x, known) for x in args[1:3]))
+            results = self._ask(args[0], *(self.shape(x, known) for x in args[1:3]))
+            if step.caught is ProgramError:
+                return []
+            known[Expr("result", expr)] = self._thrown(step.caught) if step.caught else results
             return [Expr("result", expr)]
         if op == "loop":
             made = [Expr("carried", expr, n) for n in range(len(args) - 2)]
             for carried, first in zip(made, args[2:], strict=True):
                 self._add(carried, self.shape(first, known))
+        elif op == "assign":
+            self._add("variables", self.shape(args[2], known))
         elif op in ("write", "allocate", "allocate_fill", "allocate_row"):
             held = self.shape(args[-1], known)
             self._add("cells", self.items(held) if op == "allocate_row" else held)
         made = [x for x in made if x.op in (*_LEAVES, *OPERATORS)]
         known |= {x: self.shape(x, known) for x in made}
         return made
+
+    def _thrown(self, caught: type) -> Shape:
+        """What an abrupt completion of this class can carry. One that is raised again may be of a subclass."""
+        places = [x for x in self._at if type(x) is tuple and x[0] == "thrown"]
+        near = [x for x in places if x[1] is None or issubclass(x[1], caught) or issubclass(caught, x[1])]
+        return {atom for place in near for atom in self._at[place]}
 
     def _ask(self, judgment: Any, subjects: Shape, contexts: Shape) -> Shape:
         if ANY in subjects:
@@ -166,6 +199,8 @@ class Flow:
         op, args = expr.op, expr.args
         if op in ("read", "carried"):
             return set(self._at["cells" if op == "read" else expr])
+        if op in ("get", "kind"):
+            return self._at["variables"] | self.shape(args[2], known) if op == "get" else {(str, None)}
         if op in ("fresh", "row"):
             return {(Loc, None)} if op == "fresh" else self._list("row", {(Loc, None)})
         given = [self.shape(arg, known) for arg in args if isinstance(arg, Expr)]
@@ -264,7 +299,7 @@ class Flow:
         if (item := item_type(hint)) is not None:
             return self._list((site, hint), self._declared(item, site))
         if is_term_type(hint):
-            return set(self._terms)
+            return {(form, None) for form in self._language.syntax.templates if belongs(form, hint)}
         kinds = [
             one
             for kind in classes(hint)
@@ -281,7 +316,7 @@ class Flow:
             held = [self._of(denoted, (*around, id(value))) for _, denoted in bindings(value)]
             return self._made((Env, id(value)), ["held"], [set().union(*held)])
         if isinstance(value, Node) and type(value) not in exotic():
-            atom = type(value), "start" if type(value) is Cons else None
+            atom = type(value), ("start", len(value)) if type(value) is Cons else None
             return self._made(atom, fields(type(value)), [self._of(part, around) for part in parts(value)])
         return {
             (Env, id(value)) if type(value) is Env else (type(value), None) if type(value) in SCALARS else ANY

@@ -13,6 +13,7 @@ from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encode.formulas import answer_to, ending
 from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.observed import Observed
 from rhosigma.properties.proof.solver import Formula, implies
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.staleness import is_plain
@@ -22,7 +23,7 @@ _MOST = 24
 
 
 def unfoldings(
-    z: Encoder, language: Language, traces: Sequence[Trace], but: Collection[object]
+    z: Encoder, language: Language, traces: Sequence[Trace], seen: Observed, but: Collection[object]
 ) -> list[Formula]:
     """The rule that is being replaced must be in `but`: its own equation would hide a loop that never ends."""
     facts: dict[tuple[Expr, type], Formula] = {}
@@ -56,7 +57,7 @@ def unfoldings(
                 traces.append(
                     Trace(tuple(map(put, own.inputs)), tuple(path.mapped(put) for path in own.paths))
                 )
-                agrees = ~ending(z, traces[-1]).differs(answer_to(z, ask))
+                agrees = ~ending(z, traces[-1], seen).differs(answer_to(z, ask))
                 facts[ask, form] = implies(z.among(z.value(subject), [form]), agrees)
     return list(facts.values())
 

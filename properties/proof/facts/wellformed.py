@@ -6,9 +6,9 @@ from typing import Any
 
 import z3
 
+from rhosigma.judgments.judgment import values_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
-from rhosigma.judgments.rules import values_of
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Trace, const

@@ -7,7 +7,7 @@ from typing import Any
 
 import z3
 
-from rhosigma.judgments.environment import Env
+from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, seq
 from rhosigma.judgments.numerals import read_integer
 from rhosigma.judgments.store import Store, new_store
@@ -58,7 +58,13 @@ class Example:
     def store(self, σ: Memory) -> Store:
         first = self.number(self._z.first)
         held = range(first, min(self.number(σ.next), first + _LONGEST))
-        return new_store([self.value(σ.cells[index]) for index in held], first)
+        store, named = (
+            new_store([self.value(σ.cells[index]) for index in held], first),
+            self.value(σ.named, Env),
+        )
+        for name, value in bindings(named) if type(named) is Env else ():
+            store = store.assign(name, value) if type(name) is str else store
+        return store.emit(next(self._numbers))  # so that no two stores are alike
 
     def value(self, x: Formula, hint: Any = Any, depth: int = 0) -> Any:
         x = self._model.eval(x, True)

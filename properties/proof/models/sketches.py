@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
+from rhosigma.judgments.judgment import value_of, values_of
 from rhosigma.judgments.nodes import Seq, field_types, fields, item_type, seq
-from rhosigma.judgments.rules import Rule, value_of, values_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Label, Name, Term, is_term_type, subject_types
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.objects import SCALARS

@@ -10,8 +10,8 @@ from itertools import product
 from typing import Any, TypeAlias
 
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.nodes import same
-from rhosigma.judgments.rules import value_of
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.search.enumerate.contexts import Context, Operand, binders
 from rhosigma.properties.search.enumerate.selection import contexts

@@ -9,7 +9,7 @@ from random import Random
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.rules import Conclusion, value_of
+from rhosigma.judgments.judgment import Conclusion, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.generate.distribution import Distribution, Want, may_give

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+from rhosigma.judgments.judgment import Answer, value_of
 from rhosigma.judgments.nodes import Node, same
-from rhosigma.judgments.rules import Answer, value_of
 from rhosigma.judgments.store import Store, cells
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.values import Expressed

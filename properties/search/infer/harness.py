@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.judgment import Answer, Judgment, RuleFunction, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node, Seq, parts
 from rhosigma.judgments.outcome import Outcome, run
-from rhosigma.judgments.rules import Answer, Judgment, Rule, RuleFunction, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed

@@ -9,11 +9,12 @@ import z3
 
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.evaluation import evaluate
+from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node
-from rhosigma.judgments.rules import Conclusion, Derivation, Judgment, Rule, rule
+from rhosigma.judgments.rules import Rule, rule
 from rhosigma.judgments.store import Store, extent, new_store
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.tracing.tracer import trace

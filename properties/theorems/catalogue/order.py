@@ -16,6 +16,7 @@ from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.proof.encode.formulas import ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
+from rhosigma.properties.proof.observed import Observed, observed
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
@@ -94,6 +95,8 @@ def _prove_any_order(language: Language) -> Proof:
     if unchanged.status != "proved":
         reason = unchanged.reason or f"rule {culprit and culprit.name} may change the store"
         return Proof("differs" if unchanged.status == "differs" else "unknown", reason)
+    if observed(language) is Observed.EVERYTHING:
+        return Proof("differs", "a handler may turn whichever exit comes first into a value")
     for rule in language.rules:
         for other in reorderings(language, rule):
             z, traces = Encoder(), (trace(rule), trace(other))

@@ -3,14 +3,16 @@
 import z3
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.formulas import ending, settle
 from rhosigma.properties.proof.facts.wellformed import well_formed
+from rhosigma.properties.proof.observed import observed
 from rhosigma.properties.proof.solver import Formula, Proof, prove
 from rhosigma.properties.theorems.proving.layouts import holds_where_made, primitive_sees
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
@@ -70,7 +72,7 @@ def _prove_in_step(language: Language) -> Proof:
     for key, other in changed.items():
         traces = trace(language.by_key[key]), _renamed(trace(other))
         z = TableEncoder()
-        left, right = (ending(z, traced) for traced in traces)
+        left, right = (ending(z, traced, observed(language)) for traced in traces)
         operands = [Expr("result", step.expr) for path in traces[0].paths for step in path.did("ask")]
         given = [z3.Implies(z.has_kind(z.value(v), mutable_pairs.pair), _adjacent(z, v)) for v in operands]
         given += well_formed(language).facts(z, key, traces[0])

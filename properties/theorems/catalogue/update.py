@@ -4,9 +4,10 @@ from contextlib import suppress
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import LimitReached, RuleBug
+from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
-from rhosigma.judgments.rules import Derivation, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.properties.search.grammar.edits import rewrite

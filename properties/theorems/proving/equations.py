@@ -7,7 +7,7 @@ from itertools import combinations
 import z3
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.rules import value_of
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.terms import subterms
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
@@ -18,6 +18,7 @@ from rhosigma.properties.proof.facts.unfolding import unfoldings
 from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.invariants import assume, established
 from rhosigma.properties.proof.models.wishes import Wishes
+from rhosigma.properties.proof.observed import Observed, observed
 from rhosigma.properties.proof.solver import Formula, Proof, prove
 from rhosigma.properties.proof.trust import unread
 from rhosigma.properties.staleness import is_plain
@@ -53,12 +54,13 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
         return Proof(
             "unknown", f"rule {others[0].name} cannot be read, so it may keep state outside the store"
         )
-    left, right, *conditions = ends = [ending(z, traced) for traced in traces]
+    seen = observed(sides.language, sides.other, *traces)
+    left, right, *conditions = ends = [ending(z, traced, seen) for traced in traces]
     given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
     given += [z3.Not(end.cut) for end in ends]
-    differ = (left if sides.same_store else replace(left, store=right.store)).differs(right)
+    differ = left.differs(right, None if sides.same_store else z3.BoolVal(False))
     used: list[str] = []
-    for more, statements in _knowledge(z, sides):
+    for more, statements in _knowledge(z, sides, seen):
         given += more
         used += statements
         proof = prove([*given, *z.all_facts()], differ)
@@ -91,7 +93,7 @@ def unseen(sides: Sides) -> set[object]:
     return {x.args[0] for x in steps if x.args[0] is not value_of or x.args[1].op != "var"}
 
 
-def _knowledge(z: TableEncoder, sides: Sides) -> Iterator[tuple[list[Formula], list[str]]]:
+def _knowledge(z: TableEncoder, sides: Sides, seen: Observed) -> Iterator[tuple[list[Formula], list[str]]]:
     """What is proved of the language, a little more each time, so that a proof rests on no more than it needs."""
     traces = sides.traces
     shared = set(sides.language.rules) <= set(sides.other.rules)
@@ -102,7 +104,7 @@ def _knowledge(z: TableEncoder, sides: Sides) -> Iterator[tuple[list[Formula], l
         del units[1]
     known = well_formed(sides.other if shared else sides.language, *units)
     facts = [fact for unit in units for fact in known.facts(z, *unit)]
-    facts += unfoldings(z, sides.other, traces, but=()) if shared else []
+    facts += unfoldings(z, sides.other, traces, seen, but=()) if shared else []
     yield facts, [*known.hypotheses, *(assume_lemmas(z, sides.language, premises(traces)) if shared else [])]
     invariants = [one for one in established(sides.language) if one in established(sides.other)]
     yield assume(z, invariants, traces), [one.statement for one in invariants]

@@ -11,9 +11,10 @@ from itertools import combinations
 import z3
 
 from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, fields, walk
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells
 from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Path, Trace

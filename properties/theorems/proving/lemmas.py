@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import z3
 
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Judgment, Rule
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc

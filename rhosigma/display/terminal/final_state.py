@@ -11,10 +11,10 @@ from rhosigma.display.terminal.console import paint, table
 from rhosigma.display.terminal.contents import own_bindings, show_cell
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.heap import reachable
+from rhosigma.judgments.judgment import Derivation, RuleFunction, is_premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
-from rhosigma.judgments.rules import Derivation, RuleFunction, is_premise
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.store import Store, cells
 from rhosigma.judgments.terms import Term

@@ -9,7 +9,7 @@ from itertools import count
 import pytest
 import z3
 
-from rhosigma import EMPTY_ENV, Loc, Procedure, Term
+from rhosigma import EMPTY_ENV, Abrupt, Loc, Procedure, ProgramError, Term
 from rhosigma.judgments.store import new_store
 from rhosigma.judgments.tracing import expressions
 from rhosigma.judgments.tracing.paths import Expr
@@ -21,6 +21,7 @@ from rhosigma.properties.proof.encode.formulas import ending
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.universe import code
 from rhosigma.properties.proof.models.conformance import alike, conduct
+from rhosigma.properties.proof.observed import Observed
 from rhosigma.properties.proof.solver import satisfiable
 
 HEAD = """
@@ -44,6 +45,12 @@ class Pair:
 class Oops(ProgramError):
     def __init__(self, what):
         super().__init__("oops", f"got {what!r}")
+
+class Leave(Abrupt):
+    pass
+
+class LeaveFar(Leave):
+    pass
 
 def choose(x, y=1, *rest, flip=False):
     return y if flip else x
@@ -88,6 +95,11 @@ for c in range(integer(@)):|>if ?:|>>continue|>$ ; while ?:|>$|>break ; try:|>$|
 try:|>c = @|except (TypeError, ZeroDivisionError):|>c = 9|else:|>$
 try:|>c = @|except AttributeError:|>$|finally:|>$
 try:|>c = @|except Exception as error:|>raise Oops(a) from error
+σ = σ.emit(@) ; σ = σ.assign("k", @) ; c = σ.get("k", @) ; if ?:|>raise Leave(@, σ)
+try:|>c, σ = yield value_of(e.left, ρ, σ)|>$|except Leave as left:|>c, σ = left.value, left.store
+try:|>c, σ = yield value_of(e.right, ρ, σ)|except ProgramError as error:|>if ?:|>>raise|>c = error.kind
+try:|>c, σ = yield value_of(e.left, ρ, σ)|except LeaveFar:|>$|except Abrupt as left:|>raise left.at(σ.emit(@))
+try:|>c, σ = yield value_of(e.left, ρ, σ)|finally:|>$
 match @:|>case True:|>>$|>case int(n) if n > 0:|>>c = n|>case Loc(index=0) ! "a":|>>$|>case _:|>>$
 match @, @:|>case 0, c:|>>$|>case (None, _) ! (_, 1):|>>$ ; def inner():|>nonlocal c|>c = a|inner()
 """
@@ -158,12 +170,21 @@ def case(rng, values):
     return (Two(Const(1), Const(2)), EMPTY_ENV, σ), [(rng.choice(values), σ) for _ in range(8)]
 
 
+def with_exits(rng, made, question, answers):
+    """Some of the later premises raise."""
+    named, σ = made.function.__globals__, question[2].emit(0)
+    exits = [named["Leave"](1, σ), named["LeaveFar"](2, σ), Abrupt(3, σ), ProgramError("some").at(σ)]
+    return question, [*answers[:2], *(rng.choice([one, one, *exits]) for one in answers[2:])]
+
+
 def departures(seeds):
     """How many runs were compared, and each rule that departed from its paths on one."""
     compared, found = 0, []
     for seed in seeds:
         (made, text), rng = generated(seed), random.Random(seed)
-        for question, answers in (case(rng, VALUES) for _ in range(0 if refusal(made) else 30)):
+        for question, answers in (
+            with_exits(rng, made, *case(rng, VALUES)) for _ in range(0 if refusal(made) else 30)
+        ):
             traced = trace(made)
             try:
                 said = conduct(lambda *inputs, t=traced: walked(t, inputs_of(t, *inputs)), question, answers)
@@ -171,7 +192,7 @@ def departures(seeds):
                 continue
             compared += 1
             if not alike(said, done := conduct(made.function, question, answers)):
-                found.append(f"seed {seed}, on {[v for v, _ in answers]}: {said[-1]}, not {done[-1]}\n{text}")
+                found.append(f"seed {seed}, on {answers}: {said[-1]}, not {done[-1]}\n{text}")
                 break
     return compared, found
 
@@ -193,7 +214,7 @@ def is_allowed(made, question, answers):
     """Does the formula allow the outcome of the real function, on the inputs that it was given?"""
     *asked, end = conduct(made.function, question, answers)
     z, traced, reify = Encoder(), trace(made), Recorder(Mode()).reify
-    outcome, asks = ending(z, traced), traced.premises()
+    outcome, asks = ending(z, traced, Observed.EVERYTHING), traced.premises()
     stores = [z.store(σ) for σ in (traced.inputs[2], *(Expr("after", ask) for ask in asks))]
     held = [z.value(reify(question[2].read(Loc(n)))) for n in range(2)]
     given = [z.first == 0, z.value(traced.inputs[1]) == z.value(reify(EMPTY_ENV))]
@@ -206,11 +227,15 @@ def is_allowed(made, question, answers):
     if len(asked) > 2:
         return True
     if isinstance(end, str):
-        real = outcome.status != 0 if end == "a crash" else outcome.status == code(end)
+        real = outcome.status != 0
+    elif len(end) == 3:
+        real = z3.And(outcome.status < 0, outcome.value == z.value(reify(end[1])))
+    elif isinstance(end[0], str):
+        real = outcome.status == code(end[0])
     else:
-        real = z3.And(
-            outcome.concludes(), outcome.value == z.value(reify(end[0])), outcome.store.next == len(end[1])
-        )
+        real = z3.And(outcome.concludes(), outcome.value == z.value(reify(end[0])))
+    if not isinstance(end, str):
+        real = z3.And(real, outcome.store.next == len(end[-1][0]))
     return satisfiable([*given, z3.Or(outcome.cut, real), *z.facts]) == "sat"
 
 

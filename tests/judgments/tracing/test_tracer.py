@@ -11,10 +11,11 @@ import pytest
 import rhosigma
 from rhosigma.judgments.environment import Procedure
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.tracing.paths import Concluded, Crashed, Failed, Impure, Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc, Value

@@ -8,10 +8,10 @@ import pytest
 
 from rhosigma.api.audit import PROGRAMS_BY_FILE, classics
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import as_generator, is_premise, value_of
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Cons, parts, seq
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import as_generator, is_premise, value_of
 from rhosigma.judgments.terms import replaced
 from rhosigma.properties.audit.observations import alike, question
 from rhosigma.properties.audit.programs import exploring

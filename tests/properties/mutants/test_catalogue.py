@@ -5,9 +5,10 @@ import sys
 import pytest
 
 from rhosigma.input.loading import language
+from rhosigma.judgments.judgment import apply, value_of
 from rhosigma.judgments.kinds import boolean, integer, procedure, reference
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import apply, rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.equivalence import prove_equal

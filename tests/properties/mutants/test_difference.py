@@ -5,8 +5,9 @@ import pytest
 from rhosigma.input.loading import language
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants.difference import find_difference
 from rhosigma.properties.mutants.sameness import prove_same

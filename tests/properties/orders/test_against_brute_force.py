@@ -5,10 +5,10 @@ from itertools import islice, permutations
 
 import pytest
 
+from rhosigma.judgments.judgment import as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import as_generator, is_premise, value_of, values_of
 from rhosigma.judgments.terms import operands
 from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.search.generate.generation import generate

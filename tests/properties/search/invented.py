@@ -2,10 +2,11 @@
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import Kind, boolean, integer
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import new_store
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Loc, Value

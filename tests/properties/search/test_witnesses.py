@@ -1,9 +1,10 @@
 import pytest
 
 from rhosigma.judgments.environment import Procedure
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.search.replaying import replay
 from rhosigma.properties.search.witnesses import find_witness

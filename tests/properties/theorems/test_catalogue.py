@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 from rhosigma.judgments.environment import EMPTY_ENV
+from rhosigma.judgments.judgment import apply, value_of
 from rhosigma.judgments.kinds import boolean, integer, procedure, reference
 from rhosigma.judgments.nodes import parts
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import Rule, apply, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
 from rhosigma.properties.theorems.catalogue.pairs import early_newpair

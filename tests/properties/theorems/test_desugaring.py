@@ -2,8 +2,9 @@
 
 import pytest
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.theorems.catalogue import theorem_named
 from rhosigma.properties.theorems.equation import Equation

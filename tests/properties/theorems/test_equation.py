@@ -6,10 +6,11 @@ import pytest
 
 from rhosigma.input.loading import language
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.primitives import primitive
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.theorems.agreement import Agreement
 from rhosigma.properties.theorems.equation import Equation, defined, distinct

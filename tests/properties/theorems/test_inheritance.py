@@ -7,8 +7,9 @@ import pytest
 from rhosigma import language
 from rhosigma.judgments.environment import EMPTY_ENV
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import reference
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
 from rhosigma.properties.theorems.equation import Equation

@@ -2,9 +2,10 @@
 
 import pytest
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.kinds import integer, reference
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.rules import rule, value_of
+from rhosigma.judgments.rules import rule
 from rhosigma.properties.theorems.catalogue import theorem_named
 from rhosigma.properties.theorems.equation import Equation
 from rhosigma.properties.theorems.instances import Instances

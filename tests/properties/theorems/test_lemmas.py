@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from rhosigma.judgments.judgment import value_of, values_of
 from rhosigma.judgments.nodes import Cons
-from rhosigma.judgments.rules import value_of, values_of
 from rhosigma.properties.theorems.catalogue import list_store, theorem_named
 from rhosigma.properties.theorems.catalogue.list_store import (
     LIST_FUNCTIONS,

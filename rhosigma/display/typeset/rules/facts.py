@@ -11,8 +11,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import value_of, values_of
 from rhosigma.judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type
-from rhosigma.judgments.rules import Rule, value_of, values_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.syntax import Repeat, Template, holes
 from rhosigma.judgments.terms import Term, subject_types

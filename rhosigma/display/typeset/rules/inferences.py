@@ -22,8 +22,9 @@ from rhosigma.display.typeset.rules.facts import Facts, equation, kind_test
 from rhosigma.display.typeset.rules.formulas import Formulas
 from rhosigma.display.typeset.rules.tables import tables_in
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import Judgment, value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.rules import Judgment, Rule, value_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import (
     STORE_UPDATES,
     Assumed,

@@ -6,8 +6,9 @@ from functools import cache
 
 from rhosigma.display.typeset.rules.facts import Facts, context_type, parameter
 from rhosigma.judgments.environment import Env
+from rhosigma.judgments.judgment import value_of, values_of
 from rhosigma.judgments.nodes import Node, field_types, fields, item_type
-from rhosigma.judgments.rules import Rule, value_of, values_of
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.tracing.paths import Expr
 

@@ -1,0 +1,57 @@
+"""What a function mentions, itself or through what it calls. This is quick, and needs no source."""
+
+from contextlib import suppress
+from functools import partial
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+from rhosigma.judgments.judgment import Judgment
+
+_LARGEST_TABLE = 200
+
+
+class Mentions(NamedTuple):
+    judgments: frozenset[Judgment]
+    names: frozenset[str]
+
+
+def mentions(function: Any) -> Mentions:
+    reached, seen, names = [function], {id(function)}, set[str]()
+    for item in reached:
+        for one in _inside(item, names):
+            if id(one) not in seen:
+                seen.add(id(one))
+                reached.append(one)
+    return Mentions(frozenset(one for one in reached if isinstance(one, Judgment)), frozenset(names))
+
+
+def _inside(item: Any, names: set[str]) -> list[Any]:
+    if isinstance(item, FunctionType):
+        return _named_by(item, names)
+    if isinstance(item, type):
+        return (
+            []
+            if item.__module__.startswith("rhosigma.judgments.")
+            else [*vars(item).values(), *item.__bases__]
+        )
+    if type(item) in (tuple, list, dict) and len(item) <= _LARGEST_TABLE:
+        return list(item.values() if type(item) is dict else item)
+    if isinstance(item, partial):
+        return [item.func, item.args, item.keywords]
+    is_rule = type(item).__module__ == "rhosigma.judgments.rules"
+    return [item.function] if is_rule else []
+
+
+def _named_by(function: FunctionType, names: set[str]) -> list[Any]:
+    """What a function's names stand for: in its own module, in the modules that it names, and around it."""
+    codes = [function.__code__]
+    for code in codes:
+        codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
+    own = {name for code in codes for name in code.co_names}
+    names |= own
+    found = [function.__globals__.get(name) for name in own]
+    found += [vars(one).get(name) for one in found if isinstance(one, ModuleType) for name in own]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # it is not assigned yet
+            found.append(cell.cell_contents)
+    return [*found, *(function.__defaults__ or ())]

@@ -1,0 +1,226 @@
+"""Proofs about rules that raise, catch or print, and about judgments of other shapes. Each wrong rule must lose one."""
+
+import pytest
+
+from rhosigma import Abrupt, Equation, ProgramError, integer, primitive, rule, value_of
+from rhosigma.judgments.tracing.tracer import refusal
+from rhosigma.languages.eref import Diff, eref
+from rhosigma.properties.claims.rule_results import claims_on
+from rhosigma.properties.proof.crashes import crash_proofs
+from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.invariants import NoDangling, StoreGrows, StoreUnchanged, induction
+from tests.own_languages.control import Finally, OrElse, Print, Raise, Thrown, Try, control, print_
+from tests.own_languages.tally import Add, Both, amount, execute, step, tally
+
+printing = eref.extend("printing", syntax={Print: "print(<operand>)"}, rules=[print_])
+
+
+def unproved(language, *rules):
+    language = language.with_rules(*rules)
+    chosen = [language.by_key[one.key] for one in rules] or language.rules
+    claims = {
+        claim.name
+        for one in chosen
+        for claim in claims_on(one)
+        if claim.prove(language, one).status != "proved"
+    }
+    claims |= {one.name for one in (StoreGrows, NoDangling) if induction(one, language)[0].status != "proved"}
+    return claims | {"crash" for _, proof in crash_proofs(language) if proof.status != "proved"}
+
+
+@pytest.mark.parametrize("language", [control, tally], ids=str)
+def test_right_rules_are_proved(language):
+    assert unproved(language) == set()
+
+
+@rule(name="raise")
+def stale_raise(e: Raise, ρ, σ0):
+    _ = yield value_of(e.operand, ρ, σ0)
+    raise Thrown(0, σ0)
+
+
+@rule(name="raise")
+def write_that_is_not_carried(e: Raise, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    σ1.emit(v)
+    raise Thrown(v)
+
+
+def handling(**declared):
+    @rule(name="try", **declared)
+    def try_(e: Try, ρ, σ0):
+        try:
+            return (yield value_of(e.body, ρ, σ0))
+        except Thrown:
+            return value_of(e.handler, ρ.bind(e.name, 0), σ0)
+
+    return try_
+
+
+@rule(name="try", rollback="body")
+def keeps_what_it_undid(e: Try, ρ, σ0):
+    try:
+        return (yield value_of(e.body, ρ, σ0))
+    except Thrown as thrown:
+        return value_of(e.handler, ρ.bind(e.name, thrown.value), σ0)
+
+
+@rule(name="try", rollback="body")
+def undoes_the_handler_too(e: Try, ρ, σ0):
+    try:
+        return (yield value_of(e.body, ρ, σ0))
+    except Thrown:
+        yield value_of(e.handler, ρ.bind(e.name, 0), σ0)
+        return 0, σ0
+
+
+@rule(name="try")
+def tries_again(e: Try, ρ, σ0):
+    try:
+        return (yield value_of(e.body, ρ, σ0))
+    except Thrown as thrown:
+        return value_of(e.body, ρ, thrown.store)
+
+
+@rule(name="finally")
+def forgets_the_cleanup(e: Finally, ρ, σ0):
+    try:
+        v, σ1 = yield value_of(e.body, ρ, σ0)
+    except Abrupt as exit:
+        yield value_of(e.cleanup, ρ, exit.store)
+        raise
+    _, σ2 = yield value_of(e.cleanup, ρ, σ1)
+    return v, σ2
+
+
+@rule(name="try")
+def uses_the_value_unchecked(e: Try, ρ, σ0):
+    try:
+        return (yield value_of(e.body, ρ, σ0))
+    except Thrown as thrown:
+        return thrown.value + 1, thrown.store
+
+
+@rule(name="print")
+def prints_in_a_stale_store(e: Print, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    σ1.emit(v)
+    return 1, σ1.emit(0)
+
+
+@rule(of=execute, name="both")
+def stale_command(c: Both, σ0):
+    yield execute(c.first, σ0)
+    return execute(c.second, σ0)
+
+
+@rule(of=execute, name="both")
+def backwards(c: Both, σ0):
+    σ1 = yield execute(c.second, σ0)
+    return execute(c.first, σ1)
+
+
+@rule(of=step, name="both-step")
+def stale_step(c: Both, σ0):
+    first, _ = yield step(c.first, σ0)
+    return Both(first, c.second), σ0
+
+
+@rule(of=execute, name="add")
+def reads_before_its_own_write(c: Add, σ0):
+    σ1 = σ0.assign(c.name, 0)
+    n = yield amount(c.amount, σ0)
+    return σ1.assign(c.name, n)
+
+
+@pytest.mark.parametrize(
+    ("language", "changed", "lost"),
+    [
+        (control, stale_raise, {"threading", "store-grows"}),
+        (control, write_that_is_not_carried, {"threading"}),
+        (control, handling(), {"threading", "store-grows"}),
+        (control, handling(rollback="body"), set()),
+        (control, handling(rollback="handler"), {"threading"}),
+        (control, keeps_what_it_undid, {"no-dangling-location"}),
+        (control, undoes_the_handler_too, {"threading"}),
+        (control, tries_again, {"order"}),
+        (control, forgets_the_cleanup, {"threading", "store-grows"}),
+        (control, uses_the_value_unchecked, {"crash"}),
+        (printing, prints_in_a_stale_store, {"threading"}),
+        (tally, stale_command, {"threading"}),
+        (tally, backwards, {"order"}),
+        (tally, stale_step, {"threading"}),
+        (tally, reads_before_its_own_write, set()),
+    ],
+    ids=lambda x: getattr(getattr(x, "function", None), "__name__", ""),
+)
+def test_a_rule_loses_the_claims_that_are_false_of_it(language, changed, lost):
+    assert unproved(language, changed) == lost
+
+
+def failing(early):
+    @rule
+    def diff(e: Diff, ρ, σ0):
+        _, σ1 = yield value_of(e.left, ρ, σ0)
+        raise ProgramError("always").at(σ0 if early else σ1)
+
+    return diff
+
+
+@pytest.mark.parametrize("language", [printing, control], ids=str)
+def test_rules_that_fail_alike_in_other_stores_are_not_equal(language):
+    assert prove_equal(language, failing(True), failing(False)).status == "differs"
+    assert prove_equal(language, failing(False), failing(False)).status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "verdict"),
+    [
+        ("begin print(1); deref(1) end", "deref(1)", "refuted"),
+        ("begin print(1); deref(1) end", "deref(print(1))", "proved"),
+        ("try raise V catch (x) x", "V", "proved"),
+        ("-(raise V, E)", "raise V", "proved"),
+        ("orelse(-(zero?(0), 1), E)", "E", "proved"),
+    ],
+)
+def test_equations_see_output_and_exits(left, right, verdict):
+    assert Equation("law", "A law.", left, right).check(control).verdict == verdict
+
+
+def test_a_handler_tells_two_raised_values_apart():
+    assert Equation("law", "A law.", "raise 1", "raise 2").check(control).verdict != "proved"
+
+
+def test_assigning_changes_the_store():
+    assert induction(StoreUnchanged, tally)[0].status == "differs"
+
+
+def test_what_is_not_modelled_around_a_premise_says_so():
+    class Special(ProgramError):
+        pass
+
+    @rule
+    def special(e: OrElse, ρ, σ):
+        try:
+            return (yield value_of(e.body, ρ, σ))
+        except Special as error:
+            return 0, error.store
+
+    @rule
+    def in_tail_position(e: Try, ρ, σ):
+        try:
+            return value_of(e.body, ρ, σ)
+        except Thrown as thrown:
+            return 0, thrown.store
+
+    @primitive
+    def throws(v):
+        raise Thrown(v)
+
+    @rule
+    def hidden(e: Raise, ρ, σ):
+        return integer(throws(0)), σ
+
+    assert "test its kind" in refusal(special).reason
+    assert "write return (yield" in refusal(in_tail_position).reason
+    assert "abruptly" in refusal(hidden).reason
