@@ -1,10 +1,11 @@
 """Languages: immutable values, each built from another by adding or replacing rules."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from rhosigma.judgments.completeness import dropped_with, forms_to_drop, without_rule
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import DefinitionError
@@ -13,8 +14,8 @@ from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.small_steps import Iterating, iteration
 from rhosigma.judgments.store import Store, new_store, variables
-from rhosigma.judgments.syntax import Spellings, Syntax
-from rhosigma.judgments.terms import Category, Term, belongs, subterms
+from rhosigma.judgments.syntax import Brackets, Precedence, Spellings, Syntax
+from rhosigma.judgments.terms import Term, belongs, subterms
 from rhosigma.judgments.wording import Wording
 
 
@@ -50,6 +51,10 @@ class Language(Displayed):
     main: Judgment = value_of
 
     def __post_init__(self) -> None:
+        if not isinstance(self.syntax, Syntax):
+            raise DefinitionError(
+                f"the syntax of {self.name} must be an InfixSyntax({{...}}) or an SExpressionSyntax({{...}})"
+            )
         own = tuple(self.rules)
         _check_distinct(own)
         small = dict.fromkeys(iteration(one.judgment) for one in own if one.judgment.final is not None)
@@ -63,12 +68,8 @@ class Language(Displayed):
                 f"{self.name} has no rule of {self.main}, only of {others}; "
                 "name the judgment that runs a program with main="
             )
-        ruled = {one.form for one in own}
-        finals = [one.final for one in self.judgments if one.final is not None]
-        for form in self.syntax.templates.keys() - ruled:
-            final = any(not isinstance(x, type | tuple) or issubclass(form, x) for x in finals)
-            if not final and not issubclass(form, Category):
-                raise DefinitionError(f"{self.name} has a syntax for {form.__name__}, but no rule for it")
+        if forms := without_rule(self.syntax, own):
+            raise DefinitionError(f"{self.name} has a syntax for {forms[0].__name__}, but no rule for it")
 
     @cached_property
     def judgments(self) -> tuple[Judgment, ...]:
@@ -177,7 +178,7 @@ class Language(Displayed):
         name: str,
         *,
         rules: Iterable[Rule] = (),
-        syntax: Spellings | None = None,
+        syntax: Spellings | Syntax | None = None,
         summary: str = "",
         variants: Iterable[Variant] = (),
         theorems: Iterable[Any] = (),
@@ -185,26 +186,47 @@ class Language(Displayed):
         store: Store | None = None,
         wording: Wording | None = None,
         main: Judgment | None = None,
+        drop: Collection[type[Term]] = (),
+        start: type[Term] | None = None,
+        precedence: Precedence = (),
+        brackets: Brackets | None = None,
     ) -> "Language":
         """A new language. A rule for a form that has one replaces it, and keeps its declared order.
 
-        Variants carry over unless they change a rule that is replaced here. Theorems do not.
+        `syntax` has templates to add or replace, or is a whole new syntax. The forms in `drop` lose their syntax,
+        and their rules unless another rule builds them.
+        Variants carry over unless they change a rule that is replaced here, or need a dropped one. Theorems do not.
         """
         if not isinstance(name, str):
             raise DefinitionError('extend takes the new name first, as in extend("mine", rules=[...])')
         added = tuple(rules)
         _check_distinct(added)
-        merged = dict(self.by_key)
+        forms = forms_to_drop(self.name, drop, self.syntax, self.rules)
+        gone = dropped_with(forms, self.rules, added, self.main) if forms else []
+        merged = {key: rule for key, rule in self.by_key.items() if rule not in gone}
+        spare = (*self.spare, *(rule for rule in gone if rule.form not in forms and rule not in self.spare))
         for rule in added:
             merged[rule.key] = rule.in_place_of(merged[rule.key]) if rule.key in merged else rule
-        for rule in self.spare:
-            if rule.key not in merged and any(rule.judgment in one.mentions.judgments for one in added):
-                merged[rule.key] = rule
-        changed = {rule.key for rule in added}
-        kept = [old for old in self.variants if changed.isdisjoint(rule.key for rule in old.rules)]
+        asking = list(added)
+        for one in asking:
+            wanted = [x for x in spare if x.key not in merged and x.judgment in one.mentions.judgments]
+            merged |= {rule.key: rule for rule in wanted}
+            asking += wanted
+        changed = {rule.key for rule in added} | (self.by_key.keys() - merged.keys())
+        lost = set(forms).difference(form for _, form in merged)
+        kept = [
+            old
+            for old in self.variants
+            if not any(rule.key in changed or (lost and lost & rule.mentions.classes) for rule in old.rules)
+        ]
+        written, spellings = (syntax, {}) if isinstance(syntax, Syntax) else (self.syntax, syntax or {})
+        if spellings or forms or start or precedence or brackets:
+            written = written.extend(
+                spellings, drop=forms, start=start, precedence=precedence, brackets=brackets
+            )
         return Language(
             name,
-            self.syntax.extend(syntax) if syntax else self.syntax,
+            written,
             tuple(merged.values()),
             summary,
             env or self.env,
@@ -213,7 +235,7 @@ class Language(Displayed):
             tuple({variant.name: variant for variant in (*kept, *variants)}.values()),
             tuple(theorems),
             self,
-            self.spare,
+            spare,
             main or self.main,
         )
 

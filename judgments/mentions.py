@@ -6,6 +6,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.judgment import Judgment
+from rhosigma.judgments.nodes import Node
 
 _LARGEST_TABLE = 200
 
@@ -13,6 +14,7 @@ _LARGEST_TABLE = 200
 class Mentions(NamedTuple):
     judgments: frozenset[Judgment]
     names: frozenset[str]
+    classes: frozenset[type]
 
 
 def mentions(function: Any) -> Mentions:
@@ -22,7 +24,8 @@ def mentions(function: Any) -> Mentions:
             if id(one) not in seen:
                 seen.add(id(one))
                 reached.append(one)
-    return Mentions(frozenset(one for one in reached if isinstance(one, Judgment)), frozenset(names))
+    judgments = frozenset(one for one in reached if isinstance(one, Judgment))
+    return Mentions(judgments, frozenset(names), frozenset(one for one in reached if isinstance(one, type)))
 
 
 def _inside(item: Any, names: set[str]) -> list[Any]:
@@ -36,6 +39,10 @@ def _inside(item: Any, names: set[str]) -> list[Any]:
         )
     if type(item) in (tuple, list, dict) and len(item) <= _LARGEST_TABLE:
         return list(item.values() if type(item) is dict else item)
+    if isinstance(item, Node):
+        return [type(item), *vars(item).values()]
+    if type(item).__name__ == "_lru_cache_wrapper":
+        return [item.__wrapped__]
     if isinstance(item, partial):
         return [item.func, item.args, item.keywords]
     is_rule = type(item).__module__ == "rhosigma.judgments.rules"

@@ -80,7 +80,8 @@ class Equation(Theorem):
         used = [rule for rule in home.rules if rule.form in forms or rule.judgment is not value_of]
         # An auxiliary form may rest on how the other rules lay values out.
         others = {rule for rule in home.rules if rule.form not in forms} if self.auxiliary else set()
-        claimed = self.inherited and not self.known_false
+        written = all(form in extension.syntax.templates for form in forms if form in home.syntax.templates)
+        claimed = self.inherited and not self.known_false and written
         return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
     def examine(self, language: Language, *, programs: int | None = None) -> Finding:

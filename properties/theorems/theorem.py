@@ -92,8 +92,13 @@ class Theorem(Displayed):
 
 
 def keeps_order(extension: Language, rules: Iterable[Rule]) -> bool:
-    """Does the extension declare for the forms of these rules the order that they do?"""
-    return all(extension.by_key[rule.key].order == rule.order for rule in rules)
+    """Does the extension still have the forms of these rules, and declare the order that they do?"""
+    return all(
+        extension.by_key[rule.key].order == rule.order
+        if rule.key in extension.by_key
+        else rule in extension.spare
+        for rule in rules
+    )
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,12 @@ from typing import NamedTuple
 from rhosigma.display.terminal.console import prints_aside
 from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.texts import decode, read_bytes, read_text, tidy
+from rhosigma.judgments.completeness import without_template
+from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.store import cells
 from rhosigma.properties.hush import aloud
 from rhosigma.semantics.catalogue import IDS, builtin
 
@@ -45,7 +48,20 @@ def language_in_file(path: str, name: str | None) -> Language:
             chosen.parse("")  # a grammar is built on first use, and only then found to be ambiguous
     except DefinitionError as error:
         raise InputError(f"{path}: {error}") from error
+    _check_templates(chosen)
     return chosen
+
+
+def _check_templates(language: Language) -> None:
+    """In Python a term can be built by hand, but the programs of a file's language are text."""
+    held = [value for _, value in (*bindings(language.env), *cells(language.store))]
+    held += [rule for variant in language.variants for rule in variant.rules]
+    for rule in without_template(language.syntax, language.rules, held):
+        form = rule.form.__name__
+        raise InputError(
+            f"{rule.file}:{rule.line}: {language.name} has the rule {rule.name} for {form}, but no template for it,"
+            f' and no other rule builds one: add {form}: "..." to its syntax'
+        )
 
 
 def _choose(

@@ -93,7 +93,8 @@ def _concerns(theorem: Theorem, home: Language, language: Language) -> bool:
         f"{home.name}/{one.name}" for one in home.variants if not one.misconception and _is_builtin(home)
     ]
     same_language = f"{language.name}/".startswith(f"{home.name}/") and language.name not in designs
-    return same_language or theorem.carries_over(home, language)
+    same_programs = language.syntax.start is home.syntax.start
+    return same_language or (same_programs and theorem.carries_over(home, language))
 
 
 def _no_such(language: Language, name: str, known: list[str]) -> DefinitionError:
