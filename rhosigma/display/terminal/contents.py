@@ -8,6 +8,7 @@ from rhosigma.display.locations import FOR_PEOPLE, Spelling
 from rhosigma.display.terminal.console import encodable, say
 from rhosigma.display.terminal.outcomes import shortened, show_failure
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, parts, walk
 from rhosigma.judgments.outcome import Outcome
@@ -32,6 +33,8 @@ def say_outcome(language: Language, outcome: Outcome, origin: str = "") -> None:
 
 def show_contents(language: Language, value: Expressed, σ: Store) -> str:
     """A value and, through σ, all that it holds: `pair (1, pair (2, 3))`. Cycles and long values are cut."""
+    if language.main is not value_of:
+        return language.show_result(value, σ)
     return _Contents(language, σ).show(value) if isinstance(value, Value) else language.wording.show(value)
 
 
