@@ -145,11 +145,12 @@ def explained(tables: Tables) -> DefinitionError:
         if found := search.two_readings(conflict):
             tokens, a, b = found
             words = _words(tables, tokens)
-            later, earlier = _names(tables, conflict)
+            own = _own(tables, a, b), _own(tables, b, a)
+            later, earlier = (_name(tables, number) for number, _, _ in sorted(own, reverse=True))
             clash = "it clashes with itself" if later == earlier else f"it clashes with {earlier}"
             return DefinitionError(
                 f"the syntax of {later} lets a program be read in two ways, since {clash}:\n"
-                f"  {_line(words)}\n  is {_bracketed(tables, words, a, b)}\n  or {_bracketed(tables, words, b, a)}\n"
+                f"  {_line(words)}\n  is {_bracketed(tables, words, *own[0])}\n  or {_bracketed(tables, words, *own[1])}\n"
                 f"{_remedy(tables, conflict)}"
             )
     conflict = conflicts[0]
@@ -185,11 +186,15 @@ def _line(words: Sequence[str]) -> str:
     return re.sub(r"(?<=[(\[⟨]) | (?=[,;)\]⟩])", "", " ".join(words))
 
 
-def _bracketed(tables: Tables, words: list[str], reading: _Reading, other: _Reading) -> str:
-    """The program, with brackets around the first term that only this reading has."""
-    origins = tables.grammar.origins
+def _own(tables: Tables, reading: _Reading, other: _Reading) -> tuple[int, int, int]:
+    """The first thing that only this reading has, with its tokens: a form, if there is one."""
     own = [one for one in reading.ended if one not in other.ended] or list(reading.ended)
-    number, start, end = next((one for one in own if origins[one[0]].role != "part"), own[0])
+    return min(own, key=lambda one: ("form", "brackets", "part").index(tables.grammar.origins[one[0]].role))
+
+
+def _bracketed(tables: Tables, words: list[str], number: int, start: int, end: int) -> str:
+    """The program, with brackets around what a production reads of it."""
+    origins = tables.grammar.origins
     if end - start == len(words):
         return _name(tables, number)
     opener, closer = "⟨⟩" if "(" in words else "()"
@@ -202,9 +207,7 @@ def _bracketed(tables: Tables, words: list[str], reading: _Reading, other: _Read
 def _remedy(tables: Tables, conflict: Conflict) -> str:
     grammar = tables.grammar
     if not tables.is_matter_of_precedence(conflict.ending, conflict.rival):
-        if any(grammar.origins[n].role == "brackets" for n in (conflict.ending, conflict.rival[0])):
-            return "Give one of them other brackets, or a keyword of its own."
-        return "Give one of them a keyword or brackets of its own, or remove one with drop=[...]."
+        return "Give one of them a keyword or brackets of its own, or remove a form with drop=[...]."
     left, right = (grammar.origins[number].owner for number in (conflict.ending, conflict.rival[0]))
     if not tables.continues_operand(conflict.rival):
         names = ", ".join(dict.fromkeys([right.__name__, left.__name__]))
@@ -213,7 +216,16 @@ def _remedy(tables: Tables, conflict: Conflict) -> str:
         names = ", ".join(dict.fromkeys([left.__name__, right.__name__]))
         advice = f'Say how it associates, with ("left", {names}), "right" or "none" in precedence=[...].'
     else:
-        advice = f"Say which binds tighter: precedence=[{right.__name__}, {left.__name__}] lists the tighter first."
+        first, second = (
+            f"precedence=[{x.__name__}, {y.__name__}]" for x, y in ((left, right), (right, left))
+        )
+        head = grammar.productions[conflict.ending][0]
+        separates = any(
+            body[:2] == (head, conflict.terminal) for other, body in grammar.productions if other == head
+        )
+        is_row = grammar.origins[conflict.ending].role == "part"
+        advice = f"Say which binds tighter: {first} gives the first reading"
+        advice += "." if is_row and separates else f", and {second} the second."
     involved = {
         grammar.origins[number].owner
         for other in tables.conflicts

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 from rhosigma.judgments.errors import DefinitionError
@@ -15,6 +14,7 @@ NAME, INTEGER, DECIMAL, TEXT = "a name", "a number", "a decimal number", "a stri
 END = "the end of the program"
 _CLASSES = {"name": NAME, "number": INTEGER, "decimal": DECIMAL, "string": TEXT, "end": END}
 _DECIMAL = r"[0-9]++(?:\.[0-9]++(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++)"
+_REMEMBERED = 2000
 _LOOK_AHEAD = 3  # pieces: `1`, `.` and `5` make one token
 
 
@@ -114,7 +114,7 @@ class Lexer:
             rf"|(?P<name>{lexicon.names})|(?P<other>.))"
         )
         self._apart = set(" ,;()[]{}").difference(*(comment[0] for comment in lexicon.comments))
-        self.symbols = lru_cache(maxsize=1024)(self._symbols)
+        self._known: dict[str, list[str]] = {}
 
     def tokens(self, text: str, position: int = 0) -> Iterator[tuple[str, Span]]:
         """The kind and place of each token, and then an empty one at the end."""
@@ -128,8 +128,13 @@ class Lexer:
     def symbol(self, kind: str, word: str) -> str:
         return self.terminals.get(word) or _CLASSES.get(kind, kind)
 
-    def _symbols(self, text: str) -> list[str]:
-        return [self.symbol(kind, text[span.start : span.end]) for kind, span in self.tokens(text)][:-1]
+    def symbols(self, text: str) -> list[str]:
+        """The symbols of a piece of a printed term. Most pieces come again and again."""
+        if (found := self._known.get(text)) is None:
+            found = [self.symbol(kind, text[span.start : span.end]) for kind, span in self.tokens(text)][:-1]
+            if len(self._known) < _REMEMBERED:
+                self._known[text] = found
+        return found
 
     def joined(self, pieces: Sequence[str]) -> str:
         """The pieces, with a space wherever two would be read as one token."""

@@ -145,18 +145,15 @@ class Parser:
             for goal in range(len(symbols))
             if (phrase := self._phrase(stop.span, start, goal))
         ]
-        phrases.sort(
-            key=lambda phrase: (-phrase[0], phrase[2].stack[1][4])
-        )  # the latest, and then the shallowest
-        for index, term, after in phrases:
-            if wanted := self._wanted(states[: index + 1], term, after):
+        # The latest comes first, and of those the shallowest.
+        phrases.sort(key=lambda phrase: (-phrase[0], phrase[2].stack[1][4]))
+        tries = [(states[: index + 1], term, after) for index, term, after in phrases]
+        # The last term may also be the left operand of an operator that has no place here.
+        before = [phrase for phrase in phrases if phrase[2].span == stop.span and stop.symbol != END]
+        tries += [([goal], term, after) for _, term, after in before[:1] for goal in range(len(symbols))]
+        for context, term, after in tries:
+            if wanted := self._wanted(context, term, after):
                 return self._mixed(wanted, term, after, stop)
-        for _, term, after in phrases:  # it may be the left operand of an operator that does not belong here
-            for goal in (
-                range(len(symbols)) if after.span.start == stop.span.start and after.symbol != END else ()
-            ):
-                if wanted := self._wanted([goal], term, after):
-                    return self._mixed(wanted, term, after, stop)
         return None
 
     def _phrase(self, error: Span, start: int, goal: int) -> tuple[Term, _Stop] | None:

@@ -7,6 +7,7 @@ from rhosigma.semantics.syntax.grammar import Grammar
 from rhosigma.semantics.syntax.lexicon import END
 
 MINUS = "`-`"
+_DECISIVE = ("", "right", "none", "left")
 
 
 class Conflict(NamedTuple):
@@ -71,10 +72,12 @@ class Tables:
         for terminal, endings in automaton.reductions(state).items():
             rivals = automaton.shifting(state, terminal)
             choices = {(ending, rival): self._choice(ending, rival) for ending in endings for rival in rivals}
-            made = set(choices.values())
+            # `e.f` and `e.f := v` start alike, so the tighter of them decides whether `.` is read.
+            sides = [[choices[ending, rival] for rival in rivals] for ending in endings if rivals]
+            made = {min(each, key=_DECISIVE.index) for each in sides}
             if made == {"right"}:
                 continue
-            if "" in made or len(made) > 1:
+            if "" in made:
                 ending, rival = min(choices, key=lambda pair: choices[pair])
                 self.conflicts.append(Conflict(state, terminal, ending, rival))
             elif len(endings) > 1:

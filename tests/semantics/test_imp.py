@@ -68,6 +68,10 @@ def test_mixing_categories_is_a_syntax_error_that_names_both(program, wanted, fo
     assert (outcome.text, outcome.message) == ("syntax", f"expected {wanted}, found {found}: `{text}`")
 
 
+def test_a_sound_command_is_not_blamed_for_what_follows_it():
+    assert rhosigma.run(imp, "x := 1 = 2 = 3").message.endswith("or the end of the program, found `=`")
+
+
 @pytest.mark.parametrize(
     ("name", "program", "true", "changed"),
     [

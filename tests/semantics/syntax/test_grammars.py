@@ -3,6 +3,7 @@
 import random
 import re
 
+import cloudpickle
 import pytest
 
 from rhosigma import (
@@ -123,6 +124,16 @@ PLACES = InfixSyntax(
     precedence=[Field, ("left", Add), Write],
     brackets=ROUND,
 )
+BLOCKS = InfixSyntax(
+    ATOMS | {Then: "<a>; <b>", List: "{ {<es>}+(;) }"}, precedence=[List, ("right", Then)], brackets=ROUND
+)
+OBJECTS = InfixSyntax(
+    ATOMS
+    | {Dot: "<a>.<x>", Put: "<a>.<x> := <b>", Set: "<x> := <a>", Index: "<a>[<b>]", If: "<a>[<b>] := <c>"}
+    | {Call: "<a>({<es>}*(,))", Add: "<a> + <b>", List: "{ {<es>}+(;) }", Zero: "()", When: "(<a>, <b>)"},
+    precedence=[(Dot, Index, Call), ("left", Add), ("right", Put, Set, If)],
+    brackets=ROUND,
+)
 IREF = language("iref").syntax
 OLD = {one.__name__: one for one in IREF.templates}
 MULTI = IREF.extend(
@@ -201,6 +212,7 @@ def tree(term):
         ),
         (C, "if (a) { } else f();", "Program([IfElse(a, Block([]), Do(Call(f, [])))])", None),
         (LAMBDA, "(\\x.x x) λy.y 0", "App(Lam(x, App(x, x)), Lam(y, App(y, Zero())))", "(λx.x x) λy.y 0"),
+        (OBJECTS, "a.b := c[1] := d + e.f", "Put(a, b, If(c, 1, Add(d, Dot(e, f))))", None),
         (PLACES, "a.b := c := 1 + d", "Write(Field(a, b), Write(c, Add(1, d)))", None),
         (
             MULTI,
@@ -303,6 +315,13 @@ def test_any_table_of_precedence_gives_a_printer_that_reads_back():
             )
 
 
+def test_a_syntax_that_has_been_used_can_be_sent_to_a_worker():
+    text = "(a + b).c := 1"
+    assert OBJECTS.show(OBJECTS.parse(text)) == text
+    copy = cloudpickle.loads(cloudpickle.dumps(OBJECTS))
+    assert copy.show(copy.parse(text)) == text
+
+
 def test_a_term_of_any_category_is_printed():
     assert ML.show(Arrow(Arrow(Int(), Int()), Int())) == "(int -> int) -> int"
     assert C.show(Sub(Var("a"), Sub(Var("b"), Var("c")))) == "a - (b - c)"
@@ -393,7 +412,12 @@ def test_an_extension_places_its_levels_among_the_old(precedence, read):
         (
             {Add: "<a> + <b>", Mul: "<a> * <b>"},
             {"precedence": [("left", Add)]},
-            ["syntax of Mul", "Say "],
+            [
+                "syntax of Mul",
+                "is (a + b) * c",
+                "or a + (b * c)",
+                "precedence=[Add, Mul] gives the first reading",
+            ],
         ),
         (
             {Add: "<a> + <b>", Lam: "fun <x> => <a>", Neg: "-<a>"},
@@ -406,6 +430,16 @@ def test_an_extension_places_its_levels_among_the_old(precedence, read):
             ["if a then (if b then c) else d", "if a then (if b then c else d)", '("right", If, When)'],
         ),
         ({Add: "f(<a>, <b>)", List: "f({<es>}*(,))"}, {}, ["List", "Add", "f (a, b)", "drop=[...]"]),
+        (
+            {App: "<a> <b>", Call: "<a>({<es>}+(,))"},
+            {"precedence": [Call, ("left", App)], "brackets": ROUND},
+            ["the syntax of Call", "clashes with App", "a (b)"],
+        ),
+        (
+            {Then: "<a>; <b>", List: "{ {<es>}+(;) }"},
+            {"precedence": [("right", Then)]},
+            ["{ a; b }", "precedence=[List, Then] gives the first reading."],
+        ),
         ({List: "({<es>}*(,))"}, {"brackets": ROUND}, ["List", "the brackets of Term", "(a)"]),
         (
             {Index: "<a>[<b>]", form("Into", x=Name, a=Term, b=Term): "<x>[<a>] := <b>;"},
