@@ -45,7 +45,9 @@ def _claims(language: Language) -> list[Result]:
     results = [*RuleCheck(language).results(), *store_results(language)]
     refuted = {result.property for result in results if result.verdict == "refuted"}
     refuted |= {"store" for invariant in CHECKED if invariant.name in refuted}
-    return results + program_results(language, but={name + ON_PROGRAMS for name in refuted})
+    results += program_results(language, but={name + ON_PROGRAMS for name in refuted})
+    judgments: dict[str | None, str] = {rule.name: rule.judgment.name for rule in language.rules}
+    return [replace(result, judgment=judgments.get(result.rule)) for result in results]
 
 
 def _reconciled(results: list[Result]) -> list[Result]:

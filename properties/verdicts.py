@@ -1,7 +1,8 @@
 """What a check can say."""
 
 import builtins
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.display import Displayed
@@ -9,6 +10,11 @@ from rhosigma.judgments.outcome import Outcome
 
 Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
 NO_PROGRAM = "no program was found that shows it"
+
+
+def where_stated() -> str:
+    frame = sys._getframe(2)  # past the constructor
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class Result(Displayed):
     witness: Witness | None = None
     place: str = ""
     known_false: bool = False
+    judgment: str | None = field(default=None, compare=False, kw_only=True)  # that of its rule
 
     @builtins.property
     def ok(self) -> bool:
@@ -55,6 +62,7 @@ class Result(Displayed):
             "language": self.language,
             "property": self.property,
             "rule": self.rule,
+            "judgment": self.judgment,
             "verdict": self.verdict,
             "ok": self.ok,
             "witness": self.witness.to_json() if self.witness else None,

@@ -33,7 +33,7 @@ _LAZY = {
     "Equation": "rhosigma.properties.theorems.equation",
     "defined": "rhosigma.properties.theorems.equation",
     "distinct": "rhosigma.properties.theorems.equation",
-    "waive": "rhosigma.properties.theorems.theorem",
+    "waive": "rhosigma.properties.waivers",
     "audit": "rhosigma.api.audit",
     "run_cases": "rhosigma.api.cases",
     "check": "rhosigma.api.check",
@@ -69,7 +69,7 @@ if TYPE_CHECKING:
     from rhosigma.notes.site import build_notes
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
-    from rhosigma.properties.theorems.theorem import waive
+    from rhosigma.properties.waivers import waive
     from rhosigma.semantics.syntax.infix import InfixSyntax
     from rhosigma.semantics.syntax.sexp import SExpressionSyntax
 else:

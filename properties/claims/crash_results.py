@@ -25,6 +25,7 @@ from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.replaying import stateful_rules
 from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
+from rhosigma.properties.waivers import is_waived, waived_rules, without_rules
 
 RULE_BUG = "rules-do-not-crash"
 _STATEMENT = "no rule's own Python code fails"
@@ -37,11 +38,13 @@ def crash_result(language: Language, crashing: list[Term]) -> Result:
     if found := _refuted(language, sorted(crashing, key=size)):
         return found
     inherited = language.parent.rules if language.parent else ()
+    waived = waived_rules(language, RULE_BUG)
     proofs = sorted(
-        crash_proofs(language), key=lambda one: (WORST_FIRST.index(one[1].status), one[0] in inherited)
+        (one for one in crash_proofs(language) if one[0] not in waived),
+        key=lambda one: (WORST_FIRST.index(one[1].status), one[0] in inherited),
     )
     rule, proof = proofs[0] if proofs else (None, Proof("proved"))
-    result = Result(language.name, RULE_BUG, None, "unknown", proof.reason, _STATEMENT)
+    result = Result(language.name, RULE_BUG, None, "unknown", proof.reason, _STATEMENT, without_rules(waived))
     suspects = [(one, each) for one, each in proofs if each.status != "proved"]
     programs = count()
     for entry in language.entries:
@@ -58,7 +61,7 @@ def crash_result(language: Language, crashing: list[Term]) -> Result:
         )
     if rule is None or proof.status == "proved" or proof.status == "bounded":
         given = tuple(dict.fromkeys(one for _, each in proofs for one in each.hypotheses))
-        return replace(result, verdict=proof.status, hypotheses=given)  # type: ignore[arg-type]
+        return replace(result, verdict=proof.status, hypotheses=(*given, *result.hypotheses))  # type: ignore[arg-type]
     result = replace(result, place=str(proof.place or Place(rule.file, rule.line)))
     if proof.status == "doubtful" and (total := next(programs)):
         detail = f"{total} programs; not proved of rule {rule.name}: {proof.reason}"
@@ -82,12 +85,21 @@ def _programs_for(language: Language, suspects: list[tuple[Rule, Proof]]) -> Ite
             yield from smallest(profile, names)
 
 
+def makes_crash(language: Language, program: Term) -> bool:
+    """Does the program meet a bug in a rule for which the claim is not waived?"""
+    try:
+        run(language, program, LIMITS)
+    except RuleBug as bug:
+        return not is_waived(language, RULE_BUG, bug.rule)
+    return False
+
+
 def _bug(language: Language, program: Term | str) -> RuleBug | None:
     """The crash, unless earlier runs may have brought it about."""
     try:
         run(language, program, LIMITS)
     except RuleBug as bug:
-        return None if stateful_rules(language, program) else bug
+        return None if is_waived(language, RULE_BUG, bug.rule) or stateful_rules(language, program) else bug
     return None
 
 

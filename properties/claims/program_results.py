@@ -17,17 +17,18 @@ from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.replay import replayed
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.claims.crash_results import crash_result
-from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claims_on
-from rhosigma.properties.claims.store_results import CHECKED, broken_by, refutation
+from rhosigma.properties.claims.crash_results import RULE_BUG, crash_result, makes_crash
+from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claimed
+from rhosigma.properties.claims.store_results import CHECKED, broken_by, claimed_invariants, refutation
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.strategies import Trial, try_property
-from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of
+from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result
+from rhosigma.properties.waivers import is_waived
 
 PROGRAMS = 150
 ON_PROGRAMS = "-on-programs"
@@ -50,20 +51,22 @@ def program_results(language: Language, count: int = PROGRAMS, but: Collection[s
             language, claim.name + ON_PROGRAMS, claim.statement, partial(_read, claim), claim is THREADING
         )
         for claim in CLAIMS
-        if any(claim in claims_on(rule) for rule in language.rules)
+        if any(claim in claimed(language, rule) for rule in language.rules)
     ]
-    tests += [_store_test(language)] * any(judgment.takes_store for judgment in language.judgments)
+    about_the_store = claimed_invariants(language) or not any(is_waived(language, law.name) for law in LAWS)
+    if about_the_store and any(judgment.takes_store for judgment in language.judgments):
+        tests.append(_store_test(language))
     agreement = "each rule's symbolic reading gives what running the rule gives"
     tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
-    tests = [test for test in tests if test.name not in but]
+    tests = [test for test in tests if test.name not in but and not is_waived(language, test.name)]
     crashing: list[Term] = []
 
     def attempt(chosen: list[_Test]) -> Trial:
         def holds(program: Term) -> bool | None:
             try:
                 outcome = run(language, program, LIMITS)
-            except RuleBug:
-                crashing.append(program)
+            except RuleBug as bug:
+                crashing.extend([] if is_waived(language, RULE_BUG, bug.rule) else [program])
                 return None
             answers = (
                 [None] if outcome.status == "limit" else [test.holds(program, outcome) for test in chosen]
@@ -74,12 +77,12 @@ def program_results(language: Language, count: int = PROGRAMS, but: Collection[s
 
     together = attempt(tests)
     probes = binding_probes(profile_of(guide_to(language)))
-    crashing += [program for program in probes if outcome_of(language, program) == CRASH]
-    crashes = crash_result(language, crashing)
-    if crashes.verdict == "refuted" or crashing:
-        return [crashes]
+    crashing += [program for program in probes if makes_crash(language, program)]
+    crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing)]
+    if any(one.verdict == "refuted" for one in crashes) or crashing:
+        return crashes
     return [
-        crashes,
+        *crashes,
         *(_result(language, test, together if together.passed else attempt([test])) for test in tests),
     ]
 
@@ -94,7 +97,7 @@ def _result(language: Language, test: _Test, trial: Trial) -> Result:
 
 
 def _read(claim: Claim, language: Language, rule: Rule) -> Rule:
-    return claim.reading(language, rule) if claim in claims_on(rule) else rule
+    return claim.reading(language, rule) if claim in claimed(language, rule) else rule
 
 
 def _from_trace(language: Language, rule: Rule) -> Rule:
@@ -142,8 +145,10 @@ def _against(
 
 
 def _store_test(language: Language) -> _Test:
+    laws = not any(is_waived(language, law.name) for law in LAWS)
+
     def holds(program: Term, outcome: Outcome) -> bool:
-        lawful = outcome.store is None or _is_lawful(outcome.store)
+        lawful = outcome.store is None or not laws or _is_lawful(outcome.store)
         return lawful and not broken_by(language, CHECKED, program)
 
     def refute(result: Result, program: Term) -> Result:
@@ -153,6 +158,8 @@ def _store_test(language: Language) -> _Test:
         )
 
     statement = "the store keeps its laws and only grows, and no location dangles"
+    if not laws or len(claimed_invariants(language)) < len(CHECKED):
+        statement = "the store keeps those of its laws and invariants that are not waived"
     return _Test("store" + ON_PROGRAMS, statement, holds, refute)
 
 

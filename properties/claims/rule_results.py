@@ -25,6 +25,7 @@ from rhosigma.properties.search.infer.harness import LIMITS, outcome_of
 from rhosigma.properties.search.replaying import replay
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
+from rhosigma.properties.waivers import is_waived
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,19 @@ def claims_on(rule: Rule) -> list[Claim]:
     return [THREADING] * (rule.judgment.takes_store and not rule.supplied) + [ORDER] * rule.claims_order
 
 
+def claimed(language: Language, rule: Rule) -> list[Claim]:
+    """The claims on the rule that the language does not waive."""
+    return [claim for claim in claims_on(rule) if not is_waived(language, claim.name, rule.name)]
+
+
 class RuleCheck:
     @unchanging()
     def __init__(self, language: Language) -> None:
         self._language = language
         self._proofs = {
-            (claim, rule): claim.prove(language, rule) for rule in language.rules for claim in claims_on(rule)
+            (claim, rule): claim.prove(language, rule)
+            for rule in language.rules
+            for claim in claimed(language, rule)
         }
 
     def results(self) -> list[Result]:
@@ -116,7 +124,9 @@ class RuleCheck:
     def _mended(self, rule: Rule, but: Claim | None = None) -> Rule:
         """`rule` under the reading of each claim that is not proved of it."""
         failed = [
-            claim for claim in claims_on(rule) if claim is not but and not self._proofs[claim, rule].holds
+            claim
+            for claim in claimed(self._language, rule)
+            if claim is not but and not self._proofs[claim, rule].holds
         ]
         for claim in failed:
             rule = claim.reading(self._language, rule)

@@ -31,6 +31,7 @@ from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
+from rhosigma.properties.waivers import is_waived, waived_rules, without_rules
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
 _PROGRAMS, _LED = 150, 500
@@ -50,7 +51,12 @@ def store_results(language: Language) -> list[Result]:
     if not any(judgment.takes_store for judgment in language.judgments):
         return []
     laws = [_result(language, law.name, law.statement, _law(law, type(language.store))) for law in LAWS]
-    return [*laws, *(_invariant_result(language, invariant) for invariant in CHECKED)]
+    invariants = [_invariant_result(language, invariant) for invariant in claimed_invariants(language)]
+    return [*(law for law in laws if not is_waived(language, law.property)), *invariants]
+
+
+def claimed_invariants(language: Language) -> list[type[Invariant]]:
+    return [invariant for invariant in CHECKED if not is_waived(language, invariant.name)]
 
 
 def _law(law: Any, kind: type[Store]) -> Proof:
@@ -72,12 +78,14 @@ def _result(language: Language, name: str, statement: str, proof: Proof) -> Resu
 
 
 def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
-    proof, rule = induction(invariant, language)
+    waived = waived_rules(language, invariant.name)
+    proof, rule = induction(invariant, language, waived)
     result = _result(language, invariant.name, invariant.statement, proof)
     if invariant is StoreGrows and proof.holds:
         result = replace(
             result, hypotheses=tuple(declared_rollback(one) for one in language.rules if one.rollback)
         )
+    result = replace(result, hypotheses=(*result.hypotheses, *without_rules(waived)))
     if proof.status == "bounded":
         return refutation(language, invariant, result, lengthened(language)) or result
     if proof.holds or rule is None:
@@ -135,12 +143,14 @@ def refutation(
 
 
 def broken_by(language: Language, invariants: Sequence[type[Invariant]], program: Term) -> Breach | None:
-    """How running `program` breaks one of the invariants, if it does."""
+    """How running `program` breaks one of the invariants, if it does. Where one is waived, nothing breaks it."""
     try:
         outcome, root = derive(language, program, LIMITS)
     except RuleBug:
         return None
     steps = list(root.walk()) if root else []
+    used = {step.rule.name for step in steps}
+    invariants = [one for one in invariants if not any(is_waived(language, one.name, rule) for rule in used)]
     tests: list[Callable[[Step], Breach | None]] = [
         _shrinks if one is StoreGrows else partial(_dangles, known={}) for one in invariants
     ]

@@ -250,15 +250,17 @@ def _is_located(x: Expr) -> bool:
 
 
 @unchanging()
-def induction(invariant: type[Invariant], language: Language) -> tuple[Proof, Rule | None]:
-    """The proof for a whole language, or the first rule for which the step fails."""
+def induction(
+    invariant: type[Invariant], language: Language, but: Sequence[Rule] = ()
+) -> tuple[Proof, Rule | None]:
+    """The proof for all runs that use no rule in `but`, or the first rule for which the step fails."""
     if not invariant.holds_at_start(language):
         return Proof("differs", "it is false of the ρ and σ in which programs start"), None
     weakest: tuple[Proof, Rule | None] = Proof("proved"), None
     if invariant in (StoreGrows, NoDangling) and _has_no_locations(language):
         return weakest
     caught = observed(language) is Observed.EVERYTHING
-    for rule in language.rules:
+    for rule in (one for one in language.rules if one not in but):
         proof = doubt(language, rule) or preserves(_asked_of(rule, invariant), trace(rule), caught)
         if not proof.holds:
             return proof, rule

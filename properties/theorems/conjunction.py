@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from rhosigma.judgments.language import Language
 from rhosigma.properties.theorems.equation import Defined, Distinct, Equation
-from rhosigma.properties.theorems.theorem import Finding, Theorem, where_stated
+from rhosigma.properties.theorems.theorem import Finding, Theorem
+from rhosigma.properties.verdicts import where_stated
 
 _WEAKEST_FIRST = ("refuted", "unknown", "tested", "bounded", "proved")
 _BRIEFLY, _AT_LENGTH = 40, 300

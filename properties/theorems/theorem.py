@@ -1,6 +1,5 @@
 """What every theorem has. Stating one imports neither Z3 nor Hypothesis; checking it does."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.properties.verdicts import Result, Verdict, Witness
+from rhosigma.properties.verdicts import Result, Verdict, Witness, where_stated
 
 
 class Finding(NamedTuple):
@@ -24,11 +23,6 @@ class Finding(NamedTuple):
     witness: Witness | None = None
     assumed: tuple[str, ...] = ()
     programs: int = 0
-
-
-def where_stated() -> str:
-    frame = sys._getframe(2)  # past the constructor
-    return f"{frame.f_code.co_filename}:{frame.f_lineno}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,13 +93,3 @@ def keeps_order(extension: Language, rules: Iterable[Rule]) -> bool:
         else rule in extension.spare
         for rule in rules
     )
-
-
-@dataclass(frozen=True)
-class Waiver(Displayed):
-    name: str
-
-
-def waive(name: str) -> Waiver:
-    """In a language's `theorems`: this language does not claim the theorem that it would inherit."""
-    return Waiver(name)

@@ -1,12 +1,14 @@
 """Checking languages, from Python."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Self
 
 from rhosigma.display.terminal import overview
 from rhosigma.display.terminal.claims import by_language, in_full
 from rhosigma.input.loading import LanguageSpec, language
 from rhosigma.judgments.display import Displayed
 from rhosigma.properties.hush import hushed
+from rhosigma.properties.outline import Declaration, Outline, declarations
 from rhosigma.properties.verdicts import Result
 from rhosigma.semantics.catalogue import IDS
 
@@ -17,6 +19,18 @@ if TYPE_CHECKING:
 class Report(tuple[Result, ...], Displayed):
     """A tuple of results. It is true only when every one of them is `ok`."""
 
+    outlines: tuple[Outline, ...]
+
+    def __new__(cls, results: Iterable[Result] = (), outlines: Iterable[Outline] = ()) -> Self:
+        report = super().__new__(cls, results)
+        report.outlines = tuple(outlines)
+        return report
+
+    @property
+    def declared(self) -> tuple[Declaration, ...]:
+        """Each waiver, each rollback and each kind of abrupt completion that the languages declare."""
+        return tuple(declarations(self.outlines))
+
     @property
     def ok(self) -> bool:
         return len(self) > 0 and all(result.ok for result in self)
@@ -25,14 +39,17 @@ class Report(tuple[Result, ...], Displayed):
         return self.ok
 
     def to_json(self) -> dict[str, Any]:
-        return {"results": [result.to_json() for result in self]}
+        return {
+            "results": [result.to_json() for result in self],
+            "declared": [one.to_json() for one in self.declared],
+        }
 
     def listing(self) -> str:
         """Every claim, a line each, as `check --all` prints them."""
-        return overview.listing(self)
+        return overview.listing(self, self.outlines)
 
     def __str__(self) -> str:
-        return overview.overview(self) if len(by_language(self)) > 1 else in_full(self)
+        return (overview.overview if len(by_language(self)) > 1 else in_full)(self, self.outlines)
 
     __repr__ = __str__
 
@@ -48,5 +65,7 @@ def check(
     """The verdict on every rule and theorem of these languages, or of all the built-in ones."""
     chosen = [language(spec, variant) for spec in languages or IDS]
     from rhosigma.properties.check import check_languages
+    from rhosigma.properties.claims.declared import outline_of
 
-    return Report(check_languages(chosen, jobs, progress, theorems))
+    outlines = list(map(outline_of, chosen))
+    return Report(check_languages(chosen, jobs, progress, theorems), outlines)

@@ -17,7 +17,8 @@ from rhosigma.properties.theorems.catalogue import (
     translations,
     update,
 )
-from rhosigma.properties.theorems.theorem import Theorem, Waiver
+from rhosigma.properties.theorems.theorem import Theorem
+from rhosigma.properties.waivers import CLAIMS, Waiver
 from rhosigma.semantics.catalogue import builtin
 
 _BY_VALUE = (sugar.IREF_LET, *assignment.EOPL_ASSIGNMENT)
@@ -59,20 +60,25 @@ def theorems_for(language: Language) -> list[Theorem]:
                 f"the theorems of {ancestor.name} must each be an Equation, an Agreement or waive(...)"
             )
         for one in ancestor.theorems:
-            if sum(other.name == one.name for other in ancestor.theorems) > 1:
+            repeatable = isinstance(one, Waiver) and one.name in CLAIMS
+            if not repeatable and sum(other.name == one.name for other in ancestor.theorems) > 1:
                 raise DefinitionError(f"{ancestor.name} has two theorems named {one.name}")
         for one in own:
             if isinstance(one, Theorem):
                 stated[one.name] = replace(one, home=ancestor)
-            elif not stated.pop(one.name, None):
-                raise _no_such(ancestor, one.name, list(stated))
+            elif one.name == "symbolic-reading-agrees":
+                raise one.mistake("every proof rests on that claim, so it cannot be waived")
+            elif one.name not in CLAIMS and not stated.pop(one.name, None):
+                raise one.mistake(
+                    _no_such(ancestor, one.name, [*CLAIMS, *stated], "claim or inherited theorem")
+                )
     return [one for one in stated.values() if one.home and _concerns(one, one.home, language)]
 
 
 def theorem_named(language: Language, name: str) -> Theorem:
     theorems = {one.name: one for one in theorems_for(language)}
     if name not in theorems:
-        raise _no_such(language, name, list(theorems))
+        raise DefinitionError(_no_such(language, name, list(theorems)))
     return theorems[name]
 
 
@@ -97,7 +103,7 @@ def _concerns(theorem: Theorem, home: Language, language: Language) -> bool:
     return same_language or (same_programs and theorem.carries_over(home, language))
 
 
-def _no_such(language: Language, name: str, known: list[str]) -> DefinitionError:
+def _no_such(language: Language, name: str, known: list[str], what: str = "theorem") -> str:
     near = get_close_matches(name, known, 1)
     hint = f"; did you mean {near[0]!r}?" if near else f"; it has {', '.join(known) or 'none'}"
-    return DefinitionError(f"{language.name} has no theorem {name!r}{hint}")
+    return f"{language.name} has no {what} {name!r}{hint}"

@@ -23,9 +23,11 @@ from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.mutants.analysis import Finding, MutantReport
 from rhosigma.properties.mutants.difference import Difference
 from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from rhosigma.properties.outline import Declaration
 from rhosigma.properties.theorems.equation import Defined, Distinct
-from rhosigma.properties.theorems.theorem import Theorem, Waiver
+from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.properties.waivers import Waiver
 from rhosigma.semantics.catalogue import IDS, builtin
 
 
@@ -41,13 +43,14 @@ def markup_of(thing: object) -> str | None:
         case Theorem():
             return reports.theorem_markup(thing)
         case Waiver():
-            return sheet(paragraphs([f"The theorem `{thing.name}` is waived."]))
+            rules = f" for {', '.join(thing.rules)}" if thing.rules else ""
+            return sheet(paragraphs([f"The claim `{thing.name}` is waived{rules}.", thing.reason]))
         case Outcome():
             return reports.outcome_markup(thing)
         case Witness():
             return reports.witness_markup(thing)
         case Report():
-            return reports.report_markup(thing)
+            return reports.report_markup(thing, thing.outlines)
         case Result():
             return reports.results_markup([thing])
         case MutantReport():
@@ -62,7 +65,7 @@ def markup_of(thing: object) -> str | None:
             return reports.orders_markup(thing)
         case Ending():
             return sheet(reports.endings_table([thing]))
-        case Conflict() | Order() | Reordering() | Site() | Defined() | Distinct():
+        case Conflict() | Order() | Reordering() | Site() | Defined() | Distinct() | Declaration():
             return sheet(paragraphs([str(thing)]))
         case CaseResults():
             return teaching.cases_markup(thing)

@@ -14,7 +14,7 @@ from rhosigma.display.notebook.pieces import (
     source,
     table,
 )
-from rhosigma.display.terminal.claims import by_language, culprit, totals
+from rhosigma.display.terminal.claims import culprit, outlined, totals
 from rhosigma.display.terminal.contents import show_contents
 from rhosigma.display.terminal.outcomes import shortened
 from rhosigma.display.terminal.overview import language_rows
@@ -25,6 +25,7 @@ from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.mutants.analysis import Finding, MutantReport
 from rhosigma.properties.mutants.difference import Difference
 from rhosigma.properties.orders.report import Ending, Orders
+from rhosigma.properties.outline import Outline, declarations
 from rhosigma.properties.theorems.equation import Equation
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result, Witness
@@ -49,18 +50,20 @@ def witness_markup(witness: Witness, expected: str = "expected", actual: str = "
     return sheet(contrast(witness.program, outcomes.items()))
 
 
-def report_markup(results: Sequence[Result]) -> str:
+def report_markup(results: Sequence[Result], outlines: Sequence[Outline]) -> str:
     """A row for each language, and the findings. Each language's claims unfold with a click."""
-    headers, rows = language_rows(results)
-    counts, ending = totals(results)
+    headers, rows = language_rows(results, outlines)
+    counts, ending = totals(results, outlines)
+    declared = [(escape(one.language), one.kind, paragraphs([str(one)])) for one in declarations(outlines)]
     findings = [result for result in results if not result.ok]
     return sheet(
         table(headers, [list(map(escape, row)) for row in rows])
+        + table(("language", "declares", "what"), declared)
         + (results_markup(findings) if findings else "")
         + f"<p>{escape(counts)} {coloured(ending, not findings)}</p>"
         + "".join(
-            folded(f"Every claim about {group[0].language}", results_markup(group))
-            for group in by_language(results)
+            folded(f"Every claim about {group[0].language}", results_markup(group, outline.several_shapes))
+            for group, outline in outlined(results, outlines)
         )
     )
 
@@ -73,19 +76,20 @@ def theorem_markup(theorem: Theorem) -> str:
     return sheet(f"<b>{escape(theorem.name)}</b>{paragraphs(lines)}{sides}")
 
 
-def results_markup(results: Iterable[Result]) -> str:
+def results_markup(results: Iterable[Result], judgments: bool = False) -> str:
     """A table with a row for each claim, which shows all that its verdict rests on."""
     rows = [
         (
             escape(result.language),
             escape(result.property),
             escape(result.rule or ""),
+            escape(result.judgment or "") if judgments else "",
             coloured(result.verdict, result.ok),
             _grounds(result),
         )
         for result in results
     ]
-    return sheet(table(("language", "claim", "rule", "verdict", "notes"), rows))
+    return sheet(table(("language", "claim", "rule", "judgment", "verdict", "notes"), rows))
 
 
 def findings_table(findings: Iterable[tuple[str, Finding]], caught: str = "caught") -> str:

@@ -3,13 +3,14 @@
 import linecache
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import chain, repeat
 from pathlib import Path
 from textwrap import fill
 from typing import get_args
 
-from rhosigma.display.terminal.console import paint, plural, table
+from rhosigma.display.terminal.console import harmless, paint, plural, table
 from rhosigma.display.terminal.outcomes import show_witness
+from rhosigma.properties.outline import Outline, RuleEntry, declarations
 from rhosigma.properties.verdicts import Result, Verdict
 
 WIDTH = 100
@@ -30,14 +31,28 @@ def by_language(results: Iterable[Result]) -> list[list[Result]]:
     return groups
 
 
-def rules_in(results: Iterable[Result]) -> set[str]:
-    return {result.rule for result in results if result.rule}
+def outlined(results: Iterable[Result], outlines: Sequence[Outline]) -> list[tuple[list[Result], Outline]]:
+    """Each language's results, with its outline. Results that come with none say which rules there are."""
+    return [
+        (
+            group,
+            outline or Outline(tuple(dict.fromkeys(RuleEntry(one.rule, "") for one in group if one.rule))),
+        )
+        for group, outline in zip(by_language(results), chain(outlines, repeat(None)), strict=False)
+    ]
 
 
-def in_full(results: Sequence[Result]) -> str:
+def in_full(results: Sequence[Result], outlines: Sequence[Outline] = ()) -> str:
     """One language's rules and claims, with all that each verdict rests on."""
-    sections = (_language(group[0].language, group) for group in by_language(results))
-    return "\n\n".join([*sections, *(show_finding(one) for one in results if not one.ok), summary(results)])
+    sections = (_language(group, outline) for group, outline in outlined(results, outlines))
+    findings = (show_finding(one) for one in results if not one.ok)
+    return "\n\n".join([*sections, *findings, summary(results, outlines)])
+
+
+def show_declared(outlines: Sequence[Outline], *, named: bool = False) -> str:
+    """Each waiver, rollback and kind of abrupt completion; if `named`, after its language."""
+    lines = [wrapped(f"{one.language}: " * named + str(one), WIDTH, "- ") for one in declarations(outlines)]
+    return "\n".join([paint("Declared:", "bold"), *map(harmless, lines)]) if lines else ""
 
 
 def tally(results: Iterable[Result]) -> dict[str, int]:
@@ -46,18 +61,20 @@ def tally(results: Iterable[Result]) -> dict[str, int]:
     return {word: counts[word] for word in (*_VERDICTS, _KNOWN) if counts[word]}
 
 
-def totals(results: Sequence[Result]) -> tuple[str, str]:
+def totals(results: Sequence[Result], outlines: Sequence[Outline] = ()) -> tuple[str, str]:
     """The count of each verdict, and what they come to."""
     words = {_KNOWN: "known to be false and refuted"}
     parts = ", ".join(f"{count} {words.get(word, word)}" for word, count in tally(results).items())
     failed = sum(not result.ok for result in results)
     bounds = ", within the bounds" if any(result.verdict == "bounded" for result in results) else ""
+    waivers = sum(one.kind == "waiver" for one in declarations(outlines))
     ending = plural(failed, "finding") if failed else f"all is as it should be{bounds}"
+    ending += f", with {plural(waivers, 'waiver')}" if waivers else ""
     return f"{plural(len(results), 'claim')}: {parts};", ending
 
 
-def summary(results: Sequence[Result]) -> str:
-    counts, ending = totals(results)
+def summary(results: Sequence[Result], outlines: Sequence[Outline] = ()) -> str:
+    counts, ending = totals(results, outlines)
     gap = " " if len(counts) + len(ending) < WIDTH else "\n"
     return counts + gap + paint(ending, "good" if all(result.ok for result in results) else "bad")
 
@@ -70,17 +87,19 @@ def show_verdict(result: Result) -> str:
     return paint(result.verdict, "good" if result.ok else "bad")
 
 
-def _language(name: str, results: list[Result]) -> str:
+def _language(results: list[Result], outline: Outline) -> str:
     uses = Counter(hypothesis for result in results for hypothesis in result.hypotheses)
     shared = [hypothesis for hypothesis, count in uses.items() if count > 2 and len(hypothesis) > _BRIEF]
     marks = {hypothesis: f"[{number}]" for number, hypothesis in enumerate(shared, 1)}
     by_rule = [result for result in results if result.property in _PER_RULE and result.rule]
     others = [result for result in results if result not in by_rule]
     parts = [
-        paint(f"== {name}", "bold"),
-        _rule_table(by_rule, marks),
+        paint(f"== {results[0].language}", "bold"),
+        _rule_table(by_rule, outline, marks),
+        _unclaimed(by_rule, outline),
         _claim_table(others, marks),
         "\n".join(wrapped(hypothesis, WIDTH, f"{mark} ") for hypothesis, mark in marks.items()),
+        show_declared([outline]),
         *(_as_expected(result) for result in others if result.ok and result.witness),
     ]
     return "\n\n".join(filter(None, parts))
@@ -94,14 +113,35 @@ def _notes(result: Result, marks: dict[str, str]) -> list[str]:
     return [*given, result.detail] if result.detail and result.ok and not result.witness else given
 
 
-def _rule_table(results: list[Result], marks: dict[str, str]) -> str:
+def _rule_table(results: list[Result], outline: Outline, marks: dict[str, str]) -> str:
+    """A row for each rule that has a claim or a waiver. A dash stands where its judgment makes no such claim."""
     rows = []
-    for rule, group in groupby(results, lambda result: result.rule):
-        pair = list(group)
-        notes = dict.fromkeys(note for result in pair for note in _notes(result, marks))
-        rows.append([rule, *map(show_verdict, pair), wrapped("; ".join(notes), WIDTH // 2)])
-    headers = ["rule", *_PER_RULE, "notes"] if any(row[-1] for row in rows) else ["rule", *_PER_RULE]
-    return table([row[: len(headers)] for row in rows], headers)
+    for rule in outline.rules:
+        own = [result for result in results if result.rule == rule.name]
+        cells = dict.fromkeys(rule.waived, "waived") | {one.property: show_verdict(one) for one in own}
+        notes = dict.fromkeys(note for result in own for note in _notes(result, marks))
+        if cells:
+            judgment = rule.judgment if outline.several_shapes else ""
+            verdicts = (cells.get(claim, "-") for claim in _PER_RULE)
+            rows.append(
+                [rule.name, judgment, *verdicts, wrapped("; ".join(notes), WIDTH // 2 - len(judgment))]
+            )
+    headers = ["rule", "judgment", *_PER_RULE, "notes"]
+    kept = [n for n in range(len(headers)) if any(row[n] not in ("", "-") for row in rows) or not n]
+    return table([[row[n] for n in kept] for row in rows], [headers[n] for n in kept]) if rows else ""
+
+
+def _unclaimed(results: list[Result], outline: Outline) -> str:
+    """The rules that have no row, by judgment."""
+    claimed = {result.rule for result in results}
+    names: dict[str, list[str]] = {}
+    for rule in outline.rules:
+        if rule.judgment and not rule.waived and rule.name not in claimed:
+            names.setdefault(rule.judgment, []).append(rule.name)
+    return "\n".join(
+        wrapped(f"{judgment} has no store, so no claim of threading or order: {', '.join(rules)}", WIDTH)
+        for judgment, rules in names.items()
+    )
 
 
 def _claim_table(results: list[Result], marks: dict[str, str]) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from rhosigma.display.terminal.claims import (
     WIDTH,
-    by_language,
-    rules_in,
+    outlined,
+    show_declared,
     show_finding,
     show_verdict,
     subject,
@@ -15,6 +15,7 @@ from rhosigma.display.terminal.claims import (
 )
 from rhosigma.display.terminal.console import paint, plural, table
 from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.properties.outline import Outline
 from rhosigma.properties.verdicts import Result
 
 _SCREEN = 50
@@ -27,31 +28,38 @@ _NEXT = {
 }
 
 
-def overview(results: Sequence[Result]) -> str:
+def overview(results: Sequence[Result], outlines: Sequence[Outline] = ()) -> str:
     """A row for each language, and each finding in full. Lessons get what is left of the screen."""
-    headers, rows = language_rows(results)
+    headers, rows = language_rows(results, outlines)
     rows = [[shortened(name, _NAME_WIDTH), *cells] for name, *cells in rows]
-    head = [table(rows, headers), *(show_finding(result) for result in results if not result.ok)]
-    tail = [summary(results), table(_NEXT.items())]
+    head = [
+        table(rows, headers),
+        *filter(None, [show_declared(outlines, named=True)]),
+        *(show_finding(result) for result in results if not result.ok),
+    ]
+    tail = [summary(results, outlines), table(_NEXT.items())]
     room = _SCREEN - sum(part.count("\n") + 2 for part in head + tail)
     return "\n\n".join(filter(None, [*head, _lessons(results, min(room, _LESSON_LINES)), *tail]))
 
 
-def listing(results: Sequence[Result]) -> str:
+def listing(results: Sequence[Result], outlines: Sequence[Outline] = ()) -> str:
     """A line for each claim, and then each finding in full."""
     rows = [(result.language, subject(result), show_verdict(result), _remark(result)) for result in results]
     findings = (show_finding(result) for result in results if not result.ok)
-    return "\n\n".join([table(rows), *findings, summary(results)])
+    declared = show_declared(outlines, named=True)
+    return "\n\n".join(filter(None, [table(rows), declared, *findings, summary(results, outlines)]))
 
 
-def language_rows(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
+def language_rows(
+    results: Sequence[Result], outlines: Sequence[Outline] = ()
+) -> tuple[list[str], list[list[str]]]:
     """The headers, and for each language its number of rules and of claims with each verdict that occurs."""
     columns = list(tally(results))
     rows = []
-    for group in by_language(results):
+    for group, outline in outlined(results, outlines):
         counts = tally(group)
         cells = (str(counts.get(column, "-")) for column in columns)
-        rows.append([group[0].language, str(len(rules_in(group))), *cells])
+        rows.append([group[0].language, str(len(outline.rules)), *cells])
     return ["language", "rules", *columns], rows
 
 

@@ -13,7 +13,7 @@ from rhosigma.judgments.rules import rule
 from rhosigma.judgments.terms import Label, Term
 from rhosigma.properties.theorems.catalogue import theorem_named, theorems_for
 from rhosigma.properties.theorems.equation import Equation
-from rhosigma.properties.theorems.theorem import waive
+from rhosigma.properties.waivers import waive
 from rhosigma.semantics.catalogue import builtin
 from rhosigma.semantics.common.forms import Assign
 from rhosigma.semantics.common.records import field
