@@ -150,7 +150,8 @@ def explained(tables: Tables) -> DefinitionError:
             clash = "it clashes with itself" if later == earlier else f"it clashes with {earlier}"
             return DefinitionError(
                 f"the syntax of {later} lets a program be read in two ways, since {clash}:\n"
-                f"  {_line(words)}\n  is {_bracketed(tables, words, *own[0])}\n  or {_bracketed(tables, words, *own[1])}\n"
+                f"  {_line(words)}\n  is {_bracketed(tables, words, *own[0])}\n"
+                f"  or {_bracketed(tables, words, *own[1])}\n"
                 f"{_remedy(tables, conflict)}"
             )
     conflict = conflicts[0]
