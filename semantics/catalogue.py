@@ -19,6 +19,7 @@ _HOMES = {  # the language's module in `semantics`, and that of its variants in 
     "curly-mut": ("curly_mut", "curly"),
     "records": ("records", "records"),
     "aaqz6": ("aaqz6", "aaqz6"),
+    "imp": ("imp", "imp"),
 }
 IDS = tuple(_HOMES)
 

@@ -1,6 +1,6 @@
 """`imp`, with its categories, forms and judgments."""
 
-from rhosigma.semantics.imp import IMP as _IMP
+from rhosigma.semantics.catalogue import builtin as _builtin
 from rhosigma.semantics.imp import Add as Add
 from rhosigma.semantics.imp import Aexp as Aexp
 from rhosigma.semantics.imp import And as And
@@ -24,4 +24,4 @@ from rhosigma.semantics.imp import aeval as aeval
 from rhosigma.semantics.imp import beval as beval
 from rhosigma.semantics.imp import execute as execute
 
-imp = _IMP
+imp = _builtin("imp")

@@ -9,7 +9,6 @@ import pytest
 import rhosigma
 from rhosigma.languages.imp import imp
 from rhosigma.semantics import imp as source
-from rhosigma.semantics.variants.imp import variants
 
 
 @pytest.mark.parametrize(
@@ -70,20 +69,6 @@ def test_mixing_categories_is_a_syntax_error_that_names_both(program, wanted, fo
 
 def test_a_sound_command_is_not_blamed_for_what_follows_it():
     assert rhosigma.run(imp, "x := 1 = 2 = 3").message.endswith("or the end of the program, found `=`")
-
-
-@pytest.mark.parametrize(
-    ("name", "program", "true", "changed"),
-    [
-        ("while-runs-once", "while n <= 2 do n := n + 1", "{n = 3}", "{n = 1}"),
-        ("while-tests-last", "while false do n := 1", "{}", "{n = 1}"),
-        ("else-always-runs", "if true then a := 1 else b := 2", "{a = 1}", "{a = 1, b = 2}"),
-        ("assignment-moves", "a := 1; b := a", "{a = 1, b = 1}", "{a = 0, b = 1}"),
-    ],
-)
-def test_a_misconception_changes_what_it_names(name, program, true, changed):
-    variant = next(one for one in variants(imp) if one.name == name)
-    assert [rhosigma.run(one, program).text for one in (imp, imp.with_variant(variant))] == [true, changed]
 
 
 def test_it_is_a_file_that_a_user_could_have_written(tmp_path):

@@ -135,6 +135,10 @@ DIFFERENCES = {
         ("aaqz6", "{{(a) => 1} y}", UNBOUND, "1"),
     ],
     "eager-operands": [("call-by-name call-by-need", "(proc (a) 1 -(y, 1))", "1", UNBOUND)],
+    "while-runs-once": [("imp", "while n <= 2 do n := n + 1", "{n = 3}", "{n = 1}")],
+    "while-tests-last": [("imp", "while false do n := 1", "{}", "{n = 1}")],
+    "else-always-runs": [("imp", "if true then a := 1 else b := 2", "{a = 1}", "{a = 1, b = 2}")],
+    "assignment-moves": [("imp", "a := 1; b := a", "{a = 1, b = 1}", "{a = 0, b = 1}")],
     "thunk-runs-once": [("call-by-name", COUNT, "2", "1")],
     "thunk-runs-again": [("call-by-need", COUNT, "1", "2")],
     "if-runs-both-branches": [
@@ -167,6 +171,7 @@ INNOCENT = [
     ("records", "(let ((r (record (a 2)))) ((lam (s) (with s (if true (+ a b) 0))) (extend r b 5)))", "7"),
     ("aaqz6", "{{(a n) => {if {<= n 1} {aref a n} 0}} {array 4 {aref {make-array 2 5} 1}} 1}", "5"),
     ("aaqz6", "{{(a) => a}}", "arity"),
+    ("imp", "while n <= 0 do n := n + 2; if n = 1 or not true then skip else n := n * n - 1", "{n = 3}"),
 ]
 
 

@@ -126,6 +126,7 @@ CURLY = [
     ("get", when(lambda r: hasattr(r, "fields") and not r.fields.has("p"), lambda r: 0)),
 ]
 PLANTED = {
+    "imp": [("mul", wrapped(32))],
     "eref": [*EOPL, ("setref", results(lambda xs, n: n and xs[1]))],
     "iref": PAIRS[:-1],
     "mutable-pairs": PAIRS,

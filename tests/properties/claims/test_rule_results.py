@@ -32,7 +32,7 @@ def verdicts(mine, name):
 @pytest.mark.parametrize("name", IDS)
 def test_every_built_in_rule_is_proved_with_no_hypothesis(name):
     results = RuleCheck(language(name)).results()
-    assert len(results) == 2 * len(language(name).rules)
+    assert len(results) == sum(1 + rule.claims_order for rule in language(name).rules)
     assert {(result.verdict, result.hypotheses) for result in results} == {("proved", ())}
 
 

@@ -10,7 +10,7 @@ from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.nodes import field_types, item_type, seq
 from rhosigma.judgments.numerals import simplest
 from rhosigma.judgments.syntax import Repeat, holes
-from rhosigma.judgments.terms import Label, Name, is_term_type, operands, subterms
+from rhosigma.judgments.terms import Label, Name, belongs, is_term_type, operands, subterms
 from rhosigma.semantics.catalogue import IDS, builtin
 
 QUICK = settings(
@@ -21,10 +21,12 @@ EXACT = st.integers() | st.fractions().map(simplest)
 
 
 @st.composite
-def terms(draw, language, depth=3):
+def terms(draw, language, depth=3, category=None):
     templates = language.syntax.templates
-    form = draw(st.sampled_from([form for form in templates if bool(operands(form)) <= bool(depth)][::-1]))
-    atoms = {Name: NAMES, Label: NAMES, int: st.integers(), str: st.text(max_size=6), bool: st.booleans()}
+    forms = [form for form in templates if belongs(form, category or language.syntax.start)]
+    form = draw(st.sampled_from([form for form in forms if bool(operands(form)) <= bool(depth)][::-1]))
+    names = NAMES.filter(lambda name: re.fullmatch(language.syntax.lexicon.names, name))
+    atoms = {Name: names, Label: names, int: st.integers(), str: st.text(max_size=6), bool: st.booleans()}
     numbers = EXACT if language.name == "records" else EXACT | st.floats()
     repeats = [item for item in templates[form][0] if isinstance(item, Repeat)]
     lengths = {
@@ -36,9 +38,9 @@ def terms(draw, language, depth=3):
     parts = {}
     for name, hint in field_types(form).items():
         kind = item_type(hint) or hint
-        one = terms(language, depth - 1) if is_term_type(kind) else atoms.get(kind, numbers)
+        one = terms(language, depth - 1, kind) if is_term_type(kind) else atoms.get(kind, numbers)
         if name in lengths:
-            one = st.lists(one, min_size=lengths[name], max_size=lengths[name], unique=one is NAMES).map(seq)
+            one = st.lists(one, min_size=lengths[name], max_size=lengths[name], unique=one is names).map(seq)
         parts[name] = draw(one)
     return form(**parts)
 
