@@ -150,5 +150,10 @@ def output(σ: Store) -> list[Expressed]:
     return values[::-1]
 
 
+def printed(σ: Store) -> tuple[Expressed, Any] | None:
+    """The last value emitted and, in the same way, those before it. Stores share what they have in common."""
+    return σ._rest[0]  # type: ignore[no-any-return]
+
+
 def variables(σ: Store) -> Env:
     return σ._rest[1]

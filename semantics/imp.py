@@ -7,6 +7,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Category, Name
+from rhosigma.judgments.wording import Wording
 from rhosigma.semantics.syntax.infix import InfixSyntax
 
 
@@ -158,5 +159,8 @@ def while_(c: While, σ0: Store) -> Any:
     return execute(c, σ1)
 
 
+WORDING = Wording(true="true", false="false")
 RULES = (num, var, add, sub, mul, truth, equal, at_most, not_, and_, or_, skip, assign, sequence, if_, while_)
-IMP = Language("imp", SYNTAX, RULES, summary="commands and a state of variables", main=execute)
+IMP = Language(
+    "imp", SYNTAX, RULES, summary="commands and a state of variables", main=execute, wording=WORDING
+)

@@ -1,10 +1,10 @@
 """Running case files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rhosigma.display.terminal.console import paint
-from rhosigma.display.terminal.outcomes import shortened, show_outcome
+from rhosigma.display.terminal.outcomes import first_difference, shortened, show_outcome
 from rhosigma.input.case_files import Case, read_cases
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import FilePath
@@ -22,6 +22,11 @@ class CaseResult(Displayed):
     def passed(self) -> bool:
         return self.case.accepts(self.actual)
 
+    @property
+    def difference(self) -> str:
+        """Where the output parts from the one that the case states, if it does."""
+        return first_difference(self.case.expected, self.actual) if self.case.states_output else ""
+
     def to_json(self) -> dict[str, Any]:
         case = self.case
         return {
@@ -29,7 +34,8 @@ class CaseResult(Displayed):
             "place": case.place,
             "language": case.language.name,
             "program": case.program,
-            "expected": {case.expected.status: case.expected.text},
+            "expected": {case.expected.status: case.expected.text}
+            | ({"output": list(case.expected.output)} if case.states_output else {}),
             "actual": self.actual.to_json(),
             "passed": self.passed,
         }
@@ -42,7 +48,7 @@ class CaseResult(Displayed):
             f"  program:  {shortened(' '.join(case.program.split()), 400)}\n"
             f"  expected: {show_outcome(case.expected)}\n"
             f"  actual:   {show_outcome(self.actual)}"
-        )
+        ) + (f"\n  {self.difference}" if self.difference else "")
 
 
 class CaseResults(list[CaseResult], Displayed):
@@ -51,16 +57,17 @@ class CaseResults(list[CaseResult], Displayed):
 
 def run_case(case: Case, limits: Limits = Limits()) -> CaseResult:
     outcome = run(case.language, case.program, limits)
-    return CaseResult(case, Outcome(outcome.status, outcome.text, outcome.message, outcome.span))  # σ can go
+    return CaseResult(case, replace(outcome, result=None, store=None))  # σ can go
 
 
 def run_cases(
     *paths: FilePath,
     language: LanguageSpec | None = None,
     variant: str | None = None,
+    judgment: str | None = None,
     fuel: int = Limits().steps,
     memory: int | None = None,
 ) -> CaseResults:
-    """Run case files. `language` and `variant` take the place of a file's own, but not of a case's."""
-    cases = [case for path in paths for case in read_cases(path, language, variant)]
+    """Run case files. `language`, `variant` and `judgment` take the place of a file's own, but not of a case's."""
+    cases = [case for path in paths for case in read_cases(path, language, variant, judgment)]
     return CaseResults(run_case(case, Limits(steps=fuel, memory=memory)) for case in cases)

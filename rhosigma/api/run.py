@@ -16,12 +16,14 @@ def run(
     program: str | Term,
     *,
     variant: str | None = None,
+    judgment: str | None = None,
     fuel: int = Limits().steps,
     memory: int | None = None,
 ) -> Outcome:
     """The outcome of a program's text: a value, an error or a limit. Only a bug in a rule raises.
 
+    `judgment` names the one that runs it, if not the language's main one.
     `fuel` bounds rule applications, and 0 lifts that bound. `memory` bounds the program's locations.
     """
-    source, chosen = tidy_program(program), loading.language(language, variant)
+    source, chosen = tidy_program(program), loading.language(language, variant, judgment)
     return replace(outcome.run(chosen, source, Limits(steps=fuel, memory=memory)), language=chosen)

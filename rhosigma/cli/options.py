@@ -25,6 +25,9 @@ Command: TypeAlias = Callable[..., Any]
 
 lang_option = click.option("--lang", "-l", metavar="LANG", help="A language's id, FILE.py or FILE.py:NAME.")
 variant_option = click.option("--variant", metavar="ID", help="Swap in a named variant or a mutant.")
+judgment_option = click.option(
+    "--judgment", metavar="NAME", help="Run programs by this judgment, not the language's main one."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 jobs_option = click.option(
     "--jobs",
@@ -60,7 +63,12 @@ class Program:
 
 
 def read_programs(
-    paths: Sequence[str], texts: Sequence[str], lang: str | None, variant: str | None, count: int = 1
+    paths: Sequence[str],
+    texts: Sequence[str],
+    lang: str | None,
+    variant: str | None,
+    count: int = 1,
+    judgment: str | None = None,
 ) -> list[Program]:
     """Exactly `count` programs in one language: the files, and then those given with `-e`."""
     if len(paths) + len(texts) != count:
@@ -79,25 +87,30 @@ def read_programs(
         if len(named) > 1:
             raise InputError(f"the programs are in {' and '.join(named)}; choose one with --lang LANG")
         lang = named[0]
-    chosen = language(lang, variant)
+    chosen = language(lang, variant, judgment)
     return [Program(text, origin, chosen) for text, origin in sources]
 
 
 def program_arguments(command: Command) -> Command:
-    """PROGRAM, -e, --lang and --variant, which reach the command as `paths`, `texts`, `lang` and `variant`."""
+    """PROGRAM, -e, --lang, --variant and --judgment; the first two reach the command as `paths` and `texts`."""
     files = click.argument("paths", nargs=-1, metavar="[PROGRAM]")
-    return files(text_option(lang_option(variant_option(command))))
+    return files(text_option(lang_option(variant_option(judgment_option(command)))))
 
 
 def program_options(command: Command) -> Command:
-    """PROGRAM, -e, --lang and --variant, which reach the command as `program`."""
+    """PROGRAM, -e, --lang, --variant and --judgment, which reach the command as `program`."""
 
     @program_arguments
     @wraps(command)
     def with_program(
-        paths: list[str], texts: list[str], lang: str | None, variant: str | None, **rest: Any
+        paths: list[str],
+        texts: list[str],
+        lang: str | None,
+        variant: str | None,
+        judgment: str | None,
+        **rest: Any,
     ) -> Any:
-        return command(program=read_programs(paths, texts, lang, variant)[0], **rest)
+        return command(program=read_programs(paths, texts, lang, variant, judgment=judgment)[0], **rest)
 
     return with_program
 

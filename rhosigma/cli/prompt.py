@@ -20,20 +20,24 @@ from rhosigma.judgments.limits import Limits
 
 _HELP = """\
 Type a program. It runs as soon as it is whole; an empty line ends one that is not.
-  :store          show ρ and σ as the last program left them
-  :store on|off   show them after every program, or stop
-  :lang LANG      change the language, or read its file again
-  :variant [ID]   swap in a variant or a mutant, or go back to the true rules
-  :load FILE      run a program from a file
-  :help           show this
-  :quit           leave, as Ctrl-D does"""
+  :store            show ρ and σ as the last program left them
+  :store on|off     show them after every program, or stop
+  :lang LANG        change the language, or read its file again
+  :variant [ID]     swap in a variant or a mutant, or go back to the true rules
+  :judgment [NAME]  run programs by this judgment, or go back to the main one
+  :load FILE        run a program from a file
+  :help             show this
+  :quit             leave, as Ctrl-D does"""
 _COMMAND = re.compile(r"\s*:([a-z?]+)\s*(.*?)\s*", re.S)
 
 
 class Repl:
-    def __init__(self, spec: str, variant: str | None, limits: Limits, show_store: bool) -> None:
+    def __init__(
+        self, spec: str, variant: str | None, limits: Limits, show_store: bool, judgment: str | None = None
+    ) -> None:
         self.spec = spec
-        self.language = language(spec, variant)
+        self.variant, self.judgment = variant, judgment
+        self.language = language(spec, variant, judgment)
         self.limits = limits
         self.show_store = show_store
         self.last: FinalState | None = None
@@ -82,9 +86,11 @@ class Repl:
             case "store", "on" | "off":
                 self.show_store = argument == "on"
             case "lang", spec:
-                self.language, self.spec = language(spec or self.spec), spec or self.spec
+                self._change(spec or self.spec, None, None if spec else self.judgment)
             case "variant", name:
-                self.language = language(self.spec, name or None)
+                self._change(self.spec, name or None, self.judgment)
+            case "judgment", name:
+                self._change(self.spec, self.variant, name or None)
             case "load", path if path not in ("", "-"):
                 self._run(read_source(os.path.expanduser(path)), path)
             case "help" | "h" | "?" | "store" | "load", _:
@@ -92,6 +98,10 @@ class Repl:
             case _:
                 near = suggestion(f":{word}", re.findall(r":[a-z]+", _HELP))
                 raise InputError(f"no command :{word}{near or '; try :help'}")
+
+    def _change(self, spec: str, variant: str | None, judgment: str | None) -> None:
+        self.language = language(spec, variant, judgment)
+        self.spec, self.variant, self.judgment = spec, variant, judgment
 
     def _piped(self) -> Iterator[str]:
         lines: list[str] = []

@@ -17,14 +17,17 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 
-_FILE_KEYS = ("lang", "variant", "case")
-_TEXT_KEYS = ("name", "program", "error", "lang", "variant")
-_CASE_KEYS = (*_TEXT_KEYS, "value")
+_FILE_KEYS = ("lang", "variant", "judgment", "case")
+_TEXT_KEYS = ("name", "program", "error", "lang", "variant", "judgment")
+_CASE_KEYS = (*_TEXT_KEYS, "value", "output")
 
 
 @dataclass(frozen=True)
 class Case(Displayed):
-    """A program and what it should give: a printed value, an error's kind, or the error `any`."""
+    """A program and what it should give: a printed value, an error's kind, or the error `any`.
+
+    What the program prints counts only if the case `states_output`.
+    """
 
     name: str
     program: str
@@ -32,14 +35,22 @@ class Case(Displayed):
     language: Language
     place: str = ""
 
+    @property
+    def states_output(self) -> bool:
+        return self.expected.prints or bool(self.expected.output)
+
     def accepts(self, outcome: Outcome) -> bool:
-        return outcome == self.expected or (
-            outcome.status == "error" and self.expected == Outcome("error", "any")
+        expected = self.expected
+        ends_so = outcome.status == expected.status and (
+            outcome.text == expected.text or (expected.status, expected.text) == ("error", "any")
         )
+        return ends_so and (outcome.output == expected.output or not self.states_output)
 
 
-def read_cases(path: FilePath, lang: LanguageSpec | None = None, variant: str | None = None) -> list[Case]:
-    """The cases of a file. `lang` and `variant` take the place of the file's own, but not of a case's."""
+def read_cases(
+    path: FilePath, lang: LanguageSpec | None = None, variant: str | None = None, judgment: str | None = None
+) -> list[Case]:
+    """The cases of a file. `lang`, `variant` and `judgment` take the place of the file's own, but not of a case's."""
     origin = origin_of(path)
     text, document = _parse(read_text(path), origin)
     _check_keys(document, _FILE_KEYS, origin)
@@ -52,7 +63,9 @@ def read_cases(path: FilePath, lang: LanguageSpec | None = None, variant: str | 
         lang = language(lang)
 
     @cache
-    def load(spec: str | Language, swapped: str | None) -> Language:
+    def load(spec: str | Language, swapped: str | None, under: str | None) -> Language:
+        if under is not None:
+            return language(load(spec, swapped, None), judgment=under)
         return language(_beside(spec, path) if isinstance(spec, str) else spec, swapped)
 
     cases, lines = [], header_lines(text, "case")
@@ -67,13 +80,15 @@ def read_cases(path: FilePath, lang: LanguageSpec | None = None, variant: str | 
             raise InputError(
                 f'{where}: it has no language; put a line such as lang = "eref" first in the file'
             )
-        inherited = document.get("variant") if spec == document.get("lang") or "lang" not in table else None
+        inherited = document if spec == document.get("lang") or "lang" not in table else {}
         try:
-            chosen = load(spec, table.get("variant", variant or inherited))
+            chosen = load(
+                spec,
+                table.get("variant", variant or inherited.get("variant")),
+                table.get("judgment", judgment or inherited.get("judgment")),
+            )
         except InputError as error:
-            raise InputError(
-                f"{where if 'lang' in table or 'variant' in table else origin}: {error}"
-            ) from None
+            raise InputError(f"{where if table.keys() & _FILE_KEYS else origin}: {error}") from None
         name = table.get("name") or f"case {index + 1}"
         cases.append(Case(name, tidy(table["program"]), _expected(table, chosen, where), chosen, place))
     return cases
@@ -123,11 +138,19 @@ def _expected(table: dict[str, Any], chosen: Language, where: str) -> Outcome:
     if ("value" in table) == ("error" in table):
         both = "both a value and an error" if "value" in table else "neither a value nor an error"
         raise InputError(f"{where}: it has {both}; give one")
+    lines = table.get("output", [])
+    if not isinstance(lines, list):
+        raise InputError(f'{where}: output must be a list of lines, such as ["1", "2"]')
+    output = tuple(_printed(line, chosen, f"{where}: each line of output") for line in lines)
     if "error" in table:
-        return Outcome("error", plain_value(table["error"]))
-    value = table["value"]
+        return Outcome("error", plain_value(table["error"]), output=output, prints="output" in table)
+    value = _printed(table["value"], chosen, f"{where}: value")
+    return Outcome("value", value, output=output, prints="output" in table)
+
+
+def _printed(value: Any, chosen: Language, what: str) -> str:
     if isinstance(value, str):
-        return Outcome("value", plain_value(value))
+        return plain_value(value)
     if not isinstance(value, int | float):
-        raise InputError(f"{where}: value must be a string, an integer or a boolean")
-    return Outcome("value", chosen.wording.show(value))
+        raise InputError(f"{what} must be a string, an integer or a boolean")
+    return chosen.wording.show(value)

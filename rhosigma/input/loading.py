@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.texts import FilePath
+from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.semantics.catalogue import IDS, builtin
 
@@ -12,12 +13,17 @@ LanguageSpec: TypeAlias = Language | FilePath
 """A language, a built-in id, `FILE.py` or `FILE.py:NAME`."""
 
 
-def language(spec: LanguageSpec, variant: str | None = None) -> Language:
+def language(spec: LanguageSpec, variant: str | None = None, judgment: str | None = None) -> Language:
     """The language that `spec` names: an id such as `eref`, `FILE.py`, or `FILE.py:NAME`.
 
-    `variant` swaps in a named variant or a mutant. A file is Python, and runs with the user's rights.
+    `variant` swaps in a named variant or a mutant, and `judgment` names another to run its programs.
+    A file is Python, and runs with the user's rights.
     """
     found = spec if isinstance(spec, Language) else _named(os.fspath(spec))
+    try:
+        found = found if judgment is None else found.under(judgment)
+    except DefinitionError as error:
+        raise InputError(str(error)) from None
     return found if variant is None else found.with_variant(find_variant(found, variant))
 
 

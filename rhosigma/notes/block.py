@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.display.terminal.outcomes import first_difference, shortened
 from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.input.errors import InputError
 from rhosigma.input.loading import find_variant, language, split_file_spec
@@ -109,6 +109,12 @@ class Block:
             raise self.fence.refutation(
                 f"{stated(claim)}, but in {self.language.name} it gives {told(outcome)}"
             )
+        if lines := self.fence.every("output"):
+            expected = replace(outcome, output=tuple(plain_value(line.value) for line in lines))
+            if difference := first_difference(expected, outcome):
+                raise self.fence.refutation(
+                    f"the block states its output (line {lines[0].line}), but in {self.language.name} {difference}"
+                )
 
 
 def load(spec: str, fence: Fence) -> Language:
@@ -116,6 +122,13 @@ def load(spec: str, fence: Fence) -> Language:
         return language(spec)
     except InputError as error:
         raise fence.mistake(str(error), fence.one("lang")) from None
+
+
+def under_judgment(base: Language, fence: Fence) -> Language:
+    try:
+        return language(base, judgment=fence.get("judgment"))
+    except InputError as error:
+        raise fence.mistake(str(error), fence.one("judgment")) from None
 
 
 def states(status: str, text: str, outcome: Outcome) -> bool:
@@ -131,4 +144,5 @@ def stated(claim: Setting) -> str:
 
 def told(outcome: Outcome) -> str:
     reason = f" ({outcome.message})" if outcome.message else ""
-    return f"`{outcome.status}: {shortened(outcome.text, 80)}`{reason}"
+    printed = f", after printing {shortened(', '.join(outcome.output), 80)}" if outcome.output else ""
+    return f"`{outcome.status}: {shortened(outcome.text, 80)}`{reason}{printed}"

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from rhosigma.display.stepper.page import stepper
 from rhosigma.display.terminal.contents import show_contents
 from rhosigma.display.terminal.final_state import run_to_final_state
+from rhosigma.display.terminal.outcomes import is_done
 from rhosigma.display.typeset.derivations.assembly import typeset_derivation
 from rhosigma.display.typeset.derivations.runs import DeriveLimits
 from rhosigma.display.typeset.rules.assembly import typeset_rules
@@ -29,7 +30,7 @@ def show_run(block: Block) -> Shown:
             program=program,
             outcome=outcome,
             contents=_contents(block, outcome),
-            names=state.names() if state and state.ran else None,
+            state=state if state and state.ran else None,
             cells=cells[:_MOST_ROWS],
             more=len(cells) > _MOST_ROWS,
         )
@@ -37,7 +38,9 @@ def show_run(block: Block) -> Shown:
 
 
 def _contents(block: Block, outcome: Outcome) -> str:
-    return "" if outcome.store is None else show_contents(block.language, outcome.result, outcome.store)
+    if outcome.store is None or (outcome.output and is_done(outcome)):
+        return ""
+    return show_contents(block.language, outcome.result, outcome.store)
 
 
 def show_rules(block: Block) -> Shown:

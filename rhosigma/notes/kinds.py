@@ -10,14 +10,14 @@ from rhosigma.notes.fences import Fence, check_shape
 
 
 class Kind(NamedTuple):
-    """How a block is shown, the settings that it may have beside `lang`, and how many programs it may have."""
+    """How a block is shown, its settings beside `lang` and `judgment`, and how many programs it may have."""
 
     show: Callable[[Block], Shown]
     settings: tuple[str, ...]
     programs: tuple[int, ...]
 
 
-_RUNNING = ("variant", *CLAIMS, "fuel", "memory")
+_RUNNING = ("variant", *CLAIMS, "output", "fuel", "memory")
 
 KINDS = {
     "run": Kind(displays.show_run, (*_RUNNING, "store"), (1,)),
@@ -41,5 +41,5 @@ def kind_of(fence: Fence) -> Kind:
         raise fence.mistake(
             f"there is no kind of block {fence.kind!r}{near} The kinds are {', '.join(KINDS)}."
         )
-    check_shape(fence, ("lang", *kind.settings), kind.programs)
+    check_shape(fence, ("lang", "judgment", *kind.settings), kind.programs)
     return kind

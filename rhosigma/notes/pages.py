@@ -60,7 +60,7 @@ class Page:
 def read_page(path: Path) -> Page:
     settings, text = split_front_matter(read_text(path))
     page = Page(path, settings.get("title", ""), MARKDOWN.parse(text))
-    defaults = {key: settings[key] for key in settings.keys() & {"lang", "notation"}}
+    defaults = {key: settings[key] for key in settings.keys() & {"lang", "notation", "judgment"}}
     _name_headings(page)
     page.title = page.title or path.stem
     for index, token in enumerate(page.tokens):

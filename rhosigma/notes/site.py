@@ -12,7 +12,7 @@ from rhosigma.input.errors import InputError
 from rhosigma.input.texts import FilePath
 from rhosigma.judgments.errors import DefinitionError, LimitReached, RuleBug
 from rhosigma.judgments.language import Language
-from rhosigma.notes.block import TEMPLATES, Block, Shown, language_spec, load
+from rhosigma.notes.block import TEMPLATES, Block, Shown, language_spec, load, under_judgment
 from rhosigma.notes.fences import Mistake, WrongResult
 from rhosigma.notes.kinds import kind_of
 from rhosigma.notes.output import publish
@@ -71,7 +71,7 @@ def _compute(pages: list[Page], jobs: int | None, progress: Progress | None) -> 
                 kind_of(fence)
                 spec = language_spec(fence)
                 languages[spec] = languages.get(spec) or load(spec, fence)
-                blocks[page, index] = Block(fence, languages[spec])
+                blocks[page, index] = Block(fence, under_judgment(languages[spec], fence))
             except Mistake as mistake:
                 problems.append(mistake)
     shown: dict[Page, dict[int, Shown]] = {page: {} for page in pages}

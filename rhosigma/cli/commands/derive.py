@@ -29,6 +29,14 @@ _COUNT = click.IntRange(0)
     help=f"Fold the tree to about N steps; 0 shows all, with whole terms.  [default: {SHOW}]",
 )
 @click.option(
+    "--step",
+    "steps",
+    type=click.IntRange(1),
+    multiple=True,
+    metavar="N",
+    help="In a run of small steps, show the tree of step N too; may be repeated.",
+)
+@click.option(
     "--fuel",
     type=_COUNT,
     default=DERIVE_STEPS,
@@ -41,18 +49,20 @@ def command(
     texts: list[str],
     lang: str | None,
     variant: str | None,
+    judgment: str | None,
     format_: str,
     fragment: bool,
     notation: Notation,
     as_json: bool,
     show: int,
+    steps: tuple[int, ...],
     fuel: int,
     memory: int | None,
 ) -> None:
     """Show a program's derivation, with short names for its stores and environments.
 
     A failed run shows the tree up to the rule that failed. With --variant, the two runs are shown from where they
-    part. The HTML is a stepper, with the tree under it.
+    part. The HTML is a stepper, with the tree under it. A small-step judgment's run is a sequence of configurations.
 
     \b
     Examples:
@@ -61,22 +71,29 @@ def command(
       rhosigma derive swap.iref --variant dynamic-scope --format latex > swap.tex
     """
     format_ = "json" if as_json else format_
-    (program,) = read_programs(paths, texts, lang, None)
+    (program,) = read_programs(paths, texts, lang, None, judgment=judgment)
     other = language(program.language, variant) if variant else None
     program.parse(format_ == "json")
     if format_ == "html":
         from rhosigma.display.stepper.page import step_through
 
-        steps = step_through(
+        stepper = step_through(
             program.language, program.text, variant=other, fuel=fuel, memory=memory, notation=notation
         ).html(fragment=True)
     sheet = typeset_derivation(
-        program.language, program.text, variant=other, notation=notation, fuel=fuel, memory=memory, show=show
+        program.language,
+        program.text,
+        variant=other,
+        notation=notation,
+        fuel=fuel,
+        memory=memory,
+        show=show,
+        steps=steps,
     )
     if format_ == "json":
         say_json(sheet.to_json())
     elif format_ == "html":
-        body = steps + html.markup([Heading("The derivation"), *sheet.blocks])
+        body = stepper + html.markup([Heading("The derivation"), *sheet.blocks])
         write_document(body if fragment else html.document(sheet.title, body))
     else:
         write_sheet(sheet, format_, fragment)

@@ -7,7 +7,14 @@ import click
 
 from rhosigma.api.equiv import equiv
 from rhosigma.cli.commands.orders import bound_option, show_in_full
-from rhosigma.cli.options import json_option, lang_option, read_programs, text_option, variant_option
+from rhosigma.cli.options import (
+    json_option,
+    judgment_option,
+    lang_option,
+    read_programs,
+    text_option,
+    variant_option,
+)
 from rhosigma.display.terminal.console import FINDING, Style, paint, say, say_json
 from rhosigma.display.terminal.outcomes import shortened
 from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
@@ -20,6 +27,7 @@ _STYLES: dict[str, Style] = {"proved": "good", "bounded": "warn", "refuted": "ba
 @text_option
 @lang_option
 @variant_option
+@judgment_option
 @click.option(
     "--bound",
     type=click.IntRange(0),
@@ -32,7 +40,13 @@ _STYLES: dict[str, Style] = {"proved": "good", "bounded": "warn", "refuted": "ba
 @click.option("--predefined", is_flag=True, help="Let names such as EOPL's i, v and x keep their values.")
 @json_option
 def command(
-    paths: list[str], texts: list[str], lang: str | None, variant: str | None, as_json: bool, **options: Any
+    paths: list[str],
+    texts: list[str],
+    lang: str | None,
+    variant: str | None,
+    judgment: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Decide whether two programs agree on all inputs.
 
@@ -44,7 +58,7 @@ def command(
       rhosigma equiv old.iref new.iref
       rhosigma equiv --lang eref -e '-(x, x)' -e 0
     """
-    programs = read_programs(paths, texts, lang, variant, count=2)
+    programs = read_programs(paths, texts, lang, variant, count=2, judgment=judgment)
     language = programs[0].language
     found = equiv(language, *(program.parse(as_json) for program in programs), **options)
     if as_json:

@@ -1,6 +1,7 @@
 """rhosigma orders"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -28,7 +29,9 @@ def bound_option(flag: str, default: float, what: str) -> Callable[..., Any]:
 def show_in_full(language: Language, outcome: Outcome) -> str:
     """A value with what it holds, or an error with its place."""
     if outcome.store is not None:
-        return shortened(show_contents(language, outcome.result, outcome.store), 1000)
+        return shortened(
+            str(replace(outcome, text=show_contents(language, outcome.result, outcome.store))), 1000
+        )
     return show_outcome(outcome) + (f" at {outcome.span.line}:{outcome.span.column}" if outcome.span else "")
 
 

@@ -25,12 +25,13 @@ def command(
     texts: list[str],
     lang: str | None,
     variant: str | None,
+    judgment: str | None,
     store: bool,
     batch: bool,
     limits: Limits,
     as_json: bool,
 ) -> None:
-    """Run a program: a file, - for standard input, or -e TEXT.
+    """Run a program: a file, - for standard input, or -e TEXT. Its output comes first, and then its value.
 
     \b
     Examples:
@@ -44,12 +45,12 @@ def command(
             )
         from rhosigma.cli.batch import answers
 
-        chosen = language(lang, variant)
+        chosen = language(lang, variant, judgment)
         with click.open_file(paths[0] if paths else "-", "rb") as stream:
             for answer in answers(chosen, cast(BufferedIOBase, stream), limits):
                 say_json(answer)
         return
-    (program,) = read_programs(paths, texts, lang, variant)
+    (program,) = read_programs(paths, texts, lang, variant, judgment=judgment)
     with prints_aside():
         if store:
             from rhosigma.display.terminal.final_state import run_to_final_state

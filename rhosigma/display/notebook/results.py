@@ -16,7 +16,7 @@ from rhosigma.display.notebook.pieces import (
 )
 from rhosigma.display.terminal.claims import culprit, outlined, totals
 from rhosigma.display.terminal.contents import show_contents
-from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.display.terminal.outcomes import is_done, shortened
 from rhosigma.display.terminal.overview import language_rows
 from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.judgments.numerals import show_number
@@ -32,16 +32,19 @@ from rhosigma.properties.verdicts import Result, Witness
 
 
 def outcome_markup(outcome: Outcome) -> str:
-    """A value with what it holds, or an error or a limit with its message and its place."""
+    """The output; then a value with what it holds, or an error or a limit with its message and its place."""
+    printed = source("\n".join(outcome.output)) if outcome.output else ""
     if outcome.status == "value":
+        if printed and is_done(outcome):
+            return sheet(printed)
         if outcome.language and outcome.store is not None:
-            return sheet(code(show_contents(outcome.language, outcome.result, outcome.store)))
-        return sheet(code(outcome.text))
+            return sheet(printed + code(show_contents(outcome.language, outcome.result, outcome.store)))
+        return sheet(printed + code(outcome.text))
     span = outcome.span
     place = f" at line {span.line}, column {span.column}" if span else ""
     message = f": {escape(outcome.message)}" if outcome.message else ""
     excerpt = source(span.excerpt()) if span else ""
-    return sheet(f"<div>{coloured(str(outcome), False)}{place}{message}</div>{excerpt}")
+    return sheet(f"{printed}<div>{coloured(outcome.ending, False)}{place}{message}</div>{excerpt}")
 
 
 def witness_markup(witness: Witness, expected: str = "expected", actual: str = "actual") -> str:

@@ -45,7 +45,8 @@ def cases_table(results: Iterable[CaseResult]) -> str:
         (
             _title(result.case),
             coloured("passed" if result.passed else "failed", result.passed),
-            contrast(result.case.program, [("expected", result.case.expected), ("actual", result.actual)]),
+            contrast(result.case.program, [("expected", result.case.expected), ("actual", result.actual)])
+            + paragraphs([result.difference]),
         )
         for result in results
     ]

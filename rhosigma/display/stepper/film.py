@@ -7,6 +7,8 @@ from typing import Any
 from rhosigma.display.stepper.moments import Moment, moments
 from rhosigma.display.stepper.picture import Painter
 from rhosigma.display.stepper.values import clipped
+from rhosigma.display.steps import term_of
+from rhosigma.display.terminal.outcomes import is_done
 from rhosigma.judgments.derivation import derive
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
@@ -16,6 +18,7 @@ from rhosigma.judgments.source import Span
 MOST_STEPS = 2_000
 MOST_WORK = 20_000_000
 """A few seconds' worth: a run with a huge store or hundreds of bindings is cut sooner than others."""
+_SEEN = ("event", "span", "env", "hand", "cells", "closures", "variables", "output", "exit", "term")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +34,8 @@ class Film:
 
     @property
     def ending(self) -> str:
+        if is_done(self.outcome):
+            return "The program ends."
         if self.outcome.status == "value":
             return f"The program gives {clipped(self.outcome.text)}."
         verb = "fails" if self.outcome.status == "error" else "meets a limit"
@@ -40,18 +45,18 @@ class Film:
 def film(language: Language, program: str, limits: Limits) -> Film:
     fuel = min(limits.steps or MOST_STEPS, MOST_STEPS)
     outcome, root = derive(language, program, replace(limits, steps=fuel))
-    cut = outcome == Outcome("limit", "steps") and fuel != limits.steps
+    cut = outcome.ending == "limit: steps" and fuel != limits.steps
     if cut:
         outcome = run(language, program, limits)
     painter = Painter(language)
     frames: list[dict[str, Any]] = []
-    for moment in moments(root, language.env) if root else ():
+    for moment in moments(root) if root else ():
         if painter.work > MOST_WORK or (cut and moment.event == "stops"):
             cut = True
             break
         frames.append(_frame(moment, painter, outcome))
     rules = list(dict.fromkeys(frame["rule"] for frame in frames))
-    span = root.subject.span if root else outcome.span
+    span = term_of(root.subject).span if root else outcome.span
     return Film(language, outcome, frames, rules, span.text if span else clipped(program), cut)
 
 
@@ -73,7 +78,7 @@ def offsets(span: Span | None) -> list[int]:
 def parting(left: Film, right: Film) -> int | None:
     """The first frame at which the runs look different, whatever their rules are called."""
     for index, pair in enumerate(zip(left.frames, right.frames, strict=False)):
-        if any(pair[0][key] != pair[1][key] for key in ("event", "span", "env", "hand", "cells", "closures")):
+        if any(pair[0][key] != pair[1][key] for key in _SEEN):
             return index
     shortest = min(len(left.frames), len(right.frames))
     same_end = len(left.frames) == len(right.frames) and left.outcome == right.outcome

@@ -8,10 +8,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from rhosigma.display.stepper.film import Film, film, offsets, packed, parting
-from rhosigma.display.typeset.backends.html import CSS
+from rhosigma.display.typeset.backends.html import CSS, markup
 from rhosigma.display.typeset.derivations.runs import DERIVE_STEPS, DeriveLimits
 from rhosigma.display.typeset.page.notation import Notation
 from rhosigma.display.typeset.rules.assembly import typeset_rules
+from rhosigma.display.typeset.rules.key import finality
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.loading import language as load
 from rhosigma.judgments.language import Language
@@ -92,6 +93,8 @@ class Stepper:
 
     def _typeset(self, film: Film, name: str) -> Markup:
         """A rule. The one that failed comes with its error cases."""
+        if film.language.rule(name).supplied:
+            return Markup(markup([finality(film.language, film.language.main)]))
         failed = film.outcome.status == "error" and not film.cut and film.frames[-1]["rule"] == name
         return Markup(typeset_rules(film.language, name, notation=self.notation, errors=failed).markup())
 
@@ -136,9 +139,16 @@ def step_through(
     fuel: int = DERIVE_STEPS,
     memory: int | None = None,
     notation: Notation = "equation",
+    judgment: str | None = None,
 ) -> Stepper:
-    """Step through a program. With a `variant` (an id or a whole language), its run stands beside the true one."""
-    return stepper(language, program, variant, DeriveLimits(steps=fuel, memory=memory), notation)
+    """Step through a program. With a `variant` (an id or a whole language), its run stands beside the true one.
+
+    `judgment` names the one that runs the program.
+    """
+    other = load(variant, judgment=judgment) if isinstance(variant, Language) else variant
+    return stepper(
+        load(language, judgment=judgment), program, other, DeriveLimits(steps=fuel, memory=memory), notation
+    )
 
 
 def stepper(

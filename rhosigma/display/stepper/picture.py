@@ -6,12 +6,17 @@ from operator import is_not, itemgetter
 from typing import Any
 
 from rhosigma.display.locations import FOR_PEOPLE
-from rhosigma.display.stepper.moments import Moment, Waiting
+from rhosigma.display.stepper.moments import Moment, Waiting, results
 from rhosigma.display.stepper.values import Describer, Rows, Slot, clipped, is_top_level
+from rhosigma.display.steps import term_of
+from rhosigma.display.typeset.page.excerpts import term_excerpt
+from rhosigma.display.typeset.rules.facts import exit_word
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import Abrupt, Exit
 from rhosigma.judgments.heap import locations, reachable
+from rhosigma.judgments.judgment import unpacked
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.store import Store, cells, extent
+from rhosigma.judgments.store import Store, cells, extent, output, printed, variables
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Loc
 
@@ -19,6 +24,8 @@ MOST_CELLS = 24
 MOST_BINDINGS = 16
 MOST_CLOSURES = 6
 MOST_WAITING = 4
+MOST_LINES = 8
+_TERM_WIDTH = 300
 MOST_SEARCHED = 20
 MOST_CELLS_TRACED = 2_000
 """In a larger store nothing is grey: following every reference at every moment would take too long."""
@@ -34,25 +41,36 @@ class Painter:
         self._initial = extent(language.store)
         self._assigned: set[int] = set()
         self._recent: list[int] = []
+        self._cut: dict[tuple[str, int], str] = {}
         self._boxes: dict[int, Slot] = {}
         self._held: dict[Waiting | None, frozenset[int]] = {None: frozenset()}
         self._reached: tuple[object, set[int]] = (None, set())
 
     def paint(self, moment: Moment) -> dict[str, Any]:
+        before, language = self._store, self.values.language
         changed = self._changes(moment.store)
+        named, assigned = self._variables(before, moment.store)
         self._assigned.update(index for index in changed[:MOST_CELLS_TRACED] if index in self._initial)
         self._recent = [*changed[: MOST_CELLS // 4], *self._recent][:MOST_CELLS]
         env, rest = self._environment(moment.place.env)
         hand = self._in_hand(moment)
         waiting = list(_outwards(moment.waiting))
         held = list(islice(self._kept(waiting[:MOST_SEARCHED], moment.place.env), MOST_WAITING))
-        roots = [slot for _, slot in (*hand, *env)] + [slot for _, rows in held for _, slot in rows]
+        roots = [slot for _, slot in (*hand, *env, *named)] + [slot for _, rows in held for _, slot in rows]
         shown = self._choose_cells(moment.store, roots)
         contents = [self.values.slot(moment.store.read(Loc(index))) for index in shown]
         live = self._live(moment)
         marked = set(changed)
         return {
             "env": {"rows": env, "rest": rest},
+            "scope": moment.place.scope,
+            "stored": language.main.takes_store,
+            "variables": named,
+            "assigned": assigned,
+            "output": self._output(moment.store) if language.prints and language.main.gives_store else None,
+            "printed": printed(moment.store) is not printed(before),
+            "exit": moment.exit and self._exit(moment.exit),
+            "term": self._term(moment.place.term),
             "hand": hand,
             "held": held,
             "waiting": [rule.place.step.rule.name for rule in waiting[:MOST_WAITING]],
@@ -76,6 +94,36 @@ class Painter:
         rewritten = compress(count(extent(σ).start), map(is_not, old, new))
         added = range(extent(before).stop, extent(σ).stop)  # of a huge block, only the ends can be drawn
         return [*rewritten, *added[:MOST_CELLS_TRACED], *added[MOST_CELLS_TRACED:][-MOST_CELLS_TRACED:]]
+
+    def _variables(self, before: Store, σ: Store) -> tuple[Rows, list[str]]:
+        """What σ keeps by name, and the names that hold something else than at the moment before."""
+        named = bindings(variables(σ))
+        self.work += len(named)
+        changed = [name for name, held in named if before.get(name, before) is not held]
+        shown = sorted(
+            sorted(named, key=lambda one: one[0] not in changed)[:MOST_BINDINGS], key=itemgetter(0)
+        )
+        rows = [(clipped(name), self.values.slot(held)) for name, held in shown]
+        more = [("", {"text": f"and {len(named) - len(shown):,} more"})] * (len(named) > len(shown))
+        return rows + more, list(map(clipped, changed))
+
+    def _output(self, σ: Store) -> dict[str, Any]:
+        lines = output(σ)
+        self.work += len(lines)
+        last = [self.values.slot(value)["text"] for value in lines[-MOST_LINES:]]
+        return {"lines": last, "earlier": len(lines) - len(last)}
+
+    def _exit(self, exit: Exit) -> str:
+        if not isinstance(exit, Abrupt):
+            return f"error({getattr(exit, 'kind', '')})"
+        return exit_word(type(exit)) + (
+            "" if exit.value is None else f"({self.values.slot(exit.value)['text']})"
+        )
+
+    def _term(self, term: Any) -> str:
+        return (
+            term_excerpt(self.values.language, term, _TERM_WIDTH, self._cut) if isinstance(term, Term) else ""
+        )
 
     def _is_shown(self, index: int) -> bool:
         """A language's top level lives below location 0, and is shown only where assigned."""
@@ -103,16 +151,17 @@ class Painter:
 
     def _in_hand(self, moment: Moment) -> Rows:
         """What the rule in use was given, other than code and ρ, and what it gives."""
-        step = moment.place.step
-        rows = []
-        if step.context is not moment.place.env:
-            if not isinstance(step.subject, Term):
-                rows.append(("takes", step.subject))
-            rows.append(("with", step.context))
-        if moment.event == "gives" and step.answer:
-            rows.append(("gives", step.answer[0]))
+        step, judgment = moment.place.step, moment.place.step.rule.judgment
+        given = zip(judgment.given, unpacked(step.context, len(judgment.given)), strict=True)
+        rows = [(name if judgment.declared else "with", x) for name, x in given if x is not moment.place.env]
+        if (rows or judgment.declared) and not isinstance(term_of(step.subject), Term):
+            rows.insert(0, ("takes", term_of(step.subject)))
+        if moment.event == "gives":
+            rows += [(name if len(judgment.results) > 1 else "gives", x) for name, x in results([step])]
         elif moment.event == "stops":
-            rows += [("has", premise.answer[0]) for premise in step.premises if premise.answer]
+            rows += [("has", value) for _, value in results(step.premises)]
+        if isinstance(moment.exit, Abrupt) and moment.exit.value is not None:
+            rows.append((exit_word(type(moment.exit)), moment.exit.value))
         return self.values.rows(rows, 2)
 
     def _kept(self, waiting: list[Waiting], ρ: Env) -> Iterator[tuple[str, Rows]]:
@@ -147,11 +196,16 @@ class Painter:
         if len(extent(moment.store)) > MOST_CELLS_TRACED:
             return None
         values = [premise.answer[0] for premise in moment.place.step.premises if premise.answer]
+        carried = [getattr(moment.exit, "value", None), variables(moment.store)]
         answer = moment.place.step.answer
         in_hand = (
-            values if moment.event == "stops" else answer[:1] if moment.event == "gives" and answer else ()
+            values
+            if moment.event in ("stops", "catches")
+            else answer[:1]
+            if moment.event == "gives" and answer
+            else ()
         )
-        roots = self._held_by(moment.waiting).union(moment.place.given, locations(in_hand))
+        roots = self._held_by(moment.waiting).union(moment.place.given, locations([*in_hand, *carried]))
         if self._reached[0] != (roots, moment.store):
             self._reached = (roots, moment.store), set(reachable(map(Loc, roots), moment.store))
         return self._reached[1]

@@ -6,7 +6,9 @@ from typing import Any, TypeAlias
 
 from rhosigma.display.locations import FOR_PEOPLE
 from rhosigma.display.typeset.page.excerpts import constant_excerpt
+from rhosigma.display.typeset.page.spelling import spelling
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.heap import locations
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, fields, parts, walk
 from rhosigma.judgments.store import extent
@@ -109,6 +111,8 @@ class Describer:
         if isinstance(value, Node) and (name := self._built_in.get(id(value), slot["text"])) != slot["text"]:
             slot["text"] = f"{slot['text'].strip('#<>')} {name}"
         inside = _labelled(value)
+        if spelling(self.language, type(value)) and not any(True for _ in locations([value])):
+            return slot
         if isinstance(value, Block):
             if value.length:
                 slot["cell"] = value.start.index
@@ -126,6 +130,8 @@ class Describer:
         if isinstance(value, Seq | tuple):
             return "list" if value else "empty list"
         try:
+            if spelling(self.language, type(value)):
+                return clipped(self.language.show_value(value))
             return clipped(constant_excerpt(self.language, value))
         except TypeError:
             return "environment" if isinstance(value, Env) else type(value).__name__.lower()

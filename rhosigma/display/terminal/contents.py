@@ -6,9 +6,9 @@ from typing import Any
 
 from rhosigma.display.locations import FOR_PEOPLE, Spelling
 from rhosigma.display.terminal.console import encodable, say
-from rhosigma.display.terminal.outcomes import shortened, show_failure
+from rhosigma.display.terminal.outcomes import is_done, shortened, show_failure
+from rhosigma.display.typeset.page.spelling import spelling
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, parts, walk
 from rhosigma.judgments.outcome import Outcome
@@ -23,19 +23,25 @@ _ATOM_WIDTH = 60
 
 
 def say_outcome(language: Language, outcome: Outcome, origin: str = "") -> None:
-    """A value, with what it holds, on standard output; an error or a limit on standard error."""
+    """The output and the value, with what it holds, on standard output; an error or a limit on standard error."""
+    if outcome.output:
+        say(encodable("\n".join(outcome.output), exact=True))
+    if language.prints and is_done(outcome):
+        return
     if outcome.store is not None:
         say(encodable(show_contents(language, outcome.result, outcome.store), exact=True))
         return
-    hint = "; --fuel 0 lifts this bound" if outcome == Outcome("limit", "steps") else ""
+    hint = "; --fuel 0 lifts this bound" if outcome.ending == "limit: steps" else ""
     say(show_failure(outcome, origin) + hint, err=True)
 
 
 def show_contents(language: Language, value: Expressed, σ: Store) -> str:
-    """A value and, through σ, all that it holds: `pair (1, pair (2, 3))`. Cycles and long values are cut."""
-    if language.main is not value_of:
-        return language.show_result(value, σ)
-    return _Contents(language, σ).show(value) if isinstance(value, Value) else language.wording.show(value)
+    """A result and, through σ, all that it holds: `pair (1, pair (2, 3))`. Cycles and long values are cut."""
+    main = language.main
+    with_variables = main.declared and language.assigns and main.gives_store
+    if isinstance(value, Value) and len(main.results) == 1 and not with_variables:
+        return _Contents(language, σ).show(value)
+    return language.show_result(value, σ)
 
 
 def show_cell(language: Language, denoted: Any, spelling: Spelling = FOR_PEOPLE) -> str:
@@ -65,6 +71,8 @@ class _Contents:
             return shortened(self.language.show(value), _ATOM_WIDTH)
         if isinstance(value, Loc) and self.σ is None:
             return self.spelling.one(value.index)
+        if written := spelling(self.language, type(value)):
+            return self._spelt(value, written)
         noun = self._noun(value)
         if not isinstance(value, Node | Env | tuple):
             return shortened(noun, _ATOM_WIDTH)
@@ -77,6 +85,15 @@ class _Contents:
         inside = self._inside(value)
         self.open.pop()
         return f"{noun} {inside}".strip()
+
+    def _spelt(self, value: Node, written: list[str]) -> str:
+        """A value whose noun has a place for each field, such as a type."""
+        if len(self.open) >= _DEEPEST or self.budget <= 0:
+            return shortened(self.language.show_value(value), _ATOM_WIDTH)
+        self.open.append(None)
+        texts = [self.show(getattr(value, x)) if at % 2 else x for at, x in enumerate(written)]
+        self.open.pop()
+        return "".join(texts)
 
     def _noun(self, value: Any) -> str:
         try:

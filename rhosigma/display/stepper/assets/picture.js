@@ -52,18 +52,35 @@ function storeView(frame) {
     row.classList.toggle('st-after-gap', at > 0 && frame.cells[at - 1][0] !== index - 1);
     return row;
   });
-  return boxView([element('i', '', 'σ'), ' store'], rows, frame.note || (rows.length ? '' : 'empty'), 'st-store');
+  const named = frame.variables.map(([name, slot]) => {
+    const row = rowView([name, slot]);
+    row.classList.add('st-variable');
+    row.classList.toggle('st-changed', frame.assigned.includes(name));
+    return row;
+  });
+  const rest = frame.note || (rows.length + named.length ? '' : 'empty');
+  return boxView([element('i', '', 'σ'), ' store'], [...named, ...rows], rest, 'st-store');
+}
+
+function outputView({ output: { lines, earlier }, printed }) {
+  const rows = lines.map((line) => element('div', 'st-row', element('div', 'st-line', line)));
+  rows.at(-1)?.classList.toggle('st-changed', printed);
+  if (earlier) rows.unshift(element('div', 'st-rest', `${earlier} earlier`));
+  return boxView(['output'], rows, lines.length ? '' : 'none', 'st-output');
 }
 
 function pictureView(frame) {
   const { rows, rest } = frame.env;
-  const title = [element('i', '', 'ρ'), ' environment'];
+  const title = [element('i', '', frame.scope), ' environment'];
   const older = rest ? [element('div', 'st-rest', rest)] : [];
-  const left = [boxView(title, [...older, ...rows.map(rowView)], rest || rows.length ? '' : 'empty', 'st-env')];
+  const env = boxView(title, [...older, ...rows.map(rowView)], rest || rows.length ? '' : 'empty', 'st-env');
+  const left = frame.scope ? [env] : [];
+  const right = frame.stored ? [storeView(frame)] : [];
+  if (frame.output) right.push(outputView(frame));
   if (frame.hand.length) left.push(boxView([frame.rule], frame.hand.map(rowView), '', 'st-hand'));
   for (const [rule, held] of frame.held) left.push(boxView([`${rule}, waiting`], held.map(rowView), '', 'st-held'));
   left.push(...frame.closures.map(closureView));
-  const columns = [element('div', 'st-left', ...left), element('div', 'st-right', storeView(frame))];
+  const columns = [element('div', 'st-left', ...left), element('div', 'st-right', ...right)];
   return element('div', 'st-picture', ...columns);
 }
 

@@ -1,6 +1,7 @@
 // The controls, and the panes of each stepper on the page. Running this twice does no harm.
 
 const KEYS = { ArrowRight: 'next', ArrowLeft: 'back', Home: 'first', End: 'last', s: 'change', p: 'part' };
+const EXITS = { raises: ' raises ', passes: ' passes on ', catches: ' catches ' };
 
 // `text` is an array of code points, since that is what the offsets count.
 function sourceView(text, [start, end], event) {
@@ -13,7 +14,9 @@ function captionView(frame, run, isLast) {
   const given = frame.hand.find(([label]) => label === 'gives');
   if (frame.event === 'begins') words.push(' begins.');
   else if (given) words.push(' gives ', element('code', '', given[1].text), '.');
-  else words.push(' cannot go on.');
+  else if (frame.event === 'gives') words.push(' concludes.');
+  else if (frame.event === 'stops') words.push(' cannot go on.');
+  else words.push(EXITS[frame.event], element('code', '', frame.exit), '.');
   if (isLast) {
     const ending = element('span', run.failed ? 'st-failed' : 'st-done', run.ending);
     words.push(run.cut ? ' The later steps are not shown. ' : ' ', ending);
@@ -28,6 +31,13 @@ function waitingView(frame) {
   if (frame.deeper) names.push(`${frame.deeper} more`);
   return element('div', 'st-waiting', names.length ? `Waiting for it: ${names.join(' ‹ ')}` : '');
 }
+
+// In a run of small steps, the term that the program has become.
+function termViews(frame) {
+  return frame.term ? [element('div', 'st-term', 'The term is now ', element('code', '', frame.term))] : [];
+}
+
+const changesStore = (frame) => frame && (frame.changed.length || frame.assigned.length || frame.printed);
 
 class Stepper {
   constructor(root) {
@@ -68,7 +78,7 @@ class Stepper {
       return { first: 0, back, next, last: this.last, part: this.data.part ?? this.at }[move];
     }
     for (let index = this.at + 1; index <= this.last; index++) {
-      if (this.data.runs.some((run) => this.frame(run, index)?.changed.length)) return index;
+      if (this.data.runs.some((run) => changesStore(this.frame(run, index)))) return index;
     }
     return this.at;
   }
@@ -123,6 +133,7 @@ class Stepper {
       'div',
       'st-text',
       sourceView(this.text, frame.span, frame.event),
+      ...termViews(frame),
       captionView(frame, run, index === run.frames.length - 1),
       waitingView(frame),
     );

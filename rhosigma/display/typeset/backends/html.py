@@ -9,14 +9,16 @@ from itertools import count, groupby
 from rhosigma.display.typeset.page.blocks import (
     Beside,
     Block,
+    Chain,
     Figure,
     Heading,
     Inference,
     Legend,
     Remark,
+    Transition,
     Tree,
 )
-from rhosigma.display.typeset.page.notation import Atom, Math, Meta, leaves
+from rhosigma.display.typeset.page.notation import Atom, Math, Meta, leaves, primes
 from rhosigma.display.typeset.page.trees import folded_words, no_deeper_than, part_name
 
 CSS = files("rhosigma.display.typeset.backends").joinpath("style.css").read_text(encoding="utf-8")
@@ -55,7 +57,7 @@ def inline(math: Math) -> str:
 def _leaf(leaf: Meta | Atom) -> str:
     if isinstance(leaf, Meta):
         index = f"<sub>{escape(leaf.index)}</sub>" if leaf.index else ""
-        return f"<var>{escape(leaf.letter)}</var>{'′' * leaf.primes}{index}"
+        return f"<var>{escape(leaf.letter)}</var>{primes(leaf)}{index}"
     if leaf.style in ("code", "word"):
         return f'<span class="rs-{leaf.style}">{escape(leaf.text)}</span>'
     return escape(leaf.text)
@@ -72,6 +74,9 @@ def _block(block: Block, parts: Iterator[int]) -> str:
             return _figure(block)
         case Tree():
             return "".join(_part(number, part) for number, part in no_deeper_than(block, parts, _DEPTH))
+        case Chain(arrow, transitions):
+            rows = "".join(_transition(arrow, one, parts) for one in transitions)
+            return f'<div class="rs-tree rs-chain">{rows}</div>'
         case Beside(captions, sides):
             columns = (
                 f'<div><div class="rs-heading">{escape(caption)}</div>{_block(side, parts)}</div>'
@@ -82,7 +87,9 @@ def _block(block: Block, parts: Iterator[int]) -> str:
             items = "".join(f"<li>{inline(entry)}</li>" for entry in entries)
             heading = f'<div class="rs-heading">{escape(title)}</div>'
             return f'{heading}<ul class="rs-legend{" rs-compact" * compact}">{items}</ul>' if entries else ""
-        case Heading(text):
+        case Heading(text, math):
+            if math:
+                return f'<div class="rs-heading rs-judgment">{escape(text)} {inline(math)}</div>'
             return f'<div class="rs-heading">{escape(text)}</div>'
         case Remark(text, verbatim):
             return f'<pre class="rs-source">{escape(text)}</pre>' if verbatim else f"<p>{sentence(text)}</p>"
@@ -105,6 +112,18 @@ def _inference(inference: Inference) -> str:
     )
 
 
+def _transition(arrow: Math, one: Transition, parts: Iterator[int]) -> str:
+    """A configuration, which unfolds to the tree of the step that led to it."""
+    gap = f'<div class="rs-step"><span class="rs-note">⋮ {folded_words(one)}</span></div>' * bool(one.folded)
+    line = f'<span class="rs-number">{one.number or ""}</span>'
+    line += f'<span class="rs-arrow{"" if one.number else " rs-first"}">{inline(arrow)}</span>'
+    line += f'{inline(one.configuration)}<span class="rs-rule">{escape(one.rules)}</span>'
+    line += f'<span class="rs-failed">{one.stop}</span>' * bool(one.stop)
+    if one.tree is None:
+        return f'{gap}<div class="rs-step">{line}</div>'
+    return f"{gap}<details><summary>{line}</summary><div>{_block(one.tree, parts)}</div></details>"
+
+
 def _part(number: int, root: Tree) -> str:
     heading = f'<div class="rs-heading">{inline(part_name(number))}</div>' if number else ""
     return f'{heading}<div class="rs-tree">{_node(root, 0)[0]}</div>'
@@ -113,6 +132,7 @@ def _part(number: int, root: Tree) -> str:
 def _node(tree: Tree, depth: int) -> tuple[str, bool]:
     """A step with its premises folded under it, and whether the failed rule is among them."""
     notes = f'<span class="rs-rule">{escape(tree.rule)}</span>'
+    notes += f'<span class="rs-note">{tree.note}</span>' * bool(tree.note)
     notes += f'<span class="rs-failed">{tree.stop}</span>' * bool(tree.stop)
     notes += f'<span class="rs-note">{folded_words(tree)}</span>' * bool(tree.folded)
     notes += f'<span class="rs-note">see {inline(part_name(tree.reference))}</span>' * bool(tree.reference)

@@ -9,6 +9,7 @@ from rhosigma.display.typeset.backends.tex import characters, definitions, formu
 from rhosigma.display.typeset.page.blocks import (
     Beside,
     Block,
+    Chain,
     Figure,
     Heading,
     Inference,
@@ -36,6 +37,9 @@ _MACROS = r"""
 \providecommand{\rsPart}[2]{#1\;=\quad#2}
 \providecommand{\rsStacked}[1]{\rule{0pt}{6ex}#1}
 \providecommand{\rsElided}[2]{\overset{\textstyle #1}{#2}}
+\providecommand{\rsTransition}[4]{\par\noindent\rsFit{\makebox[2.5em][r]{\scriptsize #1}%
+  \;\;{#2}\;\;#3\quad\rsProse{\scriptsize\scshape #4}}\par}
+\providecommand{\rsJudgment}[2]{\par\addvspace{\bigskipamount}\noindent{\large\textbf{#1}}\quad\fbox{$#2$}\par\nopagebreak}
 \providecommand{\rsStop}[1]{\textcolor{red}{\rsProse{#1}}}
 \providecommand{\rsHeading}[1]{\par\addvspace{\bigskipamount}\noindent\textbf{#1}\par\nopagebreak}
 \providecommand{\rsDoc}[2]{\par\addvspace{\medskipamount}{\raggedright\noindent\textbf{#1}\quad #2\par}\nopagebreak}
@@ -83,16 +87,31 @@ def _block(block: Block, parts: Iterator[int]) -> str:
             return _figure(block)
         case Tree():
             return "\n\n".join(_part(number, part) for number, part in in_parts(block, parts, _fits))
+        case Chain():
+            return "\n".join([r"\par\medskip", *_chain(block)])
         case Beside():
             return _beside(block, parts)
         case Legend(title, entries, compact):
             lines = [rf"\rsFit{{{formula(entry)}}}" for entry in entries]
             body = (",\\quad\n" if compact else "\\par\\noindent\n").join(lines)
             return rf"\rsHeading{{{sentence(title)}}}" + f"\n\\rsRemark{{{body}}}" if entries else ""
-        case Heading(text):
+        case Heading(text, math):
+            if math:
+                return rf"\rsJudgment{{{sentence(text)}}}{{{formula(math)}}}"
             return rf"\rsHeading{{{sentence(text)}}}"
         case Remark(text, verbatim):
             return rf"\rsRemark{{{_verbatim(text) if verbatim else sentence(text)}}}"
+
+
+def _chain(chain: Chain) -> Iterator[str]:
+    arrow = formula(chain.arrow)
+    blank = rf"\phantom{{{arrow}}}"
+    for one in chain.transitions:
+        if one.folded:
+            yield rf"\rsTransition{{}}{{{blank}}}{{\vdots\quad\rsProse{{\itshape {folded_words(one)}}}}}{{}}"
+        stop = rf"\ \rsStop{{{one.stop}}}" * bool(one.stop)
+        start = f"{{{one.number}}}{{{arrow}}}" if one.number else f"{{}}{{{blank}}}"
+        yield rf"\rsTransition{start}{{{formula(one.configuration)}}}{{{characters(one.rules)}{stop}}}"
 
 
 def _verbatim(text: str) -> str:
@@ -151,6 +170,7 @@ def _step(tree: Tree, depth: int, room: float = _TREE_WIDTH, bare: bool = False)
         else [rf" \\{margin}".join(premises)]
     )
     rows += [rf"\rsProse{{\itshape {folded_words(tree)}}}"] * bool(tree.folded)
+    rows += [rf"\rsProse{{\itshape {tree.note}}}"] * bool(tree.note)
     rows += [rf"\rsStop{{{tree.stop}}}"] * bool(tree.stop)
     above = rf" \\\\{margin}".join(filter(None, rows)) or " "
     return f"\\rsStep{{{characters(tree.rule)}}}{margin}{{{above}}}{margin}{{{formula(tree.judgment)}}}"
@@ -182,7 +202,7 @@ def _layout(tree: Tree, room: float) -> _Layout:
         return _Layout(own, 1 + tall)
     label = _label(tree)
     above = [_layout(premise, room - label) for premise in tree.premises]
-    lines = max((layout.lines for layout in above), default=1) + tall + bool(tree.stop)
+    lines = max((layout.lines for layout in above), default=1) + tall + bool(tree.stop) + bool(tree.note)
     for bare in (False, True):
         widths = [
             _GAP if bare and p.reference else a.width for p, a in zip(tree.premises, above, strict=True)

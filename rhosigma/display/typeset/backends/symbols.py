@@ -91,7 +91,7 @@ _ORDINARY = "∀∃∄¬∅∞⊤⊥∂∇√∑∏∐⋃⋂⋀⋁⨆⨅⨄⨁�
 
 def is_operator(c: str) -> bool:
     """Does TeX put space around this sign by itself?"""
-    return c in "·" or (
+    return c in "·:" or (
         unicodedata.category(c) == "Sm" and c not in _ORDINARY and (c.isascii() or c in _SIGNS)
     )
 

@@ -9,6 +9,7 @@ from rich.cells import cell_len
 from rhosigma.display.typeset.page.blocks import (
     Beside,
     Block,
+    Chain,
     Figure,
     Heading,
     Inference,
@@ -16,7 +17,7 @@ from rhosigma.display.typeset.page.blocks import (
     Remark,
     Tree,
 )
-from rhosigma.display.typeset.page.notation import Math, Meta, leaves
+from rhosigma.display.typeset.page.notation import Math, Meta, leaves, primes
 from rhosigma.display.typeset.page.trees import folded_words, no_deeper_than, outline, part_name
 
 _SUBSCRIPTS = str.maketrans("0123456789-kmjpt", "₀₁₂₃₄₅₆₇₈₉₋ₖₘⱼₚₜ")
@@ -32,7 +33,7 @@ def plain(math: Math) -> str:
 def _pieces(math: Math) -> Iterator[tuple[str, bool]]:
     for leaf, marked in leaves(math):
         if isinstance(leaf, Meta):
-            yield leaf.letter + leaf.index.translate(_SUBSCRIPTS) + "′" * leaf.primes, marked
+            yield leaf.letter + leaf.index.translate(_SUBSCRIPTS) + primes(leaf), marked
         else:
             yield leaf.text, marked
 
@@ -55,6 +56,8 @@ class _Terminal:
                 return self.figure(block, self.width)
             case Tree():
                 return self.tree(block)
+            case Chain():
+                return self.chain(block)
             case Beside():
                 return self.beside(block)
             case Legend(title, entries, True):
@@ -65,8 +68,9 @@ class _Terminal:
                 return (
                     [f"{title}:", *(self.spell(f"  {plain(entry)}") for entry in entries)] if entries else []
                 )
-            case Heading(text):
-                return [self.spell(text), "=" * cell_len(self.spell(text))]
+            case Heading(text, math):
+                title = self.spell(f"{text}: {plain(math)}" if math else text)
+                return [title, "=" * cell_len(title)]
             case Remark(text, verbatim):
                 return self.spell(text).splitlines() if verbatim else self.wrapped(text, self.width)
 
@@ -99,10 +103,21 @@ class _Terminal:
             for path, tree in outline(part):
                 stems = "".join("  " if last else "│ " for last in path[:-1])
                 twig, under = (("└ ", "  ") if path[-1] else ("├ ", "│ ")) if path else ("", "")
-                notes = [tree.rule, *[tree.stop] * bool(tree.stop), *[folded_words(tree)] * bool(tree.folded)]
+                notes = [tree.rule, *filter(None, (tree.note, tree.stop, tree.folded and folded_words(tree)))]
                 notes += [f"see {plain(part_name(tree.reference))}"] * bool(tree.reference)
                 parts = stems + twig, f"  [{', '.join(notes)}]", stems + under
                 lines += self.lines(tree.judgment, *map(self.spell, parts))
+        return lines
+
+    def chain(self, chain: Chain) -> list[str]:
+        lines: list[str] = []
+        arrow, digits = self.spell(plain(chain.arrow)), len(str(chain.transitions[-1].number))
+        blank = " " * (digits + cell_len(arrow) + 2)
+        for one in chain.transitions:
+            lines += [blank + self.spell(f"… {folded_words(one)}")] * bool(one.folded)
+            before = f"{one.number:{digits}} {arrow} " if one.number else blank
+            notes = "; ".join(filter(None, (one.rules, one.stop)))
+            lines += self.lines(one.configuration, before, self.spell(f"  [{notes}]") * bool(notes), blank)
         return lines
 
     def beside(self, block: Beside) -> list[str]:
@@ -110,7 +125,7 @@ class _Terminal:
         left, right = (
             [
                 *self.block(Heading(caption)),
-                *(self.figure(side, half) if isinstance(side, Figure) else self.tree(side)),
+                *(self.figure(side, half) if isinstance(side, Figure) else self.block(side)),
             ]
             for caption, side in zip(block.captions, block.sides, strict=True)
         )

@@ -3,11 +3,13 @@
 from collections import deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from rhosigma.display.steps import cause, is_caught
 from rhosigma.display.typeset.derivations.names import Names
 from rhosigma.display.typeset.derivations.runs import Run
 from rhosigma.display.typeset.page.blocks import Tree
-from rhosigma.display.typeset.page.notation import Math, Notation, macro, word
+from rhosigma.display.typeset.page.notation import Notation
 from rhosigma.judgments.derivation import Step
 
 _PATH_ENDS = 6
@@ -25,13 +27,16 @@ class Folder:
     show: int
     drawn: dict[Step, Tree] = field(default_factory=dict)
 
-    def trees(self, focus: Sequence[Step], closed: Collection[Step] = ()) -> list[tuple[int, Tree]]:
-        """The run's tree, with the path `focus` open and the steps in `closed` folded.
+    def trees(
+        self, focus: Sequence[Step], closed: Collection[Step] = (), root: Step | None = None
+    ) -> list[tuple[int, Tree]]:
+        """The tree of the run, or of its step `root`, with the path `focus` open and the steps in `closed` folded.
 
         If that path is too long to draw, a second tree shows its end. Each comes with the depth of its root.
         """
-        assert self.run.root is not None
-        steps = list(self.run.root.walk())
+        root = root or self.run.root
+        assert root is not None
+        steps = list(root.walk())
         sizes: dict[Step, int] = {}
         for step in reversed(steps):
             sizes[step] = 1 + sum(sizes[premise] for premise in step.premises)
@@ -45,27 +50,35 @@ class Folder:
 
     def _tree(self, shown: dict[Step, list[Step]], sizes: dict[Step, int]) -> Tree:
         """Stores and environments are named in the order in which the run met them."""
-        root, stopped = next(iter(shown)), self.run.unfinished()[-1:]
+        root = next(iter(shown))
         todo = [(root, True)]
         while todo:
             step, begins = todo.pop()
             premises = shown.get(step, [])
             if begins:
-                self.names.question(step)
+                self.names.inputs(step)
                 todo += [(step, False), *((premise, True) for premise in reversed(premises))]
                 continue
             self.drawn[step] = Tree(
-                self.names.judgment(step, self.notation, self._no_answer()),
+                self.names.judgment(step, self.notation, step in self.unfinished),
                 step.rule.name,
                 [self.drawn[premise] for premise in premises],
                 folded=sizes[step] - 1 - sum(sizes[premise] for premise in premises),
-                stop=_STOPS[self.run.outcome.status] if step in stopped else "",
+                stop=_STOPS[self.run.outcome.status] if self.unfinished.get(step) else "",
+                note=self._note(step),
             )
         return self.drawn[root]
 
-    def _no_answer(self) -> Math:
-        outcome = self.run.outcome
-        return macro("Error", word(outcome.text)) if outcome.status == "error" else word("?")
+    @cached_property
+    def unfinished(self) -> dict[Step, bool]:
+        """The steps on the way to where the run stopped, and whether each is the last."""
+        path = self.run.unfinished()
+        return {step: step is path[-1] for step in path}
+
+    def _note(self, step: Step) -> str:
+        if any(is_caught(premise, step) for premise in step.premises):
+            return "caught here"
+        return "raised here" if step.exit and not cause(step) and not self.unfinished.get(step) else ""
 
 
 def _chosen(

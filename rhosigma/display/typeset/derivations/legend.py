@@ -1,12 +1,14 @@
 """What the short names of a derivation stand for."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from rhosigma.display.typeset.derivations.names import NamedEnv, NamedStore, Names, location
 from rhosigma.display.typeset.page.blocks import Legend
 from rhosigma.display.typeset.page.excerpts import ELLIPSIS
-from rhosigma.display.typeset.page.notation import Math, code, joined, macro, prose, row
-from rhosigma.judgments.store import extent
+from rhosigma.display.typeset.page.notation import Math, code, entry, joined, macro, prose, row, updated
+from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.store import extent, variables
 from rhosigma.judgments.values import Loc
 
 _ITEMS = 8
@@ -43,10 +45,12 @@ def _env(names: Names, named: NamedEnv) -> Math:
     if named.env is names.language.env and len(named.added) > _ITEMS:
         return row(named.name, prose(f" is the top level, with its {len(named.added)} names"))
     pairs = [
-        macro("Maps", code(names.name(name)), names.value(x))
+        entry(code(names.name(name)), names.value(x), postfix=names.language.main.declared)
         for name, x in named.added[: max(_ITEMS, names.items)]
     ]
-    return _entry(named.name, "Bind", pairs, len(named.added), names.env(named.base) if named.base else None)
+    base = names.env(named.base) if named.base else None
+    made = _updated("Bind", pairs, len(named.added), base, names.language.main.declared)
+    return row(named.name, " = ", made or "∅")
 
 
 def _store(names: Names, named: NamedStore) -> Math:
@@ -54,25 +58,38 @@ def _store(names: Names, named: NamedStore) -> Math:
         return row(
             named.name, prose(f" is the store in which the run starts, with its {len(named.changed)} cells")
         )
+    most, postfix = max(_ITEMS, names.items), names.language.main.declared
     cells = [
-        macro("Maps", _locations(run), names.value(named.store.read(Loc(run.start))))
-        for run in named.changed[: max(_ITEMS, names.items)]
+        entry(_locations(run), names.value(named.store.read(Loc(run.start))), postfix=postfix)
+        for run in named.changed[:most]
     ]
-    entry = _entry(
-        named.name, "Write", cells, len(named.changed), names.store(named.base) if named.base else None
+    made = _updated(
+        "Write", cells, len(named.changed), names.store(named.base) if named.base else None, postfix
     )
     end = extent(named.store).stop
-    return (
-        row(entry, prose(" below "), location(end)) if named.base and end < extent(named.base).stop else entry
-    )
+    if made and named.base and end < extent(named.base).stop:
+        made = row(made, prose(" below "), location(end))
+    made = _updated("Write", _variables(names, named.assigned[:most]), len(named.assigned), made, True)
+    if named.emitted:
+        lines = _counted([names.value(value) for value in named.emitted[:most]], len(named.emitted))
+        made = macro("Emit", made or row("∅"), lines)
+    whole = bindings(variables(named.store)) if named.assigned and named.base else []
+    if len(named.assigned) < len(whole) <= _ITEMS:
+        made = row(made or "∅", prose(", so "), joined(_variables(names, whole)))
+    return row(named.name, " = ", made or "∅")
+
+
+def _variables(names: Names, assigned: Sequence[tuple[str, Any]]) -> list[Math]:
+    return [entry(code(names.name(name)), names.value(x), postfix=True) for name, x in assigned]
 
 
 def _locations(run: range) -> Math:
     return location(run[0]) if len(run) == 1 else row(location(run[0]), f" {ELLIPSIS} ", location(run[-1]))
 
 
-def _entry(name: Math, update: str, pairs: Sequence[Math], total: int, base: Math | None) -> Math:
-    if not pairs:
-        return row(name, " = ", base or "∅")
-    more = [prose(f"and {total - len(pairs):,} more")] * (total > len(pairs))
-    return row(name, " = ", macro(update, joined([*pairs, *more]), base or row()))
+def _updated(update: str, pairs: Sequence[Math], total: int, base: Math | None, postfix: bool) -> Math | None:
+    return updated(update, _counted(pairs, total), base or row(), postfix=postfix) if pairs else base
+
+
+def _counted(items: Sequence[Math], total: int) -> Math:
+    return joined([*items, *[prose(f"and {total - len(items):,} more")] * (total > len(items))])

@@ -7,8 +7,10 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from rhosigma.display.locations import LETTER
-from rhosigma.display.typeset.derivations.history import since
+from rhosigma.display.steps import term_of
+from rhosigma.display.typeset.derivations.history import assigned_since, emitted_since, since
 from rhosigma.display.typeset.page.excerpts import ELLIPSIS, constant_excerpt, term_excerpt, whole_term
+from rhosigma.display.typeset.page.judgments import Ending, configuration, judged, letter_of
 from rhosigma.display.typeset.page.notation import (
     Math,
     Meta,
@@ -16,17 +18,17 @@ from rhosigma.display.typeset.page.notation import (
     call,
     code,
     joined,
-    judged,
     macro,
     row,
     word,
 )
-from rhosigma.display.typeset.rules.facts import class_word
+from rhosigma.display.typeset.page.spelling import spelling, spelt
+from rhosigma.display.typeset.rules.facts import class_word, exit_word
 from rhosigma.display.typeset.rules.metavariables import TABLE, letter_for
 from rhosigma.display.typeset.rules.tables import table_fields, works_on_table
 from rhosigma.judgments.derivation import Step
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.errors import Abrupt, Exit, LimitReached
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts
 from rhosigma.judgments.store import Store, extent
@@ -41,16 +43,19 @@ _ITEMS = 6
 _WHOLE_ITEMS = 60
 WHOLE_CHARACTERS = 1_000  # about a third of a page
 _DEPTH = 3
+_CONFIGURATION_WIDTH = 72
 
 
 @dataclass(frozen=True)
 class NamedStore:
-    """σ is `base`, if it has one, but for the `changed` locations."""
+    """σ is `base`, if it has one, but for the `changed` locations, the `assigned` variables and what was `emitted`."""
 
     name: Meta
     store: Store
     base: Store | None
     changed: list[range]
+    assigned: list[tuple[str, Any]]
+    emitted: list[Any]
 
 
 @dataclass(frozen=True)
@@ -115,17 +120,19 @@ class Names:
         if id(σ) not in self._named:
             base, changed = since(σ, lambda earlier: id(self._twin(earlier)) in self._named)
             cells = ((run, self._key(σ.read(Loc(run.start)))) for run in changed)
+            assigned, emitted = assigned_since(σ, base), emitted_since(σ, base)
+            others = tuple((x, self._key(held)) for x, held in assigned), tuple(map(self._key, emitted))
             new = Meta("σ", str(len(self.stores)))
-            name = self._made.setdefault((base and self.store(base), extent(σ), *cells), new)
+            name = self._made.setdefault((base and self.store(base), extent(σ), others, *cells), new)
             self._named[id(σ)] = name, σ
-            self.stores += [NamedStore(name, σ, base, changed)] if name is new else []
+            self.stores += [NamedStore(name, σ, base, changed, assigned, emitted)] if name is new else []
         return self._named[id(σ)][0]
 
-    def env(self, ρ: Env) -> Meta:
+    def env(self, ρ: Env, letter: str = "ρ") -> Meta:
         ρ = self._twin(ρ)
         if id(ρ) not in self._named:
             base, added = self._extension(ρ)
-            new = Meta("ρ", str(len(self.envs)))
+            new = Meta(letter, str(len(self.envs)))
             key = base and self._named[id(base)][0], *((name, self._key(x)) for name, x in added)
             name = self._made.setdefault(key, new)
             self._named[id(ρ)] = name, ρ
@@ -194,7 +201,7 @@ class Names:
             return self._list(value, lambda item: self.value(item, depth - 1)) if depth else row(ELLIPSIS)
         if not isinstance(value, Node):
             return self._constant(value)
-        return self.structure(value, depth) if depth else row(ELLIPSIS)
+        return self.structure(value, depth) if depth or not parts(value) else row(ELLIPSIS)
 
     def structure(self, value: Node, depth: int = _DEPTH) -> Math:
         """A value with its parts, even if it has a name."""
@@ -208,6 +215,8 @@ class Names:
             else write(part)
             for part, (field, hint) in zip(parts(value), field_types(kind).items(), strict=True)
         ]
+        if written := spelling(self.language, kind):
+            return spelt(written, dict(zip(field_types(kind), items, strict=True)))
         return call(class_word(type(value)), *items) if items else word(class_word(type(value)))
 
     def _function(self, function: Node) -> Meta:
@@ -250,26 +259,53 @@ class Names:
             self._excerpts[id(term), width] = term, macro("Quote", code(text)) if compound else code(text)
         return self._excerpts[id(term), width][1]
 
-    def question(self, step: Step) -> tuple[Math, Math, Math]:
-        labels = isinstance(step.subject, Seq) and step.subject and isinstance(step.subject.first, str)
-        subject = self._names(step.subject) if labels else self.subject(step.subject)
-        return subject, self._beside(step, step.context), self.store(step.store)
+    def inputs(self, step: Step) -> list[Math]:
+        judgment, subject = step.rule.judgment, term_of(step.subject)
+        labels = isinstance(subject, Seq) and subject and isinstance(subject.first, str)
+        first = self._names(subject) if labels else self.subject(subject)
+        _, *others = judgment.inputs(subject, step.context, step.store).items()
+        return [first, *(self._beside(step, name, value) for name, value in others)]
 
-    def _beside(self, step: Step, value: Any) -> Math:
-        """A step's context or its answer."""
-        return (
-            self.table(value) if isinstance(value, Env) and works_on_table(step.rule) else self.value(value)
-        )
+    def outputs(self, step: Step) -> list[Math] | None:
+        given = step.answer and step.rule.judgment.outputs(*step.answer)
+        return None if given is None else [self._beside(step, name, value) for name, value in given.items()]
 
-    def answer(self, step: Step) -> tuple[Math, Math] | None:
-        return step.answer and (self._beside(step, step.answer[0]), self.store(step.answer[1]))
+    def _beside(self, step: Step, name: str, value: Any) -> Math:
+        """One of a step's inputs after its subject, or one of its outputs."""
+        if isinstance(value, Store):
+            return self.store(value)
+        if isinstance(value, Env) and works_on_table(step.rule):
+            return self.table(value)
+        if not step.rule.judgment.declared:
+            return self.value(value)
+        if isinstance(value, Env):
+            return self.env(value, letter_of(name))
+        return self.subject(value) if isinstance(value, Term) else self.value(value, _DEPTH + 1)
 
-    def judgment(self, step: Step, notation: Notation, unfinished: Math = word("?")) -> Math:  # noqa: B008
-        """The judgment that `step` concludes, with `unfinished` in place of an answer that never came."""
-        question, in_env = self.question(step), isinstance(step.context, Env)
-        return judged(
-            notation, step.rule.judgment.name, question, self.answer(step) or unfinished, in_env=in_env
-        )
+    def exit(self, exit: Exit) -> Math:
+        if not isinstance(exit, Abrupt):
+            return macro("Error", word(str(getattr(exit, "kind", ""))))
+        name = exit_word(type(exit))
+        return macro("Abrupt", word(name) if exit.value is None else call(name, self.value(exit.value)))
+
+    def judgment(self, step: Step, notation: Notation, fatal: bool = False) -> Math:
+        """The judgment that `step` concludes. An error that is `fatal` to the run is written without its store."""
+        judgment, inputs = step.rule.judgment, self.inputs(step)
+        outputs: list[Math] | Ending | None = self.outputs(step)
+        if step.exit:
+            stored = judgment.gives_store and (isinstance(step.exit, Abrupt) or not fatal)
+            outputs = Ending(self.exit(step.exit), self.store(step.exit.store) if stored else None)
+        elif outputs is None:
+            outputs = Ending(word("?"))
+        return judged(notation, judgment, inputs, outputs, in_env=isinstance(step.context, Env))
+
+    def configuration(self, iteration: Step) -> Math:
+        """Where a run of small steps stands."""
+        step, term = self.language.main, term_of(iteration.subject)
+        given = list(step.inputs(term, iteration.context, iteration.store).items())
+        changing = given[1 + len(step.takes) - len(step.gives) :]
+        first = self._term(term, _CONFIGURATION_WIDTH) if isinstance(term, Term) else self.value(term)
+        return configuration(step, [first, *(self._beside(iteration, *one) for one in changing)])
 
 
 def location(index: int) -> Math:

@@ -9,7 +9,7 @@ from rhosigma.display.typeset.derivations.runs import Run, moments
 from rhosigma.judgments.derivation import Step
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import Node, parts, same
-from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.store import Store, extent, printed, variables
 from rhosigma.judgments.values import Loc
 
 
@@ -53,7 +53,15 @@ def parting(left: Run, right: Run) -> Parting | None:
 
 
 def _seen(step: Step, begins: bool) -> tuple[Any, ...]:
-    return (step.rule.judgment.name, step.subject, step.context, step.store) if begins else step.answer or ()
+    if begins:
+        return step.rule.judgment.name, step.subject, step.context, step.store
+    if step.answer:
+        return "", *step.answer
+    return (
+        getattr(step.exit, "kind", type(step.exit).__name__),
+        getattr(step.exit, "value", None),
+        step.left(),
+    )
 
 
 def _alike(first: Any, second: Any, twins: dict[int, Any]) -> bool:
@@ -79,7 +87,9 @@ def _alike(first: Any, second: Any, twins: dict[int, Any]) -> bool:
 def _counterparts(a: Any, b: Any, twins: dict[int, Any]) -> list[tuple[Any, Any]] | None:
     """The pairs of parts that must be alike if `a` and `b` are; None if their shapes differ already."""
     if isinstance(a, Store):
-        return _cells(a, b, twins) if extent(a) == extent(b) else None
+        if extent(a) != extent(b):
+            return None
+        return [*_cells(a, b, twins), (variables(a), variables(b)), (printed(a), printed(b))]
     if isinstance(a, Env):
         ours, theirs = dict(bindings(a)), dict(bindings(b))
         return [(ours[name], theirs[name]) for name in ours] if ours.keys() == theirs.keys() else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from rhosigma.display.steps import cause
 from rhosigma.display.typeset.derivations.history import Remembering
 from rhosigma.judgments.derivation import Step, derive
 from rhosigma.judgments.language import Language
@@ -36,8 +37,16 @@ class Run:
         path, step = [], self.root
         while step is not None and step.answer is None:
             path.append(step)
-            step = step.premises[-1] if step.premises else None
+            step = cause(step)
         return path
+
+    def iterations(self) -> list[Step]:
+        """In a run of small steps, one for each configuration. Its first premise is the step that is taken there."""
+        found, step = [], self.root
+        while step is not None and step.rule.supplied:
+            found.append(step)
+            step = step.premises[-1] if step.premises else None
+        return found
 
 
 def record(language: Language, program: str, limits: Limits) -> Run:
@@ -48,11 +57,11 @@ def record(language: Language, program: str, limits: Limits) -> Run:
 
 
 def moments(root: Step | None) -> Iterator[tuple[Step, bool]]:
-    """Each step as it begins (True) and as it concludes (False)."""
+    """Each step as it begins (True) and as it concludes or an exit leaves it (False)."""
     todo = [(root, True)] if root else []
     while todo:
         step, begins = todo.pop()
         if begins:
             todo += [(step, False), *((premise, True) for premise in reversed(step.premises))]
-        if begins or step.answer is not None:
+        if begins or step.left() is not None:
             yield step, begins

@@ -29,7 +29,8 @@ class Figure:
 class Tree:
     """A part of a derivation. `folded` counts the steps above it that are left out.
 
-    `stop` is set where the run stopped. One with a `reference` only points to the part of that number.
+    `stop` is set where the run stopped, and `note` where an exit is raised or caught.
+    One with a `reference` only points to the part of that number.
     """
 
     judgment: Math
@@ -38,6 +39,30 @@ class Tree:
     folded: int = 0
     stop: str = ""
     reference: int = 0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The configuration after `number` small steps, with the rules and the tree of the last.
+
+    `folded` counts the steps before that one which are left out.
+    """
+
+    number: int
+    configuration: Math
+    rules: str = ""
+    tree: Tree | None = None
+    folded: int = 0
+    stop: str = ""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A run of small steps. Only a page that can fold shows the tree of each."""
+
+    arrow: Math
+    transitions: tuple[Transition, ...]
 
 
 @dataclass(frozen=True)
@@ -45,7 +70,7 @@ class Beside:
     """Two versions of one thing, each under its caption."""
 
     captions: tuple[str, str]
-    sides: tuple[Figure | Tree, Figure | Tree]
+    sides: tuple[Figure | Tree | Chain, Figure | Tree | Chain]
 
 
 @dataclass(frozen=True)
@@ -60,6 +85,7 @@ class Legend:
 @dataclass(frozen=True)
 class Heading:
     text: str
+    math: Math | None = None
 
 
 @dataclass(frozen=True)
@@ -70,4 +96,4 @@ class Remark:
     verbatim: bool = False
 
 
-Block: TypeAlias = Figure | Tree | Beside | Legend | Heading | Remark
+Block: TypeAlias = Figure | Tree | Chain | Beside | Legend | Heading | Remark

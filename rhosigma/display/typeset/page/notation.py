@@ -132,33 +132,36 @@ MACROS = {
     "Write": "[{0}]{1}",
     "Maps": "{0} = {1}",
     "Fresh": "{0} = fresh({1})",
+    "Update": "{0}[{1}]",
+    "MapsTo": "{0} ↦ {1}",
+    "Emit": "emit({0}, {1})",
+    "Abrupt": "{0}",
     "Error": "error({0})",
 }
 
 
-def judged(
-    notation: Notation,
-    name: str,
-    question: tuple[Math, Math, Math],
-    answer: tuple[Math, Math] | Math,
-    *,
-    in_env: bool,
-) -> Math:
-    """The judgment `name`. A question is a subject, a context and a store; `in_env` says the context is a ρ."""
-    subject, context, σ = question
-    if isinstance(answer, tuple):
-        answer = macro("Answer" if notation == "equation" else "Result", *answer)
-    if notation == "equation":
-        return macro("Equation", word(name), subject, context, σ, answer)
-    if not in_env:
-        return macro("Reduces", call(name, subject, context), σ, answer)
-    return macro(
-        "Turnstile", context, unquoted(subject) if name == "value-of" else call(name, subject), σ, answer
-    )
+def primes(name: Meta) -> str:
+    return "″" if name.primes == 2 else "′" * name.primes
 
 
 def unquoted(math: Math) -> Math:
     return math.arguments[0] if isinstance(math, Macro) and math.name == "Quote" else math
+
+
+def updated(name: str, pairs: Math, old: Math, *, postfix: bool) -> Math:
+    """ρ (`Bind`) or σ (`Write`) with more entries: as `[x = v]ρ`, or as `ρ[x ↦ v]`."""
+    return macro("Update", old, pairs) if postfix else macro(name, pairs, old)
+
+
+def entry(key: Math, held: Math, *, postfix: bool) -> Math:
+    return macro("MapsTo", key, unquoted(held)) if postfix else macro("Maps", key, held)
+
+
+def macros_in(math: Math) -> Iterator[str]:
+    if isinstance(math, Macro):
+        yield math.name
+    for inside in math.arguments if isinstance(math, Macro) else math.items if isinstance(math, Row) else ():
+        yield from macros_in(inside)
 
 
 def leaves(math: Math, marked: bool = False) -> Iterator[tuple[Meta | Atom, bool]]:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from rhosigma.display.typeset.page.blocks import Tree
+from rhosigma.display.typeset.page.blocks import Transition, Tree
 from rhosigma.display.typeset.page.notation import Math, Meta
 
 
@@ -12,7 +12,7 @@ def part_name(number: int) -> Math:
     return Meta("D", str(number))
 
 
-def folded_words(tree: Tree) -> str:
+def folded_words(tree: Tree | Transition) -> str:
     return f"{tree.folded:,} step{'s' * (tree.folded != 1)} folded"
 
 

@@ -1,44 +1,28 @@
 """A language's rules, or a variant's beside the true ones, as a sheet."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
-from rhosigma.display.typeset.page.blocks import Beside, Block, Figure, Heading, Legend, Remark
+from rhosigma.display.typeset.page.blocks import Beside, Block, Figure, Heading, Remark
 from rhosigma.display.typeset.page.changes import marked_figures
+from rhosigma.display.typeset.page.judgments import schema
 from rhosigma.display.typeset.page.notation import (
-    Atom,
     Math,
-    Meta,
     Notation,
     checked,
-    leaves,
-    macro,
-    prose,
-    row,
 )
+from rhosigma.display.typeset.rules.conventions import conventions_of
 from rhosigma.display.typeset.rules.inferences import Style, figure
-from rhosigma.display.typeset.rules.metavariables import MEANINGS, TABLE
+from rhosigma.display.typeset.rules.key import finality, key
 from rhosigma.display.typeset.sheet import Sheet
 from rhosigma.input.errors import suggestion
 from rhosigma.input.loading import LanguageSpec, find_variant
 from rhosigma.input.loading import language as load
 from rhosigma.judgments.errors import DefinitionError
+from rhosigma.judgments.judgment import Judgment, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.rules import Rule
-
-_L, _V, _X, _ENV, _STORE = map(Meta, "lvxρσ")
-_RECURSIVE = macro("BindRec", macro("Maps", row(Meta("p"), "(", _X, ")"), Meta("e")), _ENV)
-_EXPLAINED: dict[str, tuple[Math, str]] = {
-    "ρ": (macro("Bind", macro("Maps", _X, _V), _ENV), "is the environment with one more binding"),
-    TABLE: (
-        macro("Bind", macro("Maps", Meta("a"), _V), Meta(TABLE)),
-        "is the table with one field changed or added",
-    ),
-    "]*": (_RECURSIVE, "binds procedures that close over this same environment"),
-    "l": (macro("Write", macro("Maps", _L, _V), _STORE), "is the store with one location changed or added"),
-    "fresh": (macro("Fresh", _L, _STORE), "takes the next location that is not in use"),
-}
 
 
 def typeset_rules(
@@ -57,10 +41,10 @@ def typeset_rules(
     if variant is None:
         chosen = _chosen(true.rules, names, true.name)
         figures = {rule: figure(true, rule, style) for rule in chosen}
-        sheet = [figures[rule] for rule in chosen] if names else _arranged(figures, errors)
+        sheet = [figures[rule] for rule in chosen] if names else _arranged(true, figures, style)
         return Sheet(f"The rules of {true.name}", sheet)
     other = variant if isinstance(variant, Language) else load(true, variant)
-    changed = [rule for rule in other.rules if true.by_key.get(rule.key) is not rule]
+    changed = [rule for rule in other.rules if true.by_key.get(rule.key) is not rule and not rule.supplied]
     blocks = [
         _compared(true, other, rule, style) for rule in _chosen(other.rules, names, other.name, changed)
     ]
@@ -72,25 +56,39 @@ def typeset_rules(
     )
 
 
-def _arranged(figures: dict[Rule, Figure], errors: bool) -> Iterable[Block]:
-    """The language's own rules; then, apart, those that only go along a list; then the key."""
-    on_lists = [drawn for rule, drawn in figures.items() if issubclass(rule.form, Seq)]
-    yield from (drawn for rule, drawn in figures.items() if not issubclass(rule.form, Seq))
+def _arranged(language: Language, figures: dict[Rule, Figure], style: Style) -> Iterable[Block]:
+    """The rules of each declared judgment together, and the others together; then the key.
+
+    Of the others, those that only go along a list come last, apart.
+    """
+    groups: dict[Judgment, list[Figure]] = {}
+    on_lists = []
+    for rule, drawn in figures.items():
+        if issubclass(rule.form, Seq) and not rule.judgment.declared:
+            on_lists.append(drawn)
+        else:
+            groups.setdefault(rule.judgment if rule.judgment.declared else value_of, []).append(drawn)
+    for judgment, group in groups.items():
+        if list(groups) != [value_of]:
+            yield Heading(judgment.name, schema(style.notation, judgment))
+        if judgment.final is not None:
+            yield finality(language, judgment)
+        yield from group
     if on_lists:
         yield Heading("Rules for lists")
         yield from on_lists
-    yield from _key(list(figures.values()), errors)
+    yield from key(conventions_of(language), list(figures.values()), style.errors)
 
 
 def _chosen(
     rules: tuple[Rule, ...], names: tuple[str, ...], owner: str, usual: list[Rule] | None = None
 ) -> list[Rule]:
-    known = {rule.name: rule for rule in rules}
+    known = {rule.name: rule for rule in rules if not rule.supplied}
     for name in names:
         if name not in known:
             hint = suggestion(name, known) or f", only {', '.join(known)}"
             raise DefinitionError(f"{owner} has no rule {name!r}{hint}")
-    return [known[name] for name in names] or (list(rules) if usual is None else usual)
+    return [known[name] for name in names] or (list(known.values()) if usual is None else usual)
 
 
 def _compared(true: Language, other: Language, rule: Rule, style: Style) -> Block:
@@ -116,22 +114,3 @@ def _compared(true: Language, other: Language, rule: Rule, style: Style) -> Bloc
 
 def _content(drawn: Figure) -> list[tuple[Math, ...]]:
     return [(*inference.above, inference.conclusion) for inference in drawn.inferences]
-
-
-def _key(figures: list[Figure], errors: bool) -> Iterator[Block]:
-    written = {leaf for drawn in figures for lines in _content(drawn) for leaf, _ in leaves(row(*lines))}
-    used = {leaf.text if isinstance(leaf, Atom) else leaf.letter for leaf in written if not _is_code(leaf)}
-    letters = [
-        row(Meta(letter), prose(f" {meaning}")) for letter, meaning in MEANINGS.items() if letter in used
-    ]
-    yield Legend("Metavariables", tuple(letters), compact=True)
-    notations = [
-        row(math, prose(f" {meaning}")) for sign, (math, meaning) in _EXPLAINED.items() if sign in used
-    ]
-    yield Legend("Notation", tuple(notations))
-    if errors:
-        yield Remark("Where a premise ends in an error, so does the conclusion.")
-
-
-def _is_code(leaf: Meta | Atom) -> bool:
-    return isinstance(leaf, Atom) and leaf.style == "code"

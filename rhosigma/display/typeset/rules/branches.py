@@ -5,39 +5,65 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from rhosigma.display.typeset.rules.facts import kind_test
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Did, Expr, Failed, Path
+from rhosigma.display.typeset.rules.facts import exit_word, kind_test
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.tracing.paths import (
+    Assumed,
+    Concluded,
+    Cut,
+    Did,
+    Exited,
+    Expr,
+    Failed,
+    Path,
+    const,
+    left_by,
+)
 
 _LABEL = 13
 
 
 @dataclass(frozen=True)
 class Branch:
-    """A path to a conclusion or an error. `failing` is the check, look-up or primitive that raised the error."""
+    """A path to a conclusion, an exit or an error. `failing` is the check, look-up or primitive that failed."""
 
     events: tuple[Did | Assumed, ...]
-    end: Concluded | Failed
+    end: Concluded | Exited | Failed
     failing: Expr | None = None
 
 
-def branches(name: str, paths: Iterable[Path], errors: bool) -> list[tuple[str, Branch]]:
-    """The paths that conclude; then, if `errors` or if there is no other, those that fail."""
+def branches(rule: Rule, paths: Iterable[Path], errors: bool) -> list[tuple[str, Branch]]:
+    """The paths that conclude or complete abruptly; then, if `errors` or if there is no other, those that fail."""
     paths = list(paths)
-    good = [Branch(path.events, path.end) for path in paths if isinstance(path.end, Concluded)]
-    named = [(_label(branch, good), branch) for branch in good]
+    good = [
+        Branch(path.events, path.end)
+        for path in paths
+        if isinstance(path.end, Concluded) or (isinstance(path.end, Exited) and _is_drawn(path, path.end))
+    ]
+    named = [(_label(branch, good, rule.judgment.declared), branch) for branch in good]
     looping = any(isinstance(path.end, Cut) for path in paths)
     if looping or len({label for label, _ in named if len(label) <= _LABEL}) < len(named):
         named = [("", branch) for branch in good]
     if errors or not good:
         failures = dict.fromkeys(branch for path in paths for branch in _failures(path))
-        named += [(branch.end.kind, branch) for branch in failures if isinstance(branch.end, Failed)]
+        named += [
+            (str(branch.end.kind), branch) for branch in failures if not isinstance(branch.end, Concluded)
+        ]
     totals, seen = Counter(label for label, _ in named), Counter[str]()
     titled = []
     for label, branch in named:
         seen[label] += 1
         number = str(seen[label]) if totals[label] > 1 else ""
-        titled.append(("-".join(filter(None, (name, label, number))), branch))
+        titled.append(("-".join(filter(None, (rule.name, label, number))), branch))
     return titled
+
+
+def _is_drawn(path: Path, end: Exited) -> bool:
+    """An exit that only passes through needs no inference, and an error gets one among the failures."""
+    if isinstance(end.kind, Expr):
+        unchanged = end.value in (Expr("result", end.kind), const(None)) and end.store is left_by(end.kind)
+        return not (unchanged and path.did("ask")[-1].expr is end.kind)
+    return not isinstance(end.kind, str)
 
 
 def simplified(path: Path) -> Path:
@@ -57,10 +83,13 @@ def simplified(path: Path) -> Path:
         if isinstance(event, Assumed):
             events.append(Assumed(simple(event.condition), event.truth, None))
         elif event.expr.op != "read" or simple(event.expr).args[:1] == (simple(event.expr.args[0]),):
-            events.append(Did(simple(event.expr), None))
+            events.append(Did(simple(event.expr), None, event.caught))
     end = path.end
     if isinstance(end, Concluded):
         end = Concluded(simple(end.value), simple(end.store), end.tail)
+    elif isinstance(end, Exited):
+        kind = simple(end.kind) if isinstance(end.kind, Expr) else end.kind
+        end = Exited(kind, simple(end.value), simple(end.store))
     return Path(tuple(events), end)
 
 
@@ -70,7 +99,7 @@ def _failures(path: Path) -> Iterator[Branch]:
         if isinstance(event, Did) and event not in events[:index]:
             for kind in _error_kinds(event.expr):
                 yield Branch(events[:index], Failed(kind), event.expr)
-    if isinstance(path.end, Failed):
+    if isinstance(path.end, Failed | Exited) and isinstance(path.end.kind, str):
         yield Branch(events, path.end)
 
 
@@ -82,7 +111,7 @@ def _error_kinds(expr: Expr) -> tuple[str, ...]:
     return ("unbound-identifier",) if expr.op == "lookup" else ()
 
 
-def _label(branch: Branch, all_branches: list[Branch]) -> str:
+def _label(branch: Branch, all_branches: list[Branch], declared: bool) -> str:
     """Words for the sides that this branch takes where another takes the other."""
     taken = {(e.condition, e.truth) for other in all_branches for e in other.events if isinstance(e, Assumed)}
     forks = [e for e in branch.events if isinstance(e, Assumed) and (e.condition, not e.truth) in taken]
@@ -91,17 +120,25 @@ def _label(branch: Branch, all_branches: list[Branch]) -> str:
         for event in branch.events
         if isinstance(event, Did) and event.expr.op == "check" and event.expr.args[0].types == (bool,)
     }
+    if declared:
+        booleans |= {fork.condition.args[0] for fork in forks if not _is_rest(fork.condition.args[0])}
     return "-".join(filter(None, (_side(fork, booleans) for fork in forks)))
+
+
+def _is_rest(expr: object) -> bool:
+    return isinstance(expr, Expr) and expr.args[-1] in ("e.rest", "rest")
 
 
 def _side(fork: Assumed, booleans: set[Expr]) -> str:
     op, args = fork.condition.op, fork.condition.args
     if op == "truth" and args[0] in booleans:
         return "true" if fork.truth else "false"
-    if op == "truth" and args[0].args[-1] in ("e.rest", "rest"):
+    if op == "truth" and _is_rest(args[0]):
         return "more" if fork.truth else "last"
     if not fork.truth:
         return ""
+    if op == "raises" and args[0].op == "ask":
+        return exit_word(args[1])
     if op == "==" and args[1].op == "const" and args[1].args[0] is str:
         return str(args[1].args[1])
     return test[2].replace(" ", "-") if (test := kind_test(fork.condition)) else ""

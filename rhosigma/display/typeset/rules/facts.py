@@ -7,11 +7,13 @@ import inspect
 import re
 import typing
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from itertools import accumulate
 from typing import Any, Literal
 
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.judgment import value_of, values_of
+from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import Judgment, value_of, values_of
 from rhosigma.judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
@@ -19,7 +21,7 @@ from rhosigma.judgments.syntax import Repeat, Template, holes
 from rhosigma.judgments.terms import Term, subject_types
 from rhosigma.judgments.tracing.objects import annotations, classes
 from rhosigma.judgments.tracing.operations import SAME
-from rhosigma.judgments.tracing.paths import STORE_UPDATES, Assumed, Did, Expr
+from rhosigma.judgments.tracing.paths import COMPARISONS, STORE_UPDATES, Assumed, Did, Expr
 from rhosigma.judgments.values import Loc
 
 _SORTS: dict[str, Any] = {
@@ -29,8 +31,9 @@ _SORTS: dict[str, Any] = {
     "plus": Loc,
     "row": Seq[Loc],
     "length": int,
-    "has": bool,
+    **dict.fromkeys(("has", *COMPARISONS), bool),
 }
+_UNKNOWNS = ("var", "store", "result", "kind", "after", "fresh", "row", "element", "field")
 _LIST_ARGUMENTS = {"bind_all": (1, 2), "bind_recursive": (1, 2, 3), "allocate_row": (1,)}
 
 
@@ -40,16 +43,43 @@ def class_word(kind: type) -> str:
     return words.get(kind) or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", kind.__name__).lower()
 
 
+def exit_word(kind: type) -> str:
+    return "error" if issubclass(kind, ProgramError) else class_word(kind)
+
+
 def parameter(rule: Rule, position: int) -> tuple[str, Any]:
     name = list(inspect.signature(rule.function).parameters)[position]
     return name, annotations(rule.function).get(name)
 
 
 def context_type(rule: Rule) -> Any:
-    """The type of a rule's second parameter. One with no annotation is known by its judgment or its name."""
+    """The type of a rule's context. One with no annotation is known by its judgment or its name."""
+    if len(rule.judgment.given) != 1:
+        return Seq if rule.judgment.given else Env
     name, hint = parameter(rule, 1)
     in_env = rule.judgment in (value_of, values_of) or name.startswith(("ρ", "env", "rho"))
     return hint or (Env if in_env else Any)
+
+
+def part(items: Expr, name: str) -> Expr:
+    """The `first` or the `rest` of a list."""
+    return items.args[1 if name == "first" else 2] if items.op == "new" else Expr("field", items, name)
+
+
+def split(whole: Expr, count: int) -> list[Expr]:
+    """The things that the kernel has packed into one context or one value."""
+    if count < 2:
+        return [whole] * count
+    lists = accumulate(range(count - 1), lambda items, _: part(items, "rest"), initial=whole)
+    return [part(items, "first") for items in lists]
+
+
+def inputs_of(judgment: Judgment, subject: Expr, context: Expr, σ: Expr) -> list[Expr]:
+    return [subject, *split(context, len(judgment.given)), σ][: len(judgment.takes)]
+
+
+def outputs_of(judgment: Judgment, value: Expr, σ: Expr) -> list[Expr]:
+    return [*split(value, len(judgment.results)), σ][: len(judgment.gives)]
 
 
 def equation(event: Assumed) -> tuple[Expr, Expr, bool] | None:
@@ -73,7 +103,7 @@ def _is_small(length: Expr) -> bool:
 
 
 class Facts:
-    """`ends` are the expressions that the branch uses after its events."""
+    """`ends` are the expressions that the branch uses after its events. The judgments in `booleans` give those."""
 
     def __init__(
         self,
@@ -81,6 +111,7 @@ class Facts:
         templates: Mapping[type[Term], tuple[Template, ...]],
         events: Iterable[Did | Assumed],
         ends: Iterable[Expr],
+        booleans: Collection[Judgment] = (),
     ) -> None:
         self.kinds: dict[Expr, tuple[type, ...]] = {}
         self.equal: dict[Expr, Expr] = {}
@@ -89,6 +120,9 @@ class Facts:
         self.uses: Counter[Expr] = Counter(ends)
         self._declared = {Expr("var", f"e.{name}"): hint for name, hint in subject_types(rule.form).items()}
         self._declared[Expr("var", "ρ")] = context_type(rule)
+        if len(rule.judgment.given) > 1:
+            for at, given in enumerate(split(Expr("var", "ρ"), len(rule.judgment.given)), 1):
+                self._declared[given] = parameter(rule, at)[1] or Any
         if rule.form is Cons:
             item, *_ = (*typing.get_args(parameter(rule, 0)[1]), Term)
             self._declared |= {Expr("var", "e.first"): item, Expr("var", "e.rest"): Seq[item]}  # type: ignore[valid-type]
@@ -96,6 +130,12 @@ class Facts:
         self.possible = True
         self._as_long_as: dict[Expr, Expr] = {}
         events = list(events)
+        self.caught = {
+            event.expr: event.caught for event in events if isinstance(event, Did) and event.caught
+        }
+        for ask in (x.expr for x in events if isinstance(x, Did) and x.expr.op == "ask" and not x.caught):
+            if ask.args[0] in booleans or len(ask.args[0].results) > 1:
+                self._suppose(Expr("result", ask), bool if ask.args[0] in booleans else Seq)
         roots = [event.expr if isinstance(event, Did) else event.condition for event in events]
         self.expressions = list(Expr("tuple", *roots, *self.uses).walk())[1:]
         self.template = templates.get(rule.form, ((),))[0]  # type: ignore[arg-type]
@@ -108,6 +148,22 @@ class Facts:
         for event in assumed:
             self._assume(event)
         self.possible &= all(self.settled(event) in (None, event.truth) for event in assumed)
+        for sides in filter(None, map(equation, assumed if rule.judgment.declared else ())):
+            if sides[2]:
+                self._unify(*sides[:2])
+
+    def _unify(self, left: Expr, right: Expr) -> None:
+        """What a premise gives is written as the thing that it must equal."""
+        for given, other in ((right, left), (left, right)):
+            plain = all(given not in known for known in (self.equal, self.kinds, self.opened))
+            pattern = all(x.op in ("new", "const") or self.is_unknown(x) for x in other.walk(_UNKNOWNS))
+            if given.op == "result" and plain and pattern and given not in self._written_with(other):
+                self.equal[given] = other
+                return
+
+    def _written_with(self, expr: Expr) -> set[Expr]:
+        found = set(expr.walk(("result",)))
+        return found.union(*(self._written_with(self.equal[x]) for x in found if x in self.equal))
 
     def settled(self, event: Assumed) -> bool | None:
         """The side that a branch must take, if it asks about something whose constant value is known."""
@@ -134,9 +190,9 @@ class Facts:
             self.opened.add(args[0])
         elif op == "new":
             hints = {"first": Any, "rest": Seq} if args[0] is Cons else field_types(args[0])
-            for part, hint in zip(args[1:], hints.values(), strict=True):
-                if item_type(hint) or hint is Env:
-                    self._suppose(part, hint)
+            for held, hint in zip(args[1:], hints.values(), strict=True):
+                if item_type(hint) or hint is Env or (hint in (int, bool) and issubclass(args[0], Term)):
+                    self._suppose(held, hint)
         elif op in _LIST_ARGUMENTS:
             lists = [args[index] for index in _LIST_ARGUMENTS[op]]
             self._same_length(lists)
@@ -203,7 +259,7 @@ class Facts:
         if expr.op == "field":
             form = self.form(expr.args[0])
             return self.is_list(expr.args[0]) or (form is not None and expr.args[1] in fields(form))
-        return expr.op in ("var", "store", "result", "after", "fresh", "row", "element") or self.is_part(expr)
+        return expr.op in _UNKNOWNS or self.is_part(expr)
 
     def is_part(self, expr: Expr) -> bool:
         """Is it an item of a tuple whose annotation lists them?"""

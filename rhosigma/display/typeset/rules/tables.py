@@ -29,7 +29,7 @@ def table_fields(kind: type[Node]) -> frozenset[str]:
 @cache
 def works_on_table(rule: Rule) -> bool:
     """Is the rule's second parameter a table? If so, so is an `Env` that it gives."""
-    named = _TABLE.search(parameter(rule, 1)[0])
+    named = len(rule.judgment.given) == 1 and _TABLE.search(parameter(rule, 1)[0])
     return rule.judgment not in (value_of, values_of) and bool(named) and context_type(rule) is Env
 
 
@@ -44,6 +44,7 @@ def tables_in(rule: Rule, facts: Facts) -> set[Expr]:
         for expr in facts.expressions
         if expr.op == "result"
         and expr.args[0].args[0] not in (value_of, values_of)
+        and len(expr.args[0].args[0].given) == 1
         and facts.sort(expr) is Env
     ]
     while more := {expr for link in links if link & found for expr in link} - found - kept:
