@@ -141,10 +141,10 @@ def cells(σ: Store) -> Iterator[tuple[int, Expressed]]:
     return enumerate(σ._cells, σ._first)
 
 
-def output(σ: Store) -> list[Expressed]:
-    """The values that have been emitted, from the first."""
-    values, lines = [], σ._rest[0]
-    while lines:
+def output(σ: Store, since: Store | None = None) -> list[Expressed]:
+    """The values that have been emitted, from the first; or `since` a store from which σ was made."""
+    values, lines, older = [], σ._rest[0], since and since._rest[0]
+    while lines and lines is not older:
         value, lines = lines
         values.append(value)
     return values[::-1]

@@ -5,15 +5,17 @@ import operator
 from collections.abc import Iterator
 from types import FunctionType
 
-from rhosigma.judgments.nodes import fields
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.nodes import field_types, fields, item_type
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type
 from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import Assumed, Expr, Path
 from rhosigma.judgments.tracing.source import attributes_used, definition, is_users, reached
-from rhosigma.judgments.values import Block, Loc
+from rhosigma.judgments.values import Block, Loc, Number
 from rhosigma.properties.staleness import stale_uses
 
 _ZERO = Expr("const", int, 0)
+_WRITTEN = (*SCALARS, Number, Name, Label)
 
 
 def sees_address(path: Path) -> bool:
@@ -39,6 +41,18 @@ def prints_address(path: Path) -> bool:
     """Might it turn a value into text, other than for an error? The text of a location has its number."""
     calls = [x for x in Expr("tuple", *path.expressions()).walk() if x.op == "call"]
     return any(_makes_text(call, path) for call in calls)
+
+
+def shows_addresses(language: Language) -> bool:
+    """Is a location printed with its number?"""
+    return any("{index}" in noun for noun in language.wording.nouns.values())
+
+
+def hides_address(path: Path) -> bool:
+    """Might it put a location inside a term, as substitution does? No search for live cells looks there."""
+    made = (x.args[0] for x in Expr("tuple", *path.expressions()).walk() if x.op == "new")
+    hints = (item_type(x) or x for form in made if issubclass(form, Term) for x in field_types(form).values())
+    return not all(is_term_type(hint) or hint in _WRITTEN for hint in hints)
 
 
 def _computes(expr: Expr, path: Path) -> bool:

@@ -10,12 +10,13 @@ from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.outcome import Outcome, opening
+from rhosigma.judgments.outcome import Outcome, concluded, opening, stopped
 from rhosigma.judgments.source import Span
-from rhosigma.judgments.store import extent
+from rhosigma.judgments.store import extent, variables
 from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.orders.analyse.store_use import store_use
-from rhosigma.properties.orders.execute.footprints import NEXT, Race
+from rhosigma.properties.orders.execute.exits import Raised
+from rhosigma.properties.orders.execute.footprints import NEXT, OUTPUT, Race
 from rhosigma.properties.orders.execute.machine import Machine
 from rhosigma.properties.orders.execute.results import Results
 from rhosigma.properties.orders.execute.trails import Trail, TrailReader, departures
@@ -73,15 +74,18 @@ def _printed(outcome: Outcome) -> object:
 def _search(machine: Machine, term: Term, memory: int | None) -> Orders:
     with closing(machine.budget) as budget:
         results = explore(machine, opening(machine.language, term, Limits(memory=memory)))
+    for (exit, σ), _, _, trail in results.answers:
+        if type(exit) is Raised:
+            results.stop(stopped(machine.language, exit.error(σ)), trail)
     reached = [*_values(machine, term, results), *results.stops.values()]
     reached.sort(key=lambda pair: departures(pair[1]))
     reader = TrailReader()
     endings = tuple(Ending(outcome, _order(reader, trail)) for outcome, trail in reached)
     limits = [f"an order met the {o.text} limit: {o.message}" for o, _ in reached if o.status == "limit"]
     cuts = filter(None, [*limits, budget.cut, *machine.readiness.gaps])
-    conflicts = sorted(
-        map(_conflict, machine.races.values()), key=lambda c: (c.write.span[1:], c.other.span[1:])
-    )
+    conflicts = [_conflict(race, machine.watcher.names) for race in machine.races.values()]
+    conflicts += [Conflict("exit", _site(write), _site(exit)) for exit, write in machine.cut_offs.values()]
+    conflicts.sort(key=lambda c: (c.write.span[1:], c.other.span[1:]))
     return Orders(endings, tuple(dict.fromkeys(conflicts)), tuple(cuts))
 
 
@@ -98,17 +102,20 @@ def _placed(language: Language, program: str | Term) -> Term:
 
 def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple[Outcome, Trail]]:
     """Results are told apart by all that they hold. Functions are told apart by their code alone."""
-    seen = set()
+    language, seen = machine.language, set()
     for (value, σ), _, _, trail in sorted(results.answers, key=lambda branch: departures(branch.trail)):
-        key = machine.fingerprints.of_items([value], σ, extent(σ).start, exact=False)
-        if key in seen:
+        if type(value) is Raised:
             continue
-        seen.add(key)
         try:
-            yield Outcome("value", machine.language.wording.show(value), result=value, store=σ), trail
+            outcome = concluded(language, value, σ)
         except TypeError as error:
-            rule = machine.language.by_key[value_of, type(program)]
+            rule = language.by_key[value_of, type(program)]
             raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None
+        shown = [None if isinstance(value, Term) else value, language.main is value_of or variables(σ)]
+        key = outcome, machine.fingerprints.of_items(shown, σ, extent(σ).start, exact=False)
+        if key not in seen:
+            seen.add(key)
+            yield outcome, trail
 
 
 def _order(reader: TrailReader, trail: Trail) -> Order:
@@ -124,8 +131,9 @@ def _site(subject: Any, around: Term | None = None) -> Site:
     return Site(getattr(first, "span", None) or (around and around.span) or Span("", 0, 0))
 
 
-def _conflict(race: Race) -> Conflict:
+def _conflict(race: Race, names: dict[int, Any]) -> Conflict:
     write, other = _site(race.write), _site(race.other)
-    if race.cell == NEXT:
-        return Conflict("allocation", write, other)
-    return Conflict("write-write" if race.other_writes else "read-write", write, other)
+    if race.cell in (NEXT, OUTPUT):
+        return Conflict("allocation" if race.cell == NEXT else "output", write, other)
+    variable = str(names.get(race.cell, ""))
+    return Conflict("write-write" if race.other_writes else "read-write", write, other, variable)

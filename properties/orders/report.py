@@ -81,21 +81,30 @@ class Ending(Displayed):
 
 @dataclass(frozen=True)
 class Conflict(Displayed):
-    """Two operands that could run in either order use one cell, or both allocate where addresses show."""
+    """Two operands that could run in either order use one cell or one `variable` of σ, both print, or both allocate
+    where addresses show. Or the `other` is an exit, after which it can be seen whether the write was done.
+    """
 
-    kind: Literal["read-write", "write-write", "allocation"]
+    kind: Literal["read-write", "write-write", "allocation", "output", "exit"]
     write: Site
     other: Site
+    variable: str = ""
 
     def to_json(self) -> dict[str, Any]:
         other = "read" if self.kind == "read-write" else "other"
-        return {"kind": self.kind, "write": self.write.to_json(), other: self.other.to_json()}
+        named = {"variable": self.variable} if self.variable else {}
+        return {"kind": self.kind, "write": self.write.to_json(), other: self.other.to_json(), **named}
 
     def __str__(self) -> str:
         if self.kind == "allocation":
             return f"{self.write} and {self.other} both depend on which location is next"
+        if self.kind == "output":
+            return f"{self.write} and {self.other} both print"
+        if self.kind == "exit":
+            return f"{self.other} may cut off {self.write}"
+        what = f"the variable {self.variable}, which" if self.variable else "a location that"
         does = "reads" if self.kind == "read-write" else "writes too"
-        return f"{self.write} writes a location that {self.other} {does}"
+        return f"{self.write} writes {what} {self.other} {does}"
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import ast
 from enum import IntEnum
 from types import FunctionType
 
+from rhosigma.judgments.errors import Exit
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Exited, Trace, Untraceable
@@ -28,6 +29,15 @@ def observed(*among: Language | Trace) -> Observed:
         ),
         default=Observed.KIND,
     )
+
+
+def handled(rule: Rule) -> set[type]:
+    """The classes of exit that the rule may catch. `Exit` itself stands for a handler that cannot be read."""
+    seen = None if refusal(rule) else trace(rule)
+    whole = seen if seen is None or seen.complete else seen.summary
+    if whole is None:
+        return {Exit} if _in_rule(rule) is Observed.EVERYTHING else set()
+    return {step.caught for path in whole.paths for step in path.did("ask") if step.caught}
 
 
 def _in_trace(traced: Trace) -> Observed:

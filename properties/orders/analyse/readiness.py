@@ -42,7 +42,10 @@ class Readiness:
         schedule = self.schedules.get((judgment, type(subject))) if isinstance(subject, Seq) else None
         return schedule is not None and not schedule.fixed
 
-    def later(self, frame: Frame | None) -> tuple[list[Operand], bool]:
+    def catches(self, frame: Frame | None) -> bool:
+        return frame is not None and self.schedules[frame.application.rule.key].catches
+
+    def later(self, due: Judgment, frame: Frame | None) -> tuple[list[Operand], bool]:
         """The later operands that are ready, as written; and whether they follow with nothing in between."""
         ready: list[Operand] = []
         plain = True
@@ -65,7 +68,15 @@ class Readiness:
                     except Exception:
                         plain = False  # the rule itself stops before it asks for this one
             frame = frame.application.parent
-        return ([] if all(map(self._is_inert, ready)) else ready), plain
+        if all(map(self._is_inert, ready)):
+            return [], plain
+        for position, (judgment, _, _) in enumerate(ready):
+            if judgment.gives_store and not due.gives_store:
+                why = f"{due} gives back no store, so no operand of {judgment} ran ahead of one of {due}"
+                self.gaps[why] = None
+                return ready[:position], False
+            due = judgment
+        return ready, plain
 
     def _is_inert(self, operand: Operand) -> bool:
         schedule = self.schedules.get((operand[0], type(operand[1])))

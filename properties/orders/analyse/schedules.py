@@ -2,6 +2,7 @@
 
 One could if its expression and context need no premise that is still unanswered, if the rule comes to it
 on every path that does not fail first, and if the rule writes nothing on the way there.
+A rule that catches an exit, or takes a small step, has no such operand.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,13 +16,25 @@ from rhosigma.judgments.nodes import fields, item_type, seq
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import operands, subject_types
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Cut, Expr, Path, Trace, Untraceable
+from rhosigma.judgments.tracing.paths import (
+    STORE_READS,
+    STORE_UPDATES,
+    Assumed,
+    Concluded,
+    Cut,
+    Expr,
+    Path,
+    Trace,
+    Untraceable,
+    left_by,
+)
 from rhosigma.judgments.tracing.tracer import explore, trace
 from rhosigma.properties.addresses import is_threaded
 from rhosigma.properties.orders.analyse.expressions import Getter, getter, is_known
 from rhosigma.properties.orders.execute.frames import Application, Frame
+from rhosigma.properties.proof.observed import handled
 
-_WRITES = ("write", "release")
+_WRITES = ("write", "release", "assign", "emit")
 
 
 class Lookahead(NamedTuple):
@@ -66,7 +79,7 @@ class _Route:
 
 
 def _route(path: Path) -> _Route:
-    uses = [step.expr for step in path.did("ask", "read", "fresh", *_WRITES)]
+    uses = [step.expr for step in path.did("ask", "fresh", *STORE_READS, *_WRITES)]
     premises = [use for use in uses if use.op == "ask"]
     return _Route(path, uses, premises, {ask: premises.index(ask) for ask in premises})
 
@@ -83,6 +96,7 @@ class Schedule:
         self.gap = ""
         self.may_work_in_line = False
         self._in_line: dict[object, list[_InLine]] = {}
+        self.catches = bool(handled(rule))
         self.inert = False
         """Does the rule conclude at once, with no premise, no use of the store and no way to fail?"""
         try:
@@ -91,9 +105,14 @@ class Schedule:
             self.gap = f"rule {rule.name} cannot be traced, so its operands ran as written: {refusal}"
             self.fixed = True
             return
-        self.fixed = bool(rule.sequential)
+        self.fixed = bool(rule.sequential) or rule.supplied or rule.judgment.final is not None
         self.inert = all(not path.steps() and isinstance(path.end, Concluded) for path in traced.paths)
-        movable = self._movable([_route(path) for path in traced.paths])
+        routes = [_route(path) for path in traced.paths]
+        if self.catches and not self.fixed:
+            self.fixed = True
+            if self._has_choice(routes):
+                self.gap = f"rule {rule.name} catches an exit, so its operands ran as written"
+        movable = self._movable(routes)
         self._movable_fields = set(map(_field_of, movable))
         self.may_work_in_line = not self.fixed and bool(self._done_in_line(traced))
         if not traced.complete:
@@ -124,6 +143,20 @@ class Schedule:
 
     def _lengths(self, application: Application) -> dict[str, int]:
         return {name: len(getattr(application.subject, name)) for name in self._lists}
+
+    def _has_choice(self, routes: list[_Route]) -> bool:
+        """Could some operand run before the one that is due, however that one ends?"""
+        types = subject_types(self._rule.form)
+        lists = [x for x in self._rule.operands if item_type(types[x]) and x not in self._repeated]
+        if lists and any(isinstance(route.path.end, Cut) for route in routes):
+            return True
+        for answered in range(max(len(route.premises) for route in routes)):
+            taken = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
+            for due in {route.premises[answered] for route in taken}:
+                each = [set(self._ready(r, answered)) for r in taken if r.premises[answered] is due]
+                if set.intersection(*each):
+                    return True
+        return False
 
     def _movable(self, routes: list[_Route]) -> dict[Expr, Judgment]:
         """The operands that always run, and that on some path could change places with another."""
@@ -242,7 +275,7 @@ class Schedule:
             gap = f"rule {self._rule.name} puts an operand inside a term of its own, so that ran as written"
         each = [self._ready(route, answered) for route in routes]
         shared = [ask for ask in each[0] if all(ask in other for other in each)]
-        if shared and self._has_effects and not all(is_threaded(route.path) for route in routes):
+        if shared and self._has_effects and not all(_asks_in_latest(route.path) for route in routes):
             gap = f"rule {self._rule.name} does not use the latest store at every step, so its operands ran as written"
             shared = []
         count, asks = len(shared), routes[0].asks if routes else {}
@@ -259,6 +292,16 @@ class Schedule:
             return True
         once = [name for name in operands(self._rule.form) if name not in self._repeated]
         return any(name in self._lists for name in once) or (len(once) > 1 and not self._repeated)
+
+
+def _asks_in_latest(path: Path) -> bool:
+    """An operand that runs early gets the store of the premise that is due, so all premises must have the latest."""
+    latest = Expr("store", "σ")
+    for step in (one.expr for one in path.did("ask", *STORE_UPDATES)):
+        if step.op == "ask" and step.args[3] is not latest:
+            return False
+        latest = left_by(step) if step.op == "ask" else step
+    return is_threaded(path)
 
 
 def _field_of(subject: Expr) -> str:

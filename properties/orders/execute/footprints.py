@@ -3,12 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.store import Store, StoreView, extent
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed, Loc
 
 NEXT = -(2**62)
 """Stands for the store's size, which allocation writes if a program can tell one address from another."""
+OUTPUT = NEXT + 1
+"""Stands for the output, which printing writes. The numbers after it stand for the variables of σ."""
+UNASSIGNED = object()
 _CELLS_PER_STEP = 8
 
 
@@ -91,12 +94,31 @@ class Watcher:
         self.footprint = Footprint()
         self.place = place
         self.work = 0
+        self.names: dict[int, Any] = {}
+        """The variable for which a number stands."""
+        self._numbers: dict[Any, int] = {}
+
+    def number(self, name: Any) -> int:
+        number = self._numbers.setdefault((type(name), name), OUTPUT + 1 + len(self._numbers))
+        self.names[number] = name
+        return number
+
+    def holds(self, σ: Store, cell: int) -> bool:
+        return cell in self.names or cell in extent(σ)
+
+    def contents(self, σ: Store, cell: int) -> Expressed:
+        return σ.get(self.names[cell], UNASSIGNED) if cell in self.names else σ.read(Loc(cell))
+
+    def changed(self, σ: Store, cell: int, value: Expressed) -> Store:
+        if cell not in self.names:
+            return σ.write(Loc(cell), value)
+        return σ if value is UNASSIGNED else σ.assign(self.names[cell], value)
 
     def charge(self, cells: int) -> None:
         self.work += cells // _CELLS_PER_STEP
 
 
-class WatchedStore:
+class WatchedStore(StoreView):
     """What a rule is handed in place of `store`."""
 
     __slots__ = ("store", "watcher")
@@ -112,6 +134,18 @@ class WatchedStore:
     def write(self, l: Loc, value: Expressed) -> "WatchedStore":
         self._note(self.watcher.footprint.writes, l)
         return WatchedStore(self.store.write(l, value), self.watcher)
+
+    def get(self, name: str, default: Expressed = None) -> Expressed:
+        self.watcher.footprint.reads[self.watcher.number(name)] = self.watcher.place
+        return self.store.get(name, default)
+
+    def assign(self, name: str, value: Expressed) -> "WatchedStore":
+        self.watcher.footprint.writes[self.watcher.number(name)] = self.watcher.place
+        return WatchedStore(self.store.assign(name, value), self.watcher)
+
+    def emit(self, value: Expressed) -> "WatchedStore":
+        self.watcher.footprint.writes[OUTPUT] = self.watcher.place
+        return WatchedStore(self.store.emit(value), self.watcher)
 
     def _note(self, accesses: dict[int, Term], l: Loc) -> None:
         accesses[l.index] = self.watcher.place

@@ -4,10 +4,12 @@ from collections.abc import Generator
 from types import GeneratorType
 from typing import Any
 
-from rhosigma.judgments.errors import Malformed
+from rhosigma.judgments.errors import EXITS, Exit, Malformed
 from rhosigma.judgments.judgment import Answer, RuleFunction
 from rhosigma.judgments.limits import check_size
 from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.store import Store
+from rhosigma.properties.orders.execute.exits import Raised, raised
 from rhosigma.properties.orders.execute.footprints import Footprint, WatchedStore, Watcher
 
 
@@ -45,30 +47,42 @@ class Frame:
 
 
 def start(application: Application, watcher: Watcher) -> tuple[Any, Frame | None]:
-    """The rule's first premise or its conclusion, and the frame that waits for that."""
-    out = application.function(
-        application.subject, application.context, WatchedStore(application.store, watcher)
-    )
-    if type(out) is not GeneratorType:
-        return _unwatched(out), application.parent
-    return _send(out, None, application, 0, None)
+    """The rule's first premise, its conclusion or its exit; and the frame that waits for that."""
+    try:
+        out = application.function(
+            application.subject, application.context, WatchedStore(application.store, watcher)
+        )
+        if type(out) is not GeneratorType:
+            return _unwatched(out), application.parent
+        return _unwatched(next(out)), Frame(application, 0, None, out)
+    except StopIteration as concluded:
+        return _unwatched(concluded.value), application.parent
+    except EXITS as exit:
+        return _left(exit, application.store), application.parent
 
 
 def resume(frame: Frame, answer: Answer, watcher: Watcher) -> tuple[Any, Frame | None]:
     """Like `start`, for what the rule does once it has this answer."""
     running, frame.live = frame.live or _replayed(frame, watcher), None
-    watched = answer[0], WatchedStore(answer[1], watcher)
-    return _send(running, watched, frame.application, frame.count + 1, (answer, frame.history))
-
-
-def _send(
-    running: Generator[Any, Any, Any], answer: Any, application: Application, count: int, history: Any
-) -> tuple[Any, Frame | None]:
+    application = frame.application
     try:
-        premise = running.send(answer)
+        premise = _send(running, answer, watcher)
     except StopIteration as concluded:
         return _unwatched(concluded.value), application.parent
-    return _unwatched(premise), Frame(application, count, history, running)
+    except EXITS as exit:
+        return _left(exit, answer[1]), application.parent
+    return _unwatched(premise), Frame(application, frame.count + 1, (answer, frame.history), running)
+
+
+def _send(running: Generator[Any, Any, Any], answer: Answer, watcher: Watcher) -> Any:
+    value, σ = answer[0], WatchedStore(answer[1], watcher)
+    return running.throw(value.at(σ)) if type(value) is Raised else running.send((value, σ))
+
+
+def _left(exit: Exit, last: Store) -> Answer:
+    if exit.store is not None and type(exit.store) is not WatchedStore:
+        raise Malformed(f"the last argument of {type(exit).__name__} must be a store")
+    return raised(exit), last if exit.store is None else exit.store.store
 
 
 def _replayed(frame: Frame, watcher: Watcher) -> Generator[Any, Any, Any]:
@@ -79,8 +93,8 @@ def _replayed(frame: Frame, watcher: Watcher) -> Generator[Any, Any, Any]:
         application.subject, application.context, WatchedStore(application.store, watcher)
     )
     next(running)
-    for value, σ in frame.answers():
-        running.send((value, WatchedStore(σ, watcher)))
+    for answer in frame.answers():
+        _send(running, answer, watcher)
     watcher.footprint = noted
     watcher.work += frame.count
     return running

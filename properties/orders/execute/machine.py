@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
-from rhosigma.judgments.errors import LimitReached, Malformed, ProgramError
-from rhosigma.judgments.evaluation import blame
+from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.evaluation import blame, no_rule
 from rhosigma.judgments.judgment import Premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.maps import put, without
@@ -12,6 +12,8 @@ from rhosigma.judgments.outcome import stopped
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.orders.analyse.readiness import Readiness
+from rhosigma.properties.orders.analyse.store_use import store_use
+from rhosigma.properties.orders.execute.exits import Raised, raised
 from rhosigma.properties.orders.execute.footprints import Footprint, Race, Watcher
 from rhosigma.properties.orders.execute.frames import Application, Frame, resume, start
 from rhosigma.properties.orders.execute.results import Branch, Results
@@ -32,9 +34,10 @@ class State:
     """`frame` waits on `goal`, whose store is the latest. `ahead` has the values of operands that ran early.
 
     `earlier` and `inner` are the trails before this use and inside it; `ran` and `departed` are its own choice.
+    `took` is the last operand whose value the rule has had from `ahead`.
     """
 
-    __slots__ = ("ahead", "departed", "earlier", "frame", "goal", "inner", "place", "ran", "steps")
+    __slots__ = ("ahead", "departed", "earlier", "frame", "goal", "inner", "place", "ran", "steps", "took")
 
     def __init__(self, goal: Any, place: Term, steps: int, earlier: Trail) -> None:
         self.goal = goal
@@ -46,6 +49,11 @@ class State:
         self.inner: Trail = None
         self.ran: Any = None
         self.departed = False
+        self.took: Any = None
+
+    @property
+    def exit(self) -> Raised | None:
+        return self.goal[0] if type(self.goal[0]) is Raised else None
 
     def running(self, operand: Any) -> "State":
         """A copy in which `operand` is the next to run. None stands for the goal, where there is no choice."""
@@ -69,11 +77,13 @@ class Machine:
     def __init__(self, language: Language, program: Term, budget: Budget, *, sees_addresses: bool) -> None:
         self.language = language
         self.budget = budget
+        self.use = store_use(language)
         self.readiness = Readiness(language)
         self.watcher = Watcher(program, sees_addresses=sees_addresses)
         self.fingerprints = Fingerprints(rename=not sees_addresses)
         self.memo = Memo(self.fingerprints, self.watcher)
         self.races: dict[tuple[int, int, bool], Race] = {}
+        self.cut_offs: dict[tuple[Any, int], tuple[Raised, Term]] = {}
         self.depth = 0
         self.repeating = 0
         """How many of the open uses are trying a second order. Only then is remembering worth its cost."""
@@ -104,8 +114,11 @@ class Machine:
             moved = state.running(operand)
             moved.steps += steps
             moved.inner = join(moved.inner, trail)
-            moved.goal = (*state.goal[:3], σ)
-            moved.ahead = put(state.ahead, id(state.goal[1] if operand is None else operand), value)
+            if type(value) is Raised:
+                moved.goal = value, σ
+            else:
+                moved.goal = (*state.goal[:3], σ)
+                moved.ahead = put(state.ahead, id(state.goal[1] if operand is None else operand), value)
             states.append(moved)
         return states
 
@@ -114,7 +127,7 @@ class Machine:
     ) -> State | None:
         """Run the rules of `state`, in place, as far as the values in hand allow, but not past operand `hold`.
 
-        None if they fail; `state.goal` is then the last operand whose value they took.
+        None if they stop in a way that is final.
         """
         watcher = self.watcher
         watcher.footprint, watcher.place = footprint, state.place
@@ -123,30 +136,34 @@ class Machine:
         try:
             while True:
                 if len(goal) == 2:
+                    if type(exit := goal[0]) is Raised:
+                        state.ahead = _NONE_AHEAD
+                        goal = exit._replace(span=exit.span or state.place.span), goal[1]
+                        if not (self.use.prints or self.is_caught(exit)):
+                            raise goal[0].error(goal[1])
                     if frame is None:
                         state.ahead = _NONE_AHEAD
                         break
                     rule = frame.application.rule
                     goal, frame = resume(frame, goal, watcher)
                 elif id(goal[1]) in state.ahead and goal[1] is not hold:
-                    state.goal = goal
+                    state.took = goal[1]
                     value, state.ahead = state.ahead[id(goal[1])], without(state.ahead, id(goal[1]))
                     goal = value, goal[3]
-                elif opening or ((frame or state.ahead) and self.readiness.is_open_list(goal[0], goal[1])):
+                elif (key := (goal[0], type(goal[1]))) not in self.language.by_key:
+                    if not isinstance(stuck := no_rule(*goal[:2]), ProgramError):
+                        raise stuck
+                    opening, goal = False, (raised(stuck), goal[3])
+                elif opening or ((frame or state.ahead) and self._opens(goal, frame)):
                     opening = False
-                    key = goal[0], type(goal[1])
                     rule = self.language.by_key[key]
                     application = Application(rule, self.language.functions[key], goal, frame)
                     self._count(state)
                     self.readiness.begin(application)
                     goal, frame = start(application, watcher)
-                elif (goal[0], type(goal[1])) in self.language.by_key:
-                    break
                 else:
-                    raise Malformed(f"no rule of {goal[0]} takes a {type(goal[1]).__name__}")
+                    break
         except (ProgramError, LimitReached) as reason:
-            if isinstance(reason, ProgramError):
-                reason.span = reason.span or state.place.span
             found.stop(stopped(self.language, reason), state.trail())
             return None
         except Exception as error:
@@ -156,11 +173,24 @@ class Machine:
         state.goal, state.frame = goal, frame
         return state
 
+    def is_caught(self, exit: Raised) -> bool:
+        """Might a handler be given its store? If not, only its output can still be seen."""
+        return issubclass(exit.kind, self.use.caught)
+
+    def _opens(self, goal: Premise, frame: Frame | None) -> bool:
+        """A list under a handler runs whole, so no operand is ever ahead when an exit is caught."""
+        return self.readiness.is_open_list(goal[0], goal[1]) and not self.readiness.catches(frame)
+
     def _count(self, state: State) -> None:
         state.steps += 1
         self.watcher.work += 1
         if self.watcher.work >= self.budget.next_check:
             self.budget.check(self.watcher.work)
+
+    def key_of(self, out: Any, base: Store, written: Iterable[int]) -> Any:
+        """The key of an answer, an exit or a premise."""
+        final = type(out[0]) is Raised and not self.is_caught(out[0])
+        return self.key(out[:-1], out[-1], base, () if final else written)
 
     def key(self, roots: Iterable[Any], σ: Store, base: Store, written: Iterable[int]) -> Any:
         key = self.fingerprints.of_state(roots, σ, base, written)

@@ -9,7 +9,7 @@ from rhosigma.properties.orders.execute.trails import Trail, departures
 
 
 class Branch(NamedTuple):
-    """An answer, or a premise in tail position at `place`; and how the run came to it."""
+    """An answer, an exit with its store, or a premise in tail position at `place`; and how the run came to it."""
 
     out: Any
     place: Term
@@ -18,7 +18,10 @@ class Branch(NamedTuple):
 
 
 class Results:
-    """Its answers, the errors and limits that it can stop with, and all that it touches on any branch."""
+    """Its answers, the errors and limits that it can stop with, and all that it touches on any branch.
+
+    An exit whose store could still be seen, by a handler or in the output, is among the answers.
+    """
 
     __slots__ = ("answers", "footprint", "stops")
 

@@ -63,7 +63,7 @@ def _step(
     machine: Machine, state: State, found: Results, fuel: float
 ) -> Generator[Request, Results, list[State]]:
     """The states that follow once the premise that is due has been answered, or another has run ahead of it."""
-    later, plain = machine.readiness.later(state.frame)
+    later, plain = machine.readiness.later(state.goal[0], state.frame)
     if not later:
         results = yield state.goal, state.place, fuel - state.steps
         found.footprint.absorb(results.footprint)
@@ -74,6 +74,6 @@ def _step(
 
 def _merged(machine: Machine, branches: list[Branch], base: Store, found: Results) -> list[Branch]:
     def key(branch: Branch) -> Any:
-        return machine.key(branch.out[:-1], branch.out[-1], base, found.footprint.writes)
+        return machine.key_of(branch.out, base, found.footprint.writes)
 
     return machine.distinct(branches, key, lambda branch: branch.trail)

@@ -5,7 +5,7 @@ from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.nodes import Node, parts
-from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.store import Store, extent, output, variables
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Block, Loc
 
@@ -26,12 +26,14 @@ class Fingerprints:
         """The key of `roots` in σ, which is `base` with new cells and with writes to some of `written`.
 
         The locations of `base` keep their names. The others are named as they are found, so garbage is left out.
+        The new output and the variables of σ count in full.
         """
         old, held = extent(base), extent(σ)
         changed = sorted(i for i in written if i in old and i in held and not _unchanged(σ, base, Loc(i)))
         if not self._rename:
             changed += range(old.stop, held.stop)[:_MOST_ITEMS]
-        items = [*roots, *(item for i in changed for item in (i, σ.read(Loc(i))))]
+        rest = tuple(output(σ, since=base)), None if variables(σ) is variables(base) else variables(σ)
+        items = [*roots, *rest, *(item for i in changed for item in (i, σ.read(Loc(i))))]
         return self.of_items(items, σ, old.stop) if self._rename else self.of_items([held.stop, *items])
 
     def of_items(

@@ -3,18 +3,22 @@
 Operands that touch no common cell commute. So the group starts as one part for each operand, parts run one after
 another, and only within a part is every order tried. Whenever two parts turn out to conflict they become one, and
 the group is tried again. When no more do, any order at all can be rearranged into one that was tried.
+
+An exit cuts off the operands that have not run. So it conflicts with each whose writes could be seen after it.
 """
 
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from rhosigma.judgments.store import extent
 from rhosigma.properties.orders.analyse.readiness import Operand
-from rhosigma.properties.orders.execute.footprints import Footprint, races
+from rhosigma.properties.orders.execute.exits import Raised
+from rhosigma.properties.orders.execute.footprints import OUTPUT, Footprint, races
 from rhosigma.properties.orders.execute.machine import Machine, Request, State
 from rhosigma.properties.orders.execute.results import Results
+from rhosigma.properties.orders.execute.trails import departures
 
 T = TypeVar("T")
 Asking: TypeAlias = Generator[Request, Results, T]
@@ -32,7 +36,18 @@ class _Stage(NamedTuple):
 
 
 class Group:
-    __slots__ = ("_ends", "_footprints", "_found", "_fuel", "_machine", "_operands", "_start", "_tied")
+    __slots__ = (
+        "_ends",
+        "_exits",
+        "_footprints",
+        "_found",
+        "_fuel",
+        "_leaving",
+        "_machine",
+        "_operands",
+        "_start",
+        "_tied",
+    )
 
     def __init__(self, machine: Machine, start: State, found: Results, fuel: float) -> None:
         self._machine = machine
@@ -51,6 +66,8 @@ class Group:
         self._operands = [operand for key, operand in distinct.items() if key not in start.ahead]
         self._footprints = [Footprint() for _ in self._operands]
         self._ends: list[_Stage] = []
+        self._exits: list[State] = []
+        self._leaving: dict[tuple[int, bool], Raised] = {}
         self._tied = 0
         states = yield from (self._whole() if plain and not start.ahead else self._one_move())
         for footprint in self._footprints:
@@ -64,8 +81,10 @@ class Group:
         for n in range(len(self._operands)):
             if n and not machine.optional([n]):
                 break
-            after = yield from self._run(self._start, n)
-            states += [state for state in after if machine.advanced(state, self._found, self._footprints[n])]
+            for state in (yield from self._run(self._start, n)):
+                self._note_exit(state, n)
+                if machine.advanced(state, self._found, self._footprints[n]):
+                    states.append(state)
         machine.repeating -= 1
         self._conflicts()
         return states
@@ -81,9 +100,11 @@ class Group:
             machine.repeating += 1
             yield from self._pass(parts)
             machine.repeating -= 1
-        if len(self._ends) < 2:
-            return [end.state for end in self._ends]
-        return [end.state for end in machine.distinct(self._ends, self._key, lambda end: end.state.trail())]
+        ends = self._ends
+        if len(ends) > 1:
+            ends = machine.distinct(ends, self._key, lambda end: end.state.trail())
+        states = [*(end.state for end in ends), *self._exits]
+        return sorted(states, key=lambda state: departures(state.trail())) if self._exits else states
 
     def _pass(self, parts: list[tuple[int, ...]]) -> Asking[None]:
         """Run the parts in turn, each in every order, depth first."""
@@ -119,11 +140,16 @@ class Group:
             rest = left[:position] + left[position + 1 :]
             machine.watcher.charge(len(rest))
             for moved in (yield from self._run(state, n)):
-                linked = (n, moved.ahead[id(self._operands[n][1])]), values
-                if machine.advanced(moved, self._found, self._footprints[n], hold=last):
+                own, linked = moved.exit, ((n, moved.ahead.get(id(self._operands[n][1]))), values)
+                went_on = machine.advanced(moved, self._found, self._footprints[n], hold=last)
+                if went_on and not moved.exit:
                     following.append(_Stage(moved, part, rest, linked))
-                else:
-                    self._tie(moved.goal[1])
+                    continue
+                if not own:
+                    self._tie(moved.took)
+                if went_on:
+                    self._exits.append(moved)
+                    self._note_exit(moved, n if own else 0)
         # A part that can only fail is put off for good: the other parts may have errors of their own.
         return following or machine.optional([_Stage(state, part, (), values)])
 
@@ -143,6 +169,20 @@ class Group:
         """A check after `operand` failed. It waits for all those before it too, so their order matters."""
         self._tied = max(self._tied, *(n for n, other in enumerate(self._operands) if other[1] is operand))
 
+    def _note_exit(self, state: State, n: int) -> None:
+        if exit := state.exit:
+            self._leaving.setdefault((n, self._machine.is_caught(exit)), exit)
+
+    def _cut_offs(self, end: float) -> Iterator[tuple[int, int]]:
+        """Each operand that may end in an exit, with each other one whose writes could be seen after it."""
+        for (leaver, caught), exit in self._leaving.items():
+            for n, footprint in enumerate(self._footprints):
+                seen = (at for i, at in footprint.writes.items() if i == OUTPUT or (caught and i < end))
+                if n != leaver and (write := next(seen, None)):
+                    if len(self._machine.cut_offs) < _MOST_RACES:
+                        self._machine.cut_offs[exit.span, id(write)] = exit, write
+                    yield leaver, n
+
     def _conflicts(self) -> list[tuple[int, int]]:
         machine = self._machine
         end = math.inf if machine.watcher.sees_addresses else extent(self._start.goal[3]).stop
@@ -150,7 +190,7 @@ class Group:
         for race in found:
             if len(machine.races) < _MOST_RACES:
                 machine.races.setdefault((id(race.write), id(race.other), race.other_writes), race)
-        return [race.between for race in found]
+        return [*(race.between for race in found), *self._cut_offs(end)]
 
     def _key(self, stage: _Stage) -> Any:
         values, link = {}, stage.values

@@ -4,9 +4,8 @@ from typing import Any
 
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.judgment import Premise
-from rhosigma.judgments.store import Store, extent
-from rhosigma.judgments.values import Loc
-from rhosigma.properties.orders.execute.footprints import NEXT, Watcher
+from rhosigma.judgments.store import Store, extent, output
+from rhosigma.properties.orders.execute.footprints import NEXT, OUTPUT, Watcher
 from rhosigma.properties.orders.execute.results import Results
 from rhosigma.properties.orders.explore.fingerprints import Fingerprints
 
@@ -34,8 +33,8 @@ class Memo:
 
     def recall(self, question: Any, σ: Store) -> Results | None:
         for cells, by_contents in self._known.get(question, {}).items():
-            if all(i in extent(σ) for i in cells) and (known := by_contents.get(self._contents(cells, σ))):
-                answers = [branch._replace(out=_answer(branch.out, σ)) for branch in known.answers]
+            if self._holds(σ, cells) and (known := by_contents.get(self._contents(cells, σ))):
+                answers = [branch._replace(out=self._answer(branch.out, σ)) for branch in known.answers]
                 self._watcher.work += 1 + len(answers)
                 return Results(answers, known.stops, known.footprint.below(extent(σ).stop))
         return None
@@ -48,34 +47,38 @@ class Memo:
         touched = footprint.reads.keys() | footprint.writes.keys()
         if self._watcher.sees_addresses and any(i == NEXT or i >= end for i in touched):
             return results
-        footprint = footprint.below(end)
+        footprint, cells = footprint.below(end), tuple(sorted(i for i in touched - {OUTPUT} if i < end))
+        if not self._holds(σ, cells):
+            return results
         effects = []
         for branch in results.answers:
             value, after = branch.out
-            writes = {i: after.read(Loc(i)) for i in footprint.writes}
-            held = enumerate(locations([value, *writes.values()]))
-            if any(i >= end or count > _MOST_LOCATIONS for count, i in held):
+            writes = {i: self._watcher.contents(after, i) for i in footprint.writes if i != OUTPUT}
+            lines = output(after, since=σ)
+            held = enumerate(locations([value, *writes.values(), *lines]))
+            if len(lines) > _MOST_CELLS or any(i >= end or count > _MOST_LOCATIONS for count, i in held):
                 return results
-            effects.append(branch._replace(out=(value, writes)))
-        cells = tuple(sorted(i for i in touched if i < end))
-        if any(i not in extent(σ) for i in cells):
-            return results
+            effects.append(branch._replace(out=(value, writes, lines)))
         by_contents = self._known.setdefault(question, {}).setdefault(cells, {})
         by_contents[self._contents(cells, σ)] = Results(effects, results.stops, footprint)
-        answers = [branch._replace(out=_answer(branch.out, σ)) for branch in effects]
+        answers = [branch._replace(out=self._answer(branch.out, σ)) for branch in effects]
         return Results(answers, results.stops, footprint.below(end))
 
     def _contents(self, cells: tuple[int, ...], σ: Store) -> Any:
-        return self._key([σ.read(Loc(i)) for i in cells])
+        return self._key([self._watcher.contents(σ, i) for i in cells])
+
+    def _holds(self, σ: Store, cells: tuple[int, ...]) -> bool:
+        return all(self._watcher.holds(σ, i) for i in cells)
 
     def _key(self, items: list[Any]) -> Any:
         key = self._fingerprints.of_items(items)
         self._watcher.charge(len(key))
         return key
 
-
-def _answer(effect: tuple[Any, dict[int, Any]], σ: Store) -> tuple[Any, Store]:
-    value, writes = effect
-    for index, written in writes.items():
-        σ = σ.write(Loc(index), written)
-    return value, σ
+    def _answer(self, effect: tuple[Any, dict[int, Any], list[Any]], σ: Store) -> tuple[Any, Store]:
+        value, writes, lines = effect
+        for cell, written in writes.items():
+            σ = self._watcher.changed(σ, cell, written)
+        for line in lines:
+            σ = σ.emit(line)
+        return value, σ

@@ -1,12 +1,12 @@
-"""A run that gives a value and never writes has no other outcome, so the evaluator alone can answer."""
+"""A run that gives a value and never writes, prints or catches has no other outcome: the evaluator can answer."""
 
 from dataclasses import replace
 from typing import Any
 
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.outcome import Outcome, concluded, run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.tracer import trace
@@ -18,7 +18,7 @@ _DEPTH = 250_000
 def only_outcome(language: Language, program: Term, fuel: int) -> Outcome | None:
     """The program's value, if it comes to one without writing. No rule of `language` may see addresses."""
     outcome = run(_read_only(language), program, Limits(steps=fuel, depth=_DEPTH))
-    return outcome if outcome.status == "value" else None
+    return None if outcome.store is None else concluded(language, outcome.result, outcome.store)
 
 
 @until_a_rule_changes
@@ -30,8 +30,10 @@ def _read_only(language: Language) -> Language:
 
 
 def _may_write(rule: Rule) -> bool:
-    return not trace(rule).complete or any(path.did("write") for path in trace(rule).paths)
+    traced = trace(rule)
+    writes = any(path.did("write", "assign", "emit") for path in traced.paths)
+    return writes or traced.catches or not traced.complete
 
 
-def _stop(subject: Any, context: Any, σ: Any) -> Any:
-    raise ProgramError("may-write")
+def _stop(*inputs: Any) -> Any:
+    raise LimitReached("steps", "a rule may write")

@@ -1,11 +1,12 @@
 """The search, against an oracle that knows the independent operands by name and tries every permutation."""
 
 import random
+from functools import partial
 from itertools import islice, permutations
 
 import pytest
 
-from rhosigma.judgments.judgment import as_generator, is_premise, value_of, values_of
+from rhosigma.judgments.judgment import as_generator, is_premise, values_of
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.outcome import run
@@ -13,17 +14,19 @@ from rhosigma.judgments.terms import operands
 from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS, builtin
+from tests.own_languages.effects import effects, undoing
+from tests.own_languages.tally import tally
 
 INDEPENDENT = set(
     "Diff Call SetRef NewPair SetLeft SetRight NewArray ArrayRef ArraySet Add Sub Mul App NewRecord "
-    "Set SetBang Extend Append NumEq StrEq".split()
+    "Set SetBang Extend Append NumEq StrEq Both Three".split()
 )
 MOST_RUNS = 150
 
 
 def independent_operands(language, e):
     name = type(e).__name__
-    if name not in INDEPENDENT:
+    if name not in INDEPENDENT or (name, language.name) == ("Add", "tally"):
         return []
     if name == "Call" and language.name.startswith("call-by"):
         by_value = language.name == "call-by-reference" and type(e.operand).__name__ != "Var"
@@ -32,14 +35,22 @@ def independent_operands(language, e):
     return [term for field in fields for term in (field if isinstance(field, Seq) else [field])]
 
 
+def with_no_tail(result, terms):
+    conclusion = yield from as_generator(result)
+    is_operand = is_premise(conclusion) and any(conclusion[1] is term for term in terms)
+    return (yield conclusion) if is_operand else conclusion
+
+
 def run_in_order(language, program, choose):
     """Run with `choose(e, operands)` giving the order at each use."""
 
-    def reordered(function):
+    def reordered(own, function):
         def application(e, ρ, σ):
             terms = independent_operands(language, e)
             waiting, values = list(choose(e, terms)) if len(terms) > 1 else [], {}
-            running, answer = as_generator(function(e, ρ, σ)), None
+            if len(terms) < 2:
+                return (yield from as_generator(function(e, ρ, σ)))
+            running, answer = with_no_tail(function(e, ρ, σ), terms), None
             while True:
                 try:
                     judgment, subject, _, σ = premise = running.send(answer)
@@ -47,18 +58,18 @@ def run_in_order(language, program, choose):
                     assert not waiting or not is_premise(concluded.value)
                     return concluded.value
                 wanted = list(subject) if judgment is values_of else [subject]
-                if len(terms) < 2 or not all(any(term is w for term in terms) for w in wanted):
+                if not all(any(term is w for term in terms) for w in wanted):
                     answer = yield premise
                     continue
                 while any(id(term) not in values for term in wanted):
                     term = waiting.pop(0)
-                    values[id(term)], σ = yield value_of(term, ρ, σ)
+                    values[id(term)], σ = yield own, term, ρ, σ
                 found = [values[id(term)] for term in wanted]
                 answer = seq(found) if judgment is values_of else found[0], σ
 
         return application
 
-    functions = {key: reordered(f) if key[0] is value_of else f for key, f in language.functions.items()}
+    functions = {key: reordered(key[0], f) for key, f in language.functions.items()}
     return run(language, program, Limits(steps=2000), functions)
 
 
@@ -175,3 +186,51 @@ def test_programs_full_of_conflicts(name, program):
     rng = random.Random(1)
     counts = [compare(builtin(name), *program(rng)) for _ in range(40)]
     assert sum(count > 1 for count in counts) >= 10
+
+
+def effectful(rng, depth, handler):
+    """An expression that does little but print, write, raise and catch."""
+    r, n = rng.choice("ab"), rng.randrange(3)
+    if depth == 0:
+        cells = [f"deref({r})", f"setref({r}, {n})", f"get {r}", f"put {r} {n}", "deref(newref(1))"]
+        exits = [f"raise {n}", f"raise deref({r})", "deref(0)", "zero?(0)", "raise newref(1)", "break"]
+        tested = [f"if zero?(deref({r})) then raise 4 else 5", f"if zero?(get {r}) then 6 else print(7)"]
+        return rng.choice([*cells, *cells, *exits, *tested, f"print({n})", f"print(deref({r}))"])
+    shapes = ["-({}, {})", "-({}, {})", "three({}, {}, {})", "setref(begin {}; a end, {})"]
+    shapes += ["begin {}; {} end", "try {} catch (t) {}", "orelse({}, {})", "protect({}, {})"]
+    shapes += [handler, "while zero?(0) do begin {}; break end"]
+    shape = rng.choice(shapes[:3] if depth > 1 and rng.random() < 0.7 else shapes)
+    return shape.format(*(effectful(rng, rng.randrange(depth), handler) for _ in range(3)))
+
+
+def effects_program(rng, handler="try {} catch (t) {}"):
+    start = "let a = newref(0) in let b = newref(0) in "
+    body = rng.choice(["{}", "orelse(try {} catch (t) t, 8)", "orelse(try {} catch (t) t, 8)"])
+    end = "begin print(deref(a)); print(deref(b)); print(get a); print(get b); t end"
+    return f"{start}let t = {body.format(effectful(rng, rng.choice([2, 2, 3]), handler))} in {end}", len(
+        start
+    )
+
+
+def tally_program(rng):
+    def command(depth):
+        if depth:
+            return f"both({command(rng.randrange(depth))}, {command(rng.randrange(depth))})"
+        return f"add {rng.choice('abc')} {rng.choice('abc012')}"
+
+    return command(3), 0
+
+
+@pytest.mark.parametrize(
+    ("language", "program"),
+    [
+        (effects, effects_program),
+        (undoing, partial(effects_program, handler="attempt({}, {})")),
+        (tally, tally_program),
+    ],
+    ids=["effects", "undoing", "tally"],
+)
+def test_programs_full_of_exits_output_and_variables(language, program):
+    rng = random.Random(1)
+    counts = [compare(language, *program(rng)) for _ in range(60)]
+    assert sum(count > 1 for count in counts) >= 15
