@@ -49,7 +49,9 @@ class Abrupt(Exit):
 
     def uncaught(self) -> "ProgramError":
         words = self.error.replace("-", " ") + ("" if self.value is None else ": {value}")
-        return ProgramError(self.error, words, span=self.span, value=self.value).at(self.store)
+        error = ProgramError(self.error, words, span=self.span, value=self.value).at(self.store)
+        error.abrupt = self
+        return error
 
 
 class ProgramError(Exit):
@@ -57,6 +59,8 @@ class ProgramError(Exit):
 
     `details` fill the `{fields}` of the language's wording for this kind, or of `message` where it has none.
     """
+
+    abrupt: Abrupt | None = None  # if the error is that nothing caught this
 
     def __init__(self, kind: str, message: str = "", *, span: Span | None = None, **details: Any) -> None:
         super().__init__(kind)

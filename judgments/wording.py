@@ -50,7 +50,7 @@ class Wording:
         todo: list[tuple[Any] | str] = [(value,)]
         while todo and len(texts) < _MOST_PIECES:
             item = todo.pop()
-            found = item if isinstance(item, str) else self._pieces(item[0], other or repr)
+            found = item if isinstance(item, str) else self.pieces(item[0], other or repr)
             if isinstance(found, str):
                 texts.append(found)
             else:
@@ -59,7 +59,7 @@ class Wording:
             raise LimitReached("size", f"a value has more than {_MOST_PIECES:,} parts to print")
         return "".join(texts)
 
-    def _pieces(self, value: Any, other: Other) -> str | list[tuple[Any] | str]:
+    def pieces(self, value: Any, other: Other) -> str | list[tuple[Any] | str]:
         """The text of a value; or texts, and between them what is still to be shown."""
         if isinstance(value, bool):
             return self.true if value else self.false

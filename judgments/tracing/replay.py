@@ -1,7 +1,7 @@
 """Running a trace on real values, so that the reading of a rule can be held against the rule."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -116,20 +116,7 @@ def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERA
         else:
             tree = tree.sides[bool(computed(tree.test, known, operations))]
     if isinstance(tree.end, Exited):
-        kind, (value, σ) = (
-            tree.end.kind,
-            (computed(x, known, operations) for x in (tree.end.value, tree.end.store)),
-        )
-        exit = (
-            exits[kind]
-            if isinstance(kind, Expr)
-            else ProgramError(kind)
-            if isinstance(kind, str)
-            else kind(σ)
-        )
-        exit = exit.at(σ)
-        vars(exit).update({"value": value} if isinstance(exit, Abrupt) else {})
-        raise exit
+        raise exit_of(tree.end, exits, lambda x: computed(x, known, operations))
     if isinstance(tree.end, Concluded):
         return computed(tree.end.value, known, operations), computed(tree.end.store, known, operations)
     if isinstance(tree.end, Failed):
@@ -139,6 +126,17 @@ def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERA
             else ProgramError(tree.end.kind)
         )
     raise RuntimeError(tree.end.cause) if isinstance(tree.end, Crashed) else Uncovered()
+
+
+def exit_of(end: Exited, exits: Mapping[Expr, Any], worked_out: Callable[[Expr], Any]) -> Exit:
+    """The exit with which a path ends, given the `exits` of its premises."""
+    kind, value, σ = end.kind, worked_out(end.value), worked_out(end.store)
+    exit: Exit = (
+        exits[kind] if isinstance(kind, Expr) else ProgramError(kind) if isinstance(kind, str) else kind(σ)
+    )
+    exit = exit.at(σ)
+    vars(exit).update({"value": value} if isinstance(exit, Abrupt) else {})
+    return exit
 
 
 def _premise(ask: Expr, known: dict[Expr, Any], operations: Operations) -> Any:

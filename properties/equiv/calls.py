@@ -10,7 +10,7 @@ from rhosigma.judgments.nodes import Seq, field_types, seq
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.equiv.inputs import variable_forms
+from rhosigma.properties.equiv.inputs import variable_rules
 
 _MOST_ARGUMENTS = 3
 
@@ -21,7 +21,7 @@ def calls(
     """Both programs as the operator of a call, with the names of its operands, which are new free variables."""
     fresh = (name for n in count(1) if (name := f"argument{n}") not in taken)
     names = list(islice(fresh, _MOST_ARGUMENTS))
-    for variable in variable_forms(language)[:1]:
+    for variable in [rule.form for rule in variable_rules(language) if rule.judgment is language.main][:1]:
         for form, listed in _call_forms(language):
             for arity in range(_MOST_ARGUMENTS + 1) if listed else [1]:
                 operands = [variable(name) for name in names[:arity]]  # type: ignore[call-arg]

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import ProgramError
-from rhosigma.judgments.judgment import Answer
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, field_types, fields, item_type, parts, same, walk
 from rhosigma.judgments.store import Store, extent
@@ -15,6 +14,7 @@ from rhosigma.judgments.terms import Label, Term
 from rhosigma.judgments.values import Block, Loc
 from rhosigma.properties.equiv.algebra import Test
 from rhosigma.properties.equiv.paths import Path
+from rhosigma.properties.equiv.printing import pieces, sample_text
 from rhosigma.properties.equiv.store import SymbolicStore
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact, number, sample_of
 
@@ -37,6 +37,14 @@ class Difference:
 
     def __str__(self) -> str:
         return f"{self.where}: {self.left} against {self.right}"
+
+
+class Root(NamedTuple):
+    """Something that both programs leave, and what it is called."""
+
+    label: str
+    left: Any
+    right: Any
 
 
 class _Pair(NamedTuple):
@@ -69,30 +77,52 @@ class Comparison:
         self.needed: list[Test] = []
         self.wanted: list[Test] = []
         self._index = "index"
+        self._label = ""
         self._partners: dict[tuple[int, Any, bool], Any] = {}
         self._seen: set[tuple[int, int, bool]] = set()
         self._whole_rows: set[tuple[int, int]] = set()
 
-    def compare(self, left: Answer, right: Answer) -> "Comparison":
-        self._follow(left, right)
+    def compare(self, left: Store, right: Store, roots: list[Root], printed: list[Root]) -> None:
+        """Compare `roots` by all that they hold in these stores, and `printed` by their text."""
+        self._follow(left, right, roots)
+        for root in printed:
+            self._path.check_time()
+            if not self.difference:
+                self._texts(root)
         pairs = [(cell, other) for (side, cell, _), other in self._partners.items() if side == 0]
-        if pairs and self._computes_addresses and not (self.difference or self._is_identical(left, right)):
+        if (
+            pairs
+            and self._computes_addresses
+            and not (self.difference or self._is_identical(left, right, roots))
+        ):
             self.doubt = (
                 "a result holds a location, and a rule may compute from it the addresses of other cells"
             )
         if pairs and not (self.difference or self.doubt or self.renamed):
-            ours, theirs = self._exposed(left[1], "left"), self._exposed(right[1], "right")
+            ours, theirs = self._exposed(left, "left"), self._exposed(right, "right")
             self.renamed = any(_is_among(a, ours) != _is_among(b, theirs) for a, b in pairs)
-        return self
 
-    def _is_identical(self, left: Answer, right: Answer) -> bool:
+    def _texts(self, root: Root) -> None:
+        left, right = (pieces(self._language, value) for value in root[1:])
+        alike = len(left) == len(right)
+        for a, b in zip(left, right, strict=True) if alike else ():
+            if is_exact(a) and is_exact(b) and Symbol in (type(a), type(b)):
+                self.needed.append(equality(a, b))
+            else:
+                alike = alike and (a == b if is_exact(a) and is_exact(b) else same(a, b))
+        if not alike and (texts := [sample_text(self._language, x) for x in root[1:]])[0] != texts[1]:
+            self.difference = Difference(root.label, *texts)
+        elif not alike:
+            self.doubt = f"{root.label} is put together in two ways, and may yet be printed alike"
+
+    def _is_identical(self, left: Store, right: Store, roots: list[Root]) -> bool:
         """Are the results and the whole stores the same, with no renaming?"""
-        first, ends = extent(self._language.store).start, [σ.fresh().index for _, σ in (left, right)]
+        first, ends = extent(self._language.store).start, [σ.fresh().index for σ in (left, right)]
         if Symbol in map(type, ends) or ends[0] != ends[1] or ends[0] - first > _MOST_CELLS:
             return False
         cells = tuple(map(Loc, range(first, ends[0])))
         inner = self._inner(range(first, ends[0] + 1), "whole")
-        inner._follow(((left[0], cells), left[1]), ((right[0], cells), right[1]))
+        inner._follow(left, right, [*roots, Root("", cells, cells)])
         return not (inner.difference or inner.doubt or inner.renamed or inner.needed or inner.wanted)
 
     def _inner(self, public: range, name: str) -> "Comparison":
@@ -106,12 +136,17 @@ class Comparison:
         """The cells that the public ones reach in the end: those that are met in comparing them with themselves."""
         held = tuple(σ.read(Loc(index)) for index in self._public if index < σ.fresh().index)
         inner = self._inner(range(0), side)
-        inner._follow((held, σ), (held, σ))
+        inner._follow(σ, σ, [Root("", held, held)])
         return {cell for _, cell, _ in inner._partners}
 
-    def _follow(self, left: Answer, right: Answer) -> None:
-        self._stores = left[1], right[1]
-        todo = deque([iter([_Pair(left[0], right[0], None, False)])])
+    def _follow(self, left: Store, right: Store, roots: list[Root]) -> None:
+        self._stores = left, right
+        for root in roots:
+            self._descend(root)
+
+    def _descend(self, root: Root) -> None:
+        self._label = root.label
+        todo = deque([iter([_Pair(root.left, root.right, None, False)])])
         while todo and not self.difference:
             for count, pair in enumerate(todo.popleft()):
                 if count % 1000 == 0:
@@ -257,14 +292,13 @@ class Comparison:
             steps.append(step)
         if len(steps) > _LONGEST_PLACE:
             steps[_LONGEST_PLACE // 2 : -_LONGEST_PLACE // 2] = [" ... "]
-        where = "the result" + "".join(reversed(steps))
+        where = self._label + "".join(reversed(steps))
         self.difference = Difference(where, left or self._shown(pair.left), right or self._shown(pair.right))
 
     def _shown(self, value: Any) -> str:
-        try:
-            return self._language.wording.show(sample_of(value))
-        except TypeError:
+        if isinstance(value, Seq | Env):
             return type(value).__name__
+        return sample_text(self._language, value)
 
 
 def _is_among(cell: Any, cells: set[Any]) -> bool:

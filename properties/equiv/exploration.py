@@ -3,7 +3,7 @@
 import heapq
 import random
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -17,8 +17,10 @@ from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.equiv.algebra import Algebra, Test
 from rhosigma.properties.equiv.comparison import FUNCTIONS, RENAMED, Comparison
+from rhosigma.properties.equiv.endings import End, compare_ends
 from rhosigma.properties.equiv.inputs import Inputs
-from rhosigma.properties.equiv.paths import BoundReached, OutOfTime, Path, Pinned, Region
+from rhosigma.properties.equiv.paths import BoundReached, NeedsValues, OutOfTime, Path, Pinned, Region
+from rhosigma.properties.equiv.preludes import with_inputs
 from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.equiv.runs import Runner
 from rhosigma.properties.equiv.scope import is_lexical
@@ -56,13 +58,14 @@ class Exploration:
     ) -> None:
         self._language = language
         self._programs = programs
-        self._names = inputs.names
+        self._inputs = inputs
+        self._names = inputs.unknowns
         self._bound = bound
         self._fuel = fuel
         self._runner = Runner(language, programs, inputs)
         self._lexical = is_lexical(language)
         self._use = store_use(language)
-        self._public = inputs.public() if self._use.writes else range(0)
+        self._public = inputs.public() if self._use.writes else {}
         self._algebra = Algebra()
         self._queue = [(0, 0, Region(sample=dict.fromkeys(self._names, 0)))]
         self._put_off: deque[Region] = deque()
@@ -136,22 +139,24 @@ class Exploration:
         values = {name: values[name] for name in self._names}
         if refutation := self._replayed(values, deadline + _REPLAY_SECONDS):
             return refutation
-        self.coverage.gaps[f"they seem to differ {when(values)}, but running them did not confirm it"] = None
+        where = when(self._inputs.given(values), self._inputs.names)
+        self.coverage.gaps[f"they seem to differ {where}, but running them did not confirm it"] = None
         return None
 
     def _inputs_that_differ(self, path: Path, fuel: int, coverage: Coverage) -> Mapping[str, int] | None:
         while True:
-            left, right = self._runner.along(path, fuel)
-            with suppress(Pinned):
-                if isinstance(left, str) or isinstance(right, str):
-                    if not (isinstance(left, str) and left == right):
-                        return path.smallest()
-                    coverage.errors.add(left)
-                    coverage.agreed += 1
-                    return None
-                return self._judged(path, self._comparison(path).compare(left, right), coverage)
+            ends = self._runner.along(path, fuel)
+            try:
+                return self._judged(path, self._compared(path, ends), ends[0].kind, coverage)
+            except Pinned:
+                continue
+            except NeedsValues as need:
+                coverage.gaps[need.reason] = None
+                return path.smallest()
 
-    def _judged(self, path: Path, compared: Comparison, coverage: Coverage) -> Mapping[str, int] | None:
+    def _judged(
+        self, path: Path, compared: Comparison, error: str, coverage: Coverage
+    ) -> Mapping[str, int] | None:
         if compared.difference:
             return path.smallest()
         if (values := self._failing(path, compared.needed)) is not None:
@@ -162,7 +167,8 @@ class Exploration:
             coverage.gaps[RENAMED] = None
         elif not path.undecided:
             coverage.agreed += 1
-            coverage.any_value = True
+            coverage.any_value |= not error
+            coverage.errors |= {error} - {""}
         return None
 
     def _failing(self, path: Path, tests: list[Test]) -> Mapping[str, int] | None:
@@ -171,29 +177,34 @@ class Exploration:
 
     def _replayed(self, values: Mapping[str, int], deadline: float) -> Equivalence | None:
         """The refutation at these inputs, if the real evaluator bears it out."""
-        left, right = self._runner.replay(values, self._fuel)
+        given, names = self._inputs.given(values), self._inputs.names
+        left, right = self._runner.replay(given, self._fuel)
         difference = ""
-        if left.agrees(right) and left.store and right.store:
-            compared = self._comparison(self._at(values, deadline))
-            difference = str(
-                compared.compare((left.result, left.store), (right.result, right.store)).difference or ""
-            )
+        if left.agrees(right):
+            ends = self._runner.real_ends(given, self._fuel)
+            difference = str(self._compared(self._at(values, deadline), ends).difference or "")
         if not (left.differs(right) or difference):
             return None
-        detail = f"the programs differ {when(values)}".strip()
+        detail = f"the programs differ {when(given, names)}".strip()
+        whole = (
+            ()
+            if self._inputs.free
+            else with_inputs(self._language, self._programs, given, (left, right), self._fuel)
+        )
         paths = self.coverage.agreed + 1
         return Equivalence(
-            "refuted", detail, tuple(self._names), paths, None, dict(values), left, right, difference
+            "refuted", detail, tuple(names), paths, None, given, left, right, difference, whole
         )
 
-    def _comparison(self, path: Path) -> Comparison:
-        return Comparison(
+    def _compared(self, path: Path, ends: list[End]) -> Comparison:
+        comparison = Comparison(
             self._language,
             path,
-            self._public,
+            range(min(self._public, default=0), max(self._public, default=-1) + 1),
             lexical=self._lexical,
             computes_addresses=self._use.computes_addresses,
         )
+        return compare_ends(comparison, self._language, ends, self._public, self._use.caught)
 
     def _at(self, values: Mapping[str, int], deadline: float) -> Path:
         path = Path(self._algebra, Region(sample=values), self._bound, deadline, self._split_off)
@@ -214,11 +225,14 @@ class Exploration:
         huge = _BEYOND_DOUBLES if DOUBLES in self.coverage.gaps else ()
         candidates = list(dict.fromkeys([*near, *_FAR_VALUES, *huge]))
         yield from ({name: sample[name] for name in self._names} for sample in self._beyond[:_MOST_PROBES])
-        yield from (dict.fromkeys(self._names, value) for value in candidates)
+        names, assigned = self._inputs.names, dict.fromkeys(self._names, 0)
+        yield from (assigned | dict.fromkeys(names, value) for value in candidates)
         rng = random.Random(0)
-        for _ in range(_MOST_PROBES if len(self._names) > 1 else 0):
-            yield {name: rng.choice([*candidates, 0, 1, 2, 3]) for name in self._names}
+        for _ in range(_MOST_PROBES if len(names) > 1 else 0):
+            yield assigned | {name: rng.choice([*candidates, 0, 1, 2, 3]) for name in names}
 
 
-def when(values: Mapping[str, int]) -> str:
-    return "when " + ", ".join(f"{name} = {show_number(n)}" for name, n in values.items()) if values else ""
+def when(given: Mapping[str, int], names: Iterable[str] = ()) -> str:
+    facts = [f"{name} = {show_number(n)}" for name, n in given.items()]
+    facts += [f"{name} is unassigned" for name in names if name not in given]
+    return "when " + ", ".join(facts) if facts else ""

@@ -1,30 +1,52 @@
-"""Finding the free variables of programs, and binding them, in any language."""
+"""Finding the inputs of programs, and binding them, in any language."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import evaluate
-from rhosigma.judgments.judgment import value_of
+from rhosigma.judgments.judgment import Judgment, Premise, unpacked
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, same
+from rhosigma.judgments.nodes import Node, Seq, field_types, item_type, parts, same, walk
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.judgments.values import Loc
+from rhosigma.properties.equiv.paths import Interruption, Path
+from rhosigma.properties.equiv.symbols import Symbol, equality, number, sample_of, sum_of
 
 UNBOUND = "unbound-identifier"
 _PROBE = 7_654_321
+_MISSING = object()
 
 
-def variable_forms(language: Language) -> list[type[Node]]:
-    """The forms that are a name and nothing more."""
-    forms = [form for judgment, form in language.by_key if judgment is value_of]
-    return [form for form in forms if list(field_types(form).values()) == [Name]]
+class MoreInputs(Interruption):
+    """A run came upon another input, so the search must start again."""
+
+
+def variable_rules(language: Language) -> list[Rule]:
+    """The rules that a run may use for a form that is a name and nothing more, unless σ keeps that variable."""
+    asked = [language.main]
+    for judgment in asked:
+        named = (x for one in language.rules if one.judgment is judgment for x in one.mentions.judgments)
+        asked += set(named).difference(asked)
+    return [
+        rule
+        for rule in language.rules
+        if rule.judgment in asked
+        and issubclass(rule.form, Term)
+        and list(field_types(rule.form).values()) == [Name]
+        and not _is_of_state(rule)
+    ]
+
+
+def _is_of_state(rule: Rule) -> bool:
+    paths = () if refusal(rule) else trace(rule).paths
+    return any(path.did("get", "assign") for path in paths) and not any(path.did("lookup") for path in paths)
 
 
 def own_names(node: Node) -> Iterator[str]:
@@ -37,43 +59,92 @@ def own_names(node: Node) -> Iterator[str]:
 
 
 class Inputs:
-    """The free variables of some programs. A name that the language starts bound to an integer is one too,
-    unless `predefined`.
+    """The variables that some programs are given: those that are `free` in ρ, and those of σ's `state`.
 
-    `names` starts as those that no form around them mentions. That can miss some, as in `let y = y in y`, and
-    `adopt` adds each of these when a run looks it up in vain.
+    A name that the language starts bound to an integer is one too, unless `predefined`.
+
+    `free` starts as those that no form around them mentions. That can miss some, as in `let y = y in y`, and
+    `adopt` adds each of these when a run looks it up in vain. `state` grows as runs read what they have not assigned.
+    Such a variable may also be unassigned, for which one more unknown stands: it is assigned where that is 0.
     """
 
-    def __init__(self, language: Language, programs: Iterable[Term], *, predefined: bool) -> None:
+    def __init__(self, language: Language, programs: Sequence[Term], *, predefined: bool) -> None:
         self._language = language
-        self.mentioned, unbound = _survey(programs, variable_forms(language))
+        self._predefined = predefined
+        self._variables = variable_rules(language)
+        self.mentioned, unbound = _survey(programs, [rule.form for rule in self._variables])
+        self._words = {x for program in programs for x in walk(program) if type(x) is str}
         self._top = dict(bindings(language.env))
         integers = {name for name in self._top if type(_held(self._top[name], language.store)) is int}
         self.freed = set() if predefined else integers & self.mentioned
         if any(map(_asks_if_bound, language.rules)):
             unbound |= self.freed  # such a rule could notice that a name is missing, and not fail
-        self.names = sorted(filter(self._is_open, unbound))
+        self.free = sorted(filter(self._is_open, unbound))
+        self.state: list[str] = []
         self._by_location = self._probe()
 
     @property
     def bindable(self) -> bool:
         return self._by_location is not None
 
-    def adopt(self, error: ProgramError) -> bool:
+    @property
+    def names(self) -> list[str]:
+        return [*self.free, *map(self.label, self.state)]
+
+    @property
+    def unknowns(self) -> list[str]:
+        return [*self.names, *map(absence, self.state)]
+
+    def label(self, variable: str) -> str:
+        """What a variable of σ is called among the inputs."""
+        return f"σ({variable})" if variable in self.free else variable
+
+    def given(self, values: Mapping[str, int]) -> dict[str, int]:
+        """The inputs for which these values of the unknowns stand. An unassigned variable is left out."""
+        absent = {self.label(name) for name in self.state if values.get(absence(name))}
+        return {name: values[name] for name in self.names if name not in absent}
+
+    def adopt(self, error: ProgramError) -> None:
         """Make an input of the name that `error` found unbound, if it is a free variable and not yet one."""
         name = error.details.get("name") if error.kind == UNBOUND else None
-        if type(name) is str and name in self.mentioned and self._is_open(name) and name not in self.names:
-            self.names = sorted([*self.names, name])
-            return True
-        return False
+        if type(name) is str and name in self.mentioned and self._is_open(name) and name not in self.free:
+            self.free = sorted([*self.free, name])
+            raise MoreInputs
+
+    def outset(self, path: Path, values: Mapping[str, Any], name: Any, default: Any) -> Any:
+        """`σ.get(name, default)` as the programs start. A variable that they do not name is no input."""
+        first = self._language.store.get(name, _MISSING)
+        if type(name) is not str or name not in self._words:
+            return default if first is _MISSING else first
+        if first is not _MISSING and (self._predefined or type(first) is not int):
+            return first
+        if name not in self.state:
+            self.state = sorted([*self.state, name])
+            raise MoreInputs
+        value, absent = values[self.label(name)], values[absence(name)]
+        if first is not _MISSING or type(absent) is not Symbol or type(sample_of(default)) is not int:
+            return value if absent == 0 else default if first is _MISSING else first
+        total = path.algebra.either(equality(absent, 0), sum_of(value), sum_of(default))  # with no branch
+        return number(path, total, sample_of(default if sample_of(absent) else value))
 
     def bound(self, values: Mapping[str, Any]) -> tuple[Env, Store]:
         """The ρ and σ in which the programs start with these inputs."""
-        return self._bound(values, bool(self._by_location))
+        ρ, σ = self._bound(
+            {name: values[name] for name in self.free if name in values}, bool(self._by_location)
+        )
+        for name in self.state:
+            σ = σ.assign(name, values[self.label(name)]) if self.label(name) in values else σ
+        return ρ, σ
 
-    def public(self) -> range:
-        """The cells that are there before the programs start, which whatever is around them may reach."""
-        return extent(self.bound(dict.fromkeys(self.names, 0))[1])
+    def goal(self, program: Term, ρ: Env, σ: Store) -> Premise:
+        judgment, subject, _, _ = self._language.goal(program, σ)
+        return judgment, subject, self._language.main.first_context(ρ), σ
+
+    def public(self) -> dict[int, str]:
+        """The cells that are there before the programs start, which whatever is around them may reach, by name."""
+        ρ, σ = self.bound(dict.fromkeys(self.free, 0))
+        named = {denoted.index: name for name, denoted in bindings(ρ) if isinstance(denoted, Loc)}
+        return {index: named.get(index, f"location {index}") for index in extent(σ)}
 
     def _is_open(self, name: str) -> bool:
         return name not in self._top or name in self.freed
@@ -91,17 +162,26 @@ class Inputs:
 
     def _probe(self) -> bool | None:
         """Does a variable name a location? Whichever way gives back the number is right; None if neither does."""
-        forms = variable_forms(self._language)
         likely = any(isinstance(denoted, Loc) for denoted in self._top.values())
-        for by_location in (likely, not likely):
-            for form in forms:
+        for by_location in (likely, not likely) if _starts_in_env(self._language.main) else ():
+            ρ, σ = self._bound({" ": _PROBE}, by_location)
+            for rule in self._variables:
+                goal = rule.judgment, rule.form(" "), rule.judgment.first_context(ρ), σ  # type: ignore[call-arg]
                 try:
-                    goal = value_of(form(" "), *self._bound({" ": _PROBE}, by_location))  # type: ignore[call-arg]
                     if same(evaluate(self._language, goal, Limits(steps=100))[0], _PROBE):
                         return by_location
                 except (ProgramError, LimitReached, RuleBug):
                     continue
         return None
+
+
+def absence(variable: str) -> str:
+    return f"{variable} is unassigned"
+
+
+def _starts_in_env(main: Judgment) -> bool:
+    ρ = Env()
+    return any(one is ρ for one in unpacked(main.first_context(ρ), len(main.given)))
 
 
 def _asks_if_bound(rule: Rule) -> bool:

@@ -13,7 +13,7 @@ from inspect import getattr_static
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.errors import Exit, ProgramError
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node, Seq, parts
 from rhosigma.judgments.primitives import Primitive
@@ -45,8 +45,11 @@ _RAISED_BY_PYTHON = (ArithmeticError, AttributeError, LookupError, TypeError, Va
 class Known(dict[Expr, Any]):
     """The values in one use of a function. Given its inputs and its premises' answers, it works out any other."""
 
-    __slots__ = ("operations",)
+    __slots__ = ("answered", "exits", "operations")
     operations: replay.Operations
+    answered: int
+    exits: dict[Expr, Exit | None]
+    """How each premise under a handler has ended."""
 
     def __missing__(self, expr: Expr) -> Any:
         if expr.op in _ABOUT_A_STEP:
@@ -60,6 +63,8 @@ class Known(dict[Expr, Any]):
 
 def _raises(known: Known, given: list[Any], step: Expr, caught: type) -> bool:
     """An exception counts only where it is sure to be the one that a real run meets."""
+    if step.op == "ask":
+        return isinstance(known.exits[step], caught)
     try:
         known[step]
     except ProgramError as error:
@@ -184,7 +189,7 @@ def _method(kind: type, name: str) -> Callable[..., Any]:
 OPERATIONS: replay.Operations = {
     **replay.OPERATIONS,
     **{name: _method(Env, name) for name in "lookup has bind bind_all bind_recursive merge".split()},
-    **{name: getattr(SymbolicStore, name) for name in ("read", "write", "fresh", "release")},
+    **{name: getattr(SymbolicStore, name) for name in "read write fresh release get assign emit".split()},
     "allocate": lambda σ, value: σ.allocate(value)[1],
     "allocate_fill": lambda σ, count, value: σ.allocate_fill(count, value)[1],
     "allocate_row": lambda σ, values: σ.allocate_row(values)[1],

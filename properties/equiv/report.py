@@ -15,6 +15,7 @@ class Equivalence(Displayed):
 
     When it is `refuted`, `left` and `right` are the real outcomes on `inputs`. If those print alike, `difference`
     says where they part. When it is `bounded`, every path with at most `bound` branches was followed.
+    Where the inputs are variables of σ, `programs` are the two with those assigned first, and give the same outcomes.
     """
 
     verdict: Literal["proved", "bounded", "refuted", "unknown"]
@@ -26,6 +27,7 @@ class Equivalence(Displayed):
     left: Outcome | None = None
     right: Outcome | None = None
     difference: str = ""
+    programs: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -39,6 +41,8 @@ class Equivalence(Displayed):
         if self.left and self.right:
             data["inputs"] = {name: show_number(value) for name, value in self.inputs.items()}
             data |= {"left": self.left.to_json(), "right": self.right.to_json()}
+        if self.programs:
+            data["programs"] = list(self.programs)
         return data | ({"difference": self.difference} if self.difference else {})
 
     def __str__(self) -> str:

@@ -7,15 +7,26 @@ import sys
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
-from rhosigma.judgments.errors import LimitReached, ProgramError
+from rhosigma.judgments.errors import EXITS, LimitReached, ProgramError
 from rhosigma.judgments.judgment import Derivation, Premise, Prepare, RuleFunction
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.objects import SCALARS, annotations
-from rhosigma.judgments.tracing.paths import Concluded, Crashed, Cut, Expr, Failed, Place, Untraceable, const
+from rhosigma.judgments.tracing.paths import (
+    Concluded,
+    Crashed,
+    Cut,
+    Exited,
+    Expr,
+    Failed,
+    Place,
+    Untraceable,
+    const,
+)
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
+from rhosigma.judgments.tracing.replay import exit_of
 from rhosigma.judgments.tracing.tracer import Build, rule_inputs, stepwise
 from rhosigma.properties.equiv.operations import OPERATIONS, Known, concrete, library_call
 from rhosigma.properties.equiv.paths import NeedsValues
@@ -28,19 +39,21 @@ class _Unread(NeedsValues):
 
 
 class _Stopped(BaseException):
-    """Carries what a step raised out through the interpreter, which would take it for its own."""
+    """Leaves the interpreter at a step that it cannot take: one that raises, or asks how a premise will end."""
 
 
 class _Node:
     """A step, an end or a refusal; None if no run has come this far.
 
     A test has two `sides`, and any other step a `next`. A premise has the names of its `answer`.
+    An error here carries the store `seen`.
     """
 
-    __slots__ = ("answer", "next", "sides", "step")
+    __slots__ = ("answer", "next", "seen", "sides", "step")
 
-    def __init__(self) -> None:
-        self.step: Any = None
+    def __init__(self, step: Any = None) -> None:
+        self.step = step
+        self.seen: Any = None
         self.next: Any = None
         self.sides: Any = None
         self.answer: Any = None
@@ -51,7 +64,7 @@ class _Guide(Recorder):
 
     def __init__(self, root: _Node, known: Known, check_time: Callable[[], None]) -> None:
         super().__init__(Mode(rounds=sys.maxsize, events=sys.maxsize, depth=sys.maxsize))
-        self.node = root
+        self.node = self.noted = root
         self._known = known
         self._check_time = check_time
         self._put_off: set[Expr] = set()
@@ -63,7 +76,7 @@ class _Guide(Recorder):
         node = self.node
         if node.step not in (None, step):
             raise NeedsValues("two readings of one rule differ")
-        node.step = step
+        node.step, node.seen, self.noted = step, self.seen, node
         return node
 
     def advance(self, step: Expr) -> _Node:
@@ -74,10 +87,12 @@ class _Guide(Recorder):
         return node
 
     def _do(self, step: Expr) -> Any:
+        if _awaits(step, self._known):
+            raise _Stopped
         try:
             return self._known[step]
-        except Exception as error:
-            raise _Stopped(error) from None
+        except Exception:
+            raise _Stopped from None
 
     def did(self, expr: Expr, place: Place | None = None, caught: type | None = None) -> Expr:
         super().did(expr, place, caught)
@@ -110,15 +125,21 @@ class _Guide(Recorder):
         return truth
 
 
+def _awaits(test: Expr, known: Known) -> bool:
+    """Is this about the end of a premise that has not been asked?"""
+    return test.op == "raises" and test.args[0].op == "ask" and test.args[0] not in known.exits
+
+
 def _is_denominator(expr: Expr) -> bool:
     return expr.op == "field" and expr.args[1] == "denominator"
 
 
 class _Tree:
     def __init__(
-        self, name: str, build: Build, inputs: Sequence[tuple[str, Any]], *, primitive: bool
+        self, name: str, build: Build, inputs: Sequence[tuple[str, Any]], rule: Rule | None = None
     ) -> None:
-        self.name, self.build, self.inputs, self.primitive = name, build, inputs, primitive
+        self.name, self.build, self.inputs, self.primitive = name, build, inputs, rule is None
+        self.gives_store = rule is None or rule.judgment.gives_store
         self.root = _Node()
 
 
@@ -134,7 +155,7 @@ class Follower:
         """It does what the rule's source says, and never calls the rule's function. It notes in `ran` that it did."""
         inputs = {name: Expr("var", f"e.{name}") for name in fields(rule.form)}
         e, ρ = Expr("new", rule.form, *inputs.values()), Expr("var", "ρ")
-        tree = _Tree(f"rule {rule.name}", rule.runnable, rule_inputs(rule), primitive=False)
+        tree = _Tree(f"rule {rule.name}", rule.runnable, rule_inputs(rule), rule)
 
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
             self._check_time()
@@ -170,44 +191,76 @@ class Follower:
         return primitive.function(*arguments)
 
     def _walk(self, tree: _Tree, known: Known) -> Derivation:
-        node, answered, known.operations = tree.root, 0, self._operations
-        while type(step := node.step) is Expr:
-            if node.sides:
-                node = node.sides[bool(known[step])]
-                continue
-            if node.answer:
-                known[node.answer[0]], known[node.answer[1]] = yield _premise(step, known)
-                answered += 1
-            else:
-                known[step]
-            node = node.next
-        end = step or (yield from self._read(tree, known, answered))
-        if type(end) is Concluded:
-            return _premise(end.value.args[0], known) if end.tail else (known[end.value], known[end.store])
-        if type(end) is Failed:
-            raise LimitReached("steps", "a rule gave up") if end.kind == "limit" else ProgramError(end.kind)
-        why = (
-            f"{end.place}: {end.cause}" if type(end) is Crashed else "it is too long" if end == Cut() else end
-        )
-        raise _Unread(f"{tree.name} cannot be followed for unknown numbers: {why}")
+        node, known.operations, known.answered, known.exits = tree.root, self._operations, 0, {}
+        try:
+            while (step := node.step) is None or type(step) is Expr:
+                if step is None:
+                    node = yield from self._read(tree, known)
+                elif node.sides:
+                    if _awaits(step, known):
+                        yield from _tried(step.args[0], known)
+                    node = node.sides[bool(known[step])]
+                else:
+                    if node.answer:
+                        yield from _answered(node, known)
+                    else:
+                        known[step]
+                    node = node.next
+            return _ended(tree, step, known)
+        except EXITS as exit:
+            if exit.store is None:
+                raise exit.at(known[node.seen]) from None
+            raise (exit if tree.gives_store else exit.at(known[_STORE])) from None
 
-    def _read(self, tree: _Tree, known: Known, answered: int) -> Generator[Any, Any, Any]:
-        """Read the function from its start, and give its end. The run has had the first premises `answered`."""
-        guide = _Guide(tree.root, known, self._check_time)
+    def _read(self, tree: _Tree, known: Known) -> Generator[Any, Any, _Node]:
+        """Read the function from its start, past the premises that the run has had. Give the node to go on from."""
+        guide, skipped = _Guide(tree.root, known, self._check_time), known.answered
         guide.mode.opened = lambda _: tree.primitive and not guide.calls
         reading = stepwise(guide, tree.build, tree.inputs)
         try:
             while True:
                 node = guide.advance(next(reading))
-                if (answered := answered - 1) < 0:
-                    known[node.answer[0]], known[node.answer[1]] = yield _premise(node.step, known)
+                if (skipped := skipped - 1) < 0:
+                    yield from _answered(node, known)
         except StopIteration as read:
-            return guide.note(read.value[0].end).step
+            return guide.note(read.value[0].end)
         except Untraceable as refusal:
             guide.node.step = guide.node.step or str(refusal)
-            return str(refusal)
-        except _Stopped as stopped:
-            raise stopped.args[0] from None
+            return _Node(str(refusal))
+        except _Stopped:
+            return guide.noted
+
+
+def _answered(node: _Node, known: Known) -> Generator[Any, Any, None]:
+    known.answered += 1
+    if node.step not in known.exits:
+        known[node.answer[0]], known[node.answer[1]] = yield _premise(node.step, known)
+    elif exit := known.exits[node.step]:
+        raise exit
+
+
+def _tried(ask: Expr, known: Known) -> Generator[Any, Any, None]:
+    """Ask a premise that is under a handler, and note how it ends."""
+    try:
+        value, σ = yield _premise(ask, known)
+        known.exits[ask] = None
+    except EXITS as exit:
+        value, σ, known.exits[ask] = getattr(exit, "value", None), exit.store, exit
+        known[Expr("kind", ask)] = getattr(exit, "kind", None)
+        if not ask.args[0].gives_store and σ is not known[ask.args[3]]:
+            raise NeedsValues(f"an exit of {ask.args[0]} carries a store of its own") from None
+    known[Expr("result", ask)], known[Expr("after", ask)] = value, σ
+
+
+def _ended(tree: _Tree, end: Any, known: Known) -> Any:
+    if type(end) is Concluded:
+        return _premise(end.value.args[0], known) if end.tail else (known[end.value], known[end.store])
+    if type(end) is Exited:
+        raise exit_of(end, known.exits, known.__getitem__)
+    if type(end) is Failed:
+        raise LimitReached("steps", "a rule gave up") if end.kind == "limit" else ProgramError(end.kind)
+    why = f"{end.place}: {end.cause}" if type(end) is Crashed else "it is too long" if end == Cut() else end
+    raise _Unread(f"{tree.name} cannot be followed for unknown numbers: {why}")
 
 
 def _premise(ask: Expr, known: Known) -> Premise:
@@ -224,5 +277,5 @@ def _tree_of(primitive: Primitive, count: int) -> tuple[_Tree, list[Expr]]:
     hints, code = annotations(primitive.function), primitive.function.__code__
     names = dict(enumerate(code.co_varnames[: code.co_argcount]))
     inputs = [(f"x{n}", hints.get(names.get(n, ""), Any)) for n in range(count)]
-    tree = _Tree(f"primitive {primitive.name}", build, [*inputs, ("σ", Store)], primitive=True)
+    tree = _Tree(f"primitive {primitive.name}", build, [*inputs, ("σ", Store)])
     return tree, [Expr("var", name) for name, _ in inputs]

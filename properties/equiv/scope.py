@@ -11,22 +11,25 @@ from rhosigma.properties.addresses import known_classes
 from rhosigma.properties.orders.analyse.store_use import all_paths
 
 _OF_ANY_KIND = (
-    "var carried append slice result read lookup field item new tuple bind bind_all bind_recursive merge"
+    "var carried append slice result read get lookup field item new tuple bind bind_all bind_recursive merge"
 ).split()
-_OPAQUE = ("==", "!=", "call", "new", "write", "allocate")
+_OPAQUE = ("==", "!=", "call", "new", "write", "allocate", "assign", "emit")
 
 
 def is_lexical(language: Language) -> bool:
     """Can code reach only the variables that it names? Not if a rule makes up a name or code, hands out ρ,
-    or looks at the environment in a function.
+    or looks at the environment in a function. Where a judgment has more inputs, it is not known which is ρ.
     """
-    if (paths := all_paths(language)) is None:
+    if (paths := all_paths(language)) is None or any(len(one.given) > 1 for one in language.judgments):
         return False
     steps = [(part, path) for path in paths for whole in path.expressions() for part in whole.walk()]
     made = {part.args[0] for part, _ in steps if part.op == "new" and issubclass(part.args[0], Value)}
     closures = {kind for kind in made | {Procedure} if {Term, Env} <= set(field_types(kind).values())}
     captured = {name for kind in closures for name, hint in field_types(kind).items() if hint is Env}
     holders = {kind for kind in made if not issubclass(kind, Block | Loc) and fields(kind)}
+    templates = (*language.wording.nouns.values(), *(kind.noun for kind in closures))
+    if any(f"{{{name}}}" in template for name in captured for template in templates):
+        return False
     return not any(
         _reaches_further(part) or _opens(part, captured) or _may_compare(part, path, holders)
         for part, path in steps
@@ -38,7 +41,9 @@ def _opens(expr: Expr, captured: set[str]) -> bool:
 
     def owners(whole: Expr) -> set[Expr]:
         parts = [
-            x for x in whole.walk(stop_at=("result", "after", "read", "lookup")) if _name_of(x) in captured
+            x
+            for x in whole.walk(stop_at=("result", "after", "read", "get", "lookup"))
+            if _name_of(x) in captured
         ]
         return set(map(_owner, parts))
 
@@ -90,7 +95,7 @@ def _reaches_further(expr: Expr) -> bool:
         return _may_hold_other_names(expr.args[1])
     if expr.op == "new" and ρ in expr.args:
         return Term not in field_types(expr.args[0]).values()
-    return expr.op == "call" and ρ in expr.args
+    return expr.op in ("call", "assign", "emit") and ρ in expr.args
 
 
 def _may_compare(expr: Expr, path: Path, holders: set[type]) -> bool:

@@ -4,6 +4,7 @@ import math
 import time
 from dataclasses import replace
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
@@ -11,10 +12,10 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.equiv.calls import calls
 from rhosigma.properties.equiv.comparison import FUNCTIONS
 from rhosigma.properties.equiv.exploration import Coverage, Exploration, when
-from rhosigma.properties.equiv.inputs import Inputs
+from rhosigma.properties.equiv.inputs import Inputs, MoreInputs
 from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
 from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.equiv.runs import MoreInputs, Runner
+from rhosigma.properties.equiv.runs import Runner
 
 _SEARCH_SHARE = 0.8
 """The rest of the time is for trying real inputs that the search did not cover."""
@@ -52,7 +53,7 @@ class _Question:
 
     def answer(self, programs: tuple[Term, Term], nested_calls: int) -> Equivalence:
         inputs = Inputs(self._language, programs, predefined=self._predefined)
-        while inputs.bindable or not inputs.names:
+        while inputs.bindable or not inputs.free:
             exploration = Exploration(self._language, programs, inputs, self._bound, self._fuel)
             now = time.monotonic()
             try:
@@ -66,7 +67,10 @@ class _Question:
             if nested_calls and FUNCTIONS in exploration.coverage.gaps:
                 return self._by_calling(programs, inputs, nested_calls - 1) or found
             return found
-        reason = f"a variable of {self._language.name} names neither a number nor a location that holds one"
+        under = "" if self._language.main is value_of else f"under {self._language.main}, "
+        reason = (
+            f"{under}a variable of {self._language.name} names neither a number nor a location that holds one"
+        )
         return Equivalence("unknown", f"{reason}, so free variables cannot be bound", tuple(inputs.names))
 
     def _by_calling(
@@ -88,6 +92,7 @@ class _Question:
                 inputs=values,
                 left=left,
                 right=right,
+                programs=(),
                 difference=f"called on {arguments}, {rest}",
             )
         return None

@@ -1,19 +1,21 @@
 """σ where a size or an index may be unknown: a list of rows, one for each allocation."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
+from rhosigma.judgments.environment import EMPTY_ENV, Env
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.limits import MAX_CELLS
 from rhosigma.judgments.maps import put
-from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.values import Expressed, Loc
 from rhosigma.judgments.vector import EMPTY_VECTOR
 from rhosigma.properties.equiv.paths import NeedsValues, Path
 from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, number, sample_of, sum_of
 
+Outset: TypeAlias = Callable[[Any, Expressed], Expressed]
 _NO_CELLS: Mapping[int, Expressed] = {}
 _MOST_CANDIDATES = 500
 
@@ -32,18 +34,36 @@ class _Row(NamedTuple):
 
 
 class SymbolicStore(Store):
-    """Has the methods of `Store` that a trace uses, and none of its state."""
+    """Has the methods of `Store`, and of its state only `_rest`.
 
-    __slots__ = ("_following", "_path", "_rows")
+    The variables there are those that the run has assigned. `outset` gives what any other held, or else a default.
+    """
 
-    def __init__(self, path: Path, rows: Any, following: Any) -> None:
+    __slots__ = ("_following", "_outset", "_path", "_rows")
+
+    def __init__(self, path: Path, outset: Outset, rows: Any, following: Any, rest: tuple[Any, Env]) -> None:
         self._path = path
+        self._outset = outset
         self._rows = rows
         self._following = following
+        self._rest = rest
 
     @staticmethod
-    def holding(path: Path, σ: Store) -> "SymbolicStore":
-        return SymbolicStore(path, EMPTY_VECTOR.extend(_Row(i, 1, v) for i, v in cells(σ)), extent(σ).stop)
+    def holding(path: Path, σ: Store, outset: Outset) -> "SymbolicStore":
+        rows = EMPTY_VECTOR.extend(_Row(i, 1, v) for i, v in cells(σ))
+        return SymbolicStore(path, outset, rows, extent(σ).stop, (None, EMPTY_ENV))
+
+    def _with(self, rows: Any, following: Any, rest: tuple[Any, Env] | None = None) -> "SymbolicStore":
+        return SymbolicStore(self._path, self._outset, rows, following, rest or self._rest)
+
+    def emit(self, value: Expressed) -> Store:
+        return self._with(self._rows, self._following, ((value, self._rest[0]), self._rest[1]))
+
+    def get(self, name: str, default: Expressed = None) -> Expressed:
+        return self._rest[1].lookup(name) if self._rest[1].has(name) else self._outset(name, default)
+
+    def assign(self, name: str, value: Expressed) -> Store:
+        return self._with(self._rows, self._following, (self._rest[0], self._rest[1].bind(name, value)))
 
     def cell(self, l: Loc) -> tuple[int, int]:
         """A name for `l` that is no other location's, for any input on the path."""
@@ -89,7 +109,7 @@ class SymbolicStore(Store):
             row = row._replace(known=put(row.known, offset, value))
         else:
             row = row._replace(writes=((offset, value), row.writes))
-        return SymbolicStore(self._path, self._rows.set(position, row), self._following)
+        return self._with(self._rows.set(position, row), self._following)
 
     def fresh(self) -> Loc:
         return Loc(self._following)
@@ -109,16 +129,20 @@ class SymbolicStore(Store):
         known = dict(enumerate(row[:-1]))
         return self._with_row(_Row(self._following, len(row), row[-1] if row else None, known))
 
+    def allocate_each(self, values: Seq[Expressed]) -> tuple[Seq[Loc], Store]:
+        start, σ = self.allocate_row(values)
+        return seq(map(start.plus, range(len(values)))), σ
+
     def release(self, l: Loc) -> Store:
         position, offset = self._find(l)
         shortened = self._rows.set(position, self._rows[position]._replace(length=offset))
-        return SymbolicStore(self._path, shortened[: position + 1], l.index)
+        return self._with(shortened[: position + 1], l.index)
 
     def _with_row(self, row: _Row) -> tuple[Loc, Store]:
         following = row.start + row.length
         if any(type(size) is int and size > MAX_CELLS for size in (following, row.length)):
             raise LimitReached("size", f"the store has more than {MAX_CELLS:,} cells")
-        return Loc(row.start), SymbolicStore(self._path, self._rows.append(row), following)
+        return Loc(row.start), self._with(self._rows.append(row), following)
 
 
 def _index(l: Loc) -> Any:

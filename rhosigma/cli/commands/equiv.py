@@ -71,5 +71,7 @@ def command(
                 say(f"  {label + ':':{max(map(len, labels)) + 1}} {show_in_full(language, outcome)}")
         if found.difference:
             say(f"  {shortened(found.difference, 2000)}")
+        if found.programs:
+            say("  as whole programs:" + "".join(f"\n    {shortened(one, 2000)}" for one in found.programs))
     if not found.ok:
         sys.exit(FINDING)

@@ -9,6 +9,7 @@ from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
 from rhosigma.properties.equiv.search import equiv
 from rhosigma.semantics.catalogue import builtin
+from tests.own_languages.effects import undoing
 
 GRID = list(product(range(-1, 4), repeat=2))
 
@@ -64,3 +65,51 @@ def test_symbolic_and_real_runs_agree(name):
     rng = random.Random(2)
     for _ in range(8):
         check(name, rng)
+
+
+def effectful(rng, depth):
+    if depth == 0:
+        return rng.choice(["y", "z", "y", "z", "1", "deref(r)", "deref(r)", "raise y", "deref(z)"])
+    shapes = ["-({}, {})", "if zero?({}) then {} else {}", "print({})", "begin setref(r, {}); {} end"]
+    shapes += ["try {} catch (z) {}", "orelse({}, {})", "protect({}, {})", "attempt({}, {})", "raise {}"]
+    return rng.choice(shapes).format(*(effectful(rng, rng.randrange(depth)) for _ in range(3)))
+
+
+def test_symbolic_and_real_runs_agree_on_exits_and_output():
+    rng = random.Random(3)
+    for _ in range(16):
+        body = f"orelse(try {effectful(rng, 3)} catch (t) print(t), 9)"
+        program = f"let r = newref(z) in protect({body}, print(deref(r)))"
+        y, z = rng.choice(GRID)
+        outcome = run(undoing, f"let y = {y} in let z = {z} in {program}")
+        for lines, verdict in ((outcome.output, "proved"), ((*outcome.output[:-1], "999"), "refuted")):
+            claimed = f"begin {''.join(f'print({line}); ' for line in lines)}{outcome.text} end"
+            choice = CHOICE["arrays"]
+            patched = choice.format("y", y, choice.format("z", z, claimed, program), program)
+            found = equiv(undoing, program, patched, seconds=0)
+            assert found.verdict == verdict, (program, y, z, found)
+            assert verdict == "proved" or found.inputs == {"y": y, "z": z}
+
+
+def command(rng, depth):
+    x, y = rng.choice("yz"), rng.choice("yz01")
+    if depth == 0:
+        return rng.choice(["skip", f"{x} := {y}", f"{x} := {x} + {y}", f"{x} := {y} - {x}", f"{x} := 0"])
+    shapes = ["({}; {})", f"if {x} <= {y} then {{}} else {{}}", f"if {x} = {y} then {{}} else {{}}"]
+    return rng.choice(shapes).format(*(command(rng, rng.randrange(depth)) for _ in range(2)))
+
+
+def test_commands_are_proved_equal_only_if_they_are_in_every_state():
+    rng, imp, verdicts = random.Random(4), builtin("imp"), []
+    starts = [["", *(f"{x} := {n}; " for n in ("0 - 1", 0, 1, 2))] for x in "yz"]
+    for _ in range(30):
+        a, b = command(rng, 1), command(rng, 1)
+        left, right = f"{a}; {b}", f"{b}; {a}"
+        found = equiv(imp, left, right, seconds=0)
+        verdicts.append(found.verdict)
+        if found.verdict == "proved":
+            assert all(run(imp, y + z + left) == run(imp, y + z + right) for y, z in product(*starts)), left
+        else:
+            whole = found.programs or (left, right)
+            assert run(imp, whole[0]).differs(run(imp, whole[1])), (left, found)
+    assert min(verdicts.count("proved"), verdicts.count("refuted")) >= 5
