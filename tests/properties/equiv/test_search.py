@@ -230,6 +230,7 @@ def test_deep_programs_and_results():
 
 @pytest.mark.parametrize("name", IDS)
 def test_a_free_variable_is_an_input_in_every_language(name):
-    found = compare(name, "y", "7")
-    assert (found.verdict, found.left.text, found.to_json()["inputs"]) == ("refuted", "0", {"y": "0"})
-    assert compare(name, "y", "y").verdict == "proved"
+    variable, seven, shown = ("y := y", "y := 7", "{y = 0}") if name == "imp" else ("y", "7", "0")
+    found = compare(name, variable, seven)
+    assert (found.verdict, found.left.text, found.to_json()["inputs"]) == ("refuted", shown, {"y": "0"})
+    assert compare(name, variable, variable).verdict == "proved"
