@@ -40,7 +40,9 @@ class Suspect:
         if ours.status == "limit":  # an endless recursion hangs, or overflows its host's stack
             return seen.actual.status != "value" and not seen.agrees
         crashed = isinstance(seen.actual, Fault) and seen.actual.text == "crash"
-        return alike(ours, seen.actual, self._strict_errors) or (crashed and ours.status == "error")
+        return alike(self.language, ours, seen.actual, self._strict_errors) or (
+            crashed and ours.status == "error"
+        )
 
     def allows(self, seen: Observation) -> bool:
         """After a store with new locations is dropped, what follows depends on how locations are handed out."""
@@ -120,4 +122,4 @@ def _drops_locations(language: Language, asked: Question) -> bool:
         )
     except RuleBug:
         return False
-    return outcome == Outcome("error", "dangling-location") or sizes != sorted(sizes)
+    return outcome.ending == "error: dangling-location" or sizes != sorted(sizes)

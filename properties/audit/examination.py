@@ -12,11 +12,10 @@ from rhosigma.judgments.terms import Term, operands, size
 from rhosigma.properties.audit.diagnosis import Suspect, explaining, explaining_pairs, explaining_part
 from rhosigma.properties.audit.findings import Findings
 from rhosigma.properties.audit.observations import Fault, Interpreter, Observation, Question, alike, question
-from rhosigma.properties.audit.programs import exploring
-from rhosigma.properties.audit.spellings import is_atom, is_readable, respelt
+from rhosigma.properties.audit.programs import exploring, simplest
+from rhosigma.properties.audit.spellings import is_atom, is_readable, respelt, respelt_line
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.infer.harness import watching
-from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.shrink.shrinking import shrink
 
 _MOST_HANGS = 2
@@ -39,15 +38,15 @@ class Examination:
 
     def greet(self) -> Findings | None:
         """Ask the simplest program. If the answer shows that asking more is pointless, the findings."""
-        samples = profile_of(self.language).samples
-        if not samples or not (asked := question(self.language, samples[0].term)):
+        if not (asked := simplest(self.language)):
             return Findings(self.language.name, 0, complete=False)
         (answer,) = self.interpreter.ask([asked.program])
         self._quotes_everything = (
             answer.text.strip() == f'"{asked.expected.text}"'
         )  # it prints a printed value
         seen = self._record(asked, answer)
-        if seen.agrees or (seen.actual.status == "value" and is_readable(seen.actual.text)):
+        readable = self.language.main.declared or is_readable(seen.actual.text)
+        if seen.agrees or (seen.actual.status == "value" and readable):
             return None
         if seen.actual.status == "value":
             seen = replace(
@@ -107,7 +106,7 @@ class Examination:
             return False
         self.interpreter.forget()
         (answer,) = self.interpreter.ask([seen.asked.program])
-        return alike(seen.asked.expected, self._read(seen.asked, answer), self.strict_errors)
+        return alike(self.language, seen.asked.expected, self._read(seen.asked, answer), self.strict_errors)
 
     def _observations(self) -> list[Observation]:
         return list(self.seen.values())
@@ -153,22 +152,29 @@ class Examination:
             self._faults.append(answer)
         answer = self._read(asked, answer)
         self.seen[asked.program] = Observation(
-            asked, answer, alike(asked.expected, answer, self.strict_errors)
+            asked, answer, alike(self.language, asked.expected, answer, self.strict_errors)
         )
         return self.seen[asked.program]
 
     def _read(self, asked: Question, answer: Outcome) -> Outcome:
-        """The answer, with its value spelt as the language spells it."""
-        if answer.status != "value" or (answer == asked.expected and not self._quotes_everything):
+        """The answer, with its value and its output spelt as the language spells them."""
+        if isinstance(answer, Fault) or (answer == asked.expected and not self._quotes_everything):
+            return answer
+        lines = [respelt_line(self.language, line) for line in answer.output if self.language.prints]
+        answer = replace(answer, output=tuple(lines), prints=self.language.prints)
+        if answer.status != "value":
             return answer
         text = answer.text.strip()
         if self._quotes_everything and text.startswith('"') and text.endswith('"'):
             text = re.sub(r'\\(["\\])', r"\1", text[1:-1])
-        return Outcome("value", respelt(self.language, text))
+        return replace(answer, text=respelt(self.language, text))
 
     def _splits(self, suspects: Sequence[Suspect], asked: Question) -> bool:
         first, *others = (suspect.outcome(asked) for suspect in suspects)
-        return any(first.differs(other) and not alike(first, other, self.strict_errors) for other in others)
+        return any(
+            first.differs(other) and not alike(self.language, first, other, self.strict_errors)
+            for other in others
+        )
 
     def _witnesses(self, most: int, culprits: Sequence[Suspect]) -> list[Observation]:
         """Shrink the best difference; pass over all that show the same mistake; and again.
@@ -222,7 +228,11 @@ class Examination:
 
 
 def _same_way(new: Outcome, old: Outcome) -> bool:
-    return is_atom(new.text) == is_atom(old.text) if new.status == old.status == "value" else new == old
+    return (
+        is_atom(new.text) == is_atom(old.text)
+        if new.status == old.status == "value"
+        else new.ending == old.ending
+    )
 
 
 def _is_plain(seen: Observation) -> bool:

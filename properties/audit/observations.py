@@ -6,10 +6,12 @@ from typing import Protocol
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import parts
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term, size
-from rhosigma.properties.audit.spellings import may_spell
+from rhosigma.judgments.values import Value
+from rhosigma.properties.audit.spellings import is_same_text, may_print, may_spell
 from rhosigma.properties.verdicts import Witness
 
 _FAIR = Limits(steps=5_000)
@@ -47,18 +49,34 @@ def question(language: Language, term: Term) -> Question | None:
     too_big = expected.store is not None and len(extent(expected.store)) > _MOST_CELLS + len(
         extent(language.store)
     )
-    if expected.status == "limit" or expected == Outcome("error", "syntax") or too_big:
+    if expected.status == "limit" or expected.ending == "error: syntax" or too_big:
         return None
     return Question(term, program, expected)
 
 
-def alike(ours: Outcome, theirs: Outcome, strict_errors: bool) -> bool:
+def alike(language: Language, ours: Outcome, theirs: Outcome, strict_errors: bool) -> bool:
     """Is `theirs` a way of saying `ours`? A limit or a fault never is."""
     if isinstance(theirs, Fault) or ours.status != theirs.status or ours.status == "limit":
         return False
+    if len(ours.output) != len(theirs.output) or not all(map(may_print, ours.output, theirs.output)):
+        return False
     if ours.status == "error":
         return not strict_errors or ours.text == theirs.text
-    return may_spell(ours.text, theirs.text)
+    return (may_spell if _is_opaque(language, ours) else is_same_text)(ours.text, theirs.text)
+
+
+def _is_opaque(language: Language, outcome: Outcome) -> bool:
+    """Does the value print as a mere noun, as a function does? A state, a term or a type says all that it is."""
+    value, main = outcome.result, language.main
+    if not isinstance(value, Value) or len(main.results) != 1:
+        return False
+    if main.declared and language.assigns and main.gives_store:
+        return False
+    nouns = language.wording.nouns
+    noun = next((nouns[kind] for kind in type(value).__mro__ if kind in nouns), value.noun)
+    return outcome.text == (noun or type(value).__name__.lower()) and (
+        not main.declared or bool(parts(value))
+    )
 
 
 @dataclass(frozen=True, eq=False)

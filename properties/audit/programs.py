@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.audit.edges import edge_probes, literal_probes, misuse_probes
+from rhosigma.properties.audit.observations import Question, question
 from rhosigma.properties.audit.ranking import in_turn
 from rhosigma.properties.audit.structures import structure_probes
 from rhosigma.properties.search.enumerate.binding import binding_probes
@@ -13,6 +14,17 @@ from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.profile import profile_of
 
 _SHARES = {"edges": 4, "structures": 2, "misuse": 1, "wide": 1, "plain": 2}
+
+
+def simplest(language: Language) -> Question | None:
+    """A program that any interpreter should answer, and that prints nothing if it can be helped."""
+    if samples := profile_of(language).samples:
+        return question(language, samples[0].term)
+    terms = sorted(generate(language, 30, size=4, faults=0), key=size)
+    fair = filter(None, (question(language, term) for term in terms))
+    return min(
+        fair, key=lambda one: (one.expected.status != "value", bool(one.expected.output)), default=None
+    )
 
 
 def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) -> Iterator[Term]:

@@ -23,13 +23,43 @@ _TAGGED = re.compile(r"(?:#s?\(|\(|#<|<)?(?:struct:)?(?P<tag>[A-Za-z][\w*-]*)(?P
 _AFFIXES = re.compile(r"^v[-_]|[-_]?(?:value|val|v)$")
 _LITERAL = re.compile(r'[-+]?\.?\d[\d./eE+-]*|"(?:[^"\\]|\\.)*"', re.S)
 _FIRST_FIELD = re.compile(r'\s*[:(]?\s*(?:\w+\s*[=:]\s*)?("(?:[^"\\]|\\.)*"|[^\s(),>]+)\s*[)>]?', re.S)
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|\w+|\S', re.S)
 _FAILURE = re.compile(r"^$|error|exception|expected|unbound|undefined", re.I)
+_TABLE_TAG = re.compile(r"^'?(?:#hash(?:eqv?)?|fromList|Map|dict)\b")
+_BINDING = re.compile(
+    r"""["']?([^\W\d][\w?!-]*?)["']?(?:\s*(?:=>|->|↦|:=|[=:,.])\s*|\s+)([^\s,;(){}\[\]]+)"""
+)
 _LONGEST = 200_000
 
 
 def respelt(language: Language, text: str) -> str:
     """`text` as `language` prints it, if it spells a number, a boolean or a string; otherwise as it is."""
     text = text.strip()
+    if gives_a_state(language) and (state := _state(language, text)) is not None:
+        return state
+    return _respelt(language, text)
+
+
+def respelt_line(language: Language, line: str) -> str:
+    """A line of output, in the same way."""
+    return _respelt(language, line.strip())
+
+
+def gives_a_state(language: Language) -> bool:
+    """Is the value of a program the variables that it leaves?"""
+    return language.assigns and language.main.gives_store and not language.main.results
+
+
+def _state(language: Language, text: str) -> str | None:
+    """Variables with their values, from `{n: 6, k: 0}`, `#hash((n . 6))`, `[("n", 6)]` and their like."""
+    text = _TABLE_TAG.sub("", text)
+    if _BINDING.sub("", text).strip("{}[]()',; \t") or not text:
+        return None
+    rows = sorted((name, _respelt(language, value)) for name, value in _BINDING.findall(text))
+    return "{" + ", ".join(f"{name} = {value}" for name, value in rows) + "}"
+
+
+def _respelt(language: Language, text: str) -> str:
     if (tagged := _TAGGED.fullmatch(text)) and tagged["tag"].lower() in _WITH_STORE:
         text = _first_operand(tagged["rest"])
         tagged = _TAGGED.fullmatch(text)
@@ -41,7 +71,7 @@ def respelt(language: Language, text: str) -> str:
     if len(atom) <= _LONGEST and _LITERAL.fullmatch(atom):
         # The language's own reader knows whether 0.5 is 1/2, and that 1e21 is 1e+21.
         outcome = run(language, atom, Limits(steps=10))
-        return outcome.text if outcome.status == "value" else atom
+        return outcome.text if outcome.status == "value" and is_atom(outcome.text) else atom
     return text
 
 
@@ -76,6 +106,17 @@ def may_spell(ours: str, theirs: str) -> bool:
     if ours == theirs or meaning(ours) == meaning(theirs):
         return True
     return not (is_atom(ours) or is_readable(theirs) or _FAILURE.search(theirs))
+
+
+def may_print(ours: str, theirs: str) -> bool:
+    """Of a line of output. A string may come without its quotes, and only a function or the like in any spelling."""
+    unquoted = ours[:1] == ours[-1:] == '"' and ours[1:-1] == theirs
+    return unquoted or (may_spell(ours, theirs) if meaning(ours) in _NOUNS else is_same_text(ours, theirs))
+
+
+def is_same_text(ours: str, theirs: str) -> bool:
+    """But for the spaces around signs."""
+    return _TOKEN.findall(ours) == _TOKEN.findall(theirs)
 
 
 def _stem(tag: str) -> str:

@@ -13,17 +13,21 @@ from rhosigma.properties.parallel import run_jobs
 from rhosigma.properties.verdicts import Witness
 
 _LIMITS = Limits(steps=5_000)
-_PLAIN, _BY_LUCK, _BY_KIND = range(3)
+_PLAIN, _BY_OUTPUT, _BY_LUCK, _BY_KIND = range(4)
 
 
 @dataclass(frozen=True)
 class Catcher(Displayed):
-    """A program, and the mistakes that it is there to catch. Those `by_kind` only change which error it gives."""
+    """A program, and the mistakes that it is there to catch. Those `by_kind` only change which error it gives,
+    and those `by_output` only what it prints. It is run by `judgment`, if not by the language's main one.
+    """
 
     program: str
     expected: Outcome
     catches: tuple[Variant, ...]
     by_kind: tuple[Variant, ...]
+    by_output: tuple[Variant, ...] = ()
+    judgment: str | None = None
 
 
 def cover(
@@ -58,16 +62,22 @@ def cover(
             pool[index].expected,
             tuple(witnessed[mistake][0] for mistake in mistakes),
             tuple(witnessed[mistake][0] for mistake in mistakes if found[mistake][0] == _BY_KIND),
+            tuple(witnessed[mistake][0] for mistake in mistakes if found[mistake][0] == _BY_OUTPUT),
         )
         for index, mistakes in _shared_out(_fewest(catches), catches)
     ]
 
 
 def _way(expected: Outcome, actual: Outcome) -> int:
-    """Another interpreter may not notice a dangling location, and may not tell errors apart."""
+    """Another interpreter may not notice a dangling location, and may not tell errors apart.
+
+    Nor can every test framework see what is printed.
+    """
     if expected.status == actual.status == "error":
-        return _BY_KIND
-    return _BY_LUCK if actual == Outcome("error", "dangling-location") else _PLAIN
+        return _BY_KIND if expected.output == actual.output else _BY_OUTPUT
+    if expected.ending == actual.ending:
+        return _BY_OUTPUT
+    return _BY_LUCK if actual.ending == "error: dangling-location" else _PLAIN
 
 
 def _fewest(catches: list[set[int]]) -> list[int]:

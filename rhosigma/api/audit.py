@@ -1,12 +1,14 @@
-"""Auditing a command."""
+"""Auditing a command or a function."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from importlib.resources import files
+from typing import Any
 
 from rhosigma.input import loading
 from rhosigma.input.errors import InputError
+from rhosigma.input.interpreters.functions import FunctionInterpreter
 from rhosigma.input.interpreters.protocols import FileInterpreter, LineInterpreter
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import FilePath
@@ -29,9 +31,10 @@ TIMEOUT = 10.0
 @hushed
 def audit(
     language: LanguageSpec,
-    command: Sequence[FilePath],
+    command: Sequence[FilePath] | Callable[[str], Any],
     *,
     variant: str | None = None,
+    judgment: str | None = None,
     strict_errors: bool = False,
     programs: int | None = None,
     timeout: float = TIMEOUT,
@@ -42,16 +45,10 @@ def audit(
 
     `command` is a list of words, run with no shell. With `{}` in it, it is started for each program, with a
     file in that place. Otherwise it must answer each line `{"program": "..."}` as `rhosigma run --batch` does.
+    Or it is a Python function, which takes a program's text, prints its output, and returns its value or raises.
     """
-    chosen = loading.language(language, variant)
-    if isinstance(command, str) or not command:
-        raise InputError('give the command as a list of words, such as ["racket", "interp.rkt", "{}"]')
-    words = [os.fspath(word) for word in command]
-    interpreter: FileInterpreter | LineInterpreter
-    if any("{}" in word for word in words):
-        interpreter = FileInterpreter(words, chosen, timeout, jobs or cores())
-    else:
-        interpreter = LineInterpreter(words, chosen, timeout)
+    chosen = loading.language(language, variant, judgment)
+    interpreter = _interpreter(command, chosen, timeout, jobs)
     with closing(interpreter):
         examination = Examination(chosen, interpreter, strict_errors)
         if hopeless := examination.greet():
@@ -66,6 +63,19 @@ def audit(
             (PROGRAMS_BY_FILE if interpreter.slow else PROGRAMS) if programs is None else programs,
             progress or (lambda done, total: None),
         )
+
+
+def _interpreter(
+    command: Sequence[FilePath] | Callable[[str], Any], language: Language, timeout: float, jobs: int | None
+) -> FileInterpreter | LineInterpreter | FunctionInterpreter:
+    if callable(command):
+        return FunctionInterpreter(command, language, timeout)
+    if isinstance(command, str) or not command:
+        raise InputError('give the command as a list of words, such as ["racket", "interp.rkt", "{}"]')
+    words = [os.fspath(word) for word in command]
+    if any("{}" in word for word in words):
+        return FileInterpreter(words, language, timeout, jobs or cores())
+    return LineInterpreter(words, language, timeout)
 
 
 def classics(language: Language) -> list[Term]:

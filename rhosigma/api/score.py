@@ -12,7 +12,6 @@ from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import FilePath
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.coverage.catching import Check, caught_by
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.mutants.analysis import Finding, analyse_mutants, wrong_variants
@@ -52,6 +51,11 @@ class Score(Displayed):
         }
 
 
+def _is_one(a: Language, b: Language) -> bool:
+    """Are they one language, perhaps under two of its judgments?"""
+    return a is b or (a.name == b.name and a.rules == b.rules and a.main is not b.main)
+
+
 @hushed
 def score(
     *paths: FilePath,
@@ -65,19 +69,21 @@ def score(
     """
     chosen = None if language is None else loading.language(language)
     cases = [case for path in paths for case in read_cases(path, chosen)]
-    results = [run_case(case) for case in cases if chosen in (None, case.language)]
+    results = [run_case(case) for case in cases if not chosen or _is_one(chosen, case.language)]
     checks: dict[Language, list[Check]] = defaultdict(list, {chosen: []} if chosen else {})
     for result in results:
-        usable = result.passed and result.actual != Outcome("error", "syntax")
+        usable = result.passed and result.actual.ending != "error: syntax"
         checks[result.case.language] += [(result.case.program, result.case.accepts)] if usable else []
+    languages = list(dict.fromkeys(next(x for x in checks if _is_one(x, each)) for each in checks))
     # A few cases about a variant are no suite for it.
-    scored = [each for each in checks if "/" not in each.name] or list(checks)
+    scored = [each for each in languages if "/" not in each.name] or languages
     caught: list[str] = []
     rest: dict[str, Finding] = {}
     for each in scored:
         prefix = f"{each.name}:" if len(scored) > 1 else ""
         mistakes = wrong_variants(each)
-        verdicts = list(zip(mistakes, caught_by(each, checks[each], mistakes, jobs, progress), strict=True))
+        by_judgment = [caught_by(x, checks[x], mistakes, jobs, progress) for x in checks if _is_one(x, each)]
+        verdicts = list(zip(mistakes, map(any, zip(*by_judgment, strict=True)), strict=True))
         caught += [prefix + mistake.name for mistake, is_caught in verdicts if is_caught]
         free = [mistake for mistake, is_caught in verdicts if not is_caught]
         rest |= {

@@ -1,18 +1,23 @@
 """A small suite that catches every mutant and misconception of a language."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from rhosigma.display.suite_formats import Target
+from rhosigma.display.suite_formats import SEE_OUTPUT, Target
 from rhosigma.display.terminal.console import plural
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.judgments.display import Displayed
-from rhosigma.judgments.language import Language
-from rhosigma.properties.coverage.catching import settled
+from rhosigma.judgments.language import Language, Variant
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
+from rhosigma.properties.coverage.catching import mistaken_outcome, settled
 from rhosigma.properties.coverage.cover import Catcher, cover
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.parallel import Progress
+from rhosigma.properties.verdicts import Witness
+
+_LIMITS = Limits(steps=20_000)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,22 @@ class Suite(Displayed):
         caught = sum(len(case.catches) for case in self.cases)
         return f"{plural(len(self.cases), 'case')} for {plural(caught, 'mistake')}."
 
+    def missed_in(self, format: str) -> dict[str, list[str]]:
+        """The ids of the mistakes that tests in this format cannot catch, for each reason."""
+        own = [case for case in self.cases if not case.judgment]
+        reasons = {
+            "only change which error comes, and the tests accept any": [
+                x for case in own for x in case.by_kind
+            ],
+            f"only change what is printed, which {format} cannot test": [
+                x for case in own for x in case.by_output if format not in SEE_OUTPUT
+            ],
+            "show only under another judgment, which only a case file can name": [
+                x for case in self.cases if case.judgment for x in case.catches
+            ],
+        }
+        return {why: [x.name for x in found] for why, found in reasons.items() if found and format != "toml"}
+
     def text(
         self, format: str = "toml", *, function: str = "run", module: str | None = None, quoted: bool = False
     ) -> str:
@@ -40,7 +61,28 @@ def suite(language: LanguageSpec, *, jobs: int | None = None, progress: Progress
     """A few small programs that between them catch every mutant and misconception that any program catches."""
     chosen = loading.language(language)
     findings = settled(chosen, jobs, progress)
-    cases = cover(chosen, [(found.variant, found.witness) for found in findings if found.witness], jobs)
+    witnessed: dict[Language, list[tuple[Variant, Witness]]] = {entry: [] for entry in chosen.entries}
+    for found in findings:
+        if found.witness:
+            witnessed[_entry_of(chosen, found.variant, found.witness)].append((found.variant, found.witness))
+    cases = [
+        case if entry is chosen else replace(case, judgment=entry.main.name)
+        for entry, pairs in witnessed.items()
+        for case in cover(entry, pairs, jobs)
+    ]
     in_file = not isinstance(language, Language) and loading.split_file_spec(os.fspath(language))
     unknown = tuple(found.id for found in findings if found.status == "unknown")
     return Suite(chosen, str(language) if in_file else chosen.name, tuple(cases), unknown)
+
+
+def _entry_of(language: Language, mistake: Variant, witness: Witness) -> Language:
+    """The language under the judgment by which the witness was run."""
+
+    def shows_it(entry: Language) -> bool:
+        agrees = run(entry, witness.program, _LIMITS) == witness.expected
+        return (
+            agrees
+            and mistaken_outcome(entry.with_variant(mistake), witness.program, _LIMITS) != witness.expected
+        )
+
+    return next(filter(shows_it, language.entries if len(language.entries) > 1 else ()), language)

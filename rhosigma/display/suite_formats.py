@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rhosigma.properties.coverage.cover import Catcher
 
 _RACKET_NAME = r"(?![-+]?\.?\d|#|\.$)[^\s()\[\]{}\",'`;|\\]+"
+SEE_OUTPUT = ("toml", "rackunit", "pytest")
 _NAMES = {
     "rackunit": _RACKET_NAME,
     "plait": _RACKET_NAME,
@@ -54,7 +55,16 @@ class Target:
     def python_module(self) -> str:
         return (self.module or "interp").removesuffix(".py")
 
+    @property
+    def tests_output(self) -> bool:
+        return self.language.prints and self.format in SEE_OUTPUT
+
+    def is_moot(self, case: "Catcher") -> bool:
+        """A program that only prints may give anything."""
+        return self.tests_output and not self.language.main.results and case.expected.ending == "done"
+
     def write(self, cases: Sequence["Catcher"]) -> str:
+        cases = [case for case in cases if self.format == "toml" or not case.judgment]
         return "\n".join(FORMATS[self.format](self, cases)) + "\n"
 
 
@@ -76,6 +86,7 @@ def _contract(mark: str, target: Target) -> str:
         mark,
         f"Tests for {target.language.name}, written by `rhosigma suite`.",
         f"{target.function} takes a program as {takes}. It gives the printed value, or raises an error.",
+        *["It writes the program's output, a line for each value, to standard output."] * target.tests_output,
     )
 
 
@@ -91,7 +102,10 @@ def _toml(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
     for case in cases:
         yield _why("#", case)
         table = {"name": _name(case), "program": case.program, case.expected.status: case.expected.text}
-        yield f"[[case]]\n{dumps(table).rstrip()}"
+        yield f"[[case]]\n{dumps(table | ({'judgment': case.judgment} if case.judgment else {})).rstrip()}"
+        if target.tests_output:
+            lines = (dumps({"x": line}).removeprefix("x = ").rstrip() for line in case.expected.output)
+            yield f"output = [{', '.join(lines)}]"
 
 
 def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
@@ -109,10 +123,20 @@ def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
         [(and (struct? v) (regexp-match? #rx"(?i:num|bool)" (format "~a" (object-name v))))
          (as-printed (vector-ref (struct->vector v) 1))]
         [else (format "~a" v)]))"""
+    if target.tests_output:
+        yield """
+(define (lines-printed-by thunk)
+  (define out (open-output-string))
+  (parameterize ([current-output-port out]) (thunk))
+  (for/list ([line (in-lines (open-input-string (get-output-string out)) 'any)]) line))"""
     for case in cases:
         call = _racket_call(target, case, "'")
         check = f"(check-equal? (as-printed {call})\n                {json.dumps(case.expected.text)})"
         check = check if case.expected.status == "value" else f"(check-exn exn:fail? (lambda () {call}))"
+        if target.tests_output:
+            body = call if target.is_moot(case) else check.replace("\n" + " " * 16, " ")
+            lines = " ".join(json.dumps(line) for line in case.expected.output)
+            check = f"(check-equal? (lines-printed-by (lambda () {body}))\n                '({lines}))"
         yield f"{_why(';;', case)}\n(test-case {json.dumps(_name(case))}\n  {check})"
 
 
@@ -147,11 +171,16 @@ def as_printed(value):
     return str(value)"""
     for number, case in enumerate(cases, 1):
         yield f"\n{_why('#', case)}"
-        yield f"def test_{number}_{re.sub('[^0-9A-Za-z]+', '_', case.catches[0].name)}():"
-        if case.expected.status == "value":
+        name = re.sub("[^0-9A-Za-z]+", "_", case.catches[0].name)
+        yield f"def test_{number}_{name}({'capsys' * target.tests_output}):"
+        if target.is_moot(case):
+            yield f"    {target.function}({case.program!r})"
+        elif case.expected.status == "value":
             yield f"    assert as_printed({target.function}({case.program!r})) == {case.expected.text!r}"
         else:
             yield f"    with pytest.raises(Exception):\n        {target.function}({case.program!r})"
+        if target.tests_output:
+            yield f"    assert capsys.readouterr().out.splitlines() == {list(case.expected.output)!r}"
 
 
 FORMATS: dict[str, Callable[[Target, Sequence["Catcher"]], Iterator[str]]] = {

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from rhosigma.api.audit import PROGRAMS, PROGRAMS_BY_FILE, TIMEOUT, audit
-from rhosigma.cli.options import jobs_option, json_option, variant_option
+from rhosigma.cli.options import jobs_option, json_option, judgment_option, variant_option
 from rhosigma.cli.progress import progress
 from rhosigma.display.terminal.console import FINDING, say, say_json
 from rhosigma.display.terminal.findings import show_findings
@@ -19,6 +19,7 @@ from rhosigma.display.terminal.findings import show_findings
 @click.argument("lang")
 @click.argument("words", nargs=-1, required=True, metavar="-- COMMAND...")
 @variant_option
+@judgment_option
 @click.option("--strict-errors", is_flag=True, help="Compare the kinds of errors too.")
 @click.option(
     "--programs",
@@ -40,7 +41,8 @@ def command(lang: str, words: list[str], as_json: bool, **options: Any) -> None:
 
     COMMAND answers each line {"program": "..."} with a line {"value": "..."} or {"error": "..."}. Or, if it
     has {} in it, it is started for each program with a file in that place: the last line that it prints is the
-    value, and a non-zero exit is an error. No shell is involved.
+    value, and a non-zero exit is an error. Where the language prints, an answer has "output", a list of lines, or
+    else the earlier lines are the output. No shell is involved.
 
     \b
     Examples:

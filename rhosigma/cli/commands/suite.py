@@ -38,8 +38,7 @@ def command(
         made = suite(lang, jobs=jobs, progress=report)
     write_document(made.text(target.format, function=function, module=module, quoted=quoted))
     say(made.summary(), err=True)
-    by_kind = [mistake.name for case in made.cases for mistake in case.by_kind]
-    if by_kind and format != "toml":
-        say(f"These only change which error comes, and the tests accept any: {', '.join(by_kind)}", err=True)
+    for why, ids in made.missed_in(format).items():
+        say(f"These {why}: {', '.join(ids)}", err=True)
     if made.unknown:
         say(f"No program was found for: {', '.join(made.unknown)}", err=True)

@@ -66,7 +66,7 @@ def catchers_table(cases: Iterable[Catcher]) -> str:
     rows = [
         (
             source(case.program),
-            brief_outcome(case.expected),
+            brief_outcome(case.expected) + paragraphs([f"under `{case.judgment}`"] * bool(case.judgment)),
             "".join(
                 f'<div title="{escape(mistake.summary)}">{code(mistake.name)}'
                 f"{' (by the kind of error)' if mistake in case.by_kind else ''}</div>"

@@ -7,13 +7,13 @@ from rhosigma.judgments.language import Language
 
 _KINDS = """unbound-identifier not-a-number not-a-boolean not-a-string not-a-function not-a-record not-a-reference
 not-a-pair not-an-array no-such-field arity bad-index division-by-zero user-error out-of-memory dangling-location
-syntax""".split()
+syntax uncaught-exception stuck""".split()
 
 
 def kind_in(said: str, language: Language) -> str:
     """The kind that `said` names, by its own name or in the course's words; or `unknown`."""
     kinds = list(dict.fromkeys([*_KINDS, *language.wording.messages]))
-    said = said.lower()
+    said = said.lower().replace("zerodivisionerror", "division by zero")
     for spell in (str, lambda kind: _words(kind, language), lambda kind: kind.replace("-", " ")):
         places = {kind: said.find(spell(kind)) for kind in kinds if spell(kind) and spell(kind) in said}
         if places:

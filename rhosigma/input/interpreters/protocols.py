@@ -7,6 +7,8 @@ import signal
 import tempfile
 import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rhosigma.display.terminal.outcomes import shortened
@@ -15,6 +17,7 @@ from rhosigma.input.interpreters.processes import MOST_OUTPUT_BYTES, Child
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.audit.observations import Fault
+from rhosigma.properties.audit.spellings import gives_a_state
 
 _FLUSH_SECONDS = 1.0
 _WINDOWS_FAULT = 0xC0000000  # statuses from here on are what a signal is elsewhere
@@ -56,7 +59,7 @@ class LineInterpreter:
         if not child.wait(self._timeout, for_line=True):
             child.send(None)
             late = child.wait(_FLUSH_SECONDS, for_line=True) and child.output.strip()
-            return _hang(
+            return hang(
                 self._timeout,
                 "; it printed only once its input was closed: end each answer with a newline, and flush it"
                 if late
@@ -116,44 +119,82 @@ class FileInterpreter:
 
     def _answer(self, child: Child, seconds: float) -> Outcome:
         if not child.wait(seconds):
-            return _hang(self._timeout)
+            return hang(self._timeout)
         if child.flooded:
             return _flood()
-        printed = _text(child.output)
-        last = printed.rpartition("\n")[2].strip()
-        answer = _outcome_in(last, self._language)
         if not 0 <= (child.status or 0) < _WINDOWS_FAULT:
             return _crash(child, f"it {_ending(child)}")
+        printed = _text(child.output)
+        lines = [line.strip() for line in printed.split("\n")] if printed else []
+        answer = _outcome_in(lines[-1], self._language) if lines else None
         if answer and (answer.status != "value" or not child.status):
-            return answer
+            return answer if answer.prints else replace(answer, output=tuple(lines[:-1]))
         if child.status:
             said = _text(child.errors) or printed[-2000:]
-            return Outcome("error", kind_in(said, self._language), _gist(said) or f"it {_ending(child)}")
-        return (
-            Outcome("value", last)
-            if last
-            else Fault("error", "nonsense", "it printed nothing, and exited with status 0")
-        )
+            # With nothing on standard error, a message is the last line that it printed.
+            told = lines and not _text(child.errors) and _tells_of_an_error(lines[-1], self._language)
+            gist = shortened(lines[-1]) if told and self._language.prints else _gist(said)
+            output = tuple(lines[:-1] if told else lines)
+            return Outcome(
+                "error", kind_in(said, self._language), gist or f"it {_ending(child)}", output=output
+            )
+        if gives_nothing(self._language):
+            return Outcome("value", "done", output=tuple(lines[:-1] if lines[-1:] == ["done"] else lines))
+        if not lines:
+            return Fault("error", "nonsense", "it printed nothing, and exited with status 0")
+        return Outcome("value", lines[-1], output=tuple(lines[:-1]))
+
+
+def gives_nothing(language: Language) -> bool:
+    """Is a program's value always `done`?"""
+    return not language.main.results and not gives_a_state(language)
+
+
+def _tells_of_an_error(line: str, language: Language) -> bool:
+    return kind_in(line, language) != "unknown" or bool(re.search("error|exception", line, re.I))
 
 
 def _outcome_in(line: str, language: Language) -> Outcome | None:
-    """The outcome that a line of JSON states, if it states exactly one."""
     try:
-        data: Any = json.loads(line, parse_int=str, parse_float=str)
+        return stated_outcome(json.loads(line, parse_int=str, parse_float=str), language)
     except (ValueError, RecursionError):
         return None
-    stated = [
-        key for key in ("value", "error", "limit") if isinstance(data, dict) and data.get(key) is not None
-    ]
-    if len(stated) != 1 or not isinstance(text := data[stated[0]], str | bool):
+
+
+def stated_outcome(data: Any, language: Language) -> Outcome | None:
+    """The outcome that an object of the protocol states, if just one. It `prints` if it states its output."""
+    if not isinstance(data, dict):
         return None
-    message = shortened(str(data.get("message", "")), 1000)
+    lines = data.get("output") if language.prints else None
+    if isinstance(lines, str):
+        lines = lines.splitlines()
+    if not (
+        lines is None or (isinstance(lines, list) and all(isinstance(x, str | int | float) for x in lines))
+    ):
+        return None
+    stated = [key for key in ("value", "error", "limit") if data.get(key) is not None]
+    if not stated and lines is not None and gives_nothing(language):
+        data, stated = {"value": "done"}, ["value"]
+    if len(stated) != 1:
+        return None
+    text, message = data[stated[0]], shortened(str(data.get("message", "")), 1000)
+    if not isinstance(text, str | int | float | (dict if gives_a_state(language) else str)):
+        return None
+    made = partial(
+        Outcome, output=tuple(as_printed(x, language) for x in lines or ()), prints=lines is not None
+    )
     if stated == ["value"]:
-        return Outcome("value", language.wording.show(text) if isinstance(text, bool) else text)
+        return made("value", as_printed(text, language))
     if stated == ["limit"]:
-        return Outcome("limit", str(text), message)
+        return made("limit", str(text), message)
     kind = kind_in(f"{text} {message}", language) if not re.fullmatch(r"[\w-]+", str(text)) else str(text)
-    return Outcome("error", kind, message or ("" if kind == text else shortened(str(text), 1000)))
+    return made("error", kind, message or ("" if kind == text else shortened(str(text), 1000)))
+
+
+def as_printed(value: Any, language: Language) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{name} = {as_printed(held, language)}" for name, held in value.items()) + "}"
+    return language.wording.show(value) if isinstance(value, int) else str(value)
 
 
 def _text(data: bytes | bytearray) -> str:
@@ -180,7 +221,7 @@ def _crash(child: Child, what: str) -> Fault:
     return Fault("error", "crash", f"{what}; it said: {said}" if said else what)
 
 
-def _hang(seconds: float, hint: str = "") -> Fault:
+def hang(seconds: float, hint: str = "") -> Fault:
     return Fault("limit", "time", f"it timed out, with no answer in {seconds:g} s{hint}")
 
 

@@ -22,7 +22,9 @@ class Inside:
 
     def ask(self, programs):
         outcomes = (run(self.language, program, Limits(steps=20_000)) for program in programs)
-        return [self.change(Outcome(outcome.status, outcome.text)) for outcome in outcomes]
+        return [
+            self.change(Outcome(outcome.status, outcome.text, output=outcome.output)) for outcome in outcomes
+        ]
 
 
 def mistakes(language):

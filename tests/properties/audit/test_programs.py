@@ -197,7 +197,9 @@ def test_a_planted_mistake_shows_even_to_a_slow_audit(name, rule, plant):
     answers = (
         (asked, run(language, asked.term, Limits(steps=20_000), table)) for asked in first_questions(name)
     )
-    assert any(got.status != "limit" and not alike(asked.expected, got, False) for asked, got in answers)
+    assert any(
+        got.status != "limit" and not alike(language, asked.expected, got, False) for asked, got in answers
+    )
 
 
 @pytest.mark.parametrize("name", ["arrays", "aaqz6"])

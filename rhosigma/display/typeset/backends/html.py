@@ -106,7 +106,7 @@ def _figure(figure: Figure) -> str:
 def _inference(inference: Inference) -> str:
     above = "".join(f"<div>{inline(math)}</div>" for math in inference.above)
     return (
-        f'<div class="rs-inference"><div class="rs-above">{above}</div>'
+        f'<div class="rs-inference"><div class="rs-above{" rs-abreast" * inference.abreast}">{above}</div>'
         f'<div class="rs-name">{escape(inference.name)}</div>'
         f'<div class="rs-below">{inline(inference.conclusion)}</div></div>'
     )

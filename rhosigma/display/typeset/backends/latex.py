@@ -1,6 +1,7 @@
 """The back end for pdflatex, with mathpartir. Every piece of notation is a macro that a lecturer can redefine."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from rhosigma.display.typeset.page.blocks import (
     Remark,
     Tree,
 )
+from rhosigma.display.typeset.page.notation import Atom, Marked, Math, Row
 from rhosigma.display.typeset.page.trees import folded_words, in_parts
 
 _PACKAGES = ("amsmath", "graphicx", "xcolor", "mathpartir")
@@ -53,6 +55,7 @@ _TREE_WIDTH = 490
 _SMALL = 0.88
 _MAX_LINES = 22
 _GAP = 22
+_ONE_LINE = 80
 
 
 def document(title: str, blocks: Iterable[Block]) -> str:
@@ -111,7 +114,17 @@ def _chain(chain: Chain) -> Iterator[str]:
             yield rf"\rsTransition{{}}{{{blank}}}{{\vdots\quad\rsProse{{\itshape {folded_words(one)}}}}}{{}}"
         stop = rf"\ \rsStop{{{one.stop}}}" * bool(one.stop)
         start = f"{{{one.number}}}{{{arrow}}}" if one.number else f"{{}}{{{blank}}}"
-        yield rf"\rsTransition{start}{{{formula(one.configuration)}}}{{{characters(one.rules)}{stop}}}"
+        yield rf"\rsTransition{start}{{{formula(_unbroken(one.configuration))}}}{{{characters(one.rules)}{stop}}}"
+
+
+def _unbroken(math: Math) -> Math:
+    """A configuration has the page's width to itself, so a term in it needs no second line so soon."""
+    if isinstance(math, Atom) and len(math.text) <= _ONE_LINE:
+        half = _ONE_LINE // 2
+        return Row(tuple(replace(math, text=text) for text in (math.text[:half], math.text[half:]) if text))
+    if isinstance(math, Marked):
+        return Marked(_unbroken(math.item))
+    return Row(tuple(map(_unbroken, math.items))) if isinstance(math, Row) else math
 
 
 def _verbatim(text: str) -> str:
@@ -128,7 +141,8 @@ def _figure(figure: Figure) -> str:
 
 
 def _inference(inference: Inference) -> str:
-    above = " \\\\\\\\\n   ".join(map(formula, inference.above)) or " "
+    between = " \\\\\n   " if inference.abreast else " \\\\\\\\\n   "
+    above = between.join(map(formula, inference.above)) or " "
     return f"\\rsRule{{{characters(inference.name)}}}\n  {{{above}}}\n  {{{formula(inference.conclusion)}}}"
 
 

@@ -17,7 +17,7 @@ from rhosigma.display.typeset.page.blocks import (
     Remark,
     Tree,
 )
-from rhosigma.display.typeset.page.notation import Math, Meta, leaves, primes
+from rhosigma.display.typeset.page.notation import Math, Meta, joined, leaves, primes
 from rhosigma.display.typeset.page.trees import folded_words, no_deeper_than, outline, part_name
 
 _SUBSCRIPTS = str.maketrans("0123456789-kmjpt", "₀₁₂₃₄₅₆₇₈₉₋ₖₘⱼₚₜ")
@@ -85,7 +85,8 @@ class _Terminal:
         return [line, (before if under is None else under) + carets] if carets else [line]
 
     def inference(self, inference: Inference) -> list[str]:
-        above = [line for math in inference.above for line in self.lines(math, "  ")]
+        rows = [joined(inference.above, "   ")] if inference.abreast and inference.above else inference.above
+        above = [line for math in rows for line in self.lines(math, "  ")]
         below = self.lines(inference.conclusion, "  ")
         bar = self.spell("─")[0] * (max(map(cell_len, above + below)) - 2)
         return [*above, f"  {bar} {self.spell(inference.name)}", *below]
@@ -103,7 +104,10 @@ class _Terminal:
             for path, tree in outline(part):
                 stems = "".join("  " if last else "│ " for last in path[:-1])
                 twig, under = (("└ ", "  ") if path[-1] else ("├ ", "│ ")) if path else ("", "")
-                notes = [tree.rule, *filter(None, (tree.note, tree.stop, tree.folded and folded_words(tree)))]
+                notes = [
+                    tree.rule,
+                    *filter(None, (tree.note, tree.stop, folded_words(tree) * bool(tree.folded))),
+                ]
                 notes += [f"see {plain(part_name(tree.reference))}"] * bool(tree.reference)
                 parts = stems + twig, f"  [{', '.join(notes)}]", stems + under
                 lines += self.lines(tree.judgment, *map(self.spell, parts))

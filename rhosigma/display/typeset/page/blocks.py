@@ -8,11 +8,12 @@ from rhosigma.display.typeset.page.notation import Math
 
 @dataclass(frozen=True)
 class Inference:
-    """Premises and side conditions, in the order in which they happen, over a conclusion."""
+    """Premises and side conditions, in the order in which they happen, over a conclusion; on one line if `abreast`."""
 
     name: str
     above: tuple[Math, ...]
     conclusion: Math
+    abreast: bool = False
 
 
 @dataclass(frozen=True)

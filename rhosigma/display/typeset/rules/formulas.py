@@ -128,7 +128,7 @@ class Formulas:
         """A part of a type is a type, and a context with more bindings is a context."""
         if expr in self.roles.letters:
             return self.roles.letters[expr]
-        of_value = expr.op == "field" and self.facts.declared_sort(expr) is Any
+        of_value = expr.op == "field" and self.facts.declared_sort(expr) in (Any, object)
         return self._role(expr.args[0]) if of_value or expr.op.startswith("bind") else None
 
     def _metavariable(self, expr: Expr) -> Math:

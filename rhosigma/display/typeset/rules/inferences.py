@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from rhosigma.display.typeset.backends.text import plain
 from rhosigma.display.typeset.page.blocks import Figure, Inference
 from rhosigma.display.typeset.page.judgments import Ending, judged
 from rhosigma.display.typeset.page.notation import (
@@ -49,6 +50,7 @@ from rhosigma.judgments.tracing.tracer import trace
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _BULKY = ("bind_all", "bind_recursive", "allocate_row", "allocate_fill")
 _MAX_INFERENCES = 60
+_ABREAST = 72  # characters
 
 
 @dataclass(frozen=True)
@@ -156,9 +158,9 @@ class _Writer:
         else:
             above += self._definitions(above, Expr("tuple", end.value, end.store))
             answer = (end.value, end.store) if isinstance(end, Concluded) else self._raised(end)
-        return Inference(
-            name, _chained(above), self._judgment(self.rule.judgment, *self.inputs, answer=answer)
-        )
+        shown, conclusion = _chained(above), self._judgment(self.rule.judgment, *self.inputs, answer=answer)
+        abreast = bool(self.rule.judgment.notation) and len(plain(joined(shown, "   "))) <= _ABREAST
+        return Inference(name, shown, conclusion, abreast)
 
     def _definitions(self, above: list[Math], user: Expr) -> list[Math]:
         """The definitions of the named environments and literals in `user` that are not yet `above`."""

@@ -4,11 +4,14 @@ import pytest
 
 from rhosigma import Env, Loc, Seq, Store, Term, Value, rule, seq, value_of
 from rhosigma.display.stepper.film import MOST_STEPS, film, parting
+from rhosigma.display.stepper.page import step_through
 from rhosigma.display.stepper.picture import MOST_CELLS
 from rhosigma.input.loading import language
 from rhosigma.judgments.limits import Limits
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS
+from tests.own_languages.control import control
+from tests.own_languages.script import script
 
 
 def filmed(lang, program, limits=Limits()):
@@ -183,3 +186,33 @@ def test_a_waiting_caller_shows_the_variable_that_a_parameter_aliases():
     frame = giving(filmed("call-by-reference", "let f = proc (p) 7 in let a = 1 in -((f a), 1)"), "7")
     [(waiting, rows)] = frame["held"]
     assert (waiting, dict(rows)["a"]["cell"]) == ("diff", dict(frame["env"]["rows"])["p"]["cell"])
+
+
+def test_an_exit_is_raised_passes_and_is_caught_and_the_run_goes_on():
+    frames = step_through(script, "loop {print 1; leave; skip}; x := 2").films[0].frames
+    exits = [(frame["event"], frame["rule"], frame["exit"]) for frame in frames if frame["exit"]]
+    assert exits == [("raises", "leave", "left"), ("passes", "then", "left"), ("catches", "loop", "left")]
+    last = frames[-1]
+    assert (last["variables"], last["assigned"]) == ([("x", {"text": "2"})], ["x"])
+    assert (last["output"]["lines"], last["scope"]) == (["1"], "")
+
+
+def test_a_cleanup_is_shown_before_the_run_stops():
+    frames = step_through(control, "protect(deref(1), print(2))").films[0].frames
+    assert [(frame["event"], frame["rule"]) for frame in frames[3:]] == [
+        ("raises", "deref"),
+        ("catches", "finally"),
+        ("begins", "print"),
+        ("gives", "const"),
+        ("gives", "print"),
+        ("stops", "finally"),
+    ]
+
+
+def test_small_steps_show_the_term_so_far_and_where_it_is_stuck():
+    made = step_through(script, "print 1 + 2; leave", judgment="step")
+    frames = made.films[0].frames
+    terms = ["print 1 + 2; leave", "print 3; leave", "skip; leave", "leave"]
+    assert list(dict.fromkeys(frame["term"] for frame in frames)) == terms
+    assert frames[-1]["event"] == "stops" and "is stuck" in made.html()
+    assert all("step*" not in frame["waiting"] for frame in frames)

@@ -7,6 +7,7 @@ from rhosigma.input.loading import language
 from rhosigma.notes.site import build_notes
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS
+from tests.own_languages.script import script
 
 pytestmark = pytest.mark.system
 
@@ -113,3 +114,15 @@ def test_the_course_works_from_disk_on_a_phone(browser, tmp_path):
         assert not any(texts(exercise, ".feedback"))
         find(exercise, "label")[0].click()
         assert texts(exercise, ".feedback")[0].startswith(("Yes.", "No."))
+
+
+def test_variables_output_and_exits_are_drawn(show):
+    page = show(step_through(script, "x := 1; loop {print x; leave}").html())
+    find(page, '[data-go="last"]')[0].click()
+    find(page, '[data-go="back"]')[0].click()
+    assert texts(page, ".st-caption") == ["loop catches left."]
+    assert (texts(page, ".st-variable"), texts(page, ".st-line"), texts(page, ".st-env")) == (
+        ["x 1"],
+        ["1"],
+        [],
+    )
