@@ -1,5 +1,6 @@
 """What a function mentions, itself or through what it calls. This is quick, and needs no source."""
 
+import dis
 from contextlib import suppress
 from functools import partial
 from types import CodeType, FunctionType, ModuleType
@@ -45,8 +46,11 @@ def _inside(item: Any, names: set[str]) -> list[Any]:
         return [item.__wrapped__]
     if isinstance(item, partial):
         return [item.func, item.args, item.keywords]
-    is_rule = type(item).__module__ == "rhosigma.judgments.rules"
-    return [item.function] if is_rule else []
+    return [item.function] if _is_rule(item) else []
+
+
+def _is_rule(item: Any) -> bool:
+    return type(item).__module__ == "rhosigma.judgments.rules"
 
 
 def _named_by(function: FunctionType, names: set[str]) -> list[Any]:
@@ -57,6 +61,9 @@ def _named_by(function: FunctionType, names: set[str]) -> list[Any]:
     own = {name for code in codes for name in code.co_names}
     names |= own
     found = [function.__globals__.get(name) for name in own]
+    if any(map(_is_rule, found)):  # a field may have the name of a rule
+        loaded = {x.argval for code in codes for x in dis.get_instructions(code) if x.opname == "LOAD_GLOBAL"}
+        found = [function.__globals__.get(name) for name in own & loaded]
     found += [vars(one).get(name) for one in found if isinstance(one, ModuleType) for name in own]
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # it is not assigned yet

@@ -74,7 +74,7 @@ def _programs_for(language: Language, suspects: list[tuple[Rule, Proof]]) -> Ite
     profile, rules = profile_of(language), [rule for rule, _ in suspects]
     for rule, proof in suspects:
         yield from following(profile, leads_from(rule, proof))
-    if rules and profile.samples:
+    if rules:
         names = [rule.name for rule in rules]
         yield from islice(directed.suspects(profile, names, constants_in(rules)), _PROGRAMS)
         yield from islice(directed.faulty_suspects(profile, names), _PROGRAMS)

@@ -12,8 +12,9 @@ from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Seq, same, seq
 from rhosigma.judgments.outcome import Outcome
-from rhosigma.judgments.store import Store
+from rhosigma.judgments.store import Store, output
 from rhosigma.judgments.terms import Term, replaced, size
+from rhosigma.properties.search.endless import endless_outcome
 from rhosigma.properties.search.enumerate.contexts import containers
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.grammar.edits import atoms, map_atoms, rewrite, swap
@@ -31,6 +32,7 @@ from rhosigma.properties.search.infer.harness import (
 from rhosigma.properties.search.infer.profile import guide_to, profile_of
 
 _OBSERVERS = 30
+_UNBOUND = "unbound-identifier"
 
 
 class Grade(IntEnum):
@@ -41,6 +43,8 @@ class Grade(IntEnum):
     ONE_ERROR = 2
     ERRORS = 3
     CRASH = 4
+    ENDLESS = 5
+    """One side ends, and the other is shown never to."""
 
 
 @dataclass
@@ -56,6 +60,11 @@ class Tally:
         self.agreed += all(isinstance(end, tuple | ProgramError) for end in ends)
         self.values += all(isinstance(end, tuple) for end in ends)
         self.one_sided += sum(isinstance(end, LimitReached) for end in ends) == 1
+
+    def count_outcomes(self, expected: Outcome, actual: Outcome) -> None:
+        self.agreed += expected.agrees(actual) and expected != CRASH
+        self.values += expected.agrees(actual) and expected.status == "value"
+        self.one_sided += (expected.status == "limit") != (actual.status == "limit")
 
     def add(self, other: "Tally") -> None:
         self.agreed += other.agreed
@@ -95,7 +104,7 @@ def grade_of(expected: Outcome | None, actual: Outcome | None) -> Grade | None:
         return Grade.CRASH
     if expected.status == actual.status == "value":
         numbers = sort_of(expected.result) == sort_of(actual.result) == NUMBER
-        return Grade.NUMBERS if numbers else Grade.VALUES
+        return Grade.NUMBERS if numbers and expected.text != actual.text else Grade.VALUES
     return Grade.ERRORS if expected.status == actual.status else Grade.ONE_ERROR
 
 
@@ -103,7 +112,7 @@ class Comparison:
     def __init__(self, expected: Language, actual: Language) -> None:
         common = Intersection(guide_to(expected), actual)
         self.profile = profile_of(common.language)
-        self._theirs = common.translated
+        self.theirs = common.translated
         self._harnesses = Harness(expected), Harness(actual)
         for harness in self._harnesses:
             harness.table[value_of, _Ending] = _ending
@@ -113,26 +122,41 @@ class Comparison:
         self.observations = 0  # at a state that differed, through an observer
 
     def grade(self, program: Term) -> Grade | None:
+        expected = self._expected(program)
+        return expected and grade_of(expected, self._actual(program))
+
+    def _expected(self, program: Term) -> Outcome | None:
+        """None if it says nothing."""
         expected = self._harnesses[0].outcome(program)
         if expected is None:
             self.crashing.append(program)
-        if expected is None or expected.status == "limit":
-            return None
-        other = self._harnesses[1]
-        return grade_of(expected, outcome_of(other.language, self._theirs(program), other.table))
+        return expected if expected and expected.status != "limit" else None
+
+    def _actual(self, program: Term) -> Outcome:
+        return outcome_of(self._harnesses[1].language, self.theirs(program), self._harnesses[1].table)
+
+    def is_endless(self, program: Term) -> bool:
+        """Under the second semantics."""
+        return endless_outcome(self._harnesses[1].language, self.theirs(program)) is not None
 
     def differs(self, program: Term, worst: Grade, well_scoped: bool) -> bool:
         """Is the program's grade at least as good as `worst`? Most are settled by the first run."""
-        expected = self._harnesses[0].attempt(program, self._harnesses[0].start)
-        if isinstance(expected, Exception):
-            if worst <= Grade.VALUES or (well_scoped and _is_unbound(expected)):
+        if worst == Grade.NUMBERS:
+            own = self._harnesses[0].answer(program, self._harnesses[0].start)
+            if not own or sort_of(own[0]) != NUMBER:
                 return False
-        elif worst == Grade.NUMBERS:
-            actual = sort_of(expected[0]) == NUMBER and self._harnesses[1].answer(
-                self._theirs(program), self._harnesses[1].start
-            )
-            return bool(actual and sort_of(actual[0]) == NUMBER and not same(expected[0], actual[0]))
-        grade = self.grade(program)
+            other = self._harnesses[1].answer(self.theirs(program), self._harnesses[1].start)
+            return bool(other and sort_of(other[0]) == NUMBER and not same(own[0], other[0]))
+        expected = self._expected(program)
+        if not expected:
+            return False
+        if expected.status == "error" and (
+            worst <= Grade.VALUES or (well_scoped and expected.text == _UNBOUND)
+        ):
+            return False
+        if worst == Grade.ENDLESS:
+            return self.is_endless(program)
+        grade = grade_of(expected, self._actual(program))
         return grade is not None and grade <= worst
 
     def is_well_scoped(self, program: Term) -> bool:
@@ -140,13 +164,15 @@ class Comparison:
 
     def examine(self, program: Term, *, observe: bool = True) -> tuple[Grade, Term] | None:
         """The best difference that `program` shows, as it is or with a look at the state that it leaves."""
+        if not self.profile.samples:
+            return self._as_it_is(program)
         rows, body = self.profile.unlet(program)
         names = list(dict.fromkeys([name for name, _ in rows] + self.profile.numeric_globals))
         variables = seq(filter(None, map(self.profile.variable, names)))
         ending = self.profile.lets(rows, _Ending(body, names, variables))
         ends = [
             harness.attempt(term, harness.start)
-            for harness, term in zip(self._harnesses, (ending, self._theirs(ending)), strict=True)
+            for harness, term in zip(self._harnesses, (ending, self.theirs(ending)), strict=True)
         ]
         states = [end for end in ends if not isinstance(end, Exception) and type(end[0]) is tuple]
         marks = tuple(fingerprint(values, σ, self.profile.harness.start[0]) for (_, values), σ in states)
@@ -173,6 +199,13 @@ class Comparison:
                     if grade == Grade.NUMBERS:
                         break
         return best
+
+    def _as_it_is(self, program: Term) -> tuple[Grade, Term] | None:
+        if not (expected := self._expected(program)):
+            return None
+        grade = grade_of(expected, actual := self._actual(program))
+        self.tally.count_outcomes(expected, actual)
+        return None if grade is None else (grade, program)
 
     def _observers(self, body: Term, value: Any, state: State, names: list[str]) -> Iterator[Term]:
         """`body`, then a read; or then a write or an allocation, and a read."""
@@ -203,11 +236,12 @@ class Comparison:
 
 
 def _is_unbound(result: Any) -> bool:
-    return isinstance(result, ProgramError) and result.kind == "unbound-identifier"
+    return isinstance(result, ProgramError) and result.kind == _UNBOUND
 
 
 def _fail_alike(first: Any, second: Any) -> bool:
     if RuleBug in (type(first), type(second)) and type(first) is not type(second):
         return False
     both = isinstance(first, Exception) and isinstance(second, Exception)
-    return both and getattr(first, "kind", None) == getattr(second, "kind", None)
+    printed = any(isinstance(end, ProgramError) and output(end.store) for end in (first, second))
+    return both and not printed and getattr(first, "kind", None) == getattr(second, "kind", None)

@@ -8,6 +8,7 @@ from rhosigma.judgments.tracing.paths import Impure
 from rhosigma.judgments.tracing.purity import PRINTS
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal
+from rhosigma.properties.search.endless import endless_outcome
 from rhosigma.properties.search.infer.harness import CRASH, outcome_of, watching
 from rhosigma.properties.verdicts import Witness
 
@@ -19,11 +20,16 @@ _AGAIN = [n.bit_count() % 2 for n in range(2, 24)]
 def replay(expected: Language, actual: Language, program: Term) -> Witness | None:
     """The witness, if `program` makes a difference when each language reads it from its printed text.
 
-    Where the expected language crashes, it expects nothing.
+    Where the expected language crashes, it expects nothing. Where it ends, the other may be shown never to.
     """
     text, languages = expected.show(program), (expected, actual)
     outcomes = [outcome_of(language, text) for language in languages]
-    if _UNREADABLE in outcomes or outcomes[0] == CRASH or not outcomes[0].differs(outcomes[1]):
+    if _UNREADABLE in outcomes or outcomes[0] == CRASH or outcomes[0].status == "limit":
+        return None
+    if outcomes[1].status == "limit":
+        endless = None if stateful_rules(expected, text) else endless_outcome(actual, text)
+        return endless and Witness(text, outcomes[0], endless, size(program))
+    if not outcomes[0].differs(outcomes[1]):
         return None
     for own, other in (languages, languages[::-1]):
         if kept := stateful_rules(own, text):

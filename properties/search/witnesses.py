@@ -1,7 +1,7 @@
 """Finding a small program that tells two semantics apart."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import cycle, islice
 from random import Random
 from typing import NamedTuple
@@ -11,12 +11,15 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.leads import Lead
 from rhosigma.properties.parallel import Progress, run_jobs
-from rhosigma.properties.search.comparison import Comparison, Grade, Tally
+from rhosigma.properties.search.comparison import Comparison, Grade, Tally, grade_of
 from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspects
 from rhosigma.properties.search.enumerate.following import following
+from rhosigma.properties.search.evolve.corpus import corpus_of
+from rhosigma.properties.search.evolve.hunting import Hunt
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.grammar.literals import constants_in
+from rhosigma.properties.search.infer.harness import CRASH
 from rhosigma.properties.search.replaying import keeps_state, replay
 from rhosigma.properties.search.shrink.normalising import normalised
 from rhosigma.properties.search.shrink.shrinking import Shrinker
@@ -45,6 +48,12 @@ class _Budget(NamedTuple):
 
 _DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget(200, 30, 0)
 _LED, _BLIND, _DEEPER = _Budget(3000, 120, 0), _Budget(2000, 30, 0), _Budget(6000, 400, 30)
+_GLANCE, _BRIEF_HUNT, _LONG_HUNT = _Budget(120, 20, 0), _Budget(250, 40, 0), _Budget(6000, 60, 0)
+"""Where signatures cover only part of a language, directed search gets a glance before evolution takes over."""
+_WORTH_A_CORPUS = 0.5
+"""Where signatures cover a language, a shorter search than this share of a whole one does without evolution."""
+_ENDLESS_SUSPECTS = 12
+_FOR_AN_ENDING = 500
 
 
 class _Candidate(NamedTuple):
@@ -104,7 +113,9 @@ class WitnessSearch:
         self._expected, self._actual = expected, actual
         self._comparison = Comparison(expected, actual)
         self._budget_scale = budget_scale
-        self._ideal = ideal
+        self._is_partial = self._comparison.profile.is_partial
+        self._ideal = max(ideal, Grade.VALUES) if self._is_partial else ideal
+        self._suspected = 0
         changed = differing_rules(expected, actual)
         changed = [rule for rule in changed if not focus or rule.key == focus.key] or changed
         self._rules = {expected.by_key[rule.key].name for rule in changed if rule.key in expected.by_key}
@@ -117,6 +128,10 @@ class WitnessSearch:
         """The quick, directed half of the search. Says whether it found anything."""
         profile = self._comparison.profile
         self._search(hints, _DIRECTED, scaled=False)
+        if self._is_partial:
+            self._search(self._suspects, _GLANCE)
+            self._evolve(_BRIEF_HUNT)
+            return self._best is not None
         sound = self._suspects, _DIRECTED
         faulty = faulty_suspects(profile, self._rules), _FAULTY
         first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
@@ -130,11 +145,22 @@ class WitnessSearch:
     ) -> Witness | None:
         """Other programs, for what directed search misses; then the best witness, shrunk and normalised."""
         profile = self._comparison.profile
-        if profile.samples:
+        if self._is_partial:
+            if not self._best:
+                self._evolve(_BRIEF_HUNT._replace(programs=_FOR_AN_ENDING))
+            if not self._best:
+                self._evolve(_LONG_HUNT, islice(following(profile, leads), _LED.programs // 3))
+            if not self._best:
+                self._search(self._suspects, _DIRECTED)
+            if not self._best:
+                self._search(smallest(profile, self._rules), _BLIND)
+        else:
             self._search(self._random_programs(0), _RANDOM)
             self._search(following(profile, leads), _LED)
             if not self._best:
                 self._search(smallest(profile, self._rules), _BLIND)
+            if not self._best and self._budget_scale >= _WORTH_A_CORPUS:
+                self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs // 2))
             if not self._best:
                 self._search(self._suspects, _DEEPER)
             if not self._best or self._best.size > SLIDE:
@@ -167,6 +193,30 @@ class WitnessSearch:
             if found := self._comparison.examine(program, observe=observations < enough):
                 self._keep_better(_Candidate(*found, size(found[1])))
             left -= (self._comparison.observations - observations) // 4 if self._best else 0
+
+    @cached_property
+    def _hunt(self) -> Hunt:
+        corpus = corpus_of(self._comparison.profile.harness.language)
+        self.crashing += corpus.crashing
+        languages = self._expected, self._actual
+        return Hunt(corpus, languages, self._rules, self._comparison.theirs, self._constants)
+
+    def _evolve(self, budget: _Budget, hints: Iterable[Term] = ()) -> None:
+        left = round(budget.programs * self._budget_scale)
+        for trial in self._hunt.trials(hints) if left and self._remaining(budget) else ():
+            if trial and trial.expected == CRASH:
+                self.crashing.append(trial.program)
+            if trial and trial.actual:
+                self.tally.count_outcomes(trial.expected, trial.actual)
+                grade = grade_of(trial.expected, trial.actual)
+                if trial.actual.status == "limit" and not self._best and self._suspected < _ENDLESS_SUSPECTS:
+                    self._suspected += 1
+                    grade = Grade.ENDLESS if self._comparison.is_endless(trial.program) else None
+                if grade is not None:
+                    self._keep_better(_Candidate(grade, trial.program, size(trial.program)))
+            endless = self._best and self._best.grade == Grade.ENDLESS
+            if (left := min(left, _FOR_AN_ENDING if endless else self._remaining(budget)) - 1) <= 0:
+                return
 
     def _remaining(self, budget: _Budget) -> int:
         """The most programs that are still worth trying, given what has been found."""

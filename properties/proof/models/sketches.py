@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from rhosigma.judgments.judgment import value_of, values_of
+from rhosigma.judgments.judgment import values_of
 from rhosigma.judgments.nodes import Seq, field_types, fields, item_type, seq
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Label, Name, Term, is_term_type, subject_types
@@ -62,7 +62,7 @@ class Sketch:
             arguments = range(self._length(_CONTEXT) or 0)
             row = [self._wanted((*_CONTEXT, n)) for n in arguments]
             row = row or [self._giving([Expr("result", ask)], [ask]) for ask in self._asks]
-        if issubclass(form, Term) and self._rule.judgment is value_of:
+        if issubclass(form, Term):
             term = form(*(self._written((*_SUBJECT, name), hint) for name, hint in field_types(form).items()))
         numbers, lengths = (tuple(dict.fromkeys(found)) for found in (self._numbers, self._lengths))
         return Lead(self._rule.name, term, tuple(row), numbers, lengths, self._cells)

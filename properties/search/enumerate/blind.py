@@ -7,8 +7,9 @@ from typing import Any
 
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.enumerate.probes import fingerprint
+from rhosigma.properties.search.enumerate.sizes import by_size
 from rhosigma.properties.search.grammar.builder import LABELS
-from rhosigma.properties.search.grammar.edits import atoms, rewrite
+from rhosigma.properties.search.grammar.edits import atoms, copied
 from rhosigma.properties.search.grammar.literals import fitting
 from rhosigma.properties.search.grammar.shapes import Shape, Slot
 from rhosigma.properties.search.infer.harness import Here, watching
@@ -21,11 +22,23 @@ _CONSTANTS = (0, 1, False, True, "a")
 
 def smallest(profile: Profile, rules: Collection[str]) -> Iterator[Term]:
     """By size, those that use one of `rules`. With no rule, all of them."""
+    if profile.is_partial:
+        yield from _of_the_grammar(profile, rules)
     rows = _binding(profile)
     for term, used in _terms(profile):
         if not rules or not used.isdisjoint(rules):
             closed = profile.lets(rows, term) if profile.names[0] in atoms(term, "name") else term
-            yield rewrite(closed, lambda part: part.__copy__())
+            yield copied(closed)
+
+
+def _of_the_grammar(profile: Profile, rules: Collection[str]) -> Iterator[Term]:
+    harness, used = profile.harness, set[str]()
+    table = watching(harness.table, harness.language.rules, used)
+    for program in by_size(profile.grammar, _OF_EACH_SIZE // 5):
+        used.clear()
+        harness.attempt(program, harness.start, table)
+        if not rules or not used.isdisjoint(rules):
+            yield program
 
 
 def _binding(profile: Profile) -> list[tuple[str, Term]]:
@@ -35,6 +48,8 @@ def _binding(profile: Profile) -> list[tuple[str, Term]]:
 @lru_cache(maxsize=16)
 def _terms(profile: Profile) -> list[tuple[Term, frozenset[str]]]:
     """Of the terms of one form that end alike, only the first is built on. The forms share each size equally."""
+    if not profile.shapes:
+        return []
     harness = profile.harness
     state = harness.enter(profile.lets(_binding(profile), Here()), harness.start) or harness.start
     used: set[str] = set()
@@ -72,6 +87,8 @@ def _of_size(profile: Profile, shape: Shape, size: int, by_size: dict[int, list[
 
 
 def _atoms(profile: Profile, shape: Shape, slot: Slot) -> list[Any]:
+    if slot.role == "fixed":
+        return [profile.grammar.plain(slot.hint)]
     if slot.role == "literal":
         return fitting(slot.hint, _CONSTANTS)
     if slot.role == "label":

@@ -15,8 +15,10 @@ from rhosigma.properties.leads import ANYTHING, Lead, Wanted
 from rhosigma.properties.search.enumerate.contexts import Context, binders
 from rhosigma.properties.search.enumerate.directed import faulty_operands, lightest_first, using
 from rhosigma.properties.search.enumerate.selection import contexts
+from rhosigma.properties.search.evolve.corpus import corpus_of
+from rhosigma.properties.search.evolve.leading import led
 from rhosigma.properties.search.grammar.builder import LABELS
-from rhosigma.properties.search.grammar.edits import contents, plug, positions, put, rewrite
+from rhosigma.properties.search.grammar.edits import contents, copied, plug, positions, put, rewrite
 from rhosigma.properties.search.grammar.literals import PLAIN, fitting
 from rhosigma.properties.search.grammar.shapes import role_of, round_trips
 from rhosigma.properties.search.infer.harness import NUMBER
@@ -38,9 +40,12 @@ class _Option(NamedTuple):
 
 def following(profile: Profile, leads: Iterable[Lead]) -> Iterator[Term]:
     streams = []
-    for lead in islice(_distinct(leads), _MOST_LEADS if profile.samples else 0):
-        streams.append(_Follower(profile, lead).programs())
-        yield from islice(streams[-1], _FIRST)
+    for lead in islice(_distinct(leads), _MOST_LEADS):
+        if profile.samples:
+            streams.append(_Follower(profile, lead).programs())
+            yield from islice(streams[-1], _FIRST)
+        if profile.is_partial:
+            yield from led(corpus_of(profile.harness.language), lead)
     for stream in streams:
         yield from islice(stream, _EACH)
 
@@ -68,12 +73,13 @@ class _Follower:
             for more, rows in self._bindings(context)
         ]
         found = (term for _, term in merge(*streams, key=lambda one: one[0]))
-        return (term for term in islice(found, 2 * (_FIRST + _EACH)) if round_trips(self._syntax, term))
+        formed = filter(self._profile.grammar.is_well_formed, islice(found, 2 * (_FIRST + _EACH)))
+        return (term for term in formed if round_trips(self._syntax, term))
 
     def _sketches(self) -> Iterator[tuple[int, Term]]:
         """The rule's own form, if it has one that can be written; or else the forms that reach it."""
         lead = self._lead
-        if lead.term and type(lead.term) in self._syntax.templates:
+        if lead.term and any(shape.form is type(lead.term) for shape in self._profile.shapes):
             yield 0, self._regular(lead.term)
             return
         for signature, weight in using(self._profile, [lead.rule])[:_SIGNATURES]:
@@ -149,7 +155,7 @@ class _Follower:
         for weight, chosen in lightest_first(options):
             picks = iter(chosen)
             term = _refilled(sketch, lambda *_: next(picks).written)  # noqa: B023 (it is used at once)
-            yield base + weight, rewrite(self._profile.lets(rows, term), lambda part: part.__copy__())
+            yield base + weight, copied(self._profile.lets(rows, term))
 
     def _fresh_names(self) -> Iterator[str]:
         names = self._profile.names

@@ -10,6 +10,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.enumerate.directed import suspects
+from rhosigma.properties.search.evolve.corpus import corpus_of
 from rhosigma.properties.search.grammar.edits import plug, positions, put
 from rhosigma.properties.search.infer.profile import guide_to, profile_of
 
@@ -23,10 +24,13 @@ def lengthened(language: Language, rules: Collection[Rule] = ()) -> Iterator[Ter
     With no `rules`, it is for all those that have a loop.
     """
     rules = rules or [rule for rule in language.rules if not refusal(rule) and not trace(rule).complete]
-    if not rules or not (profile := profile_of(guide_to(language))).samples:
+    if not rules:
         return
+    profile, names = profile_of(guide := guide_to(language)), [rule.name for rule in rules]
     forms = {rule.form for rule in rules}
-    for program in islice(suspects(profile, [rule.name for rule in rules], ()), _SHORT_PROGRAMS):
+    short = list(islice(suspects(profile, names, ()), _SHORT_PROGRAMS))
+    short += [spot.program for spot in corpus_of(guide).using(names)] if profile.is_partial else []
+    for program in short:
         for term, route in positions(program):
             if type(term) in forms and _lists(term):
                 yield from (plug(route, _padded(term, more)) for more in _MORE_ITEMS)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import Any, TypeAlias
 
-from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.environment import EMPTY_ENV, Env, bindings
 from rhosigma.judgments.nodes import Node, parts
-from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.store import Store, extent, output, variables
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.values import Block, Loc
@@ -67,12 +67,15 @@ def _write(signature: Signature, chosen: dict[int, Any], target: int) -> Write:
 
 
 def fingerprint(roots: list[Any], σ: Store, start: Env) -> tuple[Any, ...]:
-    """All that `roots` reach, whatever the locations are called. Bindings of `start` are not followed."""
+    """The output, and all that `roots` and σ's variables reach, whatever the locations are called.
+
+    Bindings of `start` are not followed.
+    """
     marks: list[Any] = []
     numbering: dict[int, int] = {}
     seen: set[int] = set()
     held = extent(σ)
-    todo = roots[::-1]
+    todo = [*roots, *output(σ), *([] if variables(σ) is EMPTY_ENV else [variables(σ)])][::-1]
     while todo and len(marks) < _MARKS:
         item = todo.pop()
         if isinstance(item, Loc) and type(item.index) is int:

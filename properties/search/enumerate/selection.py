@@ -15,6 +15,8 @@ from rhosigma.properties.search.infer.signatures import Sample
 @lru_cache(maxsize=64)
 def contexts(profile: Profile) -> list[Context]:
     """Assignment, then the first cell of each class of structure, then their second cells."""
+    if not profile.shapes:
+        return []
     if not profile.binds or not profile.samples:
         return [Context(profile, [], profile.numeric_globals[:2], profile.harness.start)]
     zero = profile.literal(0) or profile.samples[0].term

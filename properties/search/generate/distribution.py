@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.terms import Term, replaced
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type, replaced
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.literals import PLAIN, WIDE, fitting
 from rhosigma.properties.search.grammar.shapes import Slot
@@ -67,6 +67,8 @@ class Distribution:
 
     def atom(self, random: Random, slot: Slot, taken: set[tuple[str, Any]]) -> Any:
         """A name to bind, a label or a literal. `taken` keeps a list from having one name twice."""
+        if slot.role == "fixed":
+            return self._fixed(random, slot.hint)
         if slot.role == "literal":
             return random.choice(fitting(slot.hint, self._atoms) or [None])
         pool = self.pool if slot.role == "name" else LABELS
@@ -74,6 +76,18 @@ class Distribution:
         atom = free[0] if slot.role == "label" and random.random() < 0.65 else random.choice(free)
         taken.add((slot.field, atom))
         return atom
+
+    def _fixed(self, random: Random, hint: Any) -> Any:
+        grammar = self._profile.grammar
+
+        def atom(form: type[Term], field: str, kind: Any) -> Any:
+            return random.choice(self.pool if kind in (Name, Label) else grammar.literals(form, field))
+
+        return (
+            grammar.random(hint, random.randint(1, 3), random, atom)
+            if is_term_type(hint)
+            else grammar.plain(hint)
+        )
 
     def worth_naming(self, random: Random) -> Want:
         """Mostly a structure, since aliasing needs a name for it."""

@@ -1,15 +1,19 @@
 """Well-scoped programs that mostly reach a value, in any language."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from random import Random
 from typing import Any
 
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.evolve.growing import Grower
 from rhosigma.properties.search.generate.distribution import Distribution, Favour, Want
 from rhosigma.properties.search.generate.holes import Hole, HoleFiller, Plan
 from rhosigma.properties.search.grammar.edits import plug, positions
+from rhosigma.properties.search.grammar.literals import WIDE
 from rhosigma.properties.search.grammar.shapes import round_trips
 from rhosigma.properties.search.infer.harness import NUMBER, State
 from rhosigma.properties.search.infer.profile import profile_of
@@ -19,6 +23,7 @@ class Generator:
     """A share `faults` of its programs has an ill-sorted subterm, to meet errors too.
 
     `wide` adds negative, huge and inexact numbers and awkward strings, where the syntax has them.
+    Programs are written from signatures, as far as those cover the language; the others are grown from its corpus.
     """
 
     def __init__(
@@ -31,8 +36,15 @@ class Generator:
         constants: Sequence[Any] = (),
     ) -> None:
         self._profile = profile = profile_of(language)
-        if not profile.samples:
-            raise DefinitionError(f"no program of {language.name} gives a value, not even a constant")
+        if not profile.grammar.forms(profile.grammar.start):
+            raise DefinitionError(
+                f"{language.name} has no program: each of its forms needs another inside it"
+            )
+        names = {item.name if isinstance(item, Rule) else item for item in favour}
+        favoured = {rule.name for rule in language.rules if rule.name in names or rule.form in names}
+        self._grower = cache(
+            lambda: Grower(language, favoured, [*constants, *(WIDE if wide else ())], faults)
+        )
         self._distribution = Distribution(profile, favour, wide, constants)
         self._faults = faults
         self._may_not_parse = any(signature.shape.having("literal") for signature in profile.signatures)
@@ -40,16 +52,23 @@ class Generator:
     def program(self, seed: int, size: int = 20) -> Term:
         """A program of about `size` nodes: the same one for the same seed and size."""
         random, profile = Random(seed), self._profile
+        if profile.is_partial and (not profile.samples or random.random() < 0.5):
+            return self._grower().program(seed, size)
         for smaller in range(size, 0, -1):
             filler = HoleFiller(profile, self._distribution, random, 10 + smaller)
             term = filler.complete(self._outline(random, smaller), profile.harness.start)
             term = self._with_faults(random, term) if random.random() < self._faults else term
+            if profile.is_partial and not profile.grammar.is_well_formed(term):
+                continue
             if not self._may_not_parse or round_trips(profile.harness.language.syntax, term):
                 return term
         return profile.samples[0].term
 
     def expression(self, seed: int, size: int, state: State, want: Want = None) -> Term:
         """An expression that is well scoped in `state`, and there gives one of the sorts in `want`."""
+        if not self._profile.samples:
+            name = self._profile.harness.language.name
+            raise DefinitionError(f"the programs of {name} are not expressions that `value_of` gives a value")
         return HoleFiller(self._profile, self._distribution, Random(seed), 10 + size).complete(
             Hole(Plan(size, want)), state
         )

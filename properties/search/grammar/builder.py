@@ -6,32 +6,43 @@ from typing import Any
 
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.errors import ProgramError
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
+from rhosigma.properties.search.grammar.categories import NAMES, grammar_of
 from rhosigma.properties.search.grammar.literals import PLAIN, fitting
 from rhosigma.properties.search.grammar.shapes import Shape, Slot, round_trips, shapes
 from rhosigma.properties.search.infer.harness import NUMBER, Given, Harness, sort_of
 
-NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
 LABELS = NAMES[2:5]
 """Labels are names too, since a form may bring a record's fields into scope."""
 _MARK = 7
 
 
 class TermBuilder:
-    """Builds literals, variables and bindings, in forms found by experiment. It gives None where there is none."""
+    """Builds literals, variables and bindings, in forms found by experiment. It gives None where there is none.
+
+    Experiments need programs that are the expressions of `value_of`. In any other language there are no `shapes`.
+    """
 
     def __init__(self, harness: Harness) -> None:
         self.harness = harness
-        self.shapes = shapes(harness.language.syntax)
+        language = harness.language
+        self.grammar = grammar = grammar_of(language)
+        every = [shape for shape in shapes(language.syntax) if shape.form in grammar.reachable]
+        valued = [shape for shape in every if (value_of, shape.form) in language.by_key]
+        expressions = language.main is value_of and all(
+            x.form in grammar.forms(grammar.start) for x in valued
+        )
+        self.shapes = valued if expressions else []
         self._literals = [shape for shape in self.shapes if [s.role for s in shape.slots] == ["literal"]]
         self._literal_shapes: dict[tuple[type, Any], Shape | None] = {}
-        self._variable = next(filter(self._is_variable, self.shapes), None)
-        self.names = [name for name in NAMES if self.is_free(name)] or list(NAMES)
+        self._variable = next(filter(self._is_variable, self.shapes or every), None)
+        self.names = [name for name in NAMES if self.is_free(name)] or grammar.names
         self._binder = next((found for shape in self.shapes if (found := self._as_binder(shape))), None)
         self.globals: dict[str, Expressed] = {}
-        for name, _ in bindings(harness.language.env):
+        for name, _ in bindings(language.env) if self.shapes else ():
             if (variable := self.variable(name)) and (answer := harness.answer(variable, harness.start)):
                 self.globals[name] = answer[0]
         numbers = [name for name, value in self.globals.items() if sort_of(value) == NUMBER]
@@ -95,6 +106,8 @@ class TermBuilder:
 
     def blank(self, slot: Slot, index: int) -> Any:
         """Something plain to write in slot `index`, which takes no term."""
+        if slot.role == "fixed":
+            return self.grammar.plain(slot.hint)
         if slot.role == "literal":
             return next(iter(fitting(slot.hint, PLAIN)), None)
         return self.names[index % len(self.names)] if slot.role == "name" else LABELS[(slot.row or 0) % 3]
@@ -111,13 +124,13 @@ class TermBuilder:
     def _is_variable(self, shape: Shape) -> bool:
         if [slot.role for slot in shape.slots] != ["name"] or shape.lengths:
             return False
-        stop = self.harness.attempt(shape.build(["unbound"]), self.harness.start)
-        return isinstance(stop, ProgramError) and self.harness.language.show(shape.build(["a"])) == "a"
+        if self.harness.language.show(shape.build(["a"])) != "a":
+            return False
+        unbound = shape.build(["unbound"])
+        return not self.shapes or isinstance(self.harness.attempt(unbound, self.harness.start), ProgramError)
 
     def is_free(self, name: str) -> bool:
-        variable = self.variable(name)
-        language = self.harness.language
-        return not language.env.has(name) and (not variable or round_trips(language.syntax, variable))
+        return not self.harness.language.env.has(name) and self.grammar.is_name(name)
 
     def _as_binder(self, shape: Shape) -> tuple[Shape, tuple[int, ...]] | None:
         """The slots of the name, the bound term and the body, if `shape` is a `let`."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
-from rhosigma.judgments.nodes import field_types, item_type, same, seq
+from rhosigma.judgments.nodes import Node, field_types, item_type, same, seq
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.grammar.shapes import role_of
 
@@ -57,7 +57,12 @@ def positions(root: Term) -> Iterator[tuple[Term, Route]]:
     while todo:
         term, route = todo.pop()
         yield term, route
-        todo += [(child, (term, place, route)) for place, child in reversed(contents(term))]
+        form: Any = type(term)
+        for name, listed in reversed(_fields_by_role(form)["term"]):
+            if listed:
+                todo += [(x, (term, (name, row), route)) for row, x in enumerate(getattr(term, name))][::-1]
+            else:
+                todo.append((getattr(term, name), (term, (name, None), route)))
 
 
 def plug(route: Route, new: Term) -> Term:
@@ -81,6 +86,35 @@ def rewrite(root: Term, change: Callable[[Term], Term]) -> Term:
                 term = put(term, place, new)
         done.append(change(term))
     return done[0]
+
+
+def copied(root: Term, role: str = "", change: Callable[[Term, str, Any], Any] | None = None) -> Term:
+    """An equal term that shares no subterm with any other; but for what `change` makes of the atoms of this role."""
+    todo = [whole := root.__copy__()]
+    for term in todo:
+        form: Any = type(term)
+        held, fields = vars(term), _fields_by_role(form)
+        for name, listed in fields["term"]:
+            children = [child.__copy__() for child in (held[name] if listed else (held[name],))]
+            held[name] = seq(children) if listed else children[0]
+            todo += children
+        for name, listed in fields[role] if change else ():
+            new = [change(term, name, atom) for atom in (held[name] if listed else (held[name],))]  # type: ignore[misc]
+            held[name] = seq(new) if listed else new[0]
+    return whole
+
+
+def outline(root: Term) -> tuple[int, tuple[Any, ...]]:
+    """Its size, and a key that equal terms share. It is far quicker than `size` and `hash`."""
+    marks, todo, count = [], [root], 0
+    while todo:
+        if isinstance(item := todo.pop(), Node):
+            marks.append(type(item))
+            count += isinstance(item, Term)
+            todo += [getattr(item, name) for name in item._fields]
+        else:
+            marks.append(item)
+    return count, tuple(marks)
 
 
 def atoms(root: Term, role: str) -> list[Any]:

@@ -10,7 +10,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.objects import classes
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
 from rhosigma.judgments.tracing.source import codes_in
-from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.grammar.constants import solutions
 
 _LOADS = ("LOAD_CONST", "LOAD_SMALL_INT")
@@ -38,6 +38,13 @@ def constants_in(rules: Iterable[Rule]) -> list[Any]:
             if type(value) in (int, str):
                 found += [value, value + 1, value - 1] if type(value) is int else [value]
     return list(dict.fromkeys(found))
+
+
+def strings_in(rules: Iterable[Rule]) -> list[str]:
+    """The fixed strings that the rules work with, such as the name `self`."""
+    paths = (path for rule in rules if not refusal(rule) for path in trace(rule).paths)
+    parts = Expr("tuple", *(x for path in paths for x in path.expressions())).walk()
+    return list(dict.fromkeys(x.args[1] for x in parts if x.op == "const" and x.args[0] is str))
 
 
 def _compared(rule: Rule) -> Iterator[Any]:

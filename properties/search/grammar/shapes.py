@@ -8,19 +8,22 @@ from typing import Any, Literal
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.nodes import field_types, item_type, seq
 from rhosigma.judgments.syntax import Syntax, repeats
-from rhosigma.judgments.terms import Label, Name, Term, is_term_type
+from rhosigma.judgments.terms import Label, Name, Term, belongs, is_term_type
 
 _LONGEST_LIST = 3
 
 
 @dataclass(frozen=True)
 class Slot:
-    """One place in a form: a field, or row `row` of a list field."""
+    """One place in a form: a field, or row `row` of a list field.
+
+    What is `fixed` takes a list of its own, or a term of a category that leaves out some programs, such as a type.
+    """
 
     field: str
     row: int | None
     hint: Any
-    role: Literal["term", "name", "label", "literal"]
+    role: Literal["term", "name", "label", "literal", "fixed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +58,23 @@ def shapes(syntax: Syntax) -> list[Shape]:
         ranges = [range(least, max(least, _LONGEST_LIST + 1 - len(groups)) + 1) for _, least in groups]
         for counts in sorted(product(*ranges), key=lambda counts: counts.count(0)):  # empty lists show least
             lengths = {name: n for (names, _), n in zip(groups, counts, strict=True) for name in names}
-            found.append(_shape(form, lengths))
+            found.append(_shape(syntax, form, lengths))
     return found
 
 
-def _shape(form: type[Term], lengths: dict[str, int]) -> Shape:
+def _shape(syntax: Syntax, form: type[Term], lengths: dict[str, int]) -> Shape:
     slots: list[Slot] = []
     layout = []
     for name, annotation in field_types(form).items():
         hint = item_type(annotation) or annotation
         layout.append((len(slots), lengths.get(name)))
         rows: Iterable[int | None] = range(lengths[name]) if name in lengths else [None]
-        slots += [Slot(name, row, hint, role_of(hint)) for row in rows]
+        narrow = is_term_type(hint) and any(
+            belongs(other, syntax.start) and not belongs(other, hint) for other in syntax.templates
+        )
+        slots += [
+            Slot(name, row, hint, "fixed" if narrow or item_type(hint) else role_of(hint)) for row in rows
+        ]
     return Shape(form, tuple(slots), tuple(layout))
 
 

@@ -70,8 +70,10 @@ class Harness:
         }
 
     def attempt(self, term: Term, state: State, table: Table | None = None) -> Answer | Exception:
+        language = self.language
+        goal = value_of(term, *state) if language.main is value_of else language.goal(term, state[1])
         try:
-            return evaluate(self.language, value_of(term, *state), LIMITS, table or self.table)
+            return evaluate(language, goal, LIMITS, table or self.table)
         except (ProgramError, LimitReached, RuleBug) as stop:
             return stop
 

@@ -55,7 +55,7 @@ class Inference:
 
     def _is_compound(self, shape: Shape) -> bool:
         """Is it more than a variable or a literal?"""
-        if len(shape.slots) != 1 or shape.slots[0].role == "term" or shape.lengths:
+        if len(shape.slots) != 1 or shape.slots[0].role in ("term", "fixed") or shape.lengths:
             return True
         term = shape.build([self._builder.blank(shape.slots[0], 0)])
         return not self._builder.name_of(term) and term not in self._builder.literals(PLAIN)

@@ -3,7 +3,10 @@
 from functools import lru_cache
 
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, replaced
+from rhosigma.judgments.tracing.paths import Exited
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.grammar.builder import LABELS, TermBuilder
 from rhosigma.properties.search.grammar.literals import constants_in
 from rhosigma.properties.search.infer.harness import Harness, Sort
@@ -27,6 +30,10 @@ class Profile(TermBuilder):
         self.has_effects = any(signature.writes for signature in self.signatures)
         self._consumers: dict[Sort, list[tuple[Signature, int]]] = {}
         self._sequence = next(filter(_is_sequence, self.working), None)
+        idle = {one.shape.form for one in self.signatures} - {one.shape.form for one in self.working}
+        beyond = language.prints or language.assigns or any(map(_deals_in_exits, language.rules))
+        self.is_partial = bool(not self.samples or idle or beyond or not self.grammar.is_uniform)
+        """Is there more to the language than its signatures say?"""
 
     def then(self, first: Term, second: Term) -> Term | None:
         """`first` for its effect, and then `second`."""
@@ -59,6 +66,12 @@ class Profile(TermBuilder):
         ]
 
 
+def _deals_in_exits(rule: Rule) -> bool:
+    if refusal(rule):
+        return False
+    return trace(rule).catches or any(isinstance(path.end, Exited) for path in trace(rule).paths)
+
+
 def _is_sequence(signature: Signature) -> bool:
     plain = len(signature.shape.slots) == len(signature.shape.having("term")) and not signature.delayed
     return (
@@ -82,6 +95,7 @@ def guide_to(language: Language) -> Language:
     def made_of(one: Language) -> list[int]:
         return list(map(id, (one.syntax, one.env, one.store, *(rule.function for rule in one.rules))))
 
+    main = language.main
     while language.parent and made_of(language) == made_of(language.parent):
         language = language.parent
-    return language
+    return language.under(main)

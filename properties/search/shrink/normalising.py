@@ -29,7 +29,7 @@ def _sequenced(profile: Profile, root: Term, index: int, grow: int) -> Iterator[
     if rows and rows[0][0] not in atoms(body := profile.lets(rows[1:], body), "name"):
         both = profile.then(rows[0][1], body)
         if both and type(both) is not type(term) and size(both) <= size(term) + grow:
-            yield plug(route, both)
+            yield from filter(profile.grammar.is_well_formed, [plug(route, both)])
 
 
 def _unshadowed(profile: Profile, root: Term, index: int) -> Iterator[Term]:

@@ -7,10 +7,11 @@ from itertools import combinations, product
 from typing import Any
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.nodes import Seq, seq
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.properties.search.grammar.edits import (
+    Route,
     atoms,
     contents,
     map_atoms,
@@ -58,7 +59,8 @@ class Shrinker:
         self._budget = budget
         self._measured: dict[int, tuple[int, int, Term]] = {}
         self._numbers: dict[tuple[Any, ...], int] = {}
-        self._constants = profile.literals((0, 1, 2))
+        self._grammar = profile.grammar
+        self._constants = profile.literals((0, 1, 2)) + (self._grammar.leaves if profile.is_partial else [])
         self._samples = [sample.term for sample in profile.samples if sample.sort != NUMBER]
 
     def run(self, term: Term, *, thorough: bool) -> Term:
@@ -84,7 +86,7 @@ class Shrinker:
             limit, asked = self._cost(old) + slack, set()
             for new in moves(old):
                 cost, number, _ = self._measure(new)
-                if cost < limit and number not in asked and self._budget > 0:
+                if cost < limit and number not in asked and self._budget > 0 and self._fits(new, route):
                     asked.add(number)
                     self._budget -= 1
                     if self._test(candidate := plug(route, new)):
@@ -93,6 +95,10 @@ class Shrinker:
             else:
                 index, unchanged = (index + 1) % len(places), unchanged + 1
         return self._term is not start
+
+    def _fits(self, term: Term, route: Route) -> bool:
+        grammar = self._grammar
+        return grammar.is_uniform or grammar.is_well_formed(term, grammar.category_at(route))
 
     def _cost(self, term: Term) -> int:
         return self._measure(term)[0]
@@ -143,9 +149,23 @@ class Shrinker:
             yield from (_without_row(term, names, row) for row in range(count if count > fewest else 0))
         if term is self._term:
             yield from self._without_rows_everywhere()
+        if children and self._profile.is_partial:
+            yield from self._spliced(term)
+            yield from (part for child in children for part, _ in positions(child) if not contents(part))
         if children:
             yield from self._samples
             yield from filter(None, map(self._profile.variable, self._names()))
+
+    def _spliced(self, term: Term) -> Iterator[Term]:
+        """The term with the operands of an item of its list in that item's place, as when a block is opened."""
+        single = [names[0] for names, _ in repeats(self._grammar.syntax, type(term)) if len(names) == 1]
+        for (name, row), child in contents(term):
+            inner = [part for _, part in contents(child)]
+            for kept in (inner, inner[1:]) if name in single and row is not None else ():
+                items = list(getattr(term, name))
+                yield from [replaced(term, **{name: seq([*items[:row], *kept, *items[row + 1 :]])})] * bool(
+                    kept
+                )
 
     def _without_rows_everywhere(self) -> Iterator[Term]:
         """A function loses a parameter only if its calls lose an argument."""
@@ -242,6 +262,8 @@ def _simpler(literal: Any) -> list[Any]:
         ]
     if isinstance(literal, bool):
         return [False] * literal
+    if isinstance(literal, Seq):
+        return []
     if type(literal) is not int:
         return [0, 1, 2, *[type(literal)(1) / 2] * (literal != 0.5)]
     sign, size = (-1 if literal < 0 else 1), abs(literal)

@@ -6,6 +6,7 @@ from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.rules import rule
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.endless import endless_outcome
 from rhosigma.properties.search.replaying import replay
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.semantics.eref import EREF
@@ -38,6 +39,11 @@ def letrec_without_recursion(e: Letrec, ρ, σ):
 @rule
 def endless(e: Diff, ρ, σ):
     return value_of(e, ρ, σ)
+
+
+@rule
+def filling(e: Diff, ρ, σ):
+    return value_of(e, ρ, σ.allocate(0)[1])
 
 
 STALE = subtracting(lambda a, b: a - b, lambda v1, σ0, σ1: σ0)
@@ -88,8 +94,26 @@ def test_no_difference_no_witness():
 
 
 def test_a_limit_is_no_difference():
-    assert find_witness(EREF, EREF.with_rules(endless), budget_scale=0.02) is None
-    assert replay(EREF, EREF.with_rules(endless), EREF.parse("-(1, 1)")) is None
+    assert find_witness(EREF, EREF.with_rules(filling), budget_scale=0.02) is None
+    assert replay(EREF, EREF.with_rules(filling), EREF.parse("-(1, 1)")) is None
+
+
+def test_a_run_that_comes_back_to_an_open_question_is_shown_never_to_end():
+    witness = replay(EREF, EREF.with_rules(endless), EREF.parse("-(1, 1)"))
+    assert witness.expected.text == "0" and witness.actual.message.startswith("it never ends: rule endless")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "letrec f(n) = if zero?(n) then 0 else (f -(n, 1)) in (f 5000)",
+        "let r = newref(5000) in letrec f(n) = if zero?(deref(r)) then 0 else "
+        "begin setref(r, -(deref(r), 1)); (f n) end in (f 0)",
+        "let f = proc (n) n in begin (f 0); (f 0); (f 0); (f 0) end",
+    ],
+)
+def test_a_run_that_is_only_long_or_repeats_an_answered_question_is_not(text):
+    assert endless_outcome(EREF, text) is None
 
 
 def test_a_hint_is_tried_and_shrunk():
