@@ -91,7 +91,7 @@ def _expansion(language: Language, term: Term) -> Term | None:
 
 
 def _tests_an_answer(rule: Rule) -> bool:
-    if refusal(rule):
+    if refusal(rule) or trace(rule).catches:
         return True
     tests = [
         event.condition for path in trace(rule).paths for event in path.events if isinstance(event, Assumed)

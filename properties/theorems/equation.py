@@ -47,7 +47,8 @@ def distinct(first: str, second: str, *others: str) -> Distinct:
 class Equation(Theorem):
     """In every ρ and σ, `left` and `right` give the same value and store, or fail with the same kind of error.
 
-    Both are programs with metavariables, such as `let X = E1 in E2`. Unless `same_store`, the stores may differ.
+    Both are programs with metavariables, such as `let X = E1 in E2`, and run by the language's `main`.
+    Unless `same_store`, the stores may differ.
     Unless `prove`, it is only tested. Unless `inherited`, no extension of the language is held to it.
     `auxiliary` extends the language with forms that only `right` uses.
     """

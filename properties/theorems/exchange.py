@@ -7,6 +7,8 @@ from rhosigma.properties.search.comparison import Grade, grade_of
 from rhosigma.properties.search.generate.strategies import Trial
 from rhosigma.properties.theorems.desugaring import defining_rules
 from rhosigma.properties.theorems.instances import Instances
+from rhosigma.properties.theorems.metavariables import runs_expressions
+from rhosigma.properties.theorems.planting import Planting
 from rhosigma.properties.theorems.proving.equations import Countermodel, prove_sides, unseen
 from rhosigma.properties.theorems.replaying import refutation
 from rhosigma.properties.theorems.sampling import instances_of
@@ -33,8 +35,13 @@ def examine_sides(
     suggested = proof.integers if isinstance(proof, Countermodel) else ()
 
     def search(batches: tuple[int, ...], worst: Grade) -> tuple[Trial, Finding | None]:
-        instances = Instances(sides, as_stated, worst)
-        make = instances_of(instances, as_stated, suggested, directed=not proved)
+        instances: Instances | Planting
+        if runs_expressions(sides.language):
+            instances = Instances(sides, as_stated, worst)
+            make = instances_of(instances, as_stated, suggested, directed=not proved)
+        else:
+            instances = Planting(sides, worst)
+            make = instances.program
         trial = run_trial(sides.language, instances.holds, make, batches)
         if not (program := trial.counterexample):
             return trial, None
@@ -72,7 +79,7 @@ def _why_spurious(model: Proof, sides: Sides, as_stated: Sides) -> str:
 
 def _by_definition(sides: Sides) -> str:
     """A warning, where the proof shows no more than that a form is defined as the other side."""
-    rules = defining_rules(sides)
+    rules = defining_rules(sides) if runs_expressions(sides.language) else None
     if rules is None:
         return ""
     if not rules:
@@ -82,6 +89,12 @@ def _by_definition(sides: Sides) -> str:
 
 
 def _covered(sides: Sides) -> str:
+    main = sides.language.main
+    if not runs_expressions(sides.language):
+        inputs, outputs = " and ".join(main.takes[1:]), " and ".join(main.gives) or "verdict"
+        return (
+            f"{sides} under {main}{inputs and ', for every '}{inputs}: the same {outputs}, or the same error"
+        )
     compared = "value and store" if sides.same_store else "value"
     return f"{sides} in every ρ and σ: the same {compared}, or the same error"
 

@@ -3,6 +3,7 @@
 A metavariable is a capital letter and any digits. Where it is bound or assigned it stands for a name, and where
 a field goes, for a label. Otherwise `E` is an expression, `X`, `Y` and `Z` are names, `I`, `J` and `N` are
 integers, and the rest are values. With a final `s`, as the last item of a list, it is any number of items.
+In a language of another shape, those of `metavariables` take the place of `E`.
 """
 
 import re
@@ -12,8 +13,10 @@ from typing import Any, Literal, TypeAlias
 from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import EMPTY, Cons, Seq, fields, parts, same
+from rhosigma.judgments.syntax import Syntax
 from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.search.grammar.edits import contents
+from rhosigma.properties.theorems.metavariables import with_metavariables
 
 Role: TypeAlias = Literal["expression", "value", "integer", "name", "label"]
 Filling: TypeAlias = Mapping[str, Any]
@@ -31,22 +34,32 @@ class Schemas:
     """Schemas that share their metavariables.
 
     `bound` are the ordinary names that they bind or assign, and `free` the others that they use.
+    `categories` has the category of each metavariable that stands for the terms of one.
     """
 
     def __init__(self, texts: Iterable[tuple[Language, str]]) -> None:
         self.terms: list[Term] = []
+        self.categories: dict[str, type] = {}
+        self._syntaxes: list[Syntax] = []
+        self._forms: set[type] = set()
         self._variables: set[type] = set()
         found: dict[str, dict[str, None]] = {"label": {}, "name": {}, "variable": {}}
         for language, text in texts:
-            self.terms.append(_parse(language, text))
+            syntax, forms = with_metavariables(language, text)
+            self._syntaxes.append(syntax)
+            self._forms.update(forms)
+            self.terms.append(_parse(language, syntax, text))
             for term in subterms(self.terms[-1]):
+                if type(term) in forms:
+                    self.categories[type(term).__name__] = type(term).__bases__[0]
+                    continue
                 if _is_variable(language, term):
                     self._variables.add(type(term))
                     found["variable"][parts(term)[0]] = None
                     continue
                 for role in ("name", "label"):
                     found[role] |= {atom: None for _, atom in contents(term, role)}
-        self.roles: dict[str, Role] = {}
+        self.roles: dict[str, Role] = dict.fromkeys(self.categories, "expression")
         for name in filter(_METAVARIABLE.fullmatch, found["variable"] | found["name"] | found["label"]):
             if name in found["name"]:
                 self.roles[name] = "name"
@@ -58,6 +71,10 @@ class Schemas:
         self.free = [name for name in found["variable"] if name not in (*self.roles, *self.bound)]
         for term in self.terms:
             self._check_lists(term)
+
+    def show(self, number: int) -> str:
+        """A schema, as the language in which it was read writes it."""
+        return self._syntaxes[number].show(self.terms[number])
 
     def having(self, *roles: Role) -> list[str]:
         return [name for name, role in self.roles.items() if role in roles]
@@ -95,7 +112,9 @@ class Schemas:
         return filling if same(self.instance(schema, filling), term) else None
 
     def name_of(self, term: object) -> str:
-        """The name, if `term` is a variable."""
+        """The name, if `term` is a variable or the metavariable of a category."""
+        if type(term) in self._forms:
+            return type(term).__name__
         return parts(term)[0] if isinstance(term, Term) and type(term) in self._variables else ""
 
     def list_at(self, items: object) -> str:
@@ -120,9 +139,9 @@ def is_list(metavariable: str) -> bool:
     return metavariable.endswith("s")
 
 
-def _parse(language: Language, text: str) -> Term:
+def _parse(language: Language, syntax: Syntax, text: str) -> Term:
     try:
-        return language.parse(text)
+        return syntax.parse(text)
     except ProgramError as error:
         column = f"column {error.span.column}: " if error.span else ""
         raise DefinitionError(

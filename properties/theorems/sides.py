@@ -8,6 +8,7 @@ from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.paths import Trace
 from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.theorems.metavariables import runs_expressions
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 from rhosigma.properties.theorems.unfolding import Predefined, unfold
 
@@ -36,14 +37,32 @@ class Sides:
         for name in (name for group in self.distinct for name in group):
             if schemas.roles[name] == "expression" or is_list(name):
                 raise DefinitionError(f"distinct takes names, labels and values, and {name} is none of these")
+        if not runs_expressions(self.language):
+            self._check_shape()
+
+    def _check_shape(self) -> None:
+        """Refuse what has a meaning only for expressions."""
+        schemas, why = self.schemas, f"the programs of {self.language.name} are not expressions of value_of"
+        if len(schemas.terms) > 2 or not self.same_store:
+            raise DefinitionError(f"{why}, so it takes neither defined(...) nor same_store=False")
+        for name in schemas.roles:
+            if name not in schemas.categories and (
+                is_list(name) or name not in schemas.having("name", "label")
+            ):
+                raise DefinitionError(
+                    f"{why}, so {name} cannot stand for a value or a list; "
+                    "for a term, use the first letter of its category's class"
+                )
 
     def __str__(self) -> str:
+        if not runs_expressions(self.language):
+            return f"{self.schemas.show(0)} = {self.schemas.show(1)}"
         return f"{self.language.show(self.schemas.terms[0])} = {self.other.show(self.schemas.terms[1])}"
 
     @cached_property
     def predefined(self) -> dict[str, Predefined]:
         """The free names that a program starts with, other than numbers. They are taken to keep their values."""
-        if not self.schemas.free:
+        if not self.schemas.free or not runs_expressions(self.language):
             return {}
         profile = profile_of(self.language)
         named = (

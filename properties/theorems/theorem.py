@@ -59,7 +59,11 @@ class Theorem(Displayed):
 
     def check(self, language: Language) -> Result:
         """The verdict, from the rules of `language`."""
+        own_main = language.main
+        if self.home and self.home.main is not own_main:  # it is about the judgment for which it was stated
+            language = language.under(self.home.main)
         verdict, detail, witness, assumed, _ = self.examine(language)
+        detail = detail if language.main is own_main else f"under {language.main}: {detail}"
         suspect = None if self.known_false else self._suspect(language, witness)
         return Result(
             language.name,

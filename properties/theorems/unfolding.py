@@ -5,8 +5,18 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.driving import inlined
+from rhosigma.judgments.environment import EMPTY_ENV
 from rhosigma.judgments.errors import ProgramError
-from rhosigma.judgments.judgment import Answer, Premise, Prepare, apply, is_premise, value_of
+from rhosigma.judgments.judgment import (
+    Answer,
+    Premise,
+    Prepare,
+    apply,
+    is_premise,
+    packed,
+    unpacked,
+    value_of,
+)
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, Unknown, field_types, fields, walk
 from rhosigma.judgments.order import AGAIN
@@ -34,7 +44,7 @@ class Predefined(NamedTuple):
 
 
 def input_types(schemas: Schemas) -> dict[str, Any]:
-    hints = {name: _HINTS[role] for name, role in schemas.roles.items()}
+    hints = {name: schemas.categories.get(name) or _HINTS[role] for name, role in schemas.roles.items()}
     return {name: Seq[hint] if is_list(name) else hint for name, hint in hints.items()}  # type: ignore[valid-type]
 
 
@@ -43,7 +53,9 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
 
     A loop is unfolded once, and only where it is the whole schema.
     """
-    hints = input_types(schemas)
+    hints, main = input_types(schemas), language.main
+    if main.final is not None:
+        raise Untraceable(f"{main} takes small steps, and no proof follows a run of those")
     known = schemas.having("value", "integer")
     if known:
         _require_plain_literals(language)
@@ -57,11 +69,12 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
             *symbols, ρ, σ = arguments
             filling = {n: Given(x) if n in known else x for n, x in zip(hints, symbols, strict=True)}
             term = schemas.instance(schema, {n: one.variable for n, one in fixed.items()} | filling)
-            return unfolder.answer(value_of(term, ρ, σ), 0)
+            value, σ = yield from unfolder.answer((main, term, ρ if main.given else EMPTY_ENV, σ), 0)
+            return value if len(main.results) == 1 else packed(prepare(unpacked)(value, len(main.results))), σ
 
         return whole
 
-    return explore(build, [*hints.items(), ("ρ", Any), ("σ", Store)])
+    return explore(build, [*hints.items(), ("ρ", Seq if len(main.given) > 1 else Any), ("σ", Store)])
 
 
 def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: Callable[..., Any]) -> Node:

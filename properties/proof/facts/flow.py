@@ -13,7 +13,6 @@ from typing import Any, TypeAlias
 
 from rhosigma.judgments.environment import Env, Procedure, bindings
 from rhosigma.judgments.errors import ProgramError
-from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, Empty, Node, Seq, field_types, fields, item_type, parts
 from rhosigma.judgments.primitives import Primitive
@@ -124,10 +123,10 @@ class Flow:
         return known | {traced.inputs[1]: set(self._at["context", key])}
 
     def _given(self, hint: Any) -> Shape:
-        """What a schema's metavariable can stand for: ρ is an `Env`, and a value is `Any`."""
+        """What a schema's metavariable can stand for: `Env` is the context of `main`, and `Any` is a value."""
         if hint not in (Env, Any):
             return {(int, None)} if hint is int else self._declared(hint, hint)
-        keys = [key for key in self._language.by_key if key[0] is value_of]
+        keys = [key for key in self._language.by_key if key[0] is self._language.main]
         return {atom for key in keys for atom in self._at["context" if hint is Env else "result", key]}
 
     def _step(self, step: Did | Assumed, known: dict[Expr, Shape]) -> list[Expr]:

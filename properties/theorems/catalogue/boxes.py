@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.tracing.paths import Path, Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Expressed, Loc
-from rhosigma.properties.addresses import computes_address, prints_address
+from rhosigma.properties.addresses import computes_address, prints_address, shows_addresses
 from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.proof.observed import handled
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
@@ -53,9 +55,15 @@ def _container(l: Loc) -> _Container:
 
 
 def _is_beyond_boxes(path: Path) -> bool:
-    """The host's boxes have no numbers, no neighbours and no next one."""
+    """The host's boxes have no numbers, no neighbours and no next one, and there is nothing else in its store."""
     numbered = computes_address(path) or prints_address(path)
-    return numbered or bool(path.did("allocate_row", "allocate_fill", "release", "fresh"))
+    return numbered or bool(path.did(*"allocate_row allocate_fill release fresh emit assign get".split()))
+
+
+def _may_undo(rule: Rule) -> bool:
+    """The host cannot take a write back, as a rollback does, or a judgment that gives no store, or a caught error."""
+    hidden = not rule.judgment.gives_store and any(path.did("write") for path in trace(rule).paths)
+    return hidden or bool(rule.rollback) or any(issubclass(ProgramError, kind) for kind in handled(rule))
 
 
 def _has_only_boxes(_: Language, language: Language) -> bool:
@@ -65,7 +73,8 @@ def _has_only_boxes(_: Language, language: Language) -> bool:
     except Untraceable:
         return False
     starts_empty = extent(language.store).stop == 1 and not extent(language.store)
-    return starts_empty and not any(map(_is_beyond_boxes, paths))
+    beyond = shows_addresses(language) or any(map(_is_beyond_boxes, paths))
+    return starts_empty and not beyond and not any(map(_may_undo, language.rules))
 
 
 _IN_PLACE = "a store of which only the latest version is ever used may be updated in place"
@@ -73,7 +82,10 @@ _IN_PLACE = "a store of which only the latest version is ever used may be update
 
 def _prove_threaded(language: Language, _: Language) -> Proof:
     if not _has_only_boxes(language, language):
-        return Proof("unknown", "a rule cannot be read, or uses the store for more than single boxes")
+        return Proof(
+            "unknown",
+            "a rule cannot be read, or uses the store for more than single boxes, or undoes a write",
+        )
     proof = prove_same(language, language.with_rules(*map(threaded, language.rules)))
     return replace(proof, hypotheses=(*proof.hypotheses, _IN_PLACE))
 

@@ -16,7 +16,7 @@ from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.proof.encode.formulas import ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
-from rhosigma.properties.proof.observed import Observed, observed
+from rhosigma.properties.proof.observed import handled
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
@@ -55,9 +55,12 @@ def right_to_left(language: Language) -> Language:
 @dataclass(frozen=True, eq=False)
 class OrderKeepsValues(Theorem):
     def carries_over(self, home: Language, extension: Language) -> bool:
-        """Not to an extension that brings in a store."""
+        """Not to an extension that brings in a store or a handler."""
         try:
-            return not any(path.did(*STORE_UPDATES) for rule in extension.rules for path in trace(rule).paths)
+            paths = [path for rule in extension.rules for path in trace(rule).paths]
+            return not any(path.did(*STORE_UPDATES) for path in paths) and not any(
+                map(handled, extension.rules)
+            )
         except Untraceable:
             return False
 
@@ -95,7 +98,7 @@ def _prove_any_order(language: Language) -> Proof:
     if unchanged.status != "proved":
         reason = unchanged.reason or f"rule {culprit and culprit.name} may change the store"
         return Proof("differs" if unchanged.status == "differs" else "unknown", reason)
-    if observed(language) is Observed.EVERYTHING:
+    if any(map(handled, language.rules)):
         return Proof("differs", "a handler may turn whichever exit comes first into a value")
     for rule in language.rules:
         for other in reorderings(language, rule):

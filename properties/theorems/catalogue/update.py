@@ -10,6 +10,7 @@ from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Name, Term
+from rhosigma.properties.proof.observed import Observed, observed
 from rhosigma.properties.search.grammar.edits import rewrite
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.conjunction import Law, all_of
@@ -36,6 +37,13 @@ def record_copy(e: Copy, ρ: Env, σ0: Store) -> Derivation:
     v, σ1 = yield value_of(e.record, ρ, σ0)
     fields, σ2 = yield copy_fields(record(v).labels, v.fields, σ1)
     return MutableRecord(fields, v.labels), σ2
+
+
+class _UnlessExitsShowStores(Equation):
+    """Where the field is missing, one side has made a copy before it fails, and the other has not."""
+
+    def carries_over(self, home: Language, extension: Language) -> bool:
+        return super().carries_over(home, extension) and observed(extension) is not Observed.EVERYTHING
 
 
 def _with_copy(language: Language) -> Language:
@@ -118,7 +126,7 @@ IMPERATIVE = (
         _IN_PLACE,
         known_false=True,
     ),
-    Equation(
+    _UnlessExitsShowStores(
         "set-is-copy-then-set!",
         "set is the same as copying the record and then using set! on the copy.",
         "{set R F V}",

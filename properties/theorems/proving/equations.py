@@ -59,6 +59,8 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
     given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
     given += [z3.Not(end.cut) for end in ends]
     differ = left.differs(right, None if sides.same_store else z3.BoolVal(False))
+    if sides.language.assigns:
+        z.tell_apart(left.store.named, right.store.named)
     used: list[str] = []
     for more, statements in _knowledge(z, sides, seen):
         given += more
@@ -88,9 +90,10 @@ def _integers(
 
 
 def unseen(sides: Sides) -> set[object]:
-    """What the proof cannot look into: primitives, and judgments on anything but an expression's metavariable."""
+    """What the proof cannot look into: primitives, and judgments on anything but a term's metavariable."""
     steps = [step.expr for one in sides.traces for path in one.paths for step in path.did("ask", "call")]
-    return {x.args[0] for x in steps if x.args[0] is not value_of or x.args[1].op != "var"}
+    on_terms = {value_of, *(one for one in sides.language.judgments if sides.schemas.categories)}
+    return {x.args[0] for x in steps if x.args[0] not in on_terms or x.args[1].op != "var"}
 
 
 def _knowledge(z: TableEncoder, sides: Sides, seen: Observed) -> Iterator[tuple[list[Formula], list[str]]]:

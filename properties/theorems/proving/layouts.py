@@ -15,12 +15,13 @@ from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, fields, walk
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import cells
+from rhosigma.judgments.store import cells, variables
 from rhosigma.judgments.tracing.objects import family
-from rhosigma.judgments.tracing.paths import Expr, Path, Trace
+from rhosigma.judgments.tracing.paths import Expr, Path, Trace, left_by
 from rhosigma.judgments.tracing.source import attributes_used, reached
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
+from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.proof.encode.formulas import stations
 from rhosigma.properties.proof.encode.operations import Memory
 from rhosigma.properties.proof.equivalence import prove_equal
@@ -118,6 +119,8 @@ def _is_kept(layout: Layout, language: Language) -> bool:
     """Each value takes its cells from those that its own rule adds; and one threaded store never repeats a cell."""
     if unread(language) or not any(makings(language, layout.kind)) or NoDangling not in established(language):
         return False
+    if any(rule.rollback for rule in language.rules) and store_use(language).computes_addresses:
+        return False  # after a rollback, such a rule could allocate the cells of a value that it has kept
     makers = _makers(language, layout.kind)
 
     def claims(z: TableEncoder, made: Expr, path: Path) -> list[Claim]:
@@ -126,7 +129,7 @@ def _is_kept(layout: Layout, language: Language) -> bool:
             if step.op != "ask":
                 spans.append((z.store(step.args[0]).next, z.store(step).next))
             elif step.args[0] not in makers:
-                spans.append((z.store(step.args[3]).next, z.store(Expr("after", step)).next))
+                spans.append((z.store(step.args[3]).next, z.store(left_by(step)).next))
         alone = Claim("", lambda: z3.BoolVal(len(_made_on(path, layout.kind)) == 1))
         own = layout.claims(z, z.value(made), lambda i: z3.Or([z3.And(a <= i, i < b) for a, b in spans]))
         return [alone, *own]
@@ -144,7 +147,14 @@ def holds_where_made(
     if any(doubt(language, rule) for rule in language.rules):
         return False
     traces = [trace(rule) for rule in language.rules]
-    initial = [value for _, value in (*bindings(language.env), *cells(language.store))]
+    initial = [
+        value
+        for _, value in (
+            *bindings(language.env),
+            *bindings(variables(language.store)),
+            *cells(language.store),
+        )
+    ]
     if any(isinstance(part, kind) for value in initial for part in walk(value)):
         return False
     if not all(one.complete for one in traces) or any(primitive_sees(one, kind) for one in traces):

@@ -14,6 +14,7 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.formulas import Ending, answer_to, ending, settle
 from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed
+from rhosigma.properties.proof.observed import Observed
 from rhosigma.properties.proof.solver import Formula, prove
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
@@ -27,6 +28,7 @@ class Lemma:
     judgment: Judgment
     statement: str
     claims: Callable[[TableEncoder, tuple[Expr, ...], Ending], list[Claim]]
+    matters: Callable[[Language], bool] = lambda language: True
 
 
 def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
@@ -61,7 +63,20 @@ def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Cl
     return [*(claim.given(end.concludes()) for claim in on_success), only_failure]
 
 
-_LEMMAS = (Lemma(copy_fields, "copying gives each field a new location that holds the same value", _copies),)
+def _keeps_the_rest(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
+    before = z.store(question[2])
+    return [Claim("", lambda: z3.And(end.store.output == before.output, end.store.named == before.named))]
+
+
+_LEMMAS = (
+    Lemma(copy_fields, "copying gives each field a new location that holds the same value", _copies),
+    Lemma(
+        copy_fields,
+        "copying prints nothing and assigns no variable",
+        _keeps_the_rest,
+        lambda language: language.prints or language.assigns,
+    ),
+)
 
 
 def premises(traces: Iterable[Trace]) -> list[Expr]:
@@ -74,7 +89,12 @@ def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list
     for lemma in _LEMMAS:
         concerned = [ask for ask in asks if ask.args[0] is lemma.judgment]
         rules = [rule for rule in language.rules if rule.judgment is lemma.judgment]
-        if concerned and rules and all(_holds_of(lemma, language, rule) for rule in rules):
+        if (
+            concerned
+            and rules
+            and lemma.matters(language)
+            and all(_holds_of(lemma, language, rule) for rule in rules)
+        ):
             used.append(lemma.statement)
             for ask in concerned:
                 _assume(z, lemma, ask)
@@ -94,7 +114,7 @@ def _holds_of(lemma: Lemma, language: Language, rule: Rule) -> bool:
 def _step_holds(lemma: Lemma, known: WellFormed, rule: Rule, traced: Trace) -> bool:
     """The lemma is assumed only of the rest of the list, so it may also claim that the premise ends."""
     z = TableEncoder()
-    end = ending(z, traced)
+    end = ending(z, traced, Observed.EVERYTHING)
     for ask in premises([traced]):
         if ask.args[:2] == (lemma.judgment, Expr("var", "e.rest")):
             _assume(z, lemma, ask)

@@ -76,6 +76,15 @@ class TableEncoder(Encoder):
     def lookup(self, ρ: Formula, key: Formula) -> Formula:
         return self.value(Expr("lookup", self.named(ρ), self.named(key)))
 
+    def tell_apart(self, a: Formula, b: Formula) -> None:
+        """Two environments are one unless they differ at some key."""
+
+        def differ(k: Formula) -> Formula:
+            unlike = z3.And(self.has(a, k), self.lookup(a, k) != self.lookup(b, k))
+            return z3.Or(a == b, self.has(a, k) != self.has(b, k), unlike)
+
+        self.assume([Claim("k", differ, some=True)])
+
     def cell(self, σ: Memory, index: Formula) -> Formula:
         return σ.cells[self._mention("i", index)]
 
