@@ -22,6 +22,7 @@ from rhosigma.judgments.tracing.paths import (
     Assumed,
     Concluded,
     Cut,
+    Exited,
     Expr,
     Path,
     Trace,
@@ -91,6 +92,7 @@ class Schedule:
         self._rule = rule
         self._has_effects = has_effects
         self._repeated = {name for stage in rule.order if stage.repeated for name in stage.choices}
+        self._optional = {name for stage in rule.order if stage.optional for name in stage.choices}
         self._plans: dict[object, Callable[[Frame], Lookahead]] = {}
         self._lists: list[str] = []
         self.gap = ""
@@ -268,6 +270,7 @@ class Schedule:
             gap = (
                 f"rule {self._rule.name} loops further than tracing follows, so some operands ran as written"
             )
+        leaves = any(isinstance(r.path.end, Exited) and _fails_early(r, routes) for r in routes)
         routes = [r for r in routes if len(r.premises) > answered and not _fails_early(r, routes)]
         if not routes:
             return Lookahead(gap=gap)
@@ -275,6 +278,8 @@ class Schedule:
             gap = f"rule {self._rule.name} puts an operand inside a term of its own, so that ran as written"
         each = [self._ready(route, answered) for route in routes]
         shared = [ask for ask in each[0] if all(ask in other for other in each)]
+        if leaves:  # an exit is a check that fails, unless the rule declares that it skips an operand
+            shared = [ask for ask in shared if _field_of(ask[1]) not in self._optional]
         if shared and self._has_effects and not all(_asks_in_latest(route.path) for route in routes):
             gap = f"rule {self._rule.name} does not use the latest store at every step, so its operands ran as written"
             shared = []

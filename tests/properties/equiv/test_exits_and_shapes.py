@@ -3,14 +3,14 @@
 import pytest
 from click.testing import CliRunner
 
-from rhosigma import Abrupt, Judgment, Name, ProgramError, Term, Value, Wording, rule, value_of
+from rhosigma import Abrupt, Judgment, Name, ProgramError, Term, Value, Wording, integer, rule, value_of
 from rhosigma.cli.commands.equiv import command
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.equiv.search import equiv
 from rhosigma.semantics.catalogue import builtin
 from rhosigma.semantics.imp import Var, aeval
-from tests.own_languages.control import OrElse, Print, Raise, Try, control, print_, raise_, try_
+from tests.own_languages.control import OrElse, Print, Raise, Thrown, Try, control, print_, raise_, try_
 from tests.own_languages.effects import effects, undoing
 from tests.own_languages.tally import tally
 
@@ -53,6 +53,34 @@ def any_error(e: OrElse, ρ, σ0):
         return value_of(e.fallback, ρ, error.store)
 
 
+class Retry(Term):
+    count: Term
+    body: Term
+    cleanup: Term
+
+
+@rule(runs="count, body*, cleanup")
+def retry(e: Retry, ρ, σ):
+    n, σ = yield value_of(e.count, ρ, σ)
+    last = 0
+    for _ in range(integer(n)):
+        try:
+            last, σ = yield value_of(e.body, ρ, σ)
+            break
+        except Thrown as thrown:
+            last, σ = thrown.value, thrown.store
+    _, σ = yield value_of(e.cleanup, ρ, σ)
+    return last, σ
+
+
+@rule(runs="body, fallback?")
+def unreadable(e: OrElse, ρ, σ0):
+    try:
+        return (yield value_of(e.body, ρ, σ0))
+    except ProgramError as error:
+        return error.details["value"], error.store
+
+
 @rule(of=aeval)
 def strict_var(a: Var, σ):
     n = σ.get(a.name)
@@ -70,9 +98,13 @@ WRAPPING = control.extend(
     rules=[leave, wrap],
     wording=Wording(nouns={Wrapped: "<{held}>", Loc: "@{index}"}),
 )
+RETRYING = control.extend("retrying", syntax={Retry: "retry(<count>, <body>, <cleanup>)"}, rules=[retry])
 STRICT = IMP.with_rules(strict_var)
 CELL = "let r = newref(0) in "
 SAME = [
+    (RETRYING, "retry(5, raise print(y), 0)", "begin print(y); print(y); print(y); print(y); print(y) end"),
+    (RETRYING, "retry(2, if zero?(y) then raise y else y, print(z))", "begin print(z); y end"),
+    (RETRYING, "retry(2, begin print(y); break end, print(z))", "begin print(y); break end"),
     (control, "begin print(y); print(-(y, 0)) end", "begin print(y); print(y); 1 end"),
     (control, "print(newref(1))", "print(newref(2))"),
     (control, "if zero?(y) then print(0) else print(y)", "print(y)"),
@@ -96,6 +128,7 @@ SAME = [
     (tally.under("scoped"), "add a 1", "add a 2"),
 ]
 APART = [
+    (RETRYING, "retry(y, raise print(1), 0)", "retry(y, print(1), 0)", ""),
     (control, "print(1)", "print(2)", ""),
     (control, "print(y)", "print(z)", ""),
     (control, "begin print(y); deref(0) end", "deref(0)", ""),
@@ -143,6 +176,11 @@ def test_it_counts_which_variables_are_assigned():
     found = equiv(IMP, "x := x + 0", "skip")
     assert str(found) == "refuted: the programs differ when x is unassigned"
     assert (found.inputs, found.left.text, found.right.text) == ({}, "{x = 0}", "{}")
+
+
+def test_errors_that_a_handler_may_look_into_are_unknown():
+    assert equiv(control, "deref(1)", "deref(2)").verdict == "proved"
+    assert equiv(control.with_rules(unreadable), "deref(1)", "deref(2)").verdict == "unknown"
 
 
 def test_a_loop_is_bounded():

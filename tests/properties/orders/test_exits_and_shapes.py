@@ -102,6 +102,25 @@ def test_a_rule_that_catches_keeps_its_order_and_says_so():
     assert found.cuts == ("rule finally catches an exit, so its operands ran as written",)
 
 
+class Unless(Term):
+    test: Term
+    rest: Term
+
+
+@rule(runs="test, rest?")
+def unless(e: Unless, ρ, σ0):
+    v, σ1 = yield value_of(e.test, ρ, σ0)
+    if v is True:
+        raise Thrown(0, σ1)
+    return value_of(e.rest, ρ, σ1)
+
+
+@pytest.mark.parametrize(("runs", "count"), [("test, rest?", 1), ("test, rest", 2)])
+def test_an_exit_skips_an_operand_if_the_rule_says_so_and_else_is_a_check(runs, count):
+    own = control.extend("own", syntax={Unless: "unless(<test>, <rest>)"}, rules=[replace(unless, runs=runs)])
+    assert len(outcomes(own, "unless(zero?(0), print(1))")) == count
+
+
 class Then(Command):
     name: Name
     amount: Amount
