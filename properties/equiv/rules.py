@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from rhosigma.judgments.errors import EXITS, LimitReached, ProgramError
-from rhosigma.judgments.judgment import Derivation, Premise, Prepare, RuleFunction
+from rhosigma.judgments.judgment import Conclusion, Derivation, Premise, Prepare, RuleFunction
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
@@ -252,7 +252,7 @@ def _tried(ask: Expr, known: Known) -> Generator[Any, Any, None]:
     known[Expr("result", ask)], known[Expr("after", ask)] = value, σ
 
 
-def _ended(tree: _Tree, end: Any, known: Known) -> Any:
+def _ended(tree: _Tree, end: Any, known: Known) -> Conclusion:
     if type(end) is Concluded:
         return _premise(end.value.args[0], known) if end.tail else (known[end.value], known[end.store])
     if type(end) is Exited:

@@ -40,7 +40,10 @@ def equiv(
     a, b = (language.parse(program) if isinstance(program, str) else program for program in (left, right))
     question = _Question(language, bound, fuel, predefined, time.monotonic() + (seconds or math.inf))
     with unchanging():
-        return question.answer((a, b), _NESTED_CALLS)
+        found = question.answer((a, b), _NESTED_CALLS)
+    # To have one type, say, is not to behave alike.
+    runs = language.main.gives_store or not found.ok
+    return found if runs else replace(found, detail=f"under {language.main}, {found.detail}")
 
 
 class _Question:

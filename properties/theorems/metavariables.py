@@ -31,7 +31,7 @@ def with_metavariables(language: Language, text: str) -> tuple[Syntax, list[type
     if runs_expressions(language):
         return syntax, []
     hints = (written_type(form, name) for form in syntax.templates for name in fields(form))
-    categories = list(dict.fromkeys((syntax.start, *filter(is_term_type, hints))))
+    categories: list[Any] = list(dict.fromkeys((syntax.start, *filter(is_term_type, hints))))
     forms = []
     for word in dict.fromkeys(_WORD.findall(text)):
         fitting = [one for one in categories if ("E" if one is Term else one.__name__[0]) == word[0]]

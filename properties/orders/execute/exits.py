@@ -25,7 +25,7 @@ class Raised(NamedTuple):
     def error(self, σ: Any) -> ProgramError:
         """What comes of it if nothing catches it."""
         exit: Any = self.at(σ)
-        return exit.uncaught() if isinstance(exit, Abrupt) else exit  # type: ignore[no-any-return]
+        return exit.uncaught() if isinstance(exit, Abrupt) else exit
 
 
 def raised(exit: Exit) -> Raised:

@@ -183,6 +183,10 @@ def test_errors_that_a_handler_may_look_into_are_unknown():
     assert equiv(control.with_rules(unreadable), "deref(1)", "deref(2)").verdict == "unknown"
 
 
+def test_a_judgment_that_gives_no_store_is_named_in_the_verdict():
+    assert str(equiv(tally.under("scoped"), "skip", "skip")).startswith("proved: under scoped, ")
+
+
 def test_a_loop_is_bounded():
     found = equiv(IMP, "while 1 <= n do n := n - 1", "if 1 <= n then n := 0 else skip", bound=6, seconds=0)
     assert (found.verdict, found.unknowns) == ("bounded", ("n",))
