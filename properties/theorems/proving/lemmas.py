@@ -28,7 +28,7 @@ class Lemma:
     judgment: Judgment
     statement: str
     claims: Callable[[TableEncoder, tuple[Expr, ...], Ending], list[Claim]]
-    matters: Callable[[Language], bool] = lambda language: True
+    worth_saying: Callable[[Language], bool] = lambda language: True
 
 
 def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
@@ -89,13 +89,8 @@ def assume_lemmas(z: TableEncoder, language: Language, asks: list[Expr]) -> list
     for lemma in _LEMMAS:
         concerned = [ask for ask in asks if ask.args[0] is lemma.judgment]
         rules = [rule for rule in language.rules if rule.judgment is lemma.judgment]
-        if (
-            concerned
-            and rules
-            and lemma.matters(language)
-            and all(_holds_of(lemma, language, rule) for rule in rules)
-        ):
-            used.append(lemma.statement)
+        if concerned and rules and all(_holds_of(lemma, language, rule) for rule in rules):
+            used += [lemma.statement] if lemma.worth_saying(language) else []
             for ask in concerned:
                 _assume(z, lemma, ask)
     return used
