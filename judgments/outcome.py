@@ -114,7 +114,16 @@ def run(
     """The outcome of a program. Only a bug in a rule raises, as `RuleBug`."""
     try:
         term = language.parse(program) if isinstance(program, str) else program
-        value, σ = evaluate(language, opening(language, term, limits), limits, functions)
+        goal = opening(language, term, limits)
+        key = goal[0], type(goal[1])
+        if (
+            key not in language.by_key
+            and key not in (functions or ())
+            and key[1] in language.syntax.templates
+        ):
+            message = f"{language.main} has no rule for a {type(term).__name__}, so it cannot run this"
+            raise ProgramError("syntax", message, span=term.span)
+        value, σ = evaluate(language, goal, limits, functions)
     except (ProgramError, LimitReached) as reason:
         return stopped(language, reason)
     try:

@@ -57,6 +57,11 @@ def test_an_unknown_judgment_is_refused(cli, command):
     assert result.exit_code == 2 and "eref has no judgment type-of" in result.stderr
 
 
+def test_a_program_that_the_judgment_has_no_rule_for_is_told_so(cli):
+    result = cli("run -l script.py -e 'print 1' --judgment ok", FILES)
+    assert result.exit_code == 1 and "error: syntax: ok has no rule for a Print" in result.stderr
+
+
 def test_a_notebook_shows_the_output_as_text():
     assert '<pre class="rs-source">7</pre>' in run(OWN / "control.py", "print(7)")._repr_html_()
 

@@ -25,13 +25,12 @@ def chain(folder: Folder, start: int = 0) -> Chain:
     transitions: list[Transition] = []
     for number in numbers:
         before = transitions[-1].number if transitions else 0
-        configuration = folder.names.configuration(iterations[number])
+        rules, tree = "", None
         if number:
             taken = iterations[number - 1].premises[0]
-            tree = small.trees((), root=taken)[0][1]
-            transitions.append(Transition(number, configuration, _rules(taken), tree, number - before - 1))
-        else:
-            transitions.append(Transition(0, configuration))
+            rules, tree = _rules(taken), small.trees((), root=taken)[0][1]
+        configuration = folder.names.configuration(iterations[number])
+        transitions.append(Transition(number, configuration, rules, tree, max(number - before - 1, 0)))
     transitions[-1] = replace(transitions[-1], stop=_stop(folder))
     return Chain(arrow(folder.run.language.main), tuple(transitions))
 

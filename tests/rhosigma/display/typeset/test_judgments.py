@@ -1,5 +1,6 @@
 """Rules and derivations of judgments of any shape, with exits and output."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -271,3 +272,9 @@ def test_runs_part_where_only_output_or_a_variable_differs(change):
     other = replace(script.with_rules(skip), name="other")
     data = typeset_derivation(script, "print 1; skip; print 2", variant=other).to_json()
     assert data["steps"][data["parts_at"]]["rule"] == "skip"
+
+
+def test_stores_are_named_in_the_order_of_time_across_a_fold():
+    text = typeset_derivation(SMALL, "while n <= 9 do n := n + 1", show=16).text()
+    numbers = [int(n) for n in re.findall(r"n ↦ (\d+)", text)]
+    assert numbers == sorted(numbers) and numbers[-1] == 10
