@@ -6,7 +6,7 @@ Whatever its shape, inside the kernel a judgment takes a subject, a context and 
 import inspect
 import re
 from collections.abc import Callable, Generator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
 from rhosigma.judgments.errors import DefinitionError, Malformed
@@ -26,6 +26,8 @@ class Judgment:
     written, in those names. `initial` has the inputs with which a program starts, where those are not empty tables.
     A judgment is small-step if it says which terms are `final`, by their classes or by a predicate.
     """
+
+    name: str
 
     def __new__(
         cls, name: str = "", takes: Names | None = None, gives: Names | None = None, **_: Any
@@ -83,8 +85,18 @@ class Judgment:
         names = "|".join(map(re.escape, sorted((*self.takes, *self.gives), key=len, reverse=True)))
         return re.split(rf"(?<![A-Za-z0-9])({names})(?![A-Za-z0-9′″'])", self.notation)
 
-    def __call__(self, subject: Any, context: Any, σ: Store) -> "Premise":
-        return self, subject, context, σ
+    if TYPE_CHECKING:
+
+        @overload
+        def __call__(self, subject: Any, context: Any, σ: Store) -> "Premise": ...
+        @overload
+        def __call__(self, *inputs: Any) -> Any: ...
+        def __call__(self, *inputs: Any, **named: Any) -> Any: ...
+
+    else:
+
+        def __call__(self, subject, context, σ):
+            return self, subject, context, σ
 
     def first_context(self, ρ: Env) -> Any:
         """The context in which a program starts, in a language whose first environment is ρ."""
@@ -104,7 +116,7 @@ class Judgment:
 class Shaped(Judgment):
     """A judgment of any other shape than `value_of`. `shapes` makes a premise of what a call gives."""
 
-    def __call__(self, *inputs: Any) -> Any:
+    def __call__(self, *inputs: Any) -> Any:  # type: ignore[override]
         if len(inputs) != len(self.takes):
             raise Malformed(f"{self.name} takes {', '.join(self.takes)}, but is given {len(inputs)} things")
         return self, inputs

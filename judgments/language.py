@@ -49,6 +49,7 @@ class Language(Displayed):
     parent: "Language | None" = None
     spare: tuple[Rule, ...] = ()
     main: Judgment = value_of
+    features: tuple[Any, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.syntax, Syntax):
@@ -237,6 +238,7 @@ class Language(Displayed):
             self,
             spare,
             main or self.main,
+            self.features,
         )
 
     def with_rules(self, *rules: Rule) -> "Language":

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -33,6 +33,7 @@ class Wording:
     or says how it is written, with its `{fields}`.
 
     A template's `{fields}` are the error's details, printed as values. `name`, `expected` and `op` are words.
+    Where a template will not do, a printer gives a value's text in pieces: strings, and `(part,)` for a part to show.
     """
 
     true: str = "#t"
@@ -41,6 +42,7 @@ class Wording:
     messages: Mapping[str, str | Callable[[ProgramError], str]] = field(default_factory=dict)
     prefix: str = ""
     quote: Callable[[str], str] = lambda text: json.dumps(text, ensure_ascii=False)
+    printers: Mapping[type, Callable[[Any], Iterable[str | tuple[Any]]]] = field(default_factory=dict)
 
     def show(self, value: Expressed, other: Other | None = None) -> str:
         """The printed form of a value. What is no value raises `TypeError`, unless there is an `other` to show it."""
@@ -67,6 +69,8 @@ class Wording:
             return show_number(value)
         if isinstance(value, str):
             return self.quote(value)
+        if type(value) in self.printers:
+            return list(self.printers[type(value)](value))
         if isinstance(value, Value):
             renamed = (self.nouns[kind] for kind in type(value).__mro__ if kind in self.nouns)
             text = next(renamed, value.noun or type(value).__name__.lower())

@@ -13,6 +13,7 @@ from rhosigma.input.errors import InputError
 from rhosigma.input.loading import language
 from rhosigma.judgments.environment import EMPTY_ENV, Env, Procedure
 from rhosigma.judgments.errors import Abrupt, DefinitionError, LimitReached, ProgramError, RuleBug
+from rhosigma.judgments.features import Feature, Misfit, feature
 from rhosigma.judgments.judgment import Conclusion, Derivation, Judgment, apply, value_of, values_of
 from rhosigma.judgments.kinds import Kind, boolean, integer, number, procedure, reference, string
 from rhosigma.judgments.language import Language, Variant
@@ -96,6 +97,7 @@ __all__ = [
     "Empty",
     "Env",
     "Equation",
+    "Feature",
     "InfixSyntax",
     "InputError",
     "Judgment",
@@ -104,6 +106,7 @@ __all__ = [
     "Language",
     "LimitReached",
     "Loc",
+    "Misfit",
     "Name",
     "Outcome",
     "Procedure",
@@ -127,6 +130,7 @@ __all__ = [
     "diff",
     "distinct",
     "equiv",
+    "feature",
     "integer",
     "language",
     "mutants",

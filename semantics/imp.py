@@ -52,9 +52,9 @@ SYNTAX = InfixSyntax(
 )
 # fmt: on
 
-aeval: Any = Judgment("a-value", takes="a, σ", gives="n", notation="⟨a, σ⟩ ⇓ n")
-beval: Any = Judgment("b-value", takes="b, σ", gives="t", notation="⟨b, σ⟩ ⇓ t")
-execute: Any = Judgment("execute", takes="c, σ", gives="σ′", notation="⟨c, σ⟩ ⇓ σ′")
+aeval = Judgment("a-value", takes="a, σ", gives="n", notation="⟨a, σ⟩ ⇓ n")
+beval = Judgment("b-value", takes="b, σ", gives="t", notation="⟨b, σ⟩ ⇓ t")
+execute = Judgment("execute", takes="c, σ", gives="σ′", notation="⟨c, σ⟩ ⇓ σ′")
 
 
 @rule(of=aeval)

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from functools import partial
 from types import FunctionType, MethodType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NewType
 
 from rhosigma.judgments.errors import Abrupt, ProgramError
 from rhosigma.judgments.judgment import Judgment, Shaped
@@ -101,6 +101,8 @@ def _model(r: Recorder, function: Any) -> Callable[..., Any] | None:
     if type(function) in (Judgment, Shaped):
         r.premise_place = r.place
         return partial(native, r, function) if type(function) is Shaped else function
+    if type(function) is NewType:
+        return lambda value, /: value
     if type(function) is Rule:
         return lambda *inputs: call(r, function.function, *inputs)
     if type(function) is partial:

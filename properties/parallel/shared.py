@@ -15,15 +15,16 @@ from pickle import UnpicklingError
 from types import FunctionType, ModuleType
 from typing import Any, TypeAlias
 
+from rhosigma.judgments.features import Feature, with_features
 from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.rules import Rule
-from rhosigma.semantics.catalogue import IDS, builtin
+from rhosigma.semantics.catalogue import FEATURES, IDS, builtin, builtin_feature
 
 Route: TypeAlias = tuple[Any, ...]
-"""A built-in language's id or a module's name, and then the attributes and indices that lead on from it."""
+"""`LANG+FEATURE...`, `+FEATURE` or a module's name, and then the attributes and indices that lead on from it."""
 
 _LAYERS = ("rhosigma.judgments", "rhosigma.semantics", "rhosigma.properties")
 
@@ -60,12 +61,31 @@ def _is_installed(name: str, scope: dict[str, Any], folders: tuple[str, ...]) ->
 
 def _is_of_a_language(value: Any) -> bool:
     kind = value if issubclass(type(value), type) else type(value)
-    return issubclass(kind, Language | Rule | Judgment | Kind | Node)
+    return issubclass(kind, Language | Feature | Rule | Judgment | Kind | Node)
+
+
+def _built_in() -> list[tuple[Any, str]]:
+    """Each language, each feature, and each combination of them that has been made."""
+    features = [(builtin_feature(name), f"+{name}") for name in FEATURES]
+    languages = [(builtin(name), name) for name in IDS]
+    for language, spec in languages:
+        made = ((one.made.get(language, language), spec + name) for one, name in features)
+        languages += [(larger, its_spec) for larger, its_spec in made if larger is not language]
+    return [*languages, *features]
+
+
+def _start(spec: str) -> Any:
+    first, *names = spec.split("+")
+    if not first:
+        return builtin_feature(names[0])
+    return (
+        with_features(builtin(first), map(builtin_feature, names)) if first in IDS else import_module(first)
+    )
 
 
 def routes() -> dict[int, Route]:
     """By `id`, the way to each object that is built in. None leads through a list or a dict, which may be a cache."""
-    todo: deque[tuple[Any, Route]] = deque((builtin(name), (name,)) for name in IDS)
+    todo: deque[tuple[Any, Route]] = deque((one, (name,)) for one, name in _built_in())
     for layer in _LAYERS:
         for name in sorted(name for name in sys.modules.copy() if name.startswith(layer)):
             scope = vars(sys.modules[name])
@@ -99,7 +119,7 @@ def label(item: Any) -> str:
 
 def follow(route: Route, expected: str) -> Any:
     start, *steps = route
-    item: Any = builtin(start) if start in IDS else import_module(start)
+    item: Any = _start(start)
     for step in steps:
         item = item[step] if isinstance(step, int) else getattr(item, step)
     if label(item) != expected:

@@ -9,6 +9,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Concluded, Exited, Failed, Trace
 from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.judgments.values import Loc
 from rhosigma.properties.addresses import sees_address
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
@@ -38,7 +39,8 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
             # The other rule need not be blind: on any one store it does what this one does.
             paths = [path for rule in (a, *language.rules) for path in whole(trace(rule)).paths]
-            shown = any("{index}" in noun for noun in language.wording.nouns.values())
+            wording = language.wording
+            shown = Loc in wording.printers or any("{index}" in noun for noun in wording.nouns.values())
             if not shown and not any(map(sees_address, paths)):
                 proof = _prove_traces_equal(language, a, traces, invariants, up_to_garbage=True)
     return proof

@@ -7,6 +7,7 @@ from rhosigma.display.terminal.console import paint
 from rhosigma.display.terminal.outcomes import first_difference, shortened, show_outcome
 from rhosigma.input.case_files import Case, read_cases
 from rhosigma.input.loading import LanguageSpec
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.texts import FilePath
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.limits import Limits
@@ -57,6 +58,7 @@ class CaseResults(list[CaseResult], Displayed):
 
 def run_case(case: Case, limits: Limits = Limits()) -> CaseResult:
     outcome = run(case.language, case.program, limits)
+    outcome = outcome if outcome == case.expected else advised(case.language, outcome)
     return CaseResult(case, replace(outcome, result=None, store=None))  # σ can go
 
 

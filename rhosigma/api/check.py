@@ -10,7 +10,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.outline import Declaration, Outline, declarations
 from rhosigma.properties.verdicts import Result
-from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS, SHOWCASES
 
 if TYPE_CHECKING:
     from rhosigma.properties.parallel import Progress
@@ -62,8 +62,8 @@ def check(
     jobs: int | None = None,
     progress: "Progress | None" = None,
 ) -> Report:
-    """The verdict on every rule and theorem of these languages, or of all the built-in ones."""
-    chosen = [language(spec, variant) for spec in languages or IDS]
+    """The verdict on every rule and theorem of these languages, or of all the built-in ones and each feature once."""
+    chosen = [language(spec, variant) for spec in languages or (*IDS, *SHOWCASES)]
     from rhosigma.properties.check import check_languages
     from rhosigma.properties.claims.declared import outline_of
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.texts import tidy_program
 from rhosigma.judgments import outcome
 from rhosigma.judgments.limits import Limits
@@ -26,4 +27,5 @@ def run(
     `fuel` bounds rule applications, and 0 lifts that bound. `memory` bounds the program's locations.
     """
     source, chosen = tidy_program(program), loading.language(language, variant, judgment)
-    return replace(outcome.run(chosen, source, Limits(steps=fuel, memory=memory)), language=chosen)
+    ended = outcome.run(chosen, source, Limits(steps=fuel, memory=memory))
+    return replace(advised(chosen, ended) if isinstance(source, str) else ended, language=chosen)

@@ -70,7 +70,8 @@ def suite(language: LanguageSpec, *, jobs: int | None = None, progress: Progress
         for entry, pairs in witnessed.items()
         for case in cover(entry, pairs, jobs)
     ]
-    in_file = not isinstance(language, Language) and loading.split_file_spec(os.fspath(language))
+    parts = [] if isinstance(language, Language) else loading.parts_of(os.fspath(language))
+    in_file = any(map(loading.split_file_spec, parts))
     unknown = tuple(found.id for found in findings if found.status == "unknown")
     return Suite(chosen, str(language) if in_file else chosen.name, tuple(cases), unknown)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from rhosigma.display.terminal.console import prints_aside
 from rhosigma.input.errors import InputError
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.texts import MAX_FILE_BYTES, decode, encoding_of, tidy
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
@@ -27,7 +28,7 @@ def answers(language: Language, stream: BufferedIOBase, limits: Limits) -> Itera
         try:
             if (text := decode(line, f"line {number}")).strip():
                 with prints_aside():
-                    outcome = run(language, _program(text, number), limits)
+                    outcome = advised(language, run(language, _program(text, number), limits))
                 yield outcome.to_json()
         except (InputError, RuleBug) as error:
             kind = "bad-input" if isinstance(error, InputError) else "rule-bug"

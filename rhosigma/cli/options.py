@@ -13,6 +13,7 @@ from rhosigma.display.terminal.console import FINDING, say, say_json
 from rhosigma.display.terminal.outcomes import show_failure
 from rhosigma.input.errors import InputError
 from rhosigma.input.loading import language, language_of_extension
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.texts import from_argument, origin_of, read_source
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.language import Language
@@ -54,7 +55,7 @@ class Program:
         try:
             return self.language.parse(self.text)
         except (ProgramError, LimitReached) as reason:
-            outcome = stopped(self.language, reason)
+            outcome = advised(self.language, stopped(self.language, reason))
         if as_json:
             say_json(outcome.to_json())
         else:

@@ -14,6 +14,7 @@ from rhosigma.display.terminal.contents import say_outcome
 from rhosigma.display.terminal.final_state import FinalState, run_to_final_state
 from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.loading import language
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.texts import read_source, read_text, tidy
 from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.limits import Limits
@@ -75,7 +76,7 @@ class Repl:
 
     def _run(self, program: str, origin: str = "") -> None:
         self.last = run_to_final_state(self.language, program, self.limits)
-        say_outcome(self.language, self.last.outcome, origin)
+        say_outcome(self.language, advised(self.language, self.last.outcome), origin)
         if self.show_store and self.last.ran:
             say(f"\n{self.last}\n")
 

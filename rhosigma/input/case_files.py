@@ -10,7 +10,7 @@ from typing import Any
 
 from rhosigma.display.terminal.outcomes import shortened
 from rhosigma.input.errors import InputError, suggestion
-from rhosigma.input.loading import LanguageSpec, language, split_file_spec
+from rhosigma.input.loading import LanguageSpec, language, parts_of, split_file_spec
 from rhosigma.input.pasted import header_lines, mend, plain_value
 from rhosigma.input.texts import FilePath, origin_of, read_text, tidy
 from rhosigma.judgments.display import Displayed
@@ -129,9 +129,11 @@ def _check_keys(table: dict[str, Any], known: Collection[str], where: str) -> No
 
 def _beside(spec: str, case_file: FilePath) -> str:
     """A language file is looked for beside the case file, and then in the current folder."""
-    beside = os.path.join(os.path.dirname(case_file), spec)
-    file = split_file_spec(beside)
-    return beside if file and os.path.isfile(file[0]) else plain_value(spec)
+    folder, found = os.path.dirname(case_file), []
+    for part in parts_of(spec, folder):
+        file = split_file_spec(beside := os.path.join(folder, part))
+        found.append(beside if file and os.path.isfile(file[0]) else plain_value(part))
+    return "+".join(found)
 
 
 def _expected(table: dict[str, Any], chosen: Language, where: str) -> Outcome:

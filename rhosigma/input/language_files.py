@@ -1,4 +1,4 @@
-"""Running a user's Python file, and picking out the language that it defines."""
+"""Running a user's Python file, and picking out the language or the feature that it defines."""
 
 import linecache
 import os
@@ -6,6 +6,8 @@ import sys
 import tokenize
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache, partial
 from io import BytesIO
 from itertools import count
 from traceback import walk_tb
@@ -18,6 +20,7 @@ from rhosigma.input.texts import decode, read_bytes, read_text, tidy
 from rhosigma.judgments.completeness import without_template
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.errors import DefinitionError, ProgramError
+from rhosigma.judgments.features import Feature, Misfit
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells
@@ -30,6 +33,7 @@ class _File(NamedTuple):
 
     found: dict[str, Language]
     offered: dict[str, Language]
+    features: dict[str, Feature]
 
 
 _serials = count(1)
@@ -40,9 +44,11 @@ _neighbours: dict[str, str] = {}  # each module that a file imported from its ow
 
 def language_in_file(path: str, name: str | None) -> Language:
     """The language that a file calls `name`, as a variable or by its own name; or else its only one."""
-    if _loading and os.path.isfile(beside := os.path.join(os.path.dirname(_loading[-1]), path)):
-        path = beside
-    chosen = _choose(path, name, *_load(path))
+    path = _beside_the_loading_file(path)
+    file = _load(path)
+    if file.features and not (file.offered or name):
+        raise InputError(f"{path} defines a feature: add it to a language, as in eref+{path}")
+    chosen = _choose(path, name, file.found, file.offered)
     try:
         with suppress(ProgramError):
             chosen.parse("")  # a grammar is built on first use, and only then found to be ambiguous
@@ -50,6 +56,43 @@ def language_in_file(path: str, name: str | None) -> Language:
         raise InputError(f"{path}: {error}") from error
     _check_templates(chosen)
     return chosen
+
+
+def feature_in_file(path: str, name: str | None) -> Feature:
+    """The feature that a file calls `name`, or else its only one."""
+    path = _beside_the_loading_file(path)
+    found = _load(path).features
+    named = {one.name: one for one in found.values()} | found
+    if name and name not in named:
+        raise InputError(f"{path} has no feature {name!r}{suggestion(name, named) or ''}")
+    if not found:
+        raise InputError(f"{path} defines no feature: put @feature above a function that extends a language")
+    if not name and len(set(found.values())) > 1:
+        raise InputError(
+            f"{path} defines several features; name one of {', '.join(f'{path}:{x}' for x in found)}"
+        )
+    return _guarded(named[name] if name else next(iter(found.values())), path)
+
+
+@cache
+def _guarded(one: Feature, path: str) -> Feature:
+    return replace(one, function=partial(_applied, one, path))
+
+
+def _applied(one: Feature, path: str, language: Language) -> Language:
+    """A feature's function is more of its file, so a mistake in it is told as one there is."""
+    try:
+        with _as_script(path):
+            return language if one in language.features else one.function(language)
+    except Misfit:
+        raise
+    except Exception as error:
+        raise InputError(_located(error, path)) from error
+
+
+def _beside_the_loading_file(path: str) -> str:
+    beside = os.path.join(os.path.dirname(_loading[-1]), path) if _loading else path
+    return beside if os.path.isfile(beside) else path
 
 
 def _check_templates(language: Language) -> None:
@@ -87,7 +130,13 @@ def _languages(module: ModuleType) -> _File:
     """A file may pass on a language that it imports, but not if that would leave its own rules unused."""
     found = {key: value for key, value in vars(module).items() if isinstance(value, Language)}
     has_rules = any(isinstance(one, Rule) and one.file == module.__file__ for one in vars(module).values())
-    return _File(found, _defined(module, found) or ({} if has_rules else found))
+    features = {key: one for key, one in vars(module).items() if isinstance(one, Feature)}
+    own = {
+        key: one
+        for key, one in features.items()
+        if getattr(one.function, "__module__", "") == module.__name__
+    }
+    return _File(found, _defined(module, found) or ({} if has_rules or own else found), own)
 
 
 def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Language]:
@@ -101,9 +150,8 @@ def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Langua
     own = {key: language for key, language in found.items() if id(language) not in imported}
     parents = {language.parent for language in own.values()}
     # A built-in language with a variant swapped in, which the file goes on to extend, is not its own either.
-    return {
-        key: language for key, language in own.items() if "/" not in language.name or language not in parents
-    }
+    # Nor is one with features.
+    return {key: one for key, one in own.items() if one not in parents or {"/", "+"}.isdisjoint(one.name)}
 
 
 def _load(path: str) -> _File:

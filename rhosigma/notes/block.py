@@ -10,7 +10,8 @@ from markupsafe import Markup
 from rhosigma.display.terminal.outcomes import first_difference, shortened
 from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.input.errors import InputError
-from rhosigma.input.loading import find_variant, language, split_file_spec
+from rhosigma.input.loading import find_variant, language, parts_of, split_file_spec
+from rhosigma.input.missing_forms import advised
 from rhosigma.input.pasted import plain_value
 from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.language import Language, Variant
@@ -47,7 +48,8 @@ def language_spec(fence: Fence) -> str:
         raise fence.mistake(
             "this block has no language: give it, or the page's front matter, a line `lang: ID`"
         )
-    return str(fence.path.parent / spec) if split_file_spec(spec) else spec
+    folder = fence.path.parent
+    return "+".join(str(folder / part) if split_file_spec(part) else part for part in parts_of(spec, folder))
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Block:
         try:
             self.base.parse(source.text)
         except (ProgramError, LimitReached) as reason:
-            outcome = stopped(self.base, reason)
+            outcome = advised(self.base, stopped(self.base, reason))
             if not any(states(claim.key, claim.value, outcome) for claim in self.fence.every(*CLAIMS)):
                 line = source.line + (outcome.span.line - 1 if outcome.span else 0)
                 cause = f"the program on line {line} is not one of {self.base.name}: {outcome.message}"

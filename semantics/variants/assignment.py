@@ -15,6 +15,12 @@ def parameter_aliases_variable(*rules: Rule) -> Variant:
     return misconception("parameter-aliases-variable", summary, *rules)
 
 
+def parameter_copies_variable(*rules: Rule) -> Variant:
+    return misconception(
+        "parameter-copies-variable", "a parameter is a copy of the variable that was passed", *rules
+    )
+
+
 def let_aliases_variable(*rules: Rule) -> Variant:
     summary = "a name that is bound to a variable is another name for it"
     return misconception("let-aliases-variable", summary, *rules)

@@ -73,9 +73,7 @@ def copy_pair(p: Pair, ρ: Env, σ0: Store) -> Conclusion:
 _EAGER = misconception("eager-operands", "an operand runs before the call", call_by_reference)
 _OTHER_PASSING = {
     "call-by-reference": (
-        misconception(
-            "parameter-copies-variable",
-            "a parameter is a copy of the variable that was passed",
+        assignment.parameter_copies_variable(
             functional.call,
             iref.apply_procedure,
         ),

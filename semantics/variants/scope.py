@@ -21,7 +21,7 @@ from rhosigma.semantics.variants.making import Premises, instead_of, misconcepti
 def dynamic_scope(language: Language) -> Variant:
     unary = (value_of, Call) in language.by_key
     true = true_rule(language, Call if unary else App)
-    moved = _procedure_in if unary else _closure_in
+    moved = _procedure_in if (apply, Procedure) in language.by_key else _closure_in
 
     def call(e: Term, ρ: Env, σ0: Store) -> Derivation:
         """The function forgets its own environment, and runs in the caller's."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from rhosigma.input.loading import language, language_of_extension
 from rhosigma.judgments.outcome import run
 from rhosigma.semantics.catalogue import IDS, builtin
 
@@ -17,3 +18,9 @@ def test_the_examples_of_a_language(id):
     assert len(texts) >= 2
     promised = {name: re.search(r"Gives: (.*)", text)[1] for name, text in texts.items()}
     assert {name: str(run(builtin(id), text)) for name, text in texts.items()} == promised
+
+
+@pytest.mark.parametrize("path", sorted((EXAMPLES / "features").iterdir()), ids=lambda path: path.stem)
+def test_an_example_with_features(path):
+    text = path.read_text(encoding="utf-8")
+    assert str(run(language(language_of_extension(path)), text)) == re.search(r"Gives: (.*)", text)[1]

@@ -1,5 +1,6 @@
 """`rhosigma languages`"""
 
+from contextlib import suppress
 from textwrap import fill
 from typing import Any
 
@@ -7,9 +8,10 @@ import click
 
 from rhosigma.cli.options import json_option
 from rhosigma.display.terminal.console import paint, say, say_json, table
-from rhosigma.input.loading import language
+from rhosigma.input.loading import fitting, language
+from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
-from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import FEATURES, IDS, builtin_feature
 from rhosigma.semantics.syntax.bnf import Blackboard
 
 _WIDTH = 100
@@ -19,21 +21,52 @@ _WIDTH = 100
 @click.argument("specs", nargs=-1, metavar="[LANG]...")
 @json_option
 def command(specs: list[str], as_json: bool) -> None:
-    """List the languages and their variants; or show the grammar, rules and variants of LANG.
+    """List the languages, their variants and the features; or show the grammar, rules, features and variants of LANG.
 
     \b
     Examples:
       rhosigma languages
-      rhosigma languages iref
+      rhosigma languages iref+multi
     """
     found = [language(spec) for spec in specs or IDS]
     if as_json:
-        say_json({"languages": [_to_json(each) for each in found]})
+        say_json(
+            {"languages": [_to_json(each) for each in found]}
+            | ({} if specs else {"features": _features_as_json()})
+        )
     elif specs:
         say("\n\n".join(map(_details, found)))
     else:
         rows = [(each.name, fill(each.summary, 34), _variant_names(each)) for each in found]
         say(table(rows, ["language", "what it shows", "variants (* a misconception)"]))
+        rows = [
+            (one["id"], one["summary"], fill(_briefly(one["fits"]), 56, break_on_hyphens=False))
+            for one in _features_as_json()
+        ]
+        say("\n" + table(rows, ["feature (LANG+FEATURE)", "what it adds", "fits"]))
+
+
+def _features_as_json() -> list[dict[str, Any]]:
+    return [
+        {"id": one.name, "summary": one.summary, "fits": fitting(one)}
+        for one in map(builtin_feature, FEATURES)
+    ]
+
+
+def _briefly(names: list[str]) -> str:
+    family = fitting(builtin_feature("print"))
+    missing = [name for name in family if name not in names]
+    if len(missing) > len(names) or not set(names) <= set(family):
+        return ", ".join(names)
+    return "the EOPL family" + (f", but not {', '.join(missing)}" if missing else "")
+
+
+def _addable(each: Language) -> list[str]:
+    found = []
+    for one in map(builtin_feature, FEATURES):
+        with suppress(DefinitionError):
+            found += [one.name] if one(each) is not each else []
+    return found
 
 
 def _variant_names(each: Language) -> str:
@@ -48,7 +81,9 @@ def _details(each: Language) -> str:
     ]
     title = paint(each.name, "bold") + (f": {each.summary}" if each.summary else "")
     variants = table(rows, ["variant", "kind", "what changes"]) if rows else "no variants"
-    return "\n\n".join([title, *_grammar(Blackboard(each.syntax)), rules, variants])
+    features = {"features": [one.name for one in each.features], "can be added": _addable(each)}
+    listed = "\n".join(f"{heading}: {', '.join(names)}" for heading, names in features.items() if names)
+    return "\n\n".join(filter(None, [title, *_grammar(Blackboard(each.syntax)), rules, listed, variants]))
 
 
 def _grammar(board: Blackboard) -> list[str]:
@@ -74,4 +109,6 @@ def _to_json(each: Language) -> dict[str, Any]:
         "grammar": grammar,
         "rules": rules,
         "variants": variants,
+        "features": [one.name for one in each.features],
+        "can_add": _addable(each),
     }

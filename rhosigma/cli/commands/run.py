@@ -10,6 +10,7 @@ from rhosigma.cli.options import json_option, limit_options, program_arguments, 
 from rhosigma.display.terminal.console import FINDING, prints_aside, say, say_json
 from rhosigma.display.terminal.contents import say_outcome
 from rhosigma.input.loading import language
+from rhosigma.input.missing_forms import advised
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
 
@@ -57,6 +58,7 @@ def command(
 
             state = run_to_final_state(program.language, program.text, limits)
         outcome = state.outcome if store else run(program.language, program.text, limits)
+        outcome = advised(program.language, outcome)
     if as_json:
         say_json(outcome.to_json() | (state.to_json() if store else {}))
     else:

@@ -9,6 +9,7 @@ from rhosigma.display.terminal.console import encodable, say
 from rhosigma.display.terminal.outcomes import is_done, shortened, show_failure
 from rhosigma.display.typeset.page.spelling import spelling
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, Seq, parts, walk
 from rhosigma.judgments.outcome import Outcome
@@ -71,6 +72,8 @@ class _Contents:
             return shortened(self.language.show(value), _ATOM_WIDTH)
         if isinstance(value, Loc) and self.σ is None:
             return self.spelling.one(value.index)
+        if type(value) in self.language.wording.printers:
+            return self._printed(value)
         if written := spelling(self.language, type(value)):
             return self._spelt(value, written)
         noun = self._noun(value)
@@ -85,6 +88,14 @@ class _Contents:
         inside = self._inside(value)
         self.open.pop()
         return f"{noun} {inside}".strip()
+
+    def _printed(self, value: Node) -> str:
+        """A value that the language prints in its own way, such as a list: whole, if it is the result."""
+        try:
+            text = self.language.show_value(value)
+        except LimitReached:
+            return "..."
+        return text if self.σ is not None and not self.open else shortened(text, _ATOM_WIDTH)
 
     def _spelt(self, value: Node, written: list[str]) -> str:
         """A value whose noun has a place for each field, such as a type."""

@@ -20,7 +20,7 @@ from rhosigma.properties.verdicts import Result
 
 _SCREEN = 50
 _LESSON_LINES = 12
-_NAME_WIDTH = 28
+_NAME_WIDTH = 40
 _NEXT = {
     "rhosigma check LANG": "one language's rules and theorems, with what each verdict rests on",
     "rhosigma check --all": "every claim, a line each",

@@ -15,7 +15,7 @@ from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.mutants.difference import find_difference
 from rhosigma.properties.parallel import run_jobs
 from rhosigma.properties.parallel.pickling import pack, unpack
-from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS, SHOWCASES
 
 HELPER = """
 from __future__ import annotations
@@ -75,10 +75,19 @@ def in_workers(*work):
     return [result for _, result in results]
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", [*IDS, *SHOWCASES])
 def test_what_is_built_in_keeps_its_identity(name):
     base = language(name)
-    parts = [base, base.syntax, base.env, base.store, EMPTY, rhosigma.integer, rhosigma.value_of]
+    parts = [
+        base,
+        *base.features,
+        base.syntax,
+        base.env,
+        base.store,
+        EMPTY,
+        rhosigma.integer,
+        rhosigma.value_of,
+    ]
     for rule in (*base.rules, *(rule for variant in base.variants for rule in variant.rules)):
         parts += [rule, rule.function, rule.judgment, rule.form, *rule.readings]
     assert [id(part) for part in unpack(pack(parts))] == [id(part) for part in parts]

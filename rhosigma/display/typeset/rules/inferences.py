@@ -40,6 +40,7 @@ from rhosigma.judgments.tracing.paths import (
     Exited,
     Expr,
     Failed,
+    Path,
     Trace,
     Untraceable,
     const,
@@ -73,6 +74,7 @@ def figure(language: Language | None, rule: Rule, style: Style) -> Figure:
         path
         for path in map(simplified, traced.paths)
         if Facts(rule, conventions.templates, path.events, (), conventions.booleans).possible
+        and not (language and _is_about_a_missing_form(path, language))
     )
     in_order = paths if traced.complete else sorted(paths, key=lambda path: len(path.events))
     found = branches(rule, in_order, style.errors)
@@ -96,6 +98,21 @@ def figure(language: Language | None, rule: Rule, style: Style) -> Figure:
     if len(found) > _MAX_INFERENCES:
         notes.append(f"{len(found) - _MAX_INFERENCES} more branches are left out.")
     return Figure(rule.name, rule.doc, inferences, " ".join(dict.fromkeys(notes)))
+
+
+def _is_about_a_missing_form(path: Path, language: Language) -> bool:
+    """A rule that languages share may have a case for a form that this one lacks."""
+    forms = {*language.syntax.templates, *(one.form for one in language.rules)}
+    tests = (
+        x.condition for x in path.events if isinstance(x, Assumed) and x.truth and x.condition.op == "is"
+    )
+    return any(
+        all(
+            issubclass(kind, Term) and not any(issubclass(form, kind) for form in forms)
+            for kind in test.args[1:]
+        )
+        for test in tests
+    )
 
 
 class _Writer:
