@@ -6,9 +6,12 @@ from difflib import get_close_matches
 
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import Term
 from rhosigma.properties.theorems.catalogue import (
     assignment,
     boxes,
+    features,
+    loops,
     order,
     pairs,
     passing,
@@ -16,10 +19,11 @@ from rhosigma.properties.theorems.catalogue import (
     tables,
     translations,
     update,
+    value_result,
 )
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.waivers import CLAIMS, Waiver
-from rhosigma.semantics.catalogue import builtin
+from rhosigma.semantics.catalogue import FEATURES, builtin, builtin_feature
 
 _BY_VALUE = (sugar.IREF_LET, *assignment.EOPL_ASSIGNMENT)
 _STATED: dict[str, Sequence[Theorem]] = {
@@ -31,6 +35,13 @@ _STATED: dict[str, Sequence[Theorem]] = {
         f"call-by-{way}": (assignment.EOPL_ASSIGNMENT[0], *passing.contrasts(way))
         for way in ("reference", "name", "need")
     },
+    "call-by-value-result": (
+        assignment.EOPL_ASSIGNMENT[0],
+        *value_result.against_reference(builtin("call-by-value-result")),
+    ),
+    "letmutable": (sugar.IREF_LET, *assignment.LETMUTABLE),
+    "statements": loops.STATEMENTS,
+    "imp": loops.IMP,
     "bcfae": (sugar.BCFAE_LET, *assignment.BOXES, *boxes.BOXES, *translations.BCFAE, order.WITH_A_STORE),
     "curly": (*update.FUNCTIONAL, sugar.CURLY_LET, *order.WITHOUT_A_STORE),
     "curly-mut": (
@@ -52,8 +63,11 @@ def theorems_for(language: Language) -> list[Theorem]:
     design. A later theorem takes the place of an earlier one with its name.
     """
     stated: dict[str, Theorem] = {}
-    for ancestor in _lineage(language):
-        own = list(_STATED[ancestor.name] if _is_builtin(ancestor) else ()) + list(ancestor.theorems)
+    line = _lineage(language)
+    for ancestor, child in zip(line, [*line[1:], None], strict=True):
+        own = list(_STATED[ancestor.name] if _is_builtin(ancestor) else ())
+        own += _of_features(ancestor) if not (child and _has_new_feature(child)) else []
+        own += ancestor.theorems
         names = [one.name for one in own if isinstance(one, Theorem | Waiver)]
         if len(names) < len(own):
             raise DefinitionError(
@@ -82,6 +96,25 @@ def theorem_named(language: Language, name: str) -> Theorem:
     return theorems[name]
 
 
+def _has_new_feature(language: Language) -> bool:
+    return bool(language.features) and language.name.endswith(f"+{language.features[-1].name}")
+
+
+def _of_features(language: Language) -> list[Theorem]:
+    """Those of the built-in features that were just added. They are about expressions."""
+    base = language
+    while base.parent and _has_new_feature(base):
+        base = base.parent
+    added = [
+        one.name
+        for one in language.features[len(base.features) :]
+        if one.name in FEATURES and one is builtin_feature(one.name)
+    ]
+    return [
+        one for name in added for one in features.BY_FEATURE[name](language) if language.syntax.start is Term
+    ]
+
+
 def _lineage(language: Language) -> list[Language]:
     """From the nearest built-in language, or else the first ancestor, down to `language`."""
     line = [language]
@@ -96,7 +129,9 @@ def _is_builtin(language: Language) -> bool:
 
 def _concerns(theorem: Theorem, home: Language, language: Language) -> bool:
     designs = [
-        f"{home.name}/{one.name}" for one in home.variants if not one.misconception and _is_builtin(home)
+        f"{home.name}/{one.name}"
+        for one in home.variants
+        if not one.misconception and (_is_builtin(home) or _has_new_feature(home))
     ]
     same_language = f"{language.name}/".startswith(f"{home.name}/") and language.name not in designs
     same_programs = language.syntax.start is home.syntax.start

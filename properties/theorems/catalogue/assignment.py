@@ -66,12 +66,25 @@ def _arrays(read: str, write: str, then: str) -> tuple[Equation, ...]:
 
 _LET, _BEGIN, _SEQ = "let %s = %s in %s", "begin %s; %s end", "{seq %s %s}"
 EOPL_ASSIGNMENT = _assignment(_LET, "set %s = %s", _BEGIN, "proc (unused) %s", "(f 0)")
+LETMUTABLE = (
+    _assignment("letmutable %s = %s in %s", "set %s = %s", _BEGIN, "proc (unused) %s", "(f 0)")[0],
+    Equation(
+        "let-is-letmutable",
+        "It makes no difference whether a name is bound by let or by letmutable.",
+        "let X = V in set X = W",
+        "letmutable X = V in set X = W",
+        same_store=False,
+        known_false=True,
+    ),
+)
 AAQZ6_ASSIGNMENT = _assignment("{bind [%s = %s] %s}", "{%s := %s}", _SEQ, "{() => %s}", "{f}")
 EOPL_ARRAYS = _arrays("arrayref(%s, %s)", "arrayset(%s, %s, %s)", _BEGIN)
 AAQZ6_ARRAYS = _arrays("{aref %s %s}", "{aset! %s %s %s}", _SEQ)
 
 
-def _cell(name: str, what: str, let: str, then: str, new: str, read: str, write: str) -> tuple[Theorem, ...]:
+def cell_laws(
+    name: str, what: str, let: str, then: str, new: str, read: str, write: str
+) -> tuple[Theorem, ...]:
     """The laws of one kind of cell. Those of a cell of any age are a lens's, so they hold however it is laid out."""
     exists = [defined(read % "R")]
     return (
@@ -92,13 +105,15 @@ def _cell(name: str, what: str, let: str, then: str, new: str, read: str, write:
     )
 
 
-REFERENCES = _cell("reference", "reference", _LET, _BEGIN, "newref(%s)", "deref(%s)", "setref(%s, %s)")
-BOXES = _cell(
+REFERENCES = cell_laws("reference", "reference", _LET, _BEGIN, "newref(%s)", "deref(%s)", "setref(%s, %s)")
+BOXES = cell_laws(
     "box", "box", "{with {%s %s} %s}", "{seqn %s %s}", "{newbox %s}", "{openbox %s}", "{setbox %s %s}"
 )
 HALVES = (
-    *_cell("left-half", "pair's left half", _LET, _BEGIN, "newpair(%s, W)", "left(%s)", "setleft %s = %s"),
-    *_cell(
+    *cell_laws(
+        "left-half", "pair's left half", _LET, _BEGIN, "newpair(%s, W)", "left(%s)", "setleft %s = %s"
+    ),
+    *cell_laws(
         "right-half", "pair's right half", _LET, _BEGIN, "newpair(W, %s)", "right(%s)", "setright %s = %s"
     ),
 )
