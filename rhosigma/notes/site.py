@@ -1,6 +1,7 @@
 """Building a site: read every page, compute every block, and only then write anything."""
 
 import os
+import re
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -45,7 +46,7 @@ def _markdown_files(sources: Iterable[Path]) -> list[Path]:
     for source in sources:
         if not os.path.isdir(source):
             paths.append(source)
-        elif inside := sorted(p for p in source.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."):
+        elif inside := _pages_in(source):
             paths += inside
         else:
             raise InputError(f"{source}: this folder has no .md file")
@@ -123,3 +124,14 @@ def _files(pages: list[Page], shown: dict[Page, dict[int, Shown]]) -> dict[str, 
         "rhosigma.js": stepper.script(),
     }
     return {name: text.encode("utf-8", "replace") for name, text in texts.items()}
+
+
+def _pages_in(folder: Path) -> list[Path]:
+    return sorted(
+        (p for p in folder.iterdir() if p.suffix.lower() == ".md" and p.name[0] != "."), key=_by_name
+    )
+
+
+def _by_name(path: Path) -> list[str | int]:
+    """So that 10 comes after 9."""
+    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"([0-9]+)", path.name))]
