@@ -90,7 +90,9 @@ class Judgment:
         @overload
         def __call__(self, subject: Any, context: Any, σ: Store) -> "Premise": ...
         @overload
-        def __call__(self, *inputs: Any) -> Any: ...
+        def __call__(self, subject: Any, other: Any = ..., /) -> Any: ...
+        @overload
+        def __call__(self, subject: Any, a: Any, b: Any, c: Any, /, *more: Any) -> Any: ...
         def __call__(self, *inputs: Any, **named: Any) -> Any: ...
 
     else:
@@ -116,7 +118,7 @@ class Judgment:
 class Shaped(Judgment):
     """A judgment of any other shape than `value_of`. `shapes` makes a premise of what a call gives."""
 
-    def __call__(self, *inputs: Any) -> Any:  # type: ignore[override]
+    def __call__(self, *inputs: Any) -> Any:
         if len(inputs) != len(self.takes):
             raise Malformed(f"{self.name} takes {', '.join(self.takes)}, but is given {len(inputs)} things")
         return self, inputs

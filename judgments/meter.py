@@ -2,12 +2,14 @@
 
 import gc
 from time import monotonic, thread_time
+from typing import ClassVar
 
 from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.limits import MAX_MEBIBYTES, Limits
 from rhosigma.judgments.source import Span
 
 _STEPS_BETWEEN_CHECKS = 200
+_STEPS_TO_START = 8
 _SECONDS_BETWEEN_MEASUREMENTS = 0.05
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -19,6 +21,8 @@ class Meter:
     """
 
     __slots__ = ("_baseline", "_due", "_thresholds", "alarm", "limits", "room", "span", "steps")
+    spent: ClassVar[list[int]] = [0]
+    """The work of all runs so far, in steps."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -46,6 +50,7 @@ class Meter:
             self._due = monotonic() + _SECONDS_BETWEEN_MEASUREMENTS
 
     def close(self) -> None:
+        self.spent[0] += self.steps + _STEPS_TO_START
         if self._thresholds:
             gc.set_threshold(*self._thresholds)
 

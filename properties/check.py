@@ -11,9 +11,12 @@ from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_resu
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.claims.store_results import CHECKED, store_results
 from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.search.effort import bounded_in_a_variant
 from rhosigma.properties.theorems.catalogue import theorems_for
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result
+
+_FOR_A_THEOREM = 200_000
 
 
 def check_languages(
@@ -36,7 +39,8 @@ def _work(language: Language, theorems: bool) -> list[Callable[[], list[Result]]
 
 @unchanging()
 def _theorem(theorem: Theorem, language: Language) -> list[Result]:
-    return [theorem.check(language)]
+    with bounded_in_a_variant(language, _FOR_A_THEOREM):
+        return [theorem.check(language)]
 
 
 @unchanging()

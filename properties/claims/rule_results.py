@@ -19,6 +19,7 @@ from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.operand_use import in_order, plan_for
 from rhosigma.properties.readings.ordered import OUT_OF_ORDER
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.effort import bounded_in_a_variant
 from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.infer.harness import LIMITS, outcome_of
@@ -41,7 +42,7 @@ THREADING = Claim(
 )
 ORDER = Claim("order", "operands run in the declared order, and as often as declared", prove_order, in_order)
 CLAIMS = (THREADING, ORDER)
-_PROGRAMS = 150
+_PROGRAMS, _FOR_A_WITNESS = 150, 500_000
 _WITHOUT_A_MODEL = 0.25
 """The share of a whole search for a claim against which nothing speaks."""
 _BEYOND_A_BOUND = 0.05
@@ -81,10 +82,14 @@ class RuleCheck:
             return replace(
                 result, verdict=proof.status, hypotheses=(*proof.hypotheses, *declared), place=place
             )
+        if claim is ORDER and proof.status == "differs" and (culprit := self._at_fault_for(rule)):
+            detail = f"it builds a term for rule {culprit.name}, which is out of order; with that mended, this holds"
+            return replace(result, detail=detail, place=place)
         erratic = proof.status != "differs" and any(
             isinstance(refusal(one), Impure) for one in self._language.rules
         )
-        witness = None if erratic else self._witness(claim, rule)
+        with bounded_in_a_variant(self._language, _FOR_A_WITNESS):
+            witness = None if erratic else self._witness(claim, rule)
         if proof.status == "differs":
             fault, where = self._fault(claim, rule)
             result, place = (
@@ -98,6 +103,15 @@ class RuleCheck:
                 result, verdict="tested", detail=f"{used} programs use it; {proof.reason}", place=place
             )
         return replace(result, verdict="refuted" if witness else "unknown", witness=witness, place=place)
+
+    def _at_fault_for(self, rule: Rule) -> Rule | None:
+        """Sugar runs its operands as the rule that it stands for does. A search would only find that rule's fault."""
+        for (claim, other), proof in self._proofs.items():
+            if claim is ORDER and not proof.holds and other is not rule:
+                mended = self._language.with_rules(self._mended(other))
+                if other.form in rule.mentions.classes and prove_order(mended, rule).holds:
+                    return other
+        return None
 
     def _fault(self, claim: Claim, rule: Rule) -> Fault:
         if claim is THREADING:

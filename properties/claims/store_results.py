@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, islice, pairwise, product
+from itertools import chain, islice, pairwise, product, takewhile
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.derivation import Step, derive
@@ -21,6 +21,7 @@ from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.properties.readings.threaded import threaded
+from rhosigma.properties.search.effort import bounded_in_a_variant, is_spent
 from rhosigma.properties.search.enumerate.following import following
 from rhosigma.properties.search.enumerate.lengthening import lengthened
 from rhosigma.properties.search.generate.generation import generate
@@ -35,6 +36,7 @@ from rhosigma.properties.waivers import is_waived, waived_rules, without_rules
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
 _PROGRAMS, _LED = 150, 500
+_FOR_A_WITNESS = 150_000
 _ENOUGH = 12
 """So many runs that break an invariant are looked through for one whose outcome shows it."""
 
@@ -96,7 +98,8 @@ def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
         suspects = list(suspects)
         detail = f"{len(suspects)} programs; not proved: {proof.reason}"
         result = replace(result, verdict="tested" if suspects else "unknown", detail=detail)
-    return refutation(language, invariant, result, suspects) or result
+    with bounded_in_a_variant(language, _FOR_A_WITNESS):
+        return refutation(language, invariant, result, suspects) or result
 
 
 def _one_growing_store(language: Language) -> Language:
@@ -125,7 +128,7 @@ def refutation(
         expected = outcome_of(reference, program)
         return expected != CRASH and expected.differs(outcome_of(language, program)) and breaks(program)
 
-    if not (breaking := list(islice(filter(breaks, suspects), _ENOUGH))):
+    if not (breaking := list(islice(filter(breaks, takewhile(lambda _: not is_spent(), suspects)), _ENOUGH))):
         return None
     showing = list(filter(shows, breaking))
     if not showing and (found := find_witness(reference, language, hints=breaking, budget_scale=0.1)):

@@ -12,6 +12,7 @@ from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.leads import Lead
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Comparison, Grade, Tally, grade_of
+from rhosigma.properties.search.effort import is_spent
 from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspects
 from rhosigma.properties.search.enumerate.following import following
@@ -163,7 +164,7 @@ class WitnessSearch:
                 self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs // 2))
             if not self._best:
                 self._search(self._suspects, _DEEPER)
-            if not self._best or self._best.size > SLIDE:
+            if (not self._best or self._best.size > SLIDE) and not is_spent():
                 batches = [partial(WitnessSearch._scan, self._anew, seed) for seed in range(1, _BATCHES)]
                 scans = run_jobs(batches, jobs, progress)
                 for _, tally in scans:
@@ -187,7 +188,7 @@ class WitnessSearch:
         enough = self._comparison.observations + _OBSERVATIONS * budget_scale
         for program in programs if self._remaining(budget) else ():
             left = min(left, round(self._remaining(budget) * budget_scale)) - 1
-            if left < 0:
+            if left < 0 or (scaled and is_spent()):
                 return
             observations = self._comparison.observations
             if found := self._comparison.examine(program, observe=observations < enough):
@@ -215,7 +216,9 @@ class WitnessSearch:
                 if grade is not None:
                     self._keep_better(_Candidate(grade, trial.program, size(trial.program)))
             endless = self._best and self._best.grade == Grade.ENDLESS
-            if (left := min(left, _FOR_AN_ENDING if endless else self._remaining(budget)) - 1) <= 0:
+            if (
+                left := min(left, _FOR_AN_ENDING if endless else self._remaining(budget)) - 1
+            ) <= 0 or is_spent():
                 return
 
     def _remaining(self, budget: _Budget) -> int:

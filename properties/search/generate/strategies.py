@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.search.effort import is_spent
 from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.generation import Generator
 from rhosigma.properties.search.generate.isolation import drawn_seeds, seeds
@@ -15,6 +16,7 @@ from rhosigma.properties.search.infer.harness import outcome_of, watching
 from rhosigma.properties.search.infer.profile import guide_to
 from rhosigma.properties.search.shrink.shrinking import shrink
 
+_FEWEST = 10
 Maker = Callable[[int], Term]
 """Gives the program for a seed."""
 
@@ -83,7 +85,9 @@ def try_property(
     gave_value: list[bool] = []
     failures: list[Term] = []
     make = make or _usual(guide_to(language))
-    for program in map(make, drawn_seeds(count, random_seed) if count > 0 else ()):
+    for tried, program in enumerate(map(make, drawn_seeds(count, random_seed) if count > 0 else ())):
+        if tried >= _FEWEST and is_spent():
+            break
         if (verdict := holds(program)) is not None:
             gave_value.append(outcome_of(language, program, table).status == "value")
         if verdict is False:
