@@ -141,6 +141,12 @@ PLANTED = {
     "call-by-reference": PAIRS,
     "call-by-name": PAIRS,
     "call-by-need": PAIRS,
+    "call-by-value-result": PAIRS,
+    "letmutable": [("diff", NEVER_NEGATIVE), ("letmutable", no_shadowing)],
+    "statements": [
+        ("diff", NEVER_NEGATIVE),
+        ("quotient", when(lambda a, b: b and integers(a, b), lambda a, b: a // b)),
+    ],
     "bcfae": [
         ("add", wrapped(64)),
         ("sub", NEVER_NEGATIVE),
