@@ -4,8 +4,8 @@ rhosigma check examples/small_step_imp.py
 rhosigma check examples/small_step_imp.py --variant loop-unrolls-once
 """
 
-from rhosigma import Judgment, Variant, rule
-from rhosigma.languages.imp import Assign, If, Sequence, Skip, While, aeval, beval, imp
+from rhosigma import Judgment, Property, Variant, rule, run
+from rhosigma.languages.imp import Assign, If, Sequence, Skip, While, aeval, beval, execute, imp
 
 step = Judgment("step", takes="c, σ", gives="c′, σ′", notation="⟨c, σ⟩ → ⟨c′, σ′⟩", final=Skip)
 
@@ -46,11 +46,22 @@ def step_while_once(c: While, σ):
     return If(c.test, c.body, Skip()), σ
 
 
+def end_in_one_state(language, program):
+    big = run(language, program, judgment=execute)
+    small = run(language, program, judgment=step)
+    return big.status == small.status and big.variables == small.variables
+
+
 small_step_imp = imp.extend(
     "small-step-imp",
     summary="IMP, one step at a time",
     rules=[step_assign, step_sequence, step_if, step_while],
     main=step,
+    theorems=[
+        Property(
+            "small-steps-agree", "Small steps lead to the state that the big step gives.", end_in_one_state
+        )
+    ],
     variants=[
         Variant(
             "loop-unrolls-once",

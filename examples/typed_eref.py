@@ -13,9 +13,11 @@ from rhosigma import (
     Name,
     Procedure,
     ProgramError,
+    Property,
     Term,
     Variant,
     rule,
+    run,
     seq,
     value_of,
 )
@@ -211,6 +213,10 @@ def t_setref_unchecked(e: SetRef, Γ):
     return Int()
 
 
+def does_not_go_wrong(language, program):
+    return run(language, program).status != "error"
+
+
 TYPING = [t_const, t_var, t_diff, t_is_zero, t_if, t_let, t_proc, t_call, t_letrec, t_begin, t_steps]
 
 typed_eref = eref.extend(
@@ -226,6 +232,11 @@ typed_eref = eref.extend(
         TypedLetrec: "letrec <range> <name>(<param> : <domain>) = <definition> in <body>",
     },
     rules=[proc, letrec, *TYPING, t_newref, t_deref, t_setref],
+    theorems=[
+        Property(
+            "type-soundness", "A well-typed program does not go wrong.", does_not_go_wrong, given=type_of
+        )
+    ],
     variants=[
         Variant(
             "unchecked-setref",

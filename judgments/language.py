@@ -92,13 +92,15 @@ class Language(Displayed):
             return self.main, program, context, σ
         return iteration(self.main).judgment, Iterating(program), context, σ
 
-    def under(self, judgment: Judgment | str) -> "Language":
-        """This language, with its programs run by another of its judgments."""
-        fitting = {one.name: one for one in self._on_programs}
+    def under(self, judgment: Judgment | str, *, any_category: bool = False) -> "Language":
+        """This language, with its programs run by another of its judgments; or its terms of `any_category`."""
+        others = [one.judgment for one in self.rules if issubclass(one.form, Term)] if any_category else []
+        fitting = {one.name: one for one in (*others, *self._on_programs)}
         chosen = fitting.get(judgment) if isinstance(judgment, str) else judgment
-        if chosen is None or chosen not in self._on_programs:
+        if chosen is None or chosen not in (*others, *self._on_programs):
+            taken = "term" if others else "program"
             raise DefinitionError(
-                f"{self.name} has no judgment {judgment} that takes a program, only {', '.join(fitting)}"
+                f"{self.name} has no judgment {judgment} that takes a {taken}, only {', '.join(fitting)}"
             )
         views = vars(self).setdefault("_views", {self.main: self})
         if chosen not in views:

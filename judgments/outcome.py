@@ -5,13 +5,14 @@ from functools import partial
 from typing import Any, Literal
 
 from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.errors import LimitReached, ProgramError, RuleBug
 from rhosigma.judgments.evaluation import Functions, evaluate
 from rhosigma.judgments.judgment import Premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.source import Span
-from rhosigma.judgments.store import Store, output, with_memory
+from rhosigma.judgments.store import Store, output, variables, with_memory
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
 
@@ -58,6 +59,11 @@ class Outcome(Displayed):
         """Only what is printed crosses to another process: a value may be too deep to pickle."""
         printed = partial(Outcome, output=self.output, prints=self.prints)
         return printed, (self.status, self.text, self.message, self.span)
+
+    @property
+    def variables(self) -> dict[str, Expressed]:
+        """Those that σ holds by name at the end of a run that gave a value."""
+        return dict(bindings(variables(self.store))) if self.store is not None else {}
 
     @property
     def ending(self) -> str:

@@ -19,16 +19,21 @@ def where_stated() -> str:
 
 @dataclass(frozen=True)
 class Witness(Displayed):
-    """A real program, run under both semantics. `size` counts its expression nodes."""
+    """A real program, run under both semantics. `size` counts its expression nodes.
+
+    For a property, `seen` has the outcomes that its predicates saw, each after its judgment.
+    """
 
     program: str
     expected: Outcome
     actual: Outcome
     size: int
+    seen: tuple[tuple[str, Outcome], ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         outcomes = {"expected": self.expected.to_json(), "actual": self.actual.to_json()}
-        return {"program": self.program, **outcomes, "size": self.size}
+        seen = [{"judgment": label, **outcome.to_json()} for label, outcome in self.seen]
+        return {"program": self.program, **outcomes, "size": self.size} | ({"seen": seen} if seen else {})
 
 
 @dataclass(frozen=True)

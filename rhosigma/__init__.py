@@ -32,6 +32,8 @@ _LAZY = {
     "SExpressionSyntax": "rhosigma.semantics.syntax.sexp",
     "Agreement": "rhosigma.properties.theorems.agreement",
     "Equation": "rhosigma.properties.theorems.equation",
+    "Property": "rhosigma.properties.predicates.property",
+    "programs": "rhosigma.api.programs",
     "defined": "rhosigma.properties.theorems.equation",
     "distinct": "rhosigma.properties.theorems.equation",
     "waive": "rhosigma.properties.waivers",
@@ -60,6 +62,7 @@ if TYPE_CHECKING:
     from rhosigma.api.equiv import equiv
     from rhosigma.api.mutants import diff, mutants
     from rhosigma.api.orders import orders
+    from rhosigma.api.programs import programs
     from rhosigma.api.score import score
     from rhosigma.api.suite import suite
     from rhosigma.api.theorems import assert_theorem, old_record_unused
@@ -68,6 +71,7 @@ if TYPE_CHECKING:
     from rhosigma.display.typeset.rules.assembly import typeset_rules
     from rhosigma.notes.fences import WrongResult
     from rhosigma.notes.site import build_notes
+    from rhosigma.properties.predicates.property import Property
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
     from rhosigma.properties.waivers import waive
@@ -111,6 +115,7 @@ __all__ = [
     "Outcome",
     "Procedure",
     "ProgramError",
+    "Property",
     "RuleBug",
     "SExpressionSyntax",
     "Seq",
@@ -139,6 +144,7 @@ __all__ = [
     "orders",
     "primitive",
     "procedure",
+    "programs",
     "reference",
     "rule",
     "run",

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from rhosigma.display.terminal.outcomes import show_outcome
 from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.properties.hush import hushed
@@ -41,10 +42,8 @@ def _failure(result: "Result") -> str:
         ("why", result.detail),
     ]
     if witness := result.witness:
-        rows += [
-            ("program", witness.program),
-            ("expected", str(witness.expected)),
-            ("actual", str(witness.actual)),
-        ]
+        outcomes = [("expected", str(witness.expected)), ("actual", str(witness.actual))]
+        seen = [("saw", f"{label}: {show_outcome(outcome)}") for label, outcome in witness.seen]
+        rows += [("program", witness.program), *(seen or outcomes)]
     lines = [f"  {label:<9}{text}" for label, text in [*rows, ("rule", result.place)] if text]
     return "\n".join([f"{result.property} is {result.verdict} in {result.language}{wanted}", *lines])

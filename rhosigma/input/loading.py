@@ -8,6 +8,7 @@ from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.texts import FilePath
 from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.features import Feature, Misfit, with_features
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.semantics.catalogue import FEATURES, IDS, builtin, builtin_feature
 
@@ -16,7 +17,9 @@ LanguageSpec: TypeAlias = Language | FilePath
 """A language, a built-in id, `FILE.py` or `FILE.py:NAME`. A text may go on with `+FEATURE`."""
 
 
-def language(spec: LanguageSpec, variant: str | None = None, judgment: str | None = None) -> Language:
+def language(
+    spec: LanguageSpec, variant: str | None = None, judgment: Judgment | str | None = None
+) -> Language:
     """The language that `spec` names: an id such as `eref`, `FILE.py`, or `FILE.py:NAME`, and any `+FEATURE`s.
 
     `variant` swaps in a named variant or a mutant, and `judgment` names another to run its programs.

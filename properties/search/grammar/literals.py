@@ -51,7 +51,7 @@ def _compared(rule: Rule) -> Iterator[Any]:
     try:
         traced = trace(rule)
     except Untraceable:
-        yield from _integers_in(rule.function)
+        yield from integers_in(rule.function)
         return
     yield from solutions(traced)
     for path in traced.paths:
@@ -66,10 +66,10 @@ def _compared(rule: Rule) -> Iterator[Any]:
 
 def _of_primitive(call: Expr) -> Iterator[Any]:
     primitive: Primitive = call.args[0]
-    yield from _integers_in(primitive.function)
+    yield from integers_in(primitive.function)
 
 
-def _integers_in(function: Any) -> list[int]:
+def integers_in(function: Any) -> list[int]:
     codes = codes_in(function.__code__) if hasattr(function, "__code__") else []
     loaded = [op.argval for code in codes for op in dis.get_instructions(code) if op.opname in _LOADS]
     return [value for value in loaded if type(value) is int]

@@ -146,7 +146,7 @@ class Shrinker:
             count = len(getattr(term, names[0]))
             # A form that binds nothing, as in `letrec in x`, is legal, but looks like a misprint.
             fewest = max(least, len(names) > 1 and bool(contents(term, "name")))
-            yield from (_without_row(term, names, row) for row in range(count if count > fewest else 0))
+            yield from (without_row(term, names, row) for row in range(count if count > fewest else 0))
         if term is self._term:
             yield from self._without_rows_everywhere()
         if children and self._profile.is_partial:
@@ -174,7 +174,7 @@ class Shrinker:
         def shortened(term: Term, length: int, row: int) -> Term:
             for names, least in repeats(syntax, type(term)):
                 if len(getattr(term, names[0])) == length > least and len(names) == 1:
-                    term = _without_row(term, names, row)
+                    term = without_row(term, names, row)
             return term
 
         lists = [
@@ -239,7 +239,7 @@ class Shrinker:
                 yield signature.written(dict(zip(signature.accepts, (first, second), strict=True)))
 
 
-def _without_row(term: Term, names: tuple[str, ...], row: int) -> Term:
+def without_row(term: Term, names: tuple[str, ...], row: int) -> Term:
     kept = {name: seq(x for index, x in enumerate(getattr(term, name)) if index != row) for name in names}
     return replaced(term, **kept)
 

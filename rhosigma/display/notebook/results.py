@@ -50,7 +50,7 @@ def outcome_markup(outcome: Outcome) -> str:
 def witness_markup(witness: Witness, expected: str = "expected", actual: str = "actual") -> str:
     """A program over its two outcomes, which are labelled `expected` and `actual`."""
     outcomes = {expected: witness.expected, actual: witness.actual}
-    return sheet(contrast(witness.program, outcomes.items()))
+    return sheet(contrast(witness.program, witness.seen or outcomes.items()))
 
 
 def report_markup(results: Sequence[Result], outlines: Sequence[Outline]) -> str:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rhosigma.properties.verdicts import Witness
 
 _BRIEF_CHARACTERS = 200
+_LABEL_WIDTH = 30
 
 
 def shortened(text: str, width: int = _BRIEF_CHARACTERS) -> str:
@@ -49,7 +50,11 @@ def show_failure(outcome: Outcome, origin: str = "") -> str:
 def show_witness(
     witness: "Witness", expected: str = "expected", actual: str = "actual", margin: int = 2
 ) -> str:
-    """A program over its two outcomes, which are labelled `expected` and `actual`."""
+    """A program over its two outcomes, which are labelled `expected` and `actual`; or over all that were seen."""
+    if witness.seen:
+        width = min(max(len(label) for label, _ in witness.seen), _LABEL_WIDTH) + 1
+        rows = [f"  {label + ':':{width}} {show_outcome(outcome)}" for label, outcome in witness.seen]
+        return indent("\n".join([paint(witness.program, "bold"), *rows]), " " * margin)
     width = max(len(expected), len(actual)) + 1
     lines = [
         paint(witness.program, "bold"),
