@@ -56,8 +56,9 @@ def stated_waivers(language: Language) -> list[tuple[Language, Waiver]]:
 
 
 def is_waived(language: Language, claim: str, rule: str | None = None) -> bool:
-    """Is the whole claim waived, or else its part about this rule?"""
-    waivers = (one for _, one in stated_waivers(language) if one.name == claim)
+    """Is the whole claim waived, or else its part about this rule? A rule that may use an older store may shrink it."""
+    names = (claim, "threading") if claim == "store-grows" else (claim,)
+    waivers = (one for _, one in stated_waivers(language) if one.name in names)
     return any(not one.rules or rule in one.rules for one in waivers)
 
 

@@ -16,7 +16,13 @@ from rhosigma.judgments.store import Store, cells, extent, variables
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.properties.claims.faults import declared_rollback
-from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreGrows, induction
+from rhosigma.properties.proof.invariants import (
+    Invariant,
+    NoDangling,
+    StoreGrows,
+    StoreNeverShrinks,
+    induction,
+)
 from rhosigma.properties.proof.models.leads import leads_from
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.store_laws import LAWS, prove_law
@@ -92,7 +98,10 @@ def _invariant_result(language: Language, invariant: type[Invariant]) -> Result:
         return refutation(language, invariant, result, lengthened(language)) or result
     if proof.holds or rule is None:
         return result
-    result = replace(result, rule=rule.name, place=str(proof.place or Place(rule.file, rule.line)))
+    # That a rule goes back to an older store is its threading's fault, and is not laid at its door twice.
+    goes_back = invariant is StoreGrows and induction(StoreNeverShrinks, language, waived)[0].holds
+    place = str(proof.place or Place(rule.file, rule.line))
+    result = replace(result, rule=None if goes_back else rule.name, place=place)
     suspects: Iterable[Term] = () if proof.status == "unknown" else _suspects(language, rule, proof)
     if proof.status == "doubtful":
         suspects = list(suspects)

@@ -38,7 +38,7 @@ def test_the_wrong_example_is_refuted_with_two_numbers():
 def test_the_report_shows_the_line_the_store_and_the_program():
     report = check(str(EXAMPLES / "stale_diff.py"), theorems=False)
     assert not report
-    for words in ("stale_diff.py:11: v2, σ2 = yield", "uses σ0", "expected: ", "actual: ", "1 finding"):
+    for words in ("stale_diff.py:11: v2, σ2 = yield", "uses σ0", "expected: ", "actual: ", "2 findings"):
         assert words in str(report)
 
 
