@@ -22,38 +22,44 @@ from rhosigma.judgments.store import Store, StoreView
 
 def shaped(judgment: Judgment, function: Callable[..., Any], prepare: Prepare) -> RuleFunction:
     """A rule's function as the kernel calls it, whatever the shapes of its judgment and its premises."""
-    spread, listed = prepare(unpacked), prepare(_listed)
+    spread, listed, restoring = prepare(unpacked), prepare(_listed), prepare(_restoring)
 
     def application(subject: Any, context: Any, σ: Store) -> Derivation:
         last = σ  # a premise that takes no store is given this one, for an error to carry
 
-        def ask(out: Any) -> Answering:
+        def answer(premise: Premise) -> Answering:
             nonlocal last
-            if not (premise := _premise(judgment, out, last)):
-                raise Malformed("it must yield a premise: a call of a judgment")
+            if not judgment.gives_store and premise[3] is not σ:  # the rule's own store goes no further
+                answered = yield from restoring(premise, σ)
+                if isinstance(σ, StoreView):
+                    σ.arrive()
+                return answered
             try:
                 value, last = yield premise
             except EXITS as exit:
                 last = last if exit.store is None else exit.store
                 raise
-            asked = premise[0]
-            given = (*spread(value, len(asked.results)), last)[: len(asked.gives)]
+            return value, last
+
+        def ask(out: Any) -> Answering:
+            if not (premise := _premise(judgment, out, last)):
+                raise Malformed("it must yield a premise: a call of a judgment")
+            value, after = yield from answer(premise)
+            given = (*spread(value, len(premise[0].results)), after)[: len(premise[0].gives)]
             return given if len(given) > 1 else given[0] if given else None
 
         inputs = (subject, *spread(context, len(judgment.given)), σ)[: len(judgment.takes)]
         try:
             out = yield from driven(function(*inputs), ask)
         except EXITS as exit:
-            raise (exit if judgment.gives_store or exit.store is None else exit.at(σ)) from None
+            raise (exit if judgment.gives_store else exit.at(σ)) from None
         if premise := _premise(judgment, out, last):
-            if (len(premise[0].results), premise[0].gives_store) != (
-                len(judgment.results),
-                judgment.gives_store,
-            ):
-                raise Misreturned(
-                    f"it returns a premise of {premise[0]}, which does not give {_gives(judgment)}"
-                )
-            return premise
+            asked = premise[0]
+            if (len(asked.results), asked.gives_store) != (len(judgment.results), judgment.gives_store):
+                raise Misreturned(f"it returns a premise of {asked}, which does not give {_gives(judgment)}")
+            return (
+                premise if judgment.gives_store or premise[3] is σ else ((yield from answer(premise))[0], σ)
+            )
         count = len(judgment.gives)
         outputs: Any = (out,) if count == 1 else () if out is None else listed(out, count)
         stores = [isinstance(one, Store | StoreView) for one in outputs or ()]
@@ -62,6 +68,14 @@ def shaped(judgment: Judgment, function: Callable[..., Any], prepare: Prepare) -
         return packed(outputs[: len(judgment.results)]), outputs[-1] if judgment.gives_store else σ
 
     return application
+
+
+def _restoring(premise: Premise, σ: Store) -> Answering:
+    """This is read as a rule is, so that a proof sees which store an exit carries."""
+    try:
+        return (yield premise)
+    except EXITS as exit:
+        raise exit.at(σ) from None
 
 
 def _listed(out: Any, count: int) -> tuple[Any, ...] | None:

@@ -44,8 +44,16 @@ def prints_address(path: Path) -> bool:
 
 
 def shows_addresses(language: Language) -> bool:
-    """Is a location printed with its number?"""
-    return any("{index}" in noun for noun in language.wording.nouns.values())
+    """Might a location be printed with its number? A user's printer may show anything."""
+    wording = language.wording
+    return any("{index}" in noun for noun in wording.nouns.values()) or any(
+        map(is_users_printer, wording.printers.values())
+    )
+
+
+def is_users_printer(printer: object) -> bool:
+    """Those that are built in only lay out the parts of a value."""
+    return not str(getattr(printer, "__module__", "")).startswith("rhosigma.semantics.")
 
 
 def hides_address(path: Path) -> bool:

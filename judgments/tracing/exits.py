@@ -42,7 +42,14 @@ def across(r: Recorder, running: Generator[Any, Any, Any]) -> Generator[Any, Any
 def caught_from(r: Recorder, ask: Expr) -> Exit | None:
     """The exit of this premise on the present path, if a waiting handler catches one. Each such class is a branch."""
     named = [kind for handlers in r.waiting.values() for kinds in handlers for kind in kinds]
-    if odd := [kind for kind in named if issubclass(kind, ProgramError) and kind is not ProgramError]:
+    special = ProgramError.__subclasses__()
+    for kind in special:  # one may have a second base, such as ZeroDivisionError
+        special += kind.__subclasses__()
+    if odd := [
+        kind
+        for kind in named
+        if not issubclass(ProgramError, kind) and any(issubclass(x, kind) for x in special)
+    ]:
         raise r.refuse(
             f"around a premise, {odd[0].__name__} is not modelled; catch ProgramError, and test its kind"
         )
@@ -65,15 +72,15 @@ def caught_from(r: Recorder, ask: Expr) -> Exit | None:
     return None
 
 
-def _passing(exit: BaseException) -> Passing | None:
+def passing(exit: BaseException) -> Passing | None:
     return vars(exit).get("_passing")
 
 
 def is_caught(r: Recorder, error: BaseException, kinds: tuple[type, ...]) -> bool:
     """Of a premise's exit, no more is known than the classes that were asked about."""
-    if not isinstance(error, kinds) and (passing := _passing(error)):
+    if not isinstance(error, kinds) and (source := passing(error)):
         for kind in kinds:
-            if issubclass(kind, type(error)) and not issubclass(kind, passing.ruled_out):
+            if issubclass(kind, type(error)) and not issubclass(kind, source.ruled_out):
                 raise r.refuse(
                     f"an exit that is raised again, for a later handler of {kind.__name__}, is not modelled"
                 )
@@ -91,7 +98,7 @@ def part_of(r: Recorder, exit: Exit, name: str) -> Any:
         return Method(name, at)
     if name in ("store", "value" if isinstance(exit, Abrupt) else "store"):
         return getattr(exit, name)
-    if _passing(exit) and (name not in ("kind", "message") or isinstance(exit, Abrupt)):
+    if passing(exit) and (name not in ("kind", "message") or isinstance(exit, Abrupt)):
         raise r.refuse(f"the .{name} of what a premise raised is not modelled")
     return MISSING
 
@@ -101,12 +108,12 @@ def end_of(r: Recorder, exit: Exit) -> Exited | Failed | None:
     place: Place | None = r.exit_place
     if exit.store is not None and type(exit.store) is not SymbolicStore:
         return None
-    σ, passing = r.seen if exit.store is None else exit.store.expr, _passing(exit)
+    σ, source = r.seen if exit.store is None else exit.store.expr, passing(exit)
     if isinstance(exit, Abrupt):
-        return Exited(passing.ask if passing else type(exit), r.reify(exit.value), σ, place)
+        return Exited(source.ask if source else type(exit), r.reify(exit.value), σ, place)
     kind = getattr(exit, "kind", None)
-    if passing and kind is r.symbol(Expr("kind", passing.ask)):
-        return Exited(passing.ask, r.reify(None), σ, place)
+    if source and kind is r.symbol(Expr("kind", source.ask)):
+        return Exited(source.ask, r.reify(None), σ, place)
     if type(kind) is not str:
         r.place = place
         raise r.refuse("the kind of an error must be a fixed string")

@@ -8,7 +8,7 @@ from functools import partial
 from types import FunctionType, MethodType
 from typing import Any, NamedTuple, NewType
 
-from rhosigma.judgments.errors import Abrupt, ProgramError
+from rhosigma.judgments.errors import Abrupt, Exit, ProgramError
 from rhosigma.judgments.judgment import Judgment, Shaped
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.nodes import Node
@@ -16,7 +16,7 @@ from rhosigma.judgments.primitives import as_primitive
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing import library, prelude
 from rhosigma.judgments.tracing.containers import change_list, store_item, subscript
-from rhosigma.judgments.tracing.exits import across, is_caught, outward
+from rhosigma.judgments.tracing.exits import across, is_caught, outward, passing
 from rhosigma.judgments.tracing.expressions import SIGNS, Expressions, Working, finished
 from rhosigma.judgments.tracing.iteration import stream
 from rhosigma.judgments.tracing.loops import rounds
@@ -338,7 +338,7 @@ class _Statements(Expressions):
         if self.handling and (node.exc is None or error is self.handling.error):
             return self._again(self.handling)
         error = r.call(error) if isinstance(error, type) else error
-        if not any(error is own for own in r.errors):
+        if not any(error is own for own in r.errors) and not (isinstance(error, Exit) and passing(error)):
             raise r.refuse("it raises something that it has neither made nor just caught")
         return r.fail(error)
 
@@ -351,7 +351,12 @@ class _Statements(Expressions):
         if not node.finalbody:
             return (yield from self._handled(node))
         left, raised = yield from self._guarded(self._handled(node), [(Exception,)])
-        if (instead := (yield from self.block(node.finalbody))) is not None:
+        outer, self.handling = self.handling, raised or self.handling
+        try:
+            instead = yield from self.block(node.finalbody)
+        finally:
+            self.handling = outer
+        if instead is not None:
             return instead
         if raised:
             raise self._again(raised)

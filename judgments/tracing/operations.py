@@ -186,7 +186,8 @@ def is_instance(r: Recorder, value: Any, wanted: Any) -> bool:
 
 
 def _refused(r: Recorder, value: Any) -> bool:
-    raise r.refuse(f"the class of {describe(value)} is not modelled")
+    advice = "; give each class an except of its own" if isinstance(value, BaseException) else ""
+    raise r.refuse(f"the class of {describe(value)} is not modelled{advice}")
 
 
 def narrow(r: Recorder, value: Symbol, kinds: tuple[type, ...]) -> bool:

@@ -6,6 +6,7 @@ from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import walk
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.addresses import is_users_printer
 from rhosigma.properties.equiv.symbols import Symbol, is_exact, sample_of
 
 _MOST_PIECES = 200_000
@@ -24,6 +25,10 @@ def pieces(language: Language, value: Any) -> list[Any]:
         elif is_exact(item[0]) or isinstance(item[0], Term):
             found.append(item[0])
         else:
+            printer = language.wording.printers.get(type(item[0]))
+            if printer and is_users_printer(printer):
+                for part in (part for part in walk(item[0]) if type(part) is Symbol):
+                    str(part)  # it asks for the part's value, which the printer might only test the class of
             inside = language.wording.pieces(item[0], repr)
             todo += [inside] if isinstance(inside, str) else reversed(inside)
     return found

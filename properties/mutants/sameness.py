@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.rules import Rule
@@ -72,7 +73,10 @@ def _obstacle(a: Language, b: Language) -> str:
         return "one has a rule that the other lacks, and only the forms that both have were tried"
     if type(a.syntax) is not type(b.syntax) or _settings(a.syntax) != _settings(b.syntax):
         return "their syntaxes are not the same"
-    if replace(a.wording, messages={}, prefix="") != replace(b.wording, messages={}, prefix=""):
+    words = [replace(one.wording, messages={}, prefix="") for one in (a, b)]
+    if words[0] != words[1] or (
+        a.assigns != b.assigns and any(one.main is not value_of for one in a.entries)
+    ):
         return "they print values differently"
     if [one.main for one in a.entries] != [one.main for one in b.entries]:
         return "their programs are run by different judgments"

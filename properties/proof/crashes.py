@@ -115,7 +115,11 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
     end = path.end
     if isinstance(end, Crashed):
         yield reached[-1], bool(guarded), end.cause, end.place
-    if isinstance(end, Concluded) and rule.judgment is value_of and not end.tail:
+    if (
+        isinstance(end, Concluded)
+        and rule.judgment is value_of
+        and not (end.tail and end.value.args[0].args[0] is value_of)
+    ):
         shown = z.exactly(z.value(end.value), (*NUMBERS, str, *family(Value)))
         yield all_of([reached[-1], z3.Not(shown)]), False, "what it gives may be no value", end.place
     for part in Expr("tuple", *path.expressions()).walk():

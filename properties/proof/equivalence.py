@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import z3
 
+from rhosigma.judgments.errors import Exit
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.tracing.paths import Concluded, Exited, Failed, Trace
+from rhosigma.judgments.tracing.paths import Concluded, Exited, Expr, Failed, Path, Trace
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.judgments.values import Loc
-from rhosigma.properties.addresses import sees_address
+from rhosigma.properties.addresses import hides_address, sees_address, shows_addresses
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.unfolding import unfoldings
 from rhosigma.properties.proof.facts.wellformed import TRUSTED, well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
-from rhosigma.properties.proof.observed import observed
+from rhosigma.properties.proof.observed import handled, observed
 from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.staleness import is_plain
@@ -39,11 +40,19 @@ def prove_equal(language: Language, a: Rule, b: Rule, *, up_to_garbage: bool = T
         if proof.status == "differs" and up_to_garbage and NoDangling in invariants:
             # The other rule need not be blind: on any one store it does what this one does.
             paths = [path for rule in (a, *language.rules) for path in whole(trace(rule)).paths]
-            wording = language.wording
-            shown = Loc in wording.printers or any("{index}" in noun for noun in wording.nouns.values())
-            if not shown and not any(map(sees_address, paths)):
+            if not any(map(sees_address, paths)) and not _may_print_an_address(language, paths):
                 proof = _prove_traces_equal(language, a, traces, invariants, up_to_garbage=True)
     return proof
+
+
+def _may_print_an_address(language: Language, paths: list[Path]) -> bool:
+    """A tuple, and a term that has no syntax, are printed with all that they hold."""
+    if shows_addresses(language):
+        return True
+    if not language.prints and all(entry.main is value_of for entry in language.entries):
+        return False
+    parts = Expr("tuple", *(x for path in paths for x in path.expressions())).walk()
+    return any(map(hides_address, paths)) or any(x.op == "tuple" for x in list(parts)[1:])
 
 
 def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
@@ -53,6 +62,10 @@ def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
     traces = trace(a), trace(b)
     if not any(isinstance(path.end, Concluded | Failed | Exited) for path in traces[0].paths):
         return Proof("unknown", "no path through it ends")
+    if a.function is not b.function and (seeing := [one for one in unread(language) if Exit in handled(one)]):
+        return Proof(
+            "unknown", f"rule {seeing[0].name} cannot be read, and may catch an error and look at all of it"
+        )
     if _steps(traces[0]) == _steps(traces[1]):
         return settle(Proof("proved"), traces[0])
     return _prove_traces_equal(language, a, traces, informed=False)

@@ -173,7 +173,8 @@ def _duties(invariants: Sequence[Invariant], traced: Trace, caught: bool = False
             if isinstance(event, Did):
                 step = event.expr
                 handed = step.args[3] if step.op == "ask" and step.args[0].gives_store else None
-                duties = [one.hands_on(last, handed) for one in invariants if handed]
+                carried = step.args[3] if step.op == "ask" and caught else handed
+                duties = [one.hands_on(last, carried) for one in invariants if carried]
                 yield _Duty(reached, assumed, all_of([*duties, *(one.requires(step) for one in invariants)]))
                 assumed = all_of([assumed, *(one.ensures(step) for one in invariants)])
                 last = left_by(step) if handed else store_of(step) if step.op == "loop" else last

@@ -28,6 +28,10 @@ class _One:
         self.changes: list[tuple[str, tuple[Any, ...]]] = []
         self.promised: Loc | None = None
         self.undoable: list[_Named] = []  # the stores to which the rule may go back
+        self.passing: Any = (
+            None,
+            None,
+        )  # the exit of a premise that gives no store: as the rule sees it, and as it is
 
     def change(self, method: str, *arguments: Any) -> Any:
         self.undoable = []
@@ -45,8 +49,11 @@ class _One:
         try:
             value, σ = yield judgment, subject, context, given
         except EXITS as exit:
-            self.σ = exit.store if judgment.gives_store else self.σ
-            raise exit.at(_Named(self) if judgment.gives_store else named) from None
+            if judgment.gives_store:
+                self.σ = exit.store
+                raise exit.at(_Named(self)) from None
+            self.passing = exit.at(named), exit
+            raise self.passing[0] from None
         self.σ = σ if judgment.gives_store else self.σ
         return value, _Named(self) if judgment.gives_store else named
 
@@ -71,7 +78,7 @@ class _Named(StoreView):
     def use(self) -> _One:
         """The one store, which goes back to this one if the rule has declared that it may."""
         one = self._one
-        if any(old.then is self.then for old in one.undoable):
+        if any(old._changes is self._changes and old._count == self._count for old in one.undoable):
             one.σ, one.changes, one.undoable = self.then, self._changes, []
         return one
 
@@ -157,6 +164,8 @@ def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
             try:
                 out = yield from driven(function(subject, context, _Named(one)), ask)
             except EXITS as exit:
+                if exit is one.passing[0]:
+                    raise one.passing[1] from None
                 if exit.store is None and isinstance(exit, ProgramError):
                     raise
                 raise exit.at(one.σ if exit.store is None else _checked(exit.store).use().σ) from None

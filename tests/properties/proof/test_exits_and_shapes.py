@@ -2,15 +2,30 @@
 
 import pytest
 
-from rhosigma import Abrupt, Equation, ProgramError, integer, primitive, rule, value_of
+from rhosigma import (
+    Abrupt,
+    Equation,
+    Judgment,
+    Loc,
+    ProgramError,
+    Value,
+    Wording,
+    equiv,
+    integer,
+    primitive,
+    rule,
+    run,
+    value_of,
+)
 from rhosigma.judgments.tracing.tracer import refusal
-from rhosigma.languages.eref import Diff, eref
-from rhosigma.properties.claims.rule_results import claims_on
+from rhosigma.languages.eref import Const, Diff, eref
+from rhosigma.properties.claims.rule_results import THREADING, claims_on
 from rhosigma.properties.proof.crashes import crash_proofs
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.invariants import NoDangling, StoreGrows, StoreUnchanged, induction
+from rhosigma.properties.readings.threaded import threaded
 from tests.own_languages.control import Finally, OrElse, Print, Raise, Thrown, Try, control, print_
-from tests.own_languages.tally import Add, Both, amount, execute, step, tally
+from tests.own_languages.tally import Add, Both, Get, Num, amount, execute, step, tally
 
 printing = eref.extend("printing", syntax={Print: "print(<operand>)"}, rules=[print_])
 
@@ -224,3 +239,129 @@ def test_what_is_not_modelled_around_a_premise_says_so():
     assert "test its kind" in refusal(special).reason
     assert "write return (yield" in refusal(in_tail_position).reason
     assert "abruptly" in refusal(hidden).reason
+
+
+def test_a_store_that_a_read_only_rule_makes_goes_no_further():
+    @rule(of=amount)
+    def get(a: Get, σ):
+        return amount(Num(0), σ.assign(a.name, 5))
+
+    @rule(of=amount)
+    def num(a: Num, σ):
+        raise ProgramError("boom")
+
+    @rule(of=execute)
+    def add(c: Add, σ):
+        try:
+            yield amount(c.amount, σ)
+        except ProgramError as error:
+            return error.store
+        return σ
+
+    language = tally.with_rules(get, num, add)
+    assert run(language, "add x y").text == "{}"
+    assert "threading" in unproved(language, get)
+
+
+def test_the_threaded_reading_of_a_proved_rule_runs_as_the_rule_does():
+    checks = Judgment("checks", takes="e", gives="n")
+
+    @rule(of=checks)
+    def never(e: Raise):
+        raise ProgramError("never")
+
+    @rule(name="print")
+    def says_and_asks(e: Print, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        σ2 = σ1.emit(v)
+        return (yield checks(Raise(e.operand))), σ2
+
+    @rule(name="finally", rollback=True)
+    def dry_run(e: Finally, ρ, σ0):
+        _, σ1 = yield value_of(e.body, ρ, σ0)
+        yield value_of(e.cleanup, ρ, σ1)
+        return 0, σ0
+
+    for changed, program in ((says_and_asks, "print(1)"), (dry_run, "protect(0, print(1))")):
+        language = control.with_rules(never, changed)
+        assert THREADING.prove(language, changed).status == "proved"
+        assert run(language.with_rules(threaded(changed)), program) == run(language, program)
+
+
+@pytest.mark.parametrize(
+    "wording", [Wording(printers={Loc: lambda l: [f"@{l.index}"]}), Wording(nouns={Loc: "@{index}"})]
+)
+def test_garbage_counts_where_addresses_are_printed(wording):
+    @rule
+    def const(e: Const, ρ, σ):
+        return e.value, σ.allocate(0)[1]
+
+    assert prove_equal(eref, eref.rule("const"), const).status == "proved"
+    assert prove_equal(eref.extend("shown", wording=wording), eref.rule("const"), const).status == "differs"
+
+
+def test_a_printer_that_tests_a_class_is_given_real_numbers():
+    class Wrapped(Value):
+        n: int
+
+    @rule(name="print")
+    def prints_wrapped(e: Print, ρ, σ0):
+        v, σ1 = yield value_of(e.operand, ρ, σ0)
+        return 1, σ1.emit(Wrapped(v))
+
+    wording = Wording(printers={Wrapped: lambda w: [str(w.n) if isinstance(w.n, int) else "?"]})
+    language = printing.extend("wrapping", rules=[prints_wrapped], wording=wording)
+    assert equiv(language, "print(y)", "print(z)").verdict == "refuted"
+
+
+def test_a_handler_that_cannot_be_read_may_see_a_message():
+    @rule(runs="body, fallback?")
+    def or_else(e: OrElse, ρ, σ):
+        try:
+            return (yield value_of(e.body, ρ, σ))
+        except ProgramError as error:
+            return error.message, error.store
+
+    def saying(words):
+        def raise_(e: Raise, ρ, σ):
+            raise ProgramError("oops", words)
+
+        return rule(raise_)
+
+    @rule(name="raise")
+    def other(e: Raise, ρ, σ):
+        raise ProgramError("oops", "two")
+
+    assert prove_equal(control.with_rules(or_else), saying("one"), other).status == "unknown"
+
+
+def test_an_error_with_a_second_base_is_not_taken_to_pass_its_handler():
+    class Odd(Exception):
+        pass
+
+    class OddError(ProgramError, Odd):
+        pass
+
+    @rule
+    def or_else(e: OrElse, ρ, σ):
+        try:
+            return (yield value_of(e.body, ρ, σ))
+        except Odd:
+            return 0, σ
+
+    assert issubclass(OddError, Odd) and refusal(or_else)
+
+
+def test_what_a_tail_premise_gives_must_be_a_value():
+    table = Judgment("table")
+
+    @rule(of=table)
+    def whole_table(e: Const, ρ, σ):
+        return ρ, σ
+
+    @rule
+    def const(e: Const, ρ, σ):
+        return table(e, ρ, σ)
+
+    language = eref.with_rules(whole_table, const)
+    assert dict(crash_proofs(language))[language.rule("const")].status == "differs"
