@@ -2,10 +2,11 @@
 
 import builtins
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 
 Verdict: TypeAlias = Literal["proved", "bounded", "tested", "refuted", "unknown"]
@@ -21,6 +22,7 @@ def where_stated() -> str:
 class Witness(Displayed):
     """A real program, run under both semantics. `size` counts its expression nodes.
 
+    It was run by `judgment`, if not by the language's main one.
     For a property, `seen` has the outcomes that its predicates saw, each after its judgment.
     """
 
@@ -29,11 +31,17 @@ class Witness(Displayed):
     actual: Outcome
     size: int
     seen: tuple[tuple[str, Outcome], ...] = ()
+    judgment: str | None = field(default=None, kw_only=True)
+
+    def under(self, entry: Language, language: Language) -> "Witness":
+        """As a witness for `language`, when it was run in `entry`."""
+        return self if entry.main is language.main else replace(self, judgment=entry.main.name)
 
     def to_json(self) -> dict[str, Any]:
         outcomes = {"expected": self.expected.to_json(), "actual": self.actual.to_json()}
         seen = [{"judgment": label, **outcome.to_json()} for label, outcome in self.seen]
-        return {"program": self.program, **outcomes, "size": self.size} | ({"seen": seen} if seen else {})
+        more = {key: x for key, x in (("seen", seen), ("judgment", self.judgment)) if x}
+        return {"program": self.program, **outcomes, "size": self.size, **more}
 
 
 @dataclass(frozen=True)

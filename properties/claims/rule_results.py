@@ -167,7 +167,7 @@ class RuleCheck:
                 or find_witness(language.with_rules(reference), language, rule, leads=leads_from(rule, proof))
             )
             if witness and (not needs_misfit or self._misfits(rule, witness)):
-                return witness
+                return witness.under(language, self._language)
         return None
 
     def _references(self, claim: Claim, rule: Rule) -> Iterator[tuple[Rule, bool]]:

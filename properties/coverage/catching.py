@@ -11,6 +11,7 @@ from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants.analysis import MutantReport, analyse_mutants
 from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.search.endless import endless_outcome
 from rhosigma.properties.search.infer.harness import outcome_of
 
 Check: TypeAlias = tuple[str, Callable[[Outcome], bool]]
@@ -29,9 +30,9 @@ def settled(language: Language, jobs: int | None = None, progress: Progress | No
 
 
 def mistaken_outcome(mistaken: Language, program: Term | str, limits: Limits) -> Outcome | None:
-    """What a wrong semantics gives; None if that says nothing, as at a limit."""
+    """What a wrong semantics gives; None if that says nothing, as at a limit that more steps might pass."""
     outcome = outcome_of(mistaken, program, limits=limits)
-    return None if outcome.status == "limit" else outcome
+    return endless_outcome(mistaken, program) if outcome.status == "limit" else outcome
 
 
 def caught_by(

@@ -8,12 +8,14 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.terms import Term
 from rhosigma.properties.coverage.catching import mistaken_outcome
 from rhosigma.properties.parallel import run_jobs
+from rhosigma.properties.search.infer.harness import outcome_of, watching
 from rhosigma.properties.verdicts import Witness
 
-_LIMITS = Limits(steps=5_000)
-_PLAIN, _BY_OUTPUT, _BY_LUCK, _BY_KIND = range(4)
+_LIMITS = Limits(steps=2_000)
+_PLAIN, _BY_OUTPUT, _BY_LUCK, _BY_KIND, _BY_HANGING = range(5)
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,18 @@ def cover(
         {w.program: w for _, w in witnessed}.values(), key=lambda w: (w.size, len(w.program), w.program)
     )
     terms = [language.parse(witness.program) for witness in pool]
+    uses = [_keys_used(language, term) for term in terms]
 
     def best_catchers(variant: Variant, own: Witness) -> tuple[int, list[int]]:
-        mistaken = language.with_variant(variant)
+        mistaken, changed = language.with_variant(variant), {rule.key for rule in variant.rules}
+        changed |= set() if changed <= language.by_key.keys() else set(language.by_key)
+
+        def outcome(term: Term, used: set[object]) -> Outcome | None:
+            return mistaken_outcome(mistaken, term, _LIMITS) if used & changed else None
+
         actual = [
-            own.actual if witness.program == own.program else mistaken_outcome(mistaken, term, _LIMITS)
-            for witness, term in zip(pool, terms, strict=True)
+            own.actual if witness.program == own.program else outcome(term, used)
+            for witness, term, used in zip(pool, terms, uses, strict=True)
         ]
         ways = {
             i: _way(pool[i].expected, got) for i, got in enumerate(actual) if got and got != pool[i].expected
@@ -68,11 +76,20 @@ def cover(
     ]
 
 
+def _keys_used(language: Language, program: Term) -> set[object]:
+    """A mistake in any other rule cannot change its run."""
+    used: set[str] = set()
+    outcome_of(language, program, watching(dict(language.functions), language.rules, used), _LIMITS)
+    return {rule.key for rule in language.rules if rule.name in used}
+
+
 def _way(expected: Outcome, actual: Outcome) -> int:
     """Another interpreter may not notice a dangling location, and may not tell errors apart.
 
     Nor can every test framework see what is printed.
     """
+    if actual.status == "limit":
+        return _BY_HANGING
     if expected.status == actual.status == "error":
         return _BY_KIND if expected.output == actual.output else _BY_OUTPUT
     if expected.ending == actual.ending:

@@ -13,7 +13,8 @@ from rhosigma.properties.mutants.difference import Difference, find_difference
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.enumerate.selection import contexts
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.evolve.corpus import corpus_of
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.verdicts import Witness
 
 Status: TypeAlias = Literal["caught", "equivalent", "unknown"]
@@ -76,7 +77,10 @@ def analyse_mutants(
 ) -> MutantReport:
     """Settle `variants`, or else every mutant and misconception. The result does not depend on `jobs`."""
     variants = wrong_variants(language) if variants is None else variants
-    contexts(profile_of(language))  # inferred first, or the jobs would look longer than they are
+    for entry in dict.fromkeys(language.entry_for(rule) for variant in variants for rule in variant.rules):
+        contexts(profile := profile_of(guide_to(entry)))  # first, or the jobs would look longer than they are
+        if profile.is_partial:
+            corpus_of(guide_to(entry))
     differences = run_jobs([partial(_settle, language, variant) for variant in variants], jobs, progress)
     return MutantReport(
         Finding(variant, _STATUS.get(found.verdict, "unknown"), found.witness, found.detail)
@@ -86,13 +90,13 @@ def analyse_mutants(
 
 def _settle(language: Language, variant: Variant) -> Difference:
     """What kind of mistake it is says what to hope for, and so when to stop looking for a better witness."""
-    profile = profile_of(language)
+    profile = profile_of(guide_to(language))
     symptom = variant.shows_in if isinstance(variant, Mutant) else "names"
-    idle = symptom == "effects" and not profile.has_effects
+    idle = symptom == "effects" and not profile.has_effects and not profile.is_partial
     ideal = Grade.NUMBERS
     if idle or symptom == "errors":
         ideal = Grade.ERRORS
-    elif symptom == "lost names" and not profile.numeric_globals:
+    elif symptom == "checks" or (symptom == "lost names" and not profile.numeric_globals):
         ideal = Grade.ONE_ERROR
     return find_difference(
         language, language.with_variant(variant), ideal=ideal, likely_same=idle, either_way=False

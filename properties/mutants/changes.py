@@ -5,11 +5,12 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from rhosigma.judgments.environment import Env
-from rhosigma.judgments.judgment import Answer, Judgment, Premise
+from rhosigma.judgments.environment import EMPTY_ENV, Env
+from rhosigma.judgments.errors import Exit
+from rhosigma.judgments.judgment import Answer, Judgment, Premise, packed, unpacked
 from rhosigma.judgments.kinds import Kind
 from rhosigma.judgments.store import Store
-from rhosigma.properties.mutants.driving import Application, Asking, Change, Site, Symptom
+from rhosigma.properties.mutants.driving import Application, Asking, Change, Escaping, Site, Source, Symptom
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class _Ahead(Change):
         for operand in self.operands:
             term = getattr(use.subject, operand.site.name)
             if not (operand.unless and use.prepare(_is_among)(term, operand.unless)):
-                use.kept[operand.site], σ = yield operand.judgment(term, use.context, σ)
+                context = use.context if operand.judgment.given else EMPTY_ENV
+                use.kept[operand.site], σ = yield operand.judgment, term, context, σ
         return σ
 
     def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
@@ -76,6 +78,12 @@ class _Ahead(Change):
 class Swap(_Ahead):
     def _at_site(self, use: Application, premise: Premise) -> Asking:
         return (*premise[:3], (yield from self._run(use, premise[3])))
+
+
+class SwapOfChecks(Swap):
+    """Neither premise gives a store."""
+
+    shows_in = "errors"
 
 
 class LateCheck(_Ahead):
@@ -174,7 +182,7 @@ class OperandInStartingEnvironment(OtherEnvironment):
 class StartingEnvironment(Change):
     """The rule looks in, extends or captures `env`. Operands that it passes its own ρ still get that."""
 
-    env: Env
+    env: Any
     shows_in = "lost names"
 
     def context(self, use: Application) -> Any:
@@ -185,6 +193,74 @@ class StartingEnvironment(Change):
         judgment, subject, context, σ = premise
         return judgment, subject, use.context if context is use.kept["env"] else context, σ
         yield
+
+
+@dataclass(frozen=True)
+class OtherInput(Change):
+    """The premise at `site` gets, for its input `index`, what is at `source`."""
+
+    site: Site
+    index: int
+    source: Any
+    shows_in: ClassVar[Symptom] = "names"
+
+    def ask(self, use: Application, site: Site, premise: Premise, tail: bool) -> Asking:
+        if not self.site.covers(site):
+            return premise
+        inputs = list(use.prepare(unpacked)(premise[2], len(premise[0].given)))
+        inputs[self.index] = self._other(use, inputs[self.index])
+        return premise[0], premise[1], packed(inputs), premise[3]
+        yield
+
+    def _other(self, use: Application, usual: Any) -> Any:
+        return use.held(self.source, usual)
+
+
+class InitialInput(OtherInput):
+    """Its `source` is the value itself."""
+
+    shows_in = "lost names"
+
+    def _other(self, use: Application, usual: Any) -> Any:
+        return self.source
+
+
+@dataclass(frozen=True)
+class OtherOutput(Change):
+    index: int
+    judgment: Judgment
+    source: Source
+    shows_in = "names"
+
+    def value(self, use: Application, value: Any) -> Any:
+        outputs = list(use.prepare(unpacked)(value, len(self.judgment.results)))
+        outputs[self.index] = use.held(self.source, outputs[self.index])
+        return packed(outputs)
+
+
+@dataclass(frozen=True)
+class Uncaught(Change):
+    """An exit of this `kind` from the premise at `site` passes the rule's handler by."""
+
+    site: Site
+    kind: type
+    shows_in = "checks"
+
+    def caught(self, use: Application, site: Site, exit: Exit) -> Exit:
+        if self.site.covers(site) and isinstance(exit, self.kind):
+            raise Escaping(exit)
+        return exit
+
+
+@dataclass(frozen=True)
+class StaleHandler(Change):
+    """Such an exit comes with the store in which its premise began."""
+
+    site: Site
+    kind: type
+
+    def caught(self, use: Application, site: Site, exit: Exit) -> Exit:
+        return exit.at(use.before[site]) if self.site.covers(site) and isinstance(exit, self.kind) else exit
 
 
 # These look at a value, which may be unknown. So they are read as a rule's own function is.

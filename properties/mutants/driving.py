@@ -7,7 +7,7 @@ from collections.abc import Generator
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 from rhosigma.judgments.driving import Answering, driven
-from rhosigma.judgments.errors import EXITS, Malformed
+from rhosigma.judgments.errors import EXITS, Abrupt, Exit, Malformed
 from rhosigma.judgments.judgment import (
     Answer,
     Derivation,
@@ -15,6 +15,7 @@ from rhosigma.judgments.judgment import (
     Prepare,
     RuleFunction,
     is_premise,
+    unpacked,
 )
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, StoreView
@@ -24,8 +25,9 @@ Asking: TypeAlias = Generator[Premise, Answer, Answer | Premise]
 """It ends with the answer to a premise, or with the premise that is still to be asked."""
 
 
-Symptom: TypeAlias = Literal["effects", "errors", "lost names", "names"]
-"""Where a change can show: in what a program does to the store, in which error comes, or in what a name means."""
+Symptom: TypeAlias = Literal["effects", "errors", "checks", "lost names", "names"]
+"""Where a change can show: in what a program does to the store, in which error comes, in whether one does, or in
+what a name means."""
 
 
 class Site(NamedTuple):
@@ -43,7 +45,13 @@ class Site(NamedTuple):
 
 
 _SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
-START, RESULT = Site("start"), Site("result")
+START, RESULT, EXIT = Site("start"), Site("result"), Site("exit")
+Source: TypeAlias = tuple[Site, int, int]
+"""Where a value is to be had: at the start or from a premise, its index there, and how many there are."""
+
+
+class Escaping(Exception):
+    """It carries an exit past the rule's own handlers."""
 
 
 class Change:
@@ -67,6 +75,14 @@ class Change:
         return premise
         yield
 
+    def caught(self, use: "Application", site: Site, exit: Exit) -> Exit:
+        """The exit that the rule is to hear of, when the premise at `site` raises this one."""
+        return exit
+
+    def value(self, use: "Application", value: Any) -> Any:
+        """The value of the conclusion."""
+        return value
+
     def allocate(self, use: "Application", σ: Store, method: str, arguments: tuple[Any, ...]) -> Any:
         return getattr(σ, method)(*arguments)
 
@@ -81,28 +97,35 @@ class Application:
         self.after: dict[Site, Store] = {}
         self.kept: dict[Any, Any] = {}  # the change's own notes
         self._fields = fields
-        self._left_by_exit: object = None
+        self._values: dict[Site, Any] = {}
+        self._passing: Exit | None = None
         self._counts: dict[tuple[str, bool], int] = {}
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.subject, self.context = subject, context
+        self._values[START] = context
         σ = self.after[START] = yield from self.change.begin(self, σ)
         try:
             out = yield from driven(
                 function(subject, self.change.context(self), _Watched(self, σ)), self._answer
             )
         except EXITS as exit:
-            if type(exit.store) is not _Watched:
+            chosen = exit is not self._passing and (exit.store is not None or isinstance(exit, Abrupt))
+            σ = self.change.store(self, EXIT, _bare(exit.store)) if chosen else _bare(exit.store)
+            if σ is exit.store:
                 raise
-            passes = exit.store is self._left_by_exit
-            raise exit.at(
-                _bare(exit.store) if passes else self.change.store(self, RESULT, _bare(exit.store))
-            ) from None
+            raise exit.at(σ) from None
+        except Escaping as escaping:
+            raise escaping.args[0] from None
         if is_premise(out):
             return (yield from self.change.ask(self, *self._reached(out), True))
         if type(out) is not tuple or len(out) != 2:
             raise Malformed(_SHAPE)
-        return out[0], self.change.store(self, RESULT, _bare(out[1]))
+        return self.change.value(self, out[0]), self.change.store(self, RESULT, _bare(out[1]))
+
+    def held(self, source: Source, default: Any) -> Any:
+        site, index, count = source
+        return self.prepare(unpacked)(self._values[site], count)[index] if site in self._values else default
 
     def _reached(self, premise: Any) -> tuple[Site, Premise]:
         site, σ = self.reach(self._name(premise), True, _bare(premise[3]))
@@ -118,9 +141,10 @@ class Application:
         except EXITS as exit:
             if exit.store is None:
                 raise
-            self.after[site] = exit.store
-            self._left_by_exit = _Watched(self, exit.store)
-            raise exit.at(self._left_by_exit) from None
+            self.after[site] = self.change.caught(self, site, exit).store
+            self._passing = exit.at(_Watched(self, self.after[site]))
+            raise self._passing from None
+        self._values[site] = value
         return value, _Watched(self, self.after[site])
 
     def reach(self, name: str, premise: bool, σ: Store) -> tuple[Site, Store]:

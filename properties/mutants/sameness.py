@@ -15,7 +15,7 @@ from rhosigma.judgments.syntax import Syntax
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import refusal
 from rhosigma.properties.leads import Lead
-from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.equivalence import prove_interchangeable
 from rhosigma.properties.proof.models.leads import leads_along, leads_of
 from rhosigma.properties.proof.solver import WORST_FIRST, Proof
 from rhosigma.properties.search.witnesses import differing_rules
@@ -50,7 +50,7 @@ def _rule_by_rule(expected: Language, actual: Language) -> Iterator[tuple[Rule, 
     current = expected
     for key in dict.fromkeys(rule.key for rule in differing_rules(expected, actual)):
         old, new = expected.by_key[key], actual.by_key[key]
-        proof = prove_equal(current, old, new)
+        proof = prove_interchangeable(current, old, new)
         if proof.status == "differs":
             yield old, replace(proof, reason="Z3 sees a case in which its two versions part")
             return

@@ -14,8 +14,9 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.addresses import hides_address, sees_address, shows_addresses
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.facts.conduct import conduct_of
 from rhosigma.properties.proof.facts.unfolding import unfoldings
-from rhosigma.properties.proof.facts.wellformed import TRUSTED, well_formed, whole
+from rhosigma.properties.proof.facts.wellformed import TRUSTED, WellFormed, well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
 from rhosigma.properties.proof.observed import handled, observed
 from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
@@ -55,6 +56,24 @@ def _may_print_an_address(language: Language, paths: list[Path]) -> bool:
     return any(map(hides_address, paths)) or any(x.op == "tuple" for x in list(parts)[1:])
 
 
+def prove_interchangeable(language: Language, a: Rule, b: Rule) -> Proof:
+    """The same, knowing also what each premise cannot do. That makes a stale store harmless, and no less stale."""
+    proof = prove_equal(language, a, b)
+    if proof.status != "differs":
+        return proof
+    traces = trace(a), trace(b)
+    if not conduct_of(language, _known(language, a, traces)).facts(Encoder(), a.key, traces)[1]:
+        return proof
+    proof = _prove_traces_equal(language, a, traces, of_conduct=True)
+    if proof.status == "differs" and (invariants := established(language, a, b)):
+        return _prove_traces_equal(language, a, traces, invariants, of_conduct=True)
+    return proof
+
+
+def _known(language: Language, rule: Rule, traces: Sequence[Trace]) -> WellFormed:
+    return well_formed(language, *((rule.key, one) for traced in traces for one in (traced, whole(traced))))
+
+
 def prove_alike(language: Language, a: Rule, b: Rule) -> Proof:
     """The same, knowing nothing of what the language's other rules do."""
     if doubted := doubt(language, a) or doubt(language, b):
@@ -87,6 +106,7 @@ def _prove_traces_equal(
     *,
     informed: bool = True,
     up_to_garbage: bool = False,
+    of_conduct: bool = False,
 ) -> Proof:
     z = Encoder()
     seen = observed(language, *traces)
@@ -94,12 +114,12 @@ def _prove_traces_equal(
     given = [*assume(z, invariants, traces), z3.Not(left.cut), z3.Not(right.cut)]
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
     if informed:
-        known = well_formed(
-            language, *((rule.key, one) for traced in traces for one in (traced, whole(traced)))
-        )
+        known = _known(language, rule, traces)
         if known.flow.reaches(rule.key):
             given += [fact for traced in traces for fact in known.facts(z, rule.key, traced)]
-            hypotheses += known.hypotheses
+            facts, said = conduct_of(language, known).facts(z, rule.key, traces) if of_conduct else ([], [])
+            given += facts
+            hypotheses += (*known.hypotheses, *said)
         given += unfoldings(z, language, traces, seen, but=[rule.key])
     differ = left.differs(right, _differ_in_live_cells(z, left, right) if up_to_garbage else None)
     concludes = any(isinstance(path.end, Concluded) for path in traces[0].paths)

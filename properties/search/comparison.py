@@ -44,7 +44,7 @@ class Grade(IntEnum):
     ERRORS = 3
     CRASH = 4
     ENDLESS = 5
-    """One side ends, and the other is shown never to."""
+    """One side gives a value, and the other is shown never to."""
 
 
 @dataclass
@@ -155,7 +155,7 @@ class Comparison:
         ):
             return False
         if worst == Grade.ENDLESS:
-            return self.is_endless(program)
+            return expected.status == "value" and self.is_endless(program)
         grade = grade_of(expected, self._actual(program))
         return grade is not None and grade <= worst
 

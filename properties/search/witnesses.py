@@ -49,12 +49,12 @@ class _Budget(NamedTuple):
 
 _DIRECTED, _FAULTY, _RANDOM = _Budget(900, 400, 30), _Budget(300, 0, 0), _Budget(200, 30, 0)
 _LED, _BLIND, _DEEPER = _Budget(3000, 120, 0), _Budget(2000, 30, 0), _Budget(6000, 400, 30)
-_GLANCE, _BRIEF_HUNT, _LONG_HUNT = _Budget(120, 20, 0), _Budget(250, 40, 0), _Budget(6000, 60, 0)
+_GLANCE, _BRIEF_HUNT, _LONG_HUNT = _Budget(120, 20, 0), _Budget(250, 40, 0), _Budget(4500, 60, 0)
 """Where signatures cover only part of a language, directed search gets a glance before evolution takes over."""
 _WORTH_A_CORPUS = 0.5
 """Where signatures cover a language, a shorter search than this share of a whole one does without evolution."""
 _ENDLESS_SUSPECTS = 12
-_FOR_AN_ENDING = 500
+_FOR_AN_ENDING = 400
 
 
 class _Candidate(NamedTuple):
@@ -148,9 +148,9 @@ class WitnessSearch:
         profile = self._comparison.profile
         if self._is_partial:
             if not self._best:
-                self._evolve(_BRIEF_HUNT._replace(programs=_FOR_AN_ENDING))
+                self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs // 3))
             if not self._best:
-                self._evolve(_LONG_HUNT, islice(following(profile, leads), _LED.programs // 3))
+                self._evolve(_LONG_HUNT, islice(following(profile, leads), _LED.programs // 5))
             if not self._best:
                 self._search(self._suspects, _DIRECTED)
             if not self._best:
@@ -161,7 +161,7 @@ class WitnessSearch:
             if not self._best:
                 self._search(smallest(profile, self._rules), _BLIND)
             if not self._best and self._budget_scale >= _WORTH_A_CORPUS:
-                self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs // 2))
+                self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs * 2 // 3))
             if not self._best:
                 self._search(self._suspects, _DEEPER)
             if (not self._best or self._best.size > SLIDE) and not is_spent():
@@ -210,7 +210,8 @@ class WitnessSearch:
             if trial and trial.actual:
                 self.tally.count_outcomes(trial.expected, trial.actual)
                 grade = grade_of(trial.expected, trial.actual)
-                if trial.actual.status == "limit" and not self._best and self._suspected < _ENDLESS_SUSPECTS:
+                statuses = trial.expected.status, trial.actual.status
+                if statuses == ("value", "limit") and not self._best and self._suspected < _ENDLESS_SUSPECTS:
                     self._suspected += 1
                     grade = Grade.ENDLESS if self._comparison.is_endless(trial.program) else None
                 if grade is not None:

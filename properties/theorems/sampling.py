@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from random import Random
 from typing import Any
 
@@ -11,7 +12,7 @@ from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
-from rhosigma.properties.search.enumerate.contexts import Context
+from rhosigma.properties.search.enumerate.contexts import Context, handled
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.generate.distribution import Want
@@ -89,7 +90,7 @@ class _Sampler:
                 break
         body = self._instances.written(0, filling)
         if self._sides.same_store and self._profile.binds:
-            for observed in self._observed(rows, filling, body):
+            for observed in chain(self._observed(rows, filling, body), self._handled(rows, state, body)):
                 if self._judged.holds(observed) is False:
                     return observed
         return self._profile.lets(rows, body)
@@ -202,6 +203,16 @@ class _Sampler:
         return filling | {
             n: seq(map(term, filling[n])) if is_list(n) else term(filling[n]) for n in expressions
         }
+
+    def _handled(self, rows: Rows, state: State, body: Term) -> Iterator[Term]:
+        """If the left side ends in an exit: programs that catch it, and then look at what it carries."""
+        profile = self._profile
+        if (caught := list(handled(profile, body))) and not profile.harness.answer(body, state):
+            reads, _ = probes(profile, state, dict(rows))
+            for term in filter(
+                None, [*caught, *(profile.then(one, read) for one in caught for read in reads[:4])]
+            ):
+                yield profile.lets(rows, term)
 
     def _observed(self, rows: Rows, filling: dict[str, Any], body: Term) -> Iterator[Term]:
         """If the two sides leave different states: programs that go on to read them, or to write and then read."""

@@ -9,15 +9,11 @@ from rhosigma.input import loading
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language, Variant
-from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.outcome import run
-from rhosigma.properties.coverage.catching import mistaken_outcome, settled
+from rhosigma.properties.coverage.catching import settled
 from rhosigma.properties.coverage.cover import Catcher, cover
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.verdicts import Witness
-
-_LIMITS = Limits(steps=20_000)
 
 
 @dataclass(frozen=True)
@@ -64,7 +60,9 @@ def suite(language: LanguageSpec, *, jobs: int | None = None, progress: Progress
     witnessed: dict[Language, list[tuple[Variant, Witness]]] = {entry: [] for entry in chosen.entries}
     for found in findings:
         if found.witness:
-            witnessed[_entry_of(chosen, found.variant, found.witness)].append((found.variant, found.witness))
+            witnessed[chosen.under(found.witness.judgment or chosen.main)].append(
+                (found.variant, found.witness)
+            )
     cases = [
         case if entry is chosen else replace(case, judgment=entry.main.name)
         for entry, pairs in witnessed.items()
@@ -74,16 +72,3 @@ def suite(language: LanguageSpec, *, jobs: int | None = None, progress: Progress
     in_file = any(map(loading.split_file_spec, parts))
     unknown = tuple(found.id for found in findings if found.status == "unknown")
     return Suite(chosen, str(language) if in_file else chosen.name, tuple(cases), unknown)
-
-
-def _entry_of(language: Language, mistake: Variant, witness: Witness) -> Language:
-    """The language under the judgment by which the witness was run."""
-
-    def shows_it(entry: Language) -> bool:
-        agrees = run(entry, witness.program, _LIMITS) == witness.expected
-        return (
-            agrees
-            and mistaken_outcome(entry.with_variant(mistake), witness.program, _LIMITS) != witness.expected
-        )
-
-    return next(filter(shows_it, language.entries if len(language.entries) > 1 else ()), language)

@@ -55,6 +55,8 @@ class Flow:
         self._language, self._units = language, list(units)
         self._at: dict[object, Shape] = defaultdict(set)
         self._primitives: set[Primitive] = set()
+        self.asked: dict[tuple[Any, Expr], Shape] = {}
+        """For a rule's key and a premise that some run of it comes to, what the subject can be."""
         self.trusts = False
         """Is something that cannot be read taken to make values whose fields hold what they declare?"""
         for form in language.syntax.templates:
@@ -97,6 +99,8 @@ class Flow:
         for passed, step in enumerate(steps, 1):
             if not all(known.values()):
                 return
+            if isinstance(step, Did) and step.expr.op == "ask":
+                self.asked.setdefault((key, step.expr), set()).update(self.shape(step.expr.args[1], known))
             for expr in self._step(step, known):
                 yield passed, expr, known[expr]
         if all(known.values()) and isinstance(path.end, Concluded):

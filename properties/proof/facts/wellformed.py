@@ -39,7 +39,7 @@ def well_formed(language: Language, *more: Unit, instead: Sequence[Unit] = ()) -
 
 class WellFormed:
     def __init__(self, language: Language, units: tuple[Unit, ...], unread: tuple[object, ...]) -> None:
-        self._syntax = language.syntax
+        self._syntax, self.units = language.syntax, units
         self.flow = Flow(language, units, unread)  # type: ignore[arg-type]
         self.hypotheses = (TRUSTED,) if self.flow.trusts else ()
         # Each is assumed of the premises while it is proved of the conclusions, and dropped if that fails.

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
 
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.terms import Term, size
+from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.enumerate.probes import Write, fingerprint, probes
 from rhosigma.properties.search.grammar.edits import map_atoms, swap
 from rhosigma.properties.search.infer.harness import NUMBER, Here, Sort, State, sort_of
@@ -207,6 +209,18 @@ def binders(profile: Profile, signature: Signature) -> dict[int, Any]:
     """Names for what `signature` binds, which leave a context's variables in sight."""
     slots = [index for index in signature.shape.having("name") if index not in signature.uses]
     return {index: profile.names[1 + rank % (len(profile.names) - 1)] for rank, index in enumerate(slots)}
+
+
+def handled(profile: Profile, body: Term) -> Iterator[Term]:
+    """`body` as each operand of each form whose rule catches; the other operands are what it binds, if anything."""
+    by_key = profile.harness.language.by_key
+    for signature in profile.working if profile.is_partial else ():
+        rule, names = by_key[value_of, signature.shape.form], binders(profile, signature)
+        if not (refusal(rule) or signature.uses) and trace(rule).catches:
+            bound = [variable for name in names.values() if (variable := profile.variable(name))]
+            for index, others in product(signature.accepts, [*bound[:1], None]):
+                rest = dict.fromkeys(signature.accepts if others else (), others)
+                yield signature.written(names | rest | {index: body})
 
 
 def containers(profile: Profile) -> list[Sample]:

@@ -6,6 +6,7 @@ outcome. A program is kept for each way of getting part of the way, and those th
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from random import Random
 from typing import Any, NamedTuple
 
@@ -59,7 +60,7 @@ class Hunt:
         self._reaching: dict[Any, _Kept] = {}
         self._infected: dict[Any, _Kept] = {}
         self._tried: set[Any] = set()
-        self._known = iter([spot.program for spot in corpus.using(rules)])
+        self._known = chain([spot.program for spot in corpus.using(rules)], corpus.stock.hosts())
 
     def trials(self, hints: Iterable[Term] = ()) -> Iterator[Trial | None]:
         """Without end: the hints, what is left of the corpus, and new programs. None is one not worth running."""
@@ -75,7 +76,8 @@ class Hunt:
             kept = list(group.values())
             (parent,) = random.choices(kept, [one.weight / (_FADING + one.turns) for one in kept])
             parent.turns += 1
-            return self._varier.varied(parent.spot)
+            looks = group is self._infected and random.random() < 0.3
+            return self._varier.observed(parent.spot) if looks else self._varier.varied(parent.spot)
         grammar = corpus.words.grammar
         plain = grammar.plain(grammar.start)
         host = random.choice(list(corpus.spots.values()) or [Spot(plain, size(plain))])
@@ -98,11 +100,15 @@ class Hunt:
                 turns = group[key].turns if key in group else 0
                 group[key] = _Kept(spot_at(program, count, use, run.uses), weight, turns)
 
+        writers = frozenset(type(use.subject) for use in run.uses) & self._corpus.stock.writing
         for use in uses[:_USES] if self._keys else uses:
             did = tuple((one.does & ~ALLOCATES, bool(one.exit)) for one in use.premises[:_USES])
             effects = sum(bool(does & (WRITES | PRINTS)) + bool(does or left) for does, left in did)
             keep(
-                self._reaching, (use.rule.name, did, use.sort, run.ok), (1 + effects) * (1 + 3 * run.ok), use
+                self._reaching,
+                (use.rule.name, did, use.sort, run.ok, writers),
+                (1 + effects) * (1 + 3 * run.ok),
+                use,
             )
         for use, twin in zip(uses, other.uses, strict=False):
             if how := _infection(use, twin):

@@ -17,7 +17,7 @@ from rhosigma.judgments.store import Store, cells, extent, output, variables
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.infer.harness import outcome_of
 
-WRITES, PRINTS, ALLOCATES, READS, LOOKS_UP = BEHAVIOURS = 1, 2, 4, 8, 16
+WRITES, PRINTS, ALLOCATES, READS, LOOKS_UP, RAISES = BEHAVIOURS = 1, 2, 4, 8, 16, 32
 """What a use of a rule may do, itself or through its premises, as bits."""
 _CELLS = 200
 _ROUNDS = 6
@@ -104,12 +104,13 @@ class Watcher:
             except EXITS as exit:
                 use.exit, use.value = exit, getattr(exit, "value", None)
                 use.sort = exit.kind if isinstance(exit, ProgramError) else type(exit)
+                use.does |= 0 if isinstance(exit, ProgramError) else RAISES
                 last = use.premises[-1].after if use.premises else σ
                 self._end(use, σ, last if exit.store is None else exit.store)
                 raise
             if type(out) is tuple and len(out) == 2:
                 use.value, use.sort = out[0], _sort(out[0])
-                if judgment.declared and _changes_a_table(rule, context, out[0]):
+                if not judgment.gives_store and _changes_a_table(rule, context, out[0]):
                     use.does |= WRITES
                 self._end(use, σ, out[1])
             return out  # type: ignore[no-any-return]

@@ -1,23 +1,23 @@
 """The parts from which programs are varied: small terms, filed by what they were seen to do."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from random import Random
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.search.evolve.runs import ALLOCATES, LOOKS_UP, Run, Use
+from rhosigma.properties.search.evolve.runs import ALLOCATES, LOOKS_UP, RAISES, WRITES, Run, Use
 from rhosigma.properties.search.grammar.categories import Grammar
 from rhosigma.properties.search.grammar.edits import Place, Route, contents
 
-_LARGEST = 10
+_LARGEST = 12
 _ALIKE = 4
 
 
 class Part(NamedTuple):
     """A term, where it stood in a program of `around` nodes, and what it did there.
 
-    It is `seen` if the program's outcome depends on what it wrote; and it is `sound` if the program gave a value.
+    It is `sound` if the program gave a value. If that depends on what it wrote, `seen` names the write.
     """
 
     term: Term
@@ -27,7 +27,7 @@ class Part(NamedTuple):
     does: int
     sort: Any
     sound: bool
-    seen: bool
+    seen: str
 
 
 class Sequencer(NamedTuple):
@@ -52,17 +52,33 @@ class Stock:
         self._sorts: dict[Any, list[Any]] = defaultdict(list)
         self.accepted: dict[tuple[type, str], list[Any]] = defaultdict(list)
         """For each field of a form, the sorts with which that has worked."""
+        self.usual: dict[tuple[type, str], Part] = {}
+        """For each, the plainest term with which it has."""
+        self.variables: dict[Any, Part] = {}
+        """For each sort, a variable that has held it."""
+        self.writing: set[type] = set()
         self._variety: dict[tuple[Any, ...], set[Any]] = defaultdict(set)
 
-    def add(self, run: Run, places: dict[int, tuple[Route, int]], around: int, seen: Sequence[Use]) -> None:
+    def add(
+        self, run: Run, places: dict[int, tuple[Route, int]], around: int, seen: Mapping[Use, str]
+    ) -> None:
         """`places` has the route and the size of each of the program's terms, by identity."""
         for use in run.uses:
             if id(use.subject) not in places:
                 continue
             term, (route, size) = use.subject, places[id(use.subject)]
             if size <= _LARGEST and (run.ok or use.exit):
-                part = Part(term, route, size, around, use.does & ~ALLOCATES, use.sort, run.ok, use in seen)
+                part = Part(term, route, size, around, use.does, use.sort, run.ok, seen.get(use, ""))
                 self._file(part)
+                if run.ok and size == 1 and use.does & LOOKS_UP and not use.exit:
+                    self.variables[use.sort] = min(
+                        self.variables.get(use.sort, part), part, key=lambda x: x.around
+                    )
+                if route and run.ok:
+                    at = type(route[0]), route[1][0]
+                    self.usual[at] = min(self.usual.get(at, part), part, key=lambda x: _plainness(x)[:2])
+            if use.does & WRITES and not any(one.does & WRITES for one in use.premises):
+                self.writing.add(type(term))
             if route and run.ok and not use.exit:
                 sorts = self.accepted[type(route[0]), route[1][0]]
                 sorts += [
@@ -75,7 +91,7 @@ class Stock:
         """A shelf has the smallest term of each of a few forms."""
         key = (
             self._kinds[type(part.term)],
-            *((part.does, part.sort) if part.sound else (0, part.sort)),
+            *((part.does, part.sort) if part.sound else (part.does & RAISES, part.sort)),
             part[-2:],
         )
         if key not in self._shelves:
@@ -104,6 +120,14 @@ class Stock:
     def plainest(self, category: Any, sort: Any = None) -> Part | None:
         return self._plainest.get((category, sort))
 
+    def hosts(self) -> list[Term]:
+        """The programs in which a write is seen."""
+        parts = (part for shelf in self._shelves.values() for part in shelf.values() if part.seen)
+        return [host_of(part) for part in parts]
+
+    def sorts(self, category: Any) -> list[Any]:
+        return self._sorts[category]
+
     def sample(self, random: Random, category: Any) -> Part | None:
         """One that stood in a program that gave a value. Each sort is as likely as any other."""
         if not self._sorts[category]:
@@ -113,7 +137,13 @@ class Stock:
         return other if other and other.sound else self._plainest[category, sort]
 
     def part(
-        self, random: Random, category: Any = None, *, does: int = 0, sort: Any = None, seen: bool = False
+        self,
+        random: Random,
+        category: Any = None,
+        *,
+        does: int = 0,
+        sort: Any = None,
+        seen: bool | str = False,
     ) -> Part | None:
         """One of this category and sort, if those are given, that does any of these things."""
         asked = category, does, sort, seen
@@ -124,13 +154,13 @@ class Stock:
                 if (category is None or category in kinds)
                 and (not does or did & does)
                 and (sort is None or gave == sort)
-                and was_seen >= seen
-                for _ in range((1 + 2 * sound) * (2 if did.bit_count() < 2 else 1))
+                and (not seen or was_seen == seen or (seen is True and was_seen))
+                for _ in range((1 + 2 * sound) * (2 if (did & ~(does | ALLOCATES)).bit_count() < 2 else 1))
             ]
         if not (shelves := self._chosen[asked]):
             return None
-        parts = list(random.choice(shelves).values())
-        return min(random.choice(parts), random.choice(parts), key=lambda part: part.size)
+        drawn = [random.choice([*x.values()]) for x in random.choices(shelves, k=random.choice((1, 2, 4)))]
+        return min(drawn, key=lambda part: part.size + part.around)
 
     def sequencer(self, random: Random, category: Any, first: Term, second: Term) -> Sequencer | None:
         """One that takes these terms, or else the second. The more kinds of operand it has run, the likelier it is."""
@@ -145,6 +175,13 @@ class Stock:
             if grammar.fits(one.term, category) and takes(one, one.second, second)
         ]
         return random.choices(found, [weight for _, weight in found])[0][0] if found else None
+
+
+def host_of(part: Part) -> Term:
+    host, route = part.term, part.route
+    while route:
+        host, _, route = route
+    return host
 
 
 def _plainness(part: Part | None) -> tuple[float, ...]:

@@ -7,9 +7,10 @@ from typing import Any
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.judgment import unpacked
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Seq
+from rhosigma.judgments.nodes import Node, Seq
 from rhosigma.judgments.store import variables
 from rhosigma.judgments.terms import Label, Name, Term, is_term_type
+from rhosigma.properties.search.evolve.runs import reads
 from rhosigma.properties.search.evolve.stock import Part, Stock
 from rhosigma.properties.search.grammar.categories import Form, Grammar, grammar_of
 from rhosigma.properties.search.grammar.edits import contents, copied, put
@@ -30,6 +31,8 @@ class Vocabulary:
         self.known = list(filter(self.grammar.is_name, dict.fromkeys([*bound, *strings_in(language.rules)])))
         self.pool = [name for name in self.grammar.names if name not in self.known][: _POOL + 1]
         self.constants = constants_in(language.rules)
+        self.printing = {rule.form for rule in language.rules if "emit" in rule.mentions.names}
+        self.reading = {rule.form for rule in language.rules if reads(rule)}
         self.holders: dict[Form, list[tuple[Form, str]]] = {
             inner: [
                 (form, field)
@@ -62,6 +65,8 @@ class Writer:
         return self.random.choice(words.pool[: self.random.randint(1, _POOL)])
 
     def atom(self, form: Form, field: str, hint: Any) -> Any:
+        if hint is Label and self.random.random() < 0.75:
+            return self.words.pool[0]
         if hint in (Name, Label):
             return self.name()
         if (form, field) not in self._literals:
@@ -83,14 +88,39 @@ class Writer:
         """A copy of the part, often with the program's names for its own, and with other literals."""
         term = part.term
         if self.random.random() < 0.4:
-            term = copied(term, "literal", self._respelt)
+            term = self.respelt(term)
         if self.random.random() < 0.4:
             return copied(term) if term is part.term else term
         new = {name: name for name in self.words.known}
         return copied(term, "name", lambda _, __, name: new.get(name) or new.setdefault(name, self.name()))
 
-    def _respelt(self, term: Term, field: str, literal: Any) -> Any:
-        return literal if isinstance(literal, Seq) else self.atom(type(term), field, type(literal))
+    def respelt(self, term: Term) -> Term:
+        """A copy with other literals."""
+
+        def other(owner: Term, field: str, literal: Any) -> Any:
+            return literal if isinstance(literal, Seq) else self.atom(type(owner), field, type(literal))
+
+        return copied(term, "literal", other)
+
+    def opened(self, term: Term) -> Term:
+        """`term` in a field that has only ever taken structures, if there is one."""
+        accepted = self.stock.accepted
+        picky = [
+            one
+            for one in self.words.holders[type(term)]
+            if accepted.get(one) and all(isinstance(x, type) and issubclass(x, Node) for x in accepted[one])
+        ]
+        picky = [one for one in picky if one[0] not in self.stock.writing] or picky
+        return self._inside(term, picky)
+
+    def printed(self, term: Term) -> Term:
+        return self._inside(term, [x for x in self.words.holders[type(term)] if x[0] in self.words.printing])
+
+    def _inside(self, term: Term, holders: list[tuple[Form, str]]) -> Term:
+        if not holders:
+            return term
+        form, field = self.random.choice(holders)
+        return self.around(form, {field: term}, plain=True)
 
     def around(self, form: Form, given: dict[str, Any], *, plain: bool = False) -> Term:
         """A term of this form, with what is `given` in those fields, or as one item of them."""
@@ -112,6 +142,8 @@ class Writer:
             sort = random.choice(sorts) if sorts and random.random() < 0.8 else None
             if not plain and random.random() < 0.4:
                 return self.term(hint, sort)
+            if (usual := self.stock.usual.get((form, field))) and random.random() < 0.5:
+                return copied(usual.term) if random.random() < 0.8 else self.respelt(usual.term)
             part = self.stock.plainest(hint, sort) if random.random() < 0.75 else None
             return self.adopted(part) if part else self.grammar.random(hint, 1, random, self.atom)
 

@@ -32,7 +32,10 @@ class Profile(TermBuilder):
         self._sequence = next(filter(_is_sequence, self.working), None)
         idle = {one.shape.form for one in self.signatures} - {one.shape.form for one in self.working}
         beyond = language.prints or language.assigns or any(map(_deals_in_exits, language.rules))
-        self.is_partial = bool(not self.samples or idle or beyond or not self.grammar.is_uniform)
+        beyond = beyond or (not self.has_effects and any("write" in x.mentions.names for x in language.rules))
+        self.is_partial = bool(
+            not (self.samples and self.binds) or idle or beyond or not self.grammar.is_uniform
+        )
         """Is there more to the language than its signatures say?"""
 
     def then(self, first: Term, second: Term) -> Term | None:

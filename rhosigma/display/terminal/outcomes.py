@@ -58,6 +58,7 @@ def show_witness(
     width = max(len(expected), len(actual)) + 1
     lines = [
         paint(witness.program, "bold"),
+        *([f"  under {witness.judgment}"] if witness.judgment else []),
         f"  {expected + ':':{width}} {paint(show_outcome(witness.expected), 'good')}",
         f"  {actual + ':':{width}} {paint(show_outcome(witness.actual), 'bad')}",
     ]

@@ -19,13 +19,15 @@ from rhosigma import (
 )
 from rhosigma.judgments.tracing.tracer import refusal
 from rhosigma.languages.eref import Const, Diff, eref
-from rhosigma.properties.claims.rule_results import THREADING, claims_on
+from rhosigma.properties.claims.crash_results import crash_result
+from rhosigma.properties.claims.rule_results import ORDER, THREADING, RuleCheck, claims_on
+from rhosigma.properties.claims.store_results import store_results
 from rhosigma.properties.proof.crashes import crash_proofs
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.invariants import NoDangling, StoreGrows, StoreUnchanged, induction
 from rhosigma.properties.readings.threaded import threaded
 from tests.own_languages.control import Finally, OrElse, Print, Raise, Thrown, Try, control, print_
-from tests.own_languages.tally import Add, Both, Get, Num, amount, execute, step, tally
+from tests.own_languages.tally import Add, Both, Get, Num, Skip, amount, execute, step, tally
 
 printing = eref.extend("printing", syntax={Print: "print(<operand>)"}, rules=[print_])
 
@@ -137,6 +139,8 @@ def backwards(c: Both, σ0):
 
 @rule(of=step, name="both-step")
 def stale_step(c: Both, σ0):
+    if isinstance(c.first, Skip):
+        return c.second, σ0
     first, _ = yield step(c.first, σ0)
     return Both(first, c.second), σ0
 
@@ -173,6 +177,38 @@ def test_a_rule_loses_the_claims_that_are_false_of_it(language, changed, lost):
     assert unproved(language, changed) == lost
 
 
+@pytest.mark.parametrize(
+    ("language", "changed", "claim"),
+    [
+        (control, stale_raise, THREADING),
+        pytest.param(control, write_that_is_not_carried, THREADING, marks=pytest.mark.system),
+        pytest.param(control, handling(), THREADING, marks=pytest.mark.system),
+        pytest.param(control, handling(rollback="handler"), THREADING, marks=pytest.mark.system),
+        pytest.param(control, undoes_the_handler_too, THREADING, marks=pytest.mark.system),
+        pytest.param(control, tries_again, ORDER, marks=pytest.mark.system),
+        pytest.param(control, forgets_the_cleanup, THREADING, marks=pytest.mark.system),
+        (printing, prints_in_a_stale_store, THREADING),
+        (tally, stale_command, THREADING),
+        (tally, backwards, ORDER),
+        (tally, stale_step, THREADING),
+    ],
+    ids=lambda x: getattr(getattr(x, "function", None), "__name__", ""),
+)
+def test_a_lost_claim_has_a_witness(language, changed, claim):
+    results = RuleCheck(language.with_rules(changed)).results()
+    (found,) = [one for one in results if one.verdict != "proved"]
+    assert (found.property, found.rule, found.verdict) == (claim.name, changed.name, "refuted")
+    assert found.witness.expected != found.witness.actual
+    assert found.witness.judgment == ("step" if changed is stale_step else None)
+
+
+@pytest.mark.system
+def test_so_have_a_dangling_location_and_a_crash_in_a_handler():
+    dangling = store_results(control.with_rules(keeps_what_it_undid))
+    assert [one.property for one in dangling if one.witness] == ["no-dangling-location"]
+    assert "catch" in crash_result(control.with_rules(uses_the_value_unchecked), []).witness.program
+
+
 def failing(early):
     @rule
     def diff(e: Diff, ρ, σ0):
@@ -203,7 +239,7 @@ def test_equations_see_output_and_exits(left, right, verdict):
 
 
 def test_a_handler_tells_two_raised_values_apart():
-    assert Equation("law", "A law.", "raise 1", "raise 2").check(control).verdict != "proved"
+    assert Equation("law", "A law.", "raise 1", "raise 2").check(control).verdict == "refuted"
 
 
 def test_assigning_changes_the_store():
