@@ -148,11 +148,11 @@ class WitnessSearch:
         profile = self._comparison.profile
         if self._is_partial:
             if not self._best:
+                self._search(self._suspects, _DIRECTED)
+            if not self._best:
                 self._evolve(_LONG_HUNT._replace(programs=_LONG_HUNT.programs // 3))
             if not self._best:
                 self._evolve(_LONG_HUNT, islice(following(profile, leads), _LED.programs // 5))
-            if not self._best:
-                self._search(self._suspects, _DIRECTED)
             if not self._best:
                 self._search(smallest(profile, self._rules), _BLIND)
         else:

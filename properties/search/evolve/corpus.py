@@ -24,6 +24,7 @@ from rhosigma.properties.search.enumerate.sizes import by_size
 from rhosigma.properties.search.evolve.runs import (
     ALLOCATES,
     BEHAVIOURS,
+    LOOKS_UP,
     PRINTS,
     RAISES,
     READS,
@@ -51,7 +52,7 @@ from rhosigma.properties.search.infer.profile import profile_of
 
 MOST_NODES = 45
 _ROUNDS, _FOR_EACH_RULE, _TRIES = 3, 22, 2
-_EFFECTS = (WRITES, PRINTS, READS, ALLOCATES, RAISES)
+_EFFECTS = (WRITES, PRINTS, READS, LOOKS_UP, ALLOCATES, RAISES)
 _PATIENCE = 120
 """It stops early once so many programs in a row have shown nothing new."""
 _FOR_AN_UNUSED_RULE = 300
@@ -129,8 +130,8 @@ class Corpus:
             pass
         self._spread_effects(varier)
 
-    def _shapes(self) -> dict[tuple[str, int], Spot]:
-        """For each rule and number of premises, the smallest program in which it worked."""
+    def _shapes(self) -> dict[tuple[str, Any], Spot]:
+        """For each rule and choice of premises, the smallest program in which it worked."""
         return {
             (feature[0], feature[3]): spot
             for feature, spot in sorted(self.spots.items(), key=lambda found: -found[1].size)
@@ -160,9 +161,9 @@ class Corpus:
                 if not write.endswith(_AGAIN) and write + _AGAIN not in self._writes:
                     self._try(varier.accumulating(program))
         effects += [(WRITES, write) for write in self._writes]
-        for (name, count), spot in self._shapes().items():
+        for (name, turns), spot in self._shapes().items():
             for operand, effect, _ in product(range(len(spot.operands[:_PREMISES])), effects, range(_TRIES)):
-                wanted = (name, count, operand, *effect) not in self._spread
+                wanted = (name, turns, operand, *effect) not in self._spread
                 if wanted and (program := varier.affected(spot, operand, *effect)):
                     self._try(program)
 
@@ -220,7 +221,9 @@ class Corpus:
             return varier.holding(random.choice(list(self.spots.values())), form)
         if name in self._loops and random.random() < 0.8:
             endless = [
-                feature for feature in own if feature[2] == "endless" and feature[3][1:] and feature[3][0]
+                feature
+                for feature in own
+                if feature[2] == "endless" and feature[3][1:] and READS in feature[3]
             ]
             if endless and random.random() < 0.7:
                 return varier.disturbed(
@@ -279,8 +282,8 @@ class Corpus:
                 did = [(does, "") for does in _EFFECTS if one.does & does]
                 if one in seen:
                     did.append((WRITES, seen[one]))
-                    found[name, True, n, "seen", seen[one]] = use
-                self._spread.update((name, len(use.premises[:_PREMISES]), n, *effect) for effect in did)
+                    found[name, True, use.turns(_PREMISES), n, seen[one]] = use
+                self._spread.update((name, use.turns(_PREMISES), n, *effect) for effect in did)
         return found
 
     def _keep(self, feature: Feature, spot: Spot) -> None:
@@ -349,10 +352,11 @@ def _comes_back(rule: Rule) -> bool:
 def _features(use: Use, ok: bool) -> Iterator[Feature]:
     """Of a run that failed, only where and how counts."""
     name, premises = use.rule.name, use.premises[:_PREMISES]
+    turns = use.turns(_PREMISES)
     passed_on = use.exit and premises and use.premises[-1].exit
     if ok or (use.exit and not passed_on):
-        yield name, ok, use.sort, len(premises), ok and use.does & WRITES, "ends"
-    for n, premise in enumerate(premises):
+        yield name, ok, use.sort, turns, ok and use.does & WRITES, "ends"
+    for n, premise in zip(turns, premises, strict=True):
         if premise.exit:
             yield name, ok, n, isinstance(premise.exit, ProgramError) or premise.sort, bool(use.exit)
         if ok:

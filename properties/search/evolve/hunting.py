@@ -106,7 +106,7 @@ class Hunt:
             effects = sum(bool(does & (WRITES | PRINTS)) + bool(does or left) for does, left in did)
             keep(
                 self._reaching,
-                (use.rule.name, did, use.sort, run.ok, writers),
+                (use.rule.name, use.turns(_USES), did, use.sort, run.ok, writers),
                 (1 + effects) * (1 + 3 * run.ok),
                 use,
             )

@@ -10,11 +10,11 @@ from rhosigma.judgments.errors import EXITS, Exit, LimitReached, ProgramError
 from rhosigma.judgments.judgment import Derivation, RuleFunction, unpacked
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.nodes import Seq, same
+from rhosigma.judgments.nodes import Seq, field_types, same
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent, output, variables
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.terms import Name, Term
 from rhosigma.properties.search.infer.harness import outcome_of
 
 WRITES, PRINTS, ALLOCATES, READS, LOOKS_UP, RAISES = BEHAVIOURS = 1, 2, 4, 8, 16, 32
@@ -38,6 +38,11 @@ class Use:
         self.after: Any = None
         self.sort: Any = None
         """A rough class of its ending."""
+
+    def turns(self, most: int) -> tuple[str | int, ...]:
+        """For each of its first premises, the field that that is about, or else its position."""
+        fields = {id(getattr(self.subject, field)): field for field in self.subject._fields}
+        return tuple(fields.get(id(use.subject), n) for n, use in enumerate(self.premises[:most]))
 
     def operands(self) -> list["Use"]:
         """The nearest uses beneath it that are about a term, and not about a list or a function."""
@@ -84,10 +89,13 @@ class Watcher:
     def _watched(self, rule: Rule, function: RuleFunction) -> RuleFunction:
         named, judgment = rule.mentions.names, rule.judgment
         own = READS * reads(rule) | LOOKS_UP * bool(named & {"lookup", "has"})
-        counted = issubclass(rule.form, Term)
+        counted, start = issubclass(rule.form, Term), self.language.env
+        names = [field for field, hint in field_types(rule.form).items() if hint is Name] if counted else []
 
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
             use, waiting = Use(rule, subject, context, own), self._open
+            if names and own and all(start.has(getattr(subject, field)) for field in names):
+                use.does &= ~LOOKS_UP  # that name is bound anywhere
             if counted:
                 visits = self._visits[id(subject)] = self._visits.get(id(subject), 0) + 1
                 if visits > _ROUNDS:

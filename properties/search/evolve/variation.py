@@ -380,7 +380,7 @@ class Varier:
         names = atoms(self._here[0], "name") or writer.names
         if not (names and self._below):
             return None
-        at, name = random.choice([*self._below, *self._below[-1:]]), random.choice(names)
+        at, name = random.choice(self._below), random.choice(names)
         new = writer.respelt(self._effect(at[1], WRITES))
         new = copied(new, "name", lambda _, __, old: old if old in writer.words.known else name)
         if type(new) in writer.stock.writing and contents(new) and random.random() < 0.5:

@@ -26,7 +26,7 @@ class TermBuilder:
     Experiments need programs that are the expressions of `value_of`. In any other language there are no `shapes`.
     """
 
-    def __init__(self, harness: Harness) -> None:
+    def __init__(self, harness: Harness, binder: int = 0) -> None:
         self.harness = harness
         language = harness.language
         self.grammar = grammar = grammar_of(language)
@@ -40,7 +40,8 @@ class TermBuilder:
         self._literal_shapes: dict[tuple[type, Any], Shape | None] = {}
         self._variable = next(filter(self._is_variable, self.shapes or every), None)
         self.names = [name for name in NAMES if self.is_free(name)] or grammar.names
-        self._binder = next((found for shape in self.shapes if (found := self._as_binder(shape))), None)
+        self.binders = [found for shape in self.shapes if (found := self._as_binder(shape))]
+        self._binder = self.binders[binder] if self.binders else None
         self.globals: dict[str, Expressed] = {}
         for name, _ in bindings(language.env) if self.shapes else ():
             if (variable := self.variable(name)) and (answer := harness.answer(variable, harness.start)):

@@ -15,8 +15,8 @@ from rhosigma.properties.search.infer.signatures import Sample, Signature
 
 
 class Profile(TermBuilder):
-    def __init__(self, language: Language) -> None:
-        super().__init__(Harness(language))
+    def __init__(self, language: Language, binder: int = 0) -> None:
+        super().__init__(Harness(language), binder)
         self.constants = constants_in(language.rules)
         inference = Inference(self, self.constants)
         self.signatures = inference.signatures()
@@ -31,7 +31,11 @@ class Profile(TermBuilder):
         self._consumers: dict[Sort, list[tuple[Signature, int]]] = {}
         self._sequence = next(filter(_is_sequence, self.working), None)
         idle = {one.shape.form for one in self.signatures} - {one.shape.form for one in self.working}
-        beyond = language.prints or language.assigns or any(map(_deals_in_exits, language.rules))
+        self.idle = len(idle)
+        """How many forms were never seen to give a value."""
+        beyond = (
+            binder > 0 or language.prints or language.assigns or any(map(_deals_in_exits, language.rules))
+        )
         beyond = beyond or (not self.has_effects and any("write" in x.mentions.names for x in language.rules))
         self.is_partial = bool(
             not (self.samples and self.binds) or idle or beyond or not self.grammar.is_uniform
@@ -86,7 +90,10 @@ def _is_sequence(signature: Signature) -> bool:
 
 @lru_cache(maxsize=64)
 def profile_of(language: Language) -> Profile:
-    return Profile(language)
+    """Of several ways to bind a name, it takes that with which most forms work: `var`, say, and not `const`."""
+    first = Profile(language)
+    others = (Profile(language, n) for n in range(1, len(first.binders) if first.idle else 0))
+    return min((first, *others), key=lambda profile: profile.idle)
 
 
 def guide_to(language: Language) -> Language:
