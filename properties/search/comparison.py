@@ -123,7 +123,7 @@ class Comparison:
 
     def grade(self, program: Term) -> Grade | None:
         expected = self._expected(program)
-        return expected and grade_of(expected, self._actual(program))
+        return grade_of(expected, self._actual(program)) if expected else None
 
     def _expected(self, program: Term) -> Outcome | None:
         """None if it says nothing."""

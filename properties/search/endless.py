@@ -47,7 +47,7 @@ def endless_outcome(language: Language, program: Term | str, limits: Limits = LI
                 waiting.pop()
                 raise
             waiting.pop()
-            return out  # type: ignore[no-any-return]
+            return out
 
         return application
 

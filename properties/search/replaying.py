@@ -28,7 +28,7 @@ def replay(expected: Language, actual: Language, program: Term) -> Witness | Non
         return None
     if outcomes[1].status == "limit":
         endless = None if stateful_rules(expected, text) else endless_outcome(actual, text)
-        return endless and Witness(text, outcomes[0], endless, size(program))
+        return Witness(text, outcomes[0], endless, size(program)) if endless else None
     if not outcomes[0].differs(outcomes[1]):
         return None
     for own, other in (languages, languages[::-1]):

@@ -36,7 +36,7 @@ class Conduct:
 
     def facts(self, z: Encoder, key: Key, traces: Sequence[Trace]) -> tuple[list[Formula], list[str]]:
         """What is so of each premise that a run along these traces comes to, and what in that is worth saying."""
-        found, said = [], {}
+        found, said = [], dict[str, None]()
         covered = all(traced.complete or traced.summary for traced in traces)
         for traced in traces if self._is_whole and covered else ():
             for path in traced.paths:

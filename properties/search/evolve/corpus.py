@@ -164,8 +164,8 @@ class Corpus:
         for (name, turns), spot in self._shapes().items():
             for operand, effect, _ in product(range(len(spot.operands[:_PREMISES])), effects, range(_TRIES)):
                 wanted = (name, turns, operand, *effect) not in self._spread
-                if wanted and (program := varier.affected(spot, operand, *effect)):
-                    self._try(program)
+                if wanted and (affected := varier.affected(spot, operand, *effect)):
+                    self._try(affected)
 
     def _trim(self, program: Term, features: set[Feature]) -> None:
         """Cut a program down while it still has all these features. Each cut is tried as any program is."""

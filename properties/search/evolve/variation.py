@@ -142,6 +142,11 @@ class Varier:
         read = (
             copied(random.choice(reads)) if reads and random.random() < 0.8 else part and writer.adopted(part)
         )
+        target = contents(write)[0][1]
+        readers = [one for one in writer.words.holders[type(target)] if one[0] in writer.words.reading]
+        if readers and len(contents(write)) > 1 and random.random() < 0.6:
+            form, field = random.choice(readers)
+            read = writer.around(form, {field: copied(target)}, plain=True)
         holders = writer.words.holders[type(read)] if read else []
         sums = [one for one in holders if stock.accepted.get(one) == [int] and one[0] not in stock.writing]
         if not (read and sums):

@@ -72,10 +72,9 @@ class Grammar:
         return total
 
     @staticmethod
-    @lru_cache(maxsize=4096)
     def slots(form: Any) -> list[tuple[str, Any]]:
         """Each field that takes terms, and their category."""
-        return [(name, written_type(form, name)) for name in operands(form)]
+        return _slots(form)
 
     def forms(self, category: Any) -> list[Form]:
         if category not in self._forms:
@@ -202,6 +201,11 @@ class Grammar:
             return self.random(hint, min(size - 1, round(share * (0.3 + random.random()))), random, atom)
 
         return self.build(form, fill, lambda *_: random.choice(_LENGTHS) if size > 1 else 0)
+
+
+@lru_cache(maxsize=4096)
+def _slots(form: Any) -> list[tuple[str, Any]]:
+    return [(name, written_type(form, name)) for name in operands(form)]
 
 
 def _of_type(hint: Any, values: Iterable[Any]) -> list[Any]:

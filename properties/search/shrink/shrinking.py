@@ -160,12 +160,10 @@ class Shrinker:
         """The term with the operands of an item of its list in that item's place, as when a block is opened."""
         single = [names[0] for names, _ in repeats(self._grammar.syntax, type(term)) if len(names) == 1]
         for (name, row), child in contents(term):
-            inner = [part for _, part in contents(child)]
-            for kept in (inner, inner[1:]) if name in single and row is not None else ():
-                items = list(getattr(term, name))
-                yield from [replaced(term, **{name: seq([*items[:row], *kept, *items[row + 1 :]])})] * bool(
-                    kept
-                )
+            if name in single and row is not None:
+                inner, items = [part for _, part in contents(child)], list(getattr(term, name))
+                for kept in filter(None, (inner, inner[1:])):
+                    yield replaced(term, **{name: seq([*items[:row], *kept, *items[row + 1 :]])})
 
     def _without_rows_everywhere(self) -> Iterator[Term]:
         """A function loses a parameter only if its calls lose an argument."""
