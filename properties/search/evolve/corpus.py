@@ -17,13 +17,19 @@ from rhosigma.judgments.nodes import Cons
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.paths import Concluded, Failed
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.enumerate.sizes import by_size
+from rhosigma.properties.search.evolve.features import (
+    PREMISES,
+    Feature,
+    comes_back,
+    features_of,
+    only_fails,
+    overwrites,
+)
 from rhosigma.properties.search.evolve.runs import (
     ALLOCATES,
-    BEHAVIOURS,
     LOOKS_UP,
     PRINTS,
     RAISES,
@@ -35,8 +41,9 @@ from rhosigma.properties.search.evolve.runs import (
     reads,
     unlike,
 )
+from rhosigma.properties.search.evolve.spots import Spot, cuts_of, spot_at
 from rhosigma.properties.search.evolve.stock import Stock, host_of
-from rhosigma.properties.search.evolve.variation import Spot, Varier, cuts_of, spot_at
+from rhosigma.properties.search.evolve.variation import Varier
 from rhosigma.properties.search.evolve.writing import Vocabulary, Writer
 from rhosigma.properties.search.grammar.edits import (
     Route,
@@ -61,10 +68,6 @@ _KNOWN, _FOR_A_STEP = 8, 25
 _AGAIN = " again"
 """A write has its rule's name; and this after it if it changes the store each time, as adding 1 does."""
 _SMALL, _CUTS = 7, 30
-_PREMISES = 4
-
-Feature = tuple[Any, ...]
-"""A rule's name, whether the program gave a value, and something that the rule did."""
 
 
 class Corpus:
@@ -79,14 +82,14 @@ class Corpus:
         self._writer = Writer(self.words, self.stock, self._random)
         self._queue: list[tuple[float, int, Feature]] = []
         self._by_rule: dict[str, list[Feature]] = {}
-        self._working = {rule.name for rule in language.rules if _only_fails(rule)}
+        self._working = {rule.name for rule in language.rules if only_fails(rule)}
         self._begun: set[str] = set()
         self._spread: set[tuple[Any, ...]] = set()
         self._handlers = [rule.name for rule in language.rules if not refusal(rule) and trace(rule).catches]
         self._writes: dict[str, Term] = {}
-        self._pressed = Counter[str]()
-        self._loops = {rule.name for rule in language.rules if _comes_back(rule)}
-        self._writers = {rule.name for rule in language.rules if _overwrites(rule)}
+        self._pressed = Counter[Any]()
+        self._loops = {rule.name for rule in language.rules if comes_back(rule)}
+        self._writers = {rule.name for rule in language.rules if overwrites(rule)}
         self._tried: dict[Hashable, set[Feature]] = {}
         self._since_news = 0
         for program in self._seeds():
@@ -126,9 +129,16 @@ class Corpus:
                     self._try(varier.varied(self.spots[feature]))
             self._name_each_sort(varier)
             self._spread_effects(varier)
-        while self._press(varier, rules):
-            pass
-        self._spread_effects(varier)
+        for _ in range(_ROUNDS):
+            known = len(self.spots)
+            while self._press(varier, rules):
+                pass
+            self._name_each_sort(varier)
+            self._spread_effects(varier)
+            if len(self.spots) == known:
+                break
+            for rule in rules:
+                self._pressed[rule.name] = min(self._pressed[rule.name], _FOR_AN_UNUSED_RULE // 2)
 
     def _shapes(self) -> dict[tuple[str, Any], Spot]:
         """For each rule and choice of premises, the smallest program in which it worked."""
@@ -162,8 +172,12 @@ class Corpus:
                     self._try(varier.accumulating(program))
         effects += [(WRITES, write) for write in self._writes]
         for (name, turns), spot in self._shapes().items():
-            for operand, effect, _ in product(range(len(spot.operands[:_PREMISES])), effects, range(_TRIES)):
-                wanted = (name, turns, operand, *effect) not in self._spread
+            for operand, effect, _ in product(range(len(spot.operands[:PREMISES])), effects, range(_TRIES)):
+                goal = name, turns, operand, *effect
+                self._pressed[goal] += 1
+                wanted = goal not in self._spread and (
+                    bool(effect[1]) or self._pressed[goal] <= _TRIES * _ROUNDS
+                )
                 if wanted and (affected := varier.affected(spot, operand, *effect)):
                     self._try(affected)
 
@@ -268,7 +282,7 @@ class Corpus:
             }
         seen = self._seen_writes(program, run) if run.ok and size < 30 else {}
         self.stock.add(run, measured(program), size, seen)
-        found = {feature: use for use in run.uses for feature in _features(use, run.ok)}
+        found = {feature: use for use in run.uses for feature in features_of(use, run.ok)}
         found |= {(use.rule.name, True, "seen", write): use for use, write in seen.items()}
         self._writes |= {write: program for write in seen.values() if write not in self._writes}
         rounds = Counter((use.rule.name, id(use.subject)) for use in run.uses if run.ok)
@@ -278,12 +292,12 @@ class Corpus:
             went_round = name not in self._loops or rounds[name, id(use.subject)] > 1
             if went_round and (name not in self._writers or use is next(iter(seen), None)):
                 self._working.add(name)
-            for n, one in enumerate(use.operands()[:_PREMISES]):
+            for n, one in enumerate(use.operands()[:PREMISES]):
                 did = [(does, "") for does in _EFFECTS if one.does & does]
                 if one in seen:
                     did.append((WRITES, seen[one]))
-                    found[name, True, use.turns(_PREMISES), n, seen[one]] = use
-                self._spread.update((name, use.turns(_PREMISES), n, *effect) for effect in did)
+                    found[name, True, use.turns(PREMISES), n, seen[one]] = use
+                self._spread.update((name, use.turns(PREMISES), n, *effect) for effect in did)
         return found
 
     def _keep(self, feature: Feature, spot: Spot) -> None:
@@ -326,42 +340,6 @@ class Corpus:
         except (ProgramError, LimitReached, RuleBug):
             again = 0
         return dict.fromkeys(chain, write.rule.name + _AGAIN * again)
-
-
-def _only_fails(rule: Rule) -> bool:
-    return not refusal(rule) and all(isinstance(path.end, Failed) for path in trace(rule).paths)
-
-
-def _overwrites(rule: Rule) -> bool:
-    """Then it has worked only once a program has seen what it wrote."""
-    paths = () if refusal(rule) else trace(rule).paths
-    return any(step.expr.args[1].op != "fresh" for path in paths for step in path.did("write"))
-
-
-def _comes_back(rule: Rule) -> bool:
-    """Does it hand on its own subject, as a loop does? Then it has worked only once it has gone round."""
-    if refusal(rule) or not issubclass(rule.form, Term) or not rule.operands:
-        return False
-    traced = trace(rule)
-    asked = [ask.args[1] for ask in traced.premises() if ask.args[0] is rule.judgment]
-    if rule.judgment.final is not None:
-        asked += [path.end.value for path in traced.paths if isinstance(path.end, Concluded)]
-    return any(traced.inputs[0] in one.walk(stop_at=("result",)) for one in asked)
-
-
-def _features(use: Use, ok: bool) -> Iterator[Feature]:
-    """Of a run that failed, only where and how counts."""
-    name, premises = use.rule.name, use.premises[:_PREMISES]
-    turns = use.turns(_PREMISES)
-    passed_on = use.exit and premises and use.premises[-1].exit
-    if ok or (use.exit and not passed_on):
-        yield name, ok, use.sort, turns, ok and use.does & WRITES, "ends"
-    for n, premise in zip(turns, premises, strict=True):
-        if premise.exit:
-            yield name, ok, n, isinstance(premise.exit, ProgramError) or premise.sort, bool(use.exit)
-        if ok:
-            yield name, ok, n, "gives", premise.sort
-            yield from ((name, ok, n, bit, bool(premise.exit)) for bit in BEHAVIOURS if premise.does & bit)
 
 
 def measured(program: Term) -> dict[int, tuple[Route, int]]:

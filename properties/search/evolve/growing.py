@@ -8,7 +8,8 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.evolve.corpus import corpus_of
 from rhosigma.properties.search.evolve.runs import Watcher
-from rhosigma.properties.search.evolve.variation import Spot, Varier, spot_at
+from rhosigma.properties.search.evolve.spots import Spot, spot_at
+from rhosigma.properties.search.evolve.variation import Varier
 from rhosigma.properties.search.evolve.writing import Writer
 from rhosigma.properties.search.grammar.edits import outline
 from rhosigma.properties.search.grammar.shapes import round_trips

@@ -16,7 +16,8 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term, size
 from rhosigma.properties.search.evolve.corpus import MOST_NODES, Corpus
 from rhosigma.properties.search.evolve.runs import ALLOCATES, PRINTS, WRITES, Run, Use, Watcher, unlike
-from rhosigma.properties.search.evolve.variation import Spot, Varier, spot_at
+from rhosigma.properties.search.evolve.spots import Spot, spot_at
+from rhosigma.properties.search.evolve.variation import Varier
 from rhosigma.properties.search.evolve.writing import Writer
 from rhosigma.properties.search.grammar.edits import outline
 from rhosigma.properties.search.infer.harness import CRASH
@@ -72,7 +73,7 @@ class Hunt:
     def _next(self) -> Term:
         random, corpus = self._random, self._corpus
         group = self._infected if self._infected and random.random() < 0.65 else self._reaching
-        if group and random.random() < 0.95:
+        if group and random.random() < 0.9:
             kept = list(group.values())
             (parent,) = random.choices(kept, [one.weight / (_FADING + one.turns) for one in kept])
             parent.turns += 1
@@ -82,7 +83,10 @@ class Hunt:
         plain = grammar.plain(grammar.start)
         host = random.choice(list(corpus.spots.values()) or [Spot(plain, size(plain))])
         forms = [form for form in grammar.reachable if any(key[1] is form for key in self._keys)]
-        return self._varier.holding(host, random.choice(forms)) if forms else self._varier.varied(host)
+        if not forms:
+            return self._varier.varied(host)
+        form = random.choice(forms)
+        return (random.random() < 0.5 and self._varier.exercising(form)) or self._varier.holding(host, form)
 
     def _trial(self, program: Term) -> Trial | None:
         count, mark = outline(program)
@@ -107,7 +111,7 @@ class Hunt:
             keep(
                 self._reaching,
                 (use.rule.name, use.turns(_USES), did, use.sort, run.ok, writers),
-                (1 + effects) * (1 + 3 * run.ok),
+                (1 + effects) * (1 + 9 * run.ok),
                 use,
             )
         for use, twin in zip(uses, other.uses, strict=False):
@@ -115,7 +119,7 @@ class Hunt:
                 lasting = _lasting(run, other)
                 weight = (1 + 4 * (how != (False, ALLOCATES))) * (1 + 3 * bool(lasting & ~ALLOCATES))
                 key = how, lasting, use.sort, run.ok, run.uses[-1].sort, run.uses[-1].does
-                keep(self._infected, key, weight * (1 + 3 * run.ok), use)
+                keep(self._infected, key, weight * (1 + 9 * run.ok), use)
                 break
         return Trial(program, run.outcome, other.outcome)
 
