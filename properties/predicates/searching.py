@@ -10,7 +10,8 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import Label, Name, Term, size
 from rhosigma.properties.search.evolve.corpus import corpus_of
 from rhosigma.properties.search.evolve.runs import Run, Use, Watcher
-from rhosigma.properties.search.evolve.variation import Spot, Varier
+from rhosigma.properties.search.evolve.spots import Spot
+from rhosigma.properties.search.evolve.variation import Varier
 from rhosigma.properties.search.evolve.writing import Writer
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.properties.search.grammar.categories import grammar_of
