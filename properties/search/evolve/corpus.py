@@ -289,7 +289,8 @@ class Corpus:
         for use in run.uses if run.ok else ():
             name = use.rule.name
             self._begun.add(name)
-            went_round = name not in self._loops or rounds[name, id(use.subject)] > 1
+            again = use.rule.judgment.final is not None or any(x.subject is use.subject for x in use.premises)
+            went_round = name not in self._loops or (again and rounds[name, id(use.subject)] > 1)
             if went_round and (name not in self._writers or use is next(iter(seen), None)):
                 self._working.add(name)
             for n, one in enumerate(use.operands()[:PREMISES]):

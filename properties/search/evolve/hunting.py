@@ -61,6 +61,7 @@ class Hunt:
         self._reaching: dict[Any, _Kept] = {}
         self._infected: dict[Any, _Kept] = {}
         self._tried: set[Any] = set()
+        self._endless = [spot for x, spot in corpus.spots.items() if x[0] in rules and x[2] == "endless"]
         self._known = chain([spot.program for spot in corpus.using(rules)], corpus.stock.hosts())
 
     def trials(self, hints: Iterable[Term] = ()) -> Iterator[Trial | None]:
@@ -72,6 +73,8 @@ class Hunt:
 
     def _next(self) -> Term:
         random, corpus = self._random, self._corpus
+        if self._endless and not self._infected and random.random() < 0.25:
+            return self._varier.disturbed(random.choice(self._endless))
         group = self._infected if self._infected and random.random() < 0.65 else self._reaching
         if group and random.random() < 0.9:
             kept = list(group.values())

@@ -57,6 +57,8 @@ class Stock:
         self.variables: dict[Any, Part] = {}
         """For each sort, a variable that has held it."""
         self.writing: set[type] = set()
+        self.testing: set[type] = set()
+        """The forms that have made a truth value of numbers."""
         self._variety: dict[tuple[Any, ...], set[Any]] = defaultdict(set)
 
     def add(
@@ -77,6 +79,8 @@ class Stock:
                 if route and run.ok:
                     at = type(route[0]), route[1][0]
                     self.usual[at] = min(self.usual.get(at, part), part, key=lambda x: _plainness(x)[:2])
+            if type(use.sort) is bool and use.premises and all(x.sort is int for x in use.operands()):
+                self.testing.add(type(term))
             if use.does & WRITES and not any(one.does & WRITES for one in use.premises):
                 self.writing.add(type(term))
             if route and run.ok and not use.exit:

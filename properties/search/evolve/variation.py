@@ -125,8 +125,32 @@ class Varier:
         return self._lengthen() or spot.program
 
     def disturbed(self, spot: Spot) -> Term:
+        """A loop that may now end: its body writes a variable, and often its test is a new one, of that variable."""
+        random, writer = self._random, self._writer
         self._look_at(spot, spot.program)
-        return self._disturb() or spot.program
+        names = [*atoms(spot.program, "name"), *writer.words.known[:1]]
+        tests = [x for x in self._below if type(self._sorts.get(id(x[0]))) is bool]
+        bodies = [
+            x for x in self._below if x[1] and x[1][0] is self._here[0] and not any(x is y for y in tests)
+        ]
+        forms = list(filter(_is_variable, self._grammar.reachable))
+        holders = [
+            x for form in forms[:1] for x in writer.words.holders[form] if x[0] in writer.stock.testing
+        ]
+        if not (names and tests and bodies and holders and random.random() < 0.6):
+            return self._disturb() or spot.program
+        name, (form, field), (loop, route) = random.choice(names), random.choice(holders), self._here
+        variable = self._grammar.smallest(forms[0], **{forms[0]._fields[0]: name})
+        test = writer.respelt(writer.around(form, {field: variable}, plain=True))
+        write = copied(writer.respelt(self._effect(bodies[-1][1], WRITES)), "name", lambda *_: name)
+        for (_, at), new in ((tests[0], test), (bodies[-1], write)):
+            if (
+                at
+                and at[0] is self._here[0]
+                and (fitted := writer.fitted(new, self._grammar.category_at(at)))
+            ):
+                loop = put(loop, at[1], fitted)
+        return plug(route, loop)
 
     def observed(self, spot: Spot) -> Term:
         self._look_at(spot, spot.program)
