@@ -32,6 +32,7 @@ _LAZY = {
     "SExpressionSyntax": "rhosigma.semantics.syntax.sexp",
     "Agreement": "rhosigma.properties.theorems.agreement",
     "Equation": "rhosigma.properties.theorems.equation",
+    "Equivalent": "rhosigma.properties.theorems.equivalent",
     "Property": "rhosigma.properties.predicates.property",
     "programs": "rhosigma.api.programs",
     "defined": "rhosigma.properties.theorems.equation",
@@ -74,6 +75,7 @@ if TYPE_CHECKING:
     from rhosigma.properties.predicates.property import Property
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
+    from rhosigma.properties.theorems.equivalent import Equivalent
     from rhosigma.properties.waivers import waive
     from rhosigma.semantics.syntax.infix import InfixSyntax
     from rhosigma.semantics.syntax.sexp import SExpressionSyntax
@@ -101,6 +103,7 @@ __all__ = [
     "Empty",
     "Env",
     "Equation",
+    "Equivalent",
     "Feature",
     "InfixSyntax",
     "InputError",

@@ -48,11 +48,16 @@ class Algebra:
         self._numbers: dict[object, int] = {}
         self._terms: list[Any] = []
         self._degrees: list[int] = []
+        self._plain: list[bool] = []
         self._quotients: dict[Sum, tuple[Sum, Sum]] = {}
         self._formulas: dict[tuple[Test, bool], Any] = {}
 
     def unknown(self, name: str) -> Sum:
         return self._atom(name, 1, lambda: z3.Int(f"u{len(self._terms)}"))
+
+    def is_unknown(self, atom: int) -> bool:
+        """Is it an unknown itself, and not made of others?"""
+        return self._plain[atom]
 
     def degree(self, a: Sum) -> int:
         return max((self._degrees[atom] for atom, _ in a.multiples), default=0)
@@ -122,6 +127,7 @@ class Algebra:
         if key not in self._numbers:
             self._terms.append(term())
             self._degrees.append(degree)
+            self._plain.append(type(key) is str)
             self._numbers[key] = len(self._terms) - 1
         return Sum(((self._numbers[key], 1),), 0)
 

@@ -21,6 +21,7 @@ from rhosigma.properties.equiv.symbols import Symbol, equality, fixed, is_exact,
 _LONGEST_PLACE = 8
 _MOST_CELLS = 10_000
 FUNCTIONS = "the results differ only in code, or in how they are represented, and may yet behave alike"
+ADDRESSES = "a result holds a location, and a rule may compute from it the addresses of other cells"
 RENAMED = (
     "one result holds a location that a free or predefined variable reaches, where the other holds another, "
     "so a later assignment may tell them apart"
@@ -95,9 +96,7 @@ class Comparison:
             and self._computes_addresses
             and not (self.difference or self._is_identical(left, right, roots))
         ):
-            self.doubt = (
-                "a result holds a location, and a rule may compute from it the addresses of other cells"
-            )
+            self.doubt = ADDRESSES
         if pairs and not (self.difference or self.doubt or self.renamed):
             ours, theirs = self._exposed(left, "left"), self._exposed(right, "right")
             self.renamed = any(_is_among(a, ours) != _is_among(b, theirs) for a, b in pairs)

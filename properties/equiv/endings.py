@@ -33,8 +33,13 @@ def compare_ends(
     ends: list[End],
     public: Mapping[int, str],
     caught: tuple[type, ...],
+    *,
+    leftovers: bool = False,
 ) -> Comparison:
-    """Output always counts. An exit's store does if it could be `caught`, as far as a handler around could reach it."""
+    """Output always counts. An exit's store does if it could be `caught`, as far as a handler around could reach it.
+
+    What an expression leaves in the `public` cells counts only with `leftovers`.
+    """
     left, right = ends
     lines = output(left.store), output(right.store)
     if left.manner != right.manner:
@@ -51,7 +56,7 @@ def compare_ends(
                 return comparison
         own = [Root("the raised value" if left.exit else "the result", left.value, right.value), *named]
         # What a command leaves in its free variables is its whole result.
-        exposed = is_caught if left.exit else language.main is not value_of
+        exposed = is_caught if left.exit else leftovers or language.main is not value_of
         cells = [Root(name, Loc(index), Loc(index)) for index, name in public.items() if exposed]
         printed = [Root(f"line {n}", *pair) for n, pair in enumerate(zip(*lines, strict=True), 1)]
         comparison.compare(left.store, right.store, [*own, *cells], [*printed, *([] if left.exit else own)])

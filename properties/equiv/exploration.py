@@ -11,8 +11,9 @@ from itertools import count
 import z3
 
 from rhosigma.judgments.errors import LimitReached
+from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import walk
+from rhosigma.judgments.nodes import Node, walk
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.equiv.algebra import Algebra, Test
@@ -40,13 +41,16 @@ class Coverage:
     """What a search that found no difference did and did not cover.
 
     It followed every path with at most `bound` branches, but for those that met `limits`. `gaps` spoil even that.
+    With `leftovers`, the programs may leave different things in variables that a context can read.
     """
 
     bound: int
     agreed: int = 0
     errors: set[str] = field(default_factory=set)
     any_value: bool = False
+    any_structure: bool = False
     cut: bool = False
+    leftovers: bool = False
     out_of_time: bool = False
     limits: dict[str, None] = field(default_factory=dict)
     gaps: dict[str, None] = field(default_factory=dict)
@@ -66,6 +70,9 @@ class Exploration:
         self._lexical = is_lexical(language)
         self._use = store_use(language)
         self._public = inputs.public() if self._use.writes else {}
+        self._shares_cells = language.main is value_of and not inputs.mentioned.isdisjoint(
+            self._public.values()
+        )
         self._algebra = Algebra()
         self._queue = [(0, 0, Region(sample=dict.fromkeys(self._names, 0)))]
         self._put_off: deque[Region] = deque()
@@ -147,7 +154,11 @@ class Exploration:
         while True:
             ends = self._runner.along(path, fuel)
             try:
-                return self._judged(path, self._compared(path, ends), ends[0].kind, coverage)
+                coverage.any_structure |= isinstance(ends[0].value, Node)
+                values = self._judged(path, self._compared(path, ends), ends[0].kind, coverage)
+                if values is None and not coverage.leftovers and self._shares_cells:
+                    coverage.leftovers = self._may_differ(path, self._compared(path, ends, leftovers=True))
+                return values
             except Pinned:
                 continue
             except NeedsValues as need:
@@ -170,6 +181,11 @@ class Exploration:
             coverage.any_value |= not error
             coverage.errors |= {error} - {""}
         return None
+
+    def _may_differ(self, path: Path, compared: Comparison) -> bool:
+        if compared.difference or compared.doubt or compared.renamed:
+            return True
+        return self._failing(path, [*compared.needed, *compared.wanted]) is not None or path.undecided
 
     def _failing(self, path: Path, tests: list[Test]) -> Mapping[str, int] | None:
         formulas = [self._algebra.formula(test, False) for test in dict.fromkeys(tests)]
@@ -196,7 +212,7 @@ class Exploration:
             "refuted", detail, tuple(names), paths, None, given, left, right, difference, whole
         )
 
-    def _compared(self, path: Path, ends: list[End]) -> Comparison:
+    def _compared(self, path: Path, ends: list[End], *, leftovers: bool = False) -> Comparison:
         comparison = Comparison(
             self._language,
             path,
@@ -204,7 +220,9 @@ class Exploration:
             lexical=self._lexical,
             computes_addresses=self._use.computes_addresses,
         )
-        return compare_ends(comparison, self._language, ends, self._public, self._use.caught)
+        return compare_ends(
+            comparison, self._language, ends, self._public, self._use.caught, leftovers=leftovers
+        )
 
     def _at(self, values: Mapping[str, int], deadline: float) -> Path:
         path = Path(self._algebra, Region(sample=values), self._bound, deadline, self._split_off)

@@ -88,6 +88,19 @@ class Inputs:
         return self._by_location is not None
 
     @property
+    def by_location(self) -> bool:
+        """Does a variable name a location?"""
+        return bool(self._by_location)
+
+    @property
+    def may_be_located(self) -> bool:
+        """Could a context bind a free variable to a location, though the plainest variable names none?"""
+        reads = (
+            path.did("read") for rule in self._variables if not refusal(rule) for path in trace(rule).paths
+        )
+        return bool(self.free) and not self._by_location and any(reads)
+
+    @property
     def names(self) -> list[str]:
         return [*self.free, *map(self.label, self.state)]
 

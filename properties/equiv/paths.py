@@ -146,6 +146,12 @@ class Path:
         ) or self._sample
 
     def _solve(self, formulas: list[Any], share: float = 1) -> dict[str, int] | None:
+        if (model := self._model(formulas, share)) is None:
+            return None
+        terms = {name: self.algebra.term(self.algebra.unknown(name)) for name in self._sample}
+        return {name: read_integer(model.eval(term, True).as_string()) for name, term in terms.items()}
+
+    def _model(self, formulas: list[Any], share: float = 1) -> Any:
         self.check_time()
         if self._solver is None:
             self._solver = z3.SimpleSolver()
@@ -160,11 +166,7 @@ class Path:
             solver.add(*self._solver.assertions(), *formulas)
             answer = solver.check()
         self.undecided = self.undecided or answer == z3.unknown
-        if answer != z3.sat:
-            return None
-        model = solver.model()
-        terms = {name: self.algebra.term(self.algebra.unknown(name)) for name in self._sample}
-        return {name: read_integer(model.eval(term, True).as_string()) for name, term in terms.items()}
+        return solver.model() if answer == z3.sat else None
 
     def _has_sample_value(self, name: str) -> Test:
         return Test("zero", self.algebra.unknown(name).plus(Sum((), -self.sample(name))))

@@ -26,12 +26,13 @@ from rhosigma.judgments.tracing.paths import (
     const,
 )
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
-from rhosigma.judgments.tracing.replay import exit_of
+from rhosigma.judgments.tracing.replay import Operations, exit_of
 from rhosigma.judgments.tracing.tracer import Build, rule_inputs, stepwise
 from rhosigma.properties.equiv.operations import OPERATIONS, Known, concrete, library_call
 from rhosigma.properties.equiv.paths import NeedsValues
 
 _STORE = Expr("store", "σ")
+CONTEXT = Expr("var", "ρ")
 
 
 class _Unread(NeedsValues):
@@ -146,27 +147,42 @@ class _Tree:
 class Follower:
     """The trees of one search. None outlasts it, so none can be out of date."""
 
-    def __init__(self, check_time: Callable[[], None]) -> None:
+    def __init__(self, check_time: Callable[[], None], operations: Operations = OPERATIONS) -> None:
         self._check_time = check_time
-        self._operations = {**OPERATIONS, "call": self._call}
+        self._operations = {**operations, "call": self._call}
         self._primitives: dict[tuple[Primitive, int], tuple[_Tree, list[Expr]]] = {}
+        self._rules: dict[Rule, tuple[_Tree, Expr, dict[str, Expr]]] = {}
 
     def function(self, rule: Rule, ran: dict[Rule, None]) -> RuleFunction:
         """It does what the rule's source says, and never calls the rule's function. It notes in `ran` that it did."""
-        inputs = {name: Expr("var", f"e.{name}") for name in fields(rule.form)}
-        e, ρ = Expr("new", rule.form, *inputs.values()), Expr("var", "ρ")
-        tree = _Tree(f"rule {rule.name}", rule.runnable, rule_inputs(rule), rule)
 
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
             self._check_time()
             ran[rule] = None
-            known = Known()
-            known[e], known[ρ], known[_STORE] = subject, context, σ
-            for name, var in inputs.items():
-                known[var] = getattr(subject, name)
-            return self._walk(tree, known)
+            return self.resumed(rule, self.given(rule, subject, context, σ))
 
         return application
+
+    def given(self, rule: Rule, subject: Any, context: Any, σ: Store) -> Known:
+        """What one use of the rule knows at its start."""
+        if rule not in self._rules:
+            inputs = {name: Expr("var", f"e.{name}") for name in fields(rule.form)}
+            tree = _Tree(f"rule {rule.name}", rule.runnable, rule_inputs(rule), rule)
+            self._rules[rule] = tree, Expr("new", rule.form, *inputs.values()), inputs
+        _, e, inputs = self._rules[rule]
+        known = Known()
+        known[e], known[CONTEXT], known[_STORE], known.exits = subject, context, σ, {}
+        for name, var in inputs.items():
+            known[var] = getattr(subject, name)
+        return known
+
+    def resumed(self, rule: Rule, known: Known) -> Derivation:
+        """The rule from its first premise whose answer is not `known`."""
+        return self._walk(self._rules[rule][0], known)
+
+    def _real(self, value: Any, reason: str) -> Any:
+        """What may be handed to a function that is not followed."""
+        return concrete(value, reason)
 
     def _call(self, primitive: Primitive, *arguments: Any) -> Any:
         if not primitive.marked:
@@ -176,8 +192,10 @@ class Follower:
             if key not in self._primitives:
                 self._primitives[key] = _tree_of(*key)
             tree, names = self._primitives[key]
+            known = Known([(_STORE, None), *zip(names, arguments, strict=True)])
+            known.exits = {}
             try:
-                next(self._walk(tree, Known([(_STORE, None), *zip(names, arguments, strict=True)])))
+                next(self._walk(tree, known))
                 raise NeedsValues(f"{tree.name} asks a premise")
             except StopIteration as end:
                 return end.value[0]
@@ -187,11 +205,11 @@ class Follower:
                 reason = unread.reason
             except Exception:  # the function itself will show what it raises, if it does
                 reason = f"{tree.name} cannot be followed for unknown numbers"
-            arguments = tuple(concrete(x, reason) for x in arguments)
+            arguments = tuple(self._real(x, reason) for x in arguments)
         return primitive.function(*arguments)
 
     def _walk(self, tree: _Tree, known: Known) -> Derivation:
-        node, known.operations, known.answered, known.exits = tree.root, self._operations, 0, {}
+        node, known.operations, known.answered = tree.root, self._operations, 0
         try:
             while (step := node.step) is None or type(step) is Expr:
                 if step is None:
@@ -233,9 +251,9 @@ class Follower:
 
 def _answered(node: _Node, known: Known) -> Generator[Any, Any, None]:
     known.answered += 1
-    if node.step not in known.exits:
+    if node.answer[0] not in known:
         known[node.answer[0]], known[node.answer[1]] = yield _premise(node.step, known)
-    elif exit := known.exits[node.step]:
+    elif exit := known.exits.get(node.step):
         raise exit
 
 

@@ -1,25 +1,27 @@
-"""Do two programs agree on all inputs?"""
+"""Do two programs agree on all inputs, and in every context?"""
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.numerals import show_number
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.source import unchanging
-from rhosigma.properties.equiv.calls import calls
-from rhosigma.properties.equiv.comparison import FUNCTIONS
-from rhosigma.properties.equiv.exploration import Coverage, Exploration, when
+from rhosigma.properties.equiv.comparison import ADDRESSES, FUNCTIONS, RENAMED
+from rhosigma.properties.equiv.exploration import Coverage, Exploration
 from rhosigma.properties.equiv.inputs import Inputs, MoreInputs
-from rhosigma.properties.equiv.limits import BOUND, FUEL, SECONDS
-from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.equiv.runs import Runner
+from rhosigma.properties.equiv.limits import BOUND, DEPTH, FUEL, SECONDS
+from rhosigma.properties.equiv.report import HOLE, Equivalence
 
 _SEARCH_SHARE = 0.8
 """The rest of the time is for trying real inputs that the search did not cover."""
-_NESTED_CALLS = 3
+_LEAST_SHARE = 0.25
+"""Contexts get this much of the time limit, even if the results have taken it all."""
+_LEFTOVERS = "the programs may leave different things in a free or predefined variable"
 
 
 def equiv(
@@ -31,74 +33,98 @@ def equiv(
     fuel: int = FUEL,
     predefined: bool = False,
     seconds: float = SECONDS,
+    calls: int | None = None,
+    depth: int = DEPTH,
+    contexts: bool = True,
 ) -> Equivalence:
     """Compare two programs whose free variables are unknown integers.
 
     A path is cut after `bound` branches on unknowns, or `fuel` rule applications, and the search after `seconds`;
     0 lifts the last two. With `predefined`, names that the language starts bound to integers keep their values.
+    Where their results do not settle it, `contexts` are explored, with at most so many `calls` that are `depth` deep.
     """
     a, b = (language.parse(program) if isinstance(program, str) else program for program in (left, right))
-    question = _Question(language, bound, fuel, predefined, time.monotonic() + (seconds or math.inf))
+    deadline = time.monotonic() + (seconds or math.inf)
     with unchanging():
-        found = question.answer((a, b), _NESTED_CALLS)
+        inputs = Inputs(language, (a, b), predefined=predefined)
+        found, coverage = _by_results(language, (a, b), inputs, bound, fuel, deadline)
+        if contexts and language.main is value_of and inputs.bindable and _is_open(found, coverage, inputs):
+            from rhosigma.properties.equiv.contexts.game.setting import (
+                Question,
+            )  # most programs need none of it
+            from rhosigma.properties.equiv.contexts.verdict import in_every_context
+
+            texts = _text(language, left), _text(language, right)
+            question = Question(language, (a, b), texts, predefined, inputs.by_location, bound, fuel)
+            deadline = max(deadline, time.monotonic() + _LEAST_SHARE * seconds)
+            found = _combined(found, coverage, in_every_context(question, calls, depth, deadline))
     # To have one type, say, is not to behave alike.
     runs = language.main.gives_store or not found.ok
     return found if runs else replace(found, detail=f"under {language.main}, {found.detail}")
 
 
-class _Question:
-    def __init__(self, language: Language, bound: int, fuel: int, predefined: bool, deadline: float) -> None:
-        self._language = language
-        self._bound = bound
-        self._fuel = fuel
-        self._predefined = predefined
-        self._deadline = deadline
+def whole_programs(language: Language, programs: tuple[Term, Term], found: Equivalence) -> tuple[str, ...]:
+    """Two closed programs that run to the outcomes of a refutation; none if they cannot be written."""
+    from rhosigma.properties.equiv.contexts.reading.vocabulary import Unwritable, vocabulary_of
 
-    def answer(self, programs: tuple[Term, Term], nested_calls: int) -> Equivalence:
-        inputs = Inputs(self._language, programs, predefined=self._predefined)
-        while inputs.bindable or not inputs.free:
-            exploration = Exploration(self._language, programs, inputs, self._bound, self._fuel)
-            now = time.monotonic()
-            try:
-                if refutation := exploration.search(now + _SEARCH_SHARE * (self._deadline - now)):
-                    return refutation
-                found = _verdict(exploration.coverage, tuple(inputs.names))
-                if found.verdict != "proved" and (refutation := exploration.probe(self._deadline)):
-                    return refutation
-            except MoreInputs:
-                continue
-            if nested_calls and FUNCTIONS in exploration.coverage.gaps:
-                return self._by_calling(programs, inputs, nested_calls - 1) or found
-            return found
-        under = "" if self._language.main is value_of else f"under {self._language.main}, "
-        reason = (
-            f"{under}a variable of {self._language.name} names neither a number nor a location that holds one"
-        )
-        return Equivalence("unknown", f"{reason}, so free variables cannot be bound", tuple(inputs.names))
+    texts = found.programs
+    if found.context:
+        texts = tuple(found.context.replace(HOLE, language.show(program)) for program in programs)
+    elif not texts:
+        with suppress(Unwritable):
+            words = vocabulary_of(language)
+            for name, n in reversed(list(found.inputs.items())):
+                left, right = (words.let(name, words.number(n), program) for program in programs)
+                programs = left, right
+            texts = tuple(map(language.show, programs))
+    outcomes = [run(language, text, Limits(steps=FUEL)) for text in texts]
+    return texts if outcomes == [found.left, found.right] and outcomes[0].differs(outcomes[1]) else ()
 
-    def _by_calling(
-        self, programs: tuple[Term, Term], inputs: Inputs, nested_calls: int
-    ) -> Equivalence | None:
-        """A refutation by a call of both results on the same integers."""
-        for called, names in calls(self._language, programs, inputs.mentioned):
-            found = self.answer(called, nested_calls)
-            if found.verdict != "refuted":
-                continue
-            values = {name: n for name, n in found.inputs.items() if name not in names}
-            arguments = ", ".join(show_number(found.inputs[name]) for name in names) or "no arguments"
-            rest = found.difference or f"the result: {found.left} against {found.right}"
-            left, right = Runner(self._language, programs, inputs).replay(values, self._fuel)
-            return replace(
-                found,
-                detail=f"the programs differ {when(values)}".strip(),
-                unknowns=tuple(values),
-                inputs=values,
-                left=left,
-                right=right,
-                programs=(),
-                difference=f"called on {arguments}, {rest}",
-            )
-        return None
+
+def _text(language: Language, program: str | Term) -> str:
+    return program if isinstance(program, str) else language.show(program)
+
+
+def _by_results(
+    language: Language, programs: tuple[Term, Term], inputs: Inputs, bound: int, fuel: int, deadline: float
+) -> tuple[Equivalence, Coverage]:
+    while inputs.bindable or not inputs.free:
+        exploration = Exploration(language, programs, inputs, bound, fuel)
+        now = time.monotonic()
+        try:
+            found = exploration.search(now + _SEARCH_SHARE * (deadline - now))
+            found = found or _verdict(exploration.coverage, tuple(inputs.names))
+            if found.verdict in ("bounded", "unknown"):
+                found = exploration.probe(deadline) or found
+        except MoreInputs:
+            continue
+        return found, exploration.coverage
+    under = "" if language.main is value_of else f"under {language.main}, "
+    reason = f"{under}a variable of {language.name} names neither a number nor a location that holds one"
+    return Equivalence(
+        "unknown", f"{reason}, so free variables cannot be bound", tuple(inputs.names)
+    ), Coverage(0)
+
+
+def _is_open(found: Equivalence, coverage: Coverage, inputs: Inputs) -> bool:
+    """Could a context show more than the results have?"""
+    if found.verdict == "refuted":
+        return bool(found.difference)
+    if coverage.leftovers or not coverage.gaps.keys().isdisjoint((FUNCTIONS, RENAMED, ADDRESSES)):
+        return True
+    return bool(coverage.errors or coverage.any_structure) and inputs.may_be_located
+
+
+def _combined(results: Equivalence, coverage: Coverage, contexts: Equivalence) -> Equivalence:
+    """Results that hold different things stay refuted, also where no context is found that gets at them."""
+    if results.verdict == "refuted":
+        return replace(contexts, difference=results.difference) if contexts.context else results
+    if contexts.verdict != "unknown":
+        return contexts
+    reasons = [*coverage.gaps, *([_LEFTOVERS] if coverage.leftovers and not coverage.gaps else [])]
+    return replace(
+        contexts, detail="; ".join(dict.fromkeys([*reasons, contexts.detail])), unknowns=results.unknowns
+    )
 
 
 def _verdict(coverage: Coverage, names: tuple[str, ...]) -> Equivalence:

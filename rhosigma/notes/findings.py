@@ -5,7 +5,7 @@ Each imports its checker when it is used, so that notes without proofs never loa
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import get_args
+from typing import Any, get_args
 
 from markupsafe import Markup
 
@@ -151,9 +151,11 @@ def show_equiv(block: Block) -> Shown:
     from rhosigma.properties.equiv.search import equiv
 
     programs = block.program(0), block.program(1)
-    bound = block.fence.count("bound")
-    found = (
-        equiv(block.language, *programs) if bound is None else equiv(block.language, *programs, bound=bound)
-    )
+    counts = {key: block.fence.count(key) for key in ("bound", "calls", "depth")}
+    for key in ("calls", "depth"):
+        if counts[key] == 0:
+            raise block.fence.mistake(f"`{key}` must be 1 or more", block.fence.one(key))
+    bounds: dict[str, Any] = {key: n for key, n in counts.items() if n is not None}
+    found = equiv(block.language, *programs, **bounds)
     _check_verdict(block, found.verdict, "their agreement", found.detail)
     return Shown(draw("equiv", language=block.language.name, programs=programs, found=found))

@@ -27,7 +27,7 @@ KINDS = {
     "witness": Kind(findings.show_witness, ("variant", "name", "expected", "actual", "notation"), (0, 1)),
     "theorem": Kind(findings.show_theorem, ("name", "rule", "variant", "verdict"), (0,)),
     "orders": Kind(findings.show_orders, ("variant", "value", "error"), (1,)),
-    "equiv": Kind(findings.show_equiv, ("variant", "verdict", "bound"), (2,)),
+    "equiv": Kind(findings.show_equiv, ("variant", "verdict", "bound", "calls", "depth"), (2,)),
     "exercise": Kind(exercises.show_exercise, (*_RUNNING, "variants", "why"), (1,)),
 }
 _ALSO_CALLED = {"rule": "rules", "derive": "derivation"}

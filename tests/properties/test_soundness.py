@@ -324,8 +324,8 @@ def test_equiv_compares_all_of_a_closure_if_a_rule_can_see_it():
     programs = [f"let s = {n} in proc (a) a" for n in (1, 2)]
     assert equiv(eref, *programs).verdict == "proved"
     peeking = eref.extend("mine", syntax={Captured: "captured(<function>, <name>)"}, rules=[captured])
-    for mine in (peeking, pairwise(lambda v, w: same(v, w))):
-        assert equiv(mine, *programs).verdict == "unknown"
+    assert equiv(peeking, *programs).context == "captured(□, s)"
+    assert equiv(pairwise(lambda v, w: same(v, w)), *programs).verdict == "unknown"
 
 
 def test_a_predefined_name_is_a_variable_to_the_rules():

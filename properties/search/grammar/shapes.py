@@ -62,6 +62,14 @@ def shapes(syntax: Syntax) -> list[Shape]:
     return found
 
 
+def with_lists_of(syntax: Syntax, form: type[Term], length: int) -> Shape | None:
+    """The form with this many items in each of its lists, if it may be written so."""
+    groups = repeats(syntax, form)
+    if any(length < least for _, least in groups):
+        return None
+    return _shape(syntax, form, {name: length for names, _ in groups for name in names})
+
+
 def _shape(syntax: Syntax, form: type[Term], lengths: dict[str, int]) -> Shape:
     slots: list[Slot] = []
     layout = []

@@ -71,7 +71,8 @@ def theorems_for(language: Language) -> list[Theorem]:
         names = [one.name for one in own if isinstance(one, Theorem | Waiver)]
         if len(names) < len(own):
             raise DefinitionError(
-                f"the theorems of {ancestor.name} must each be an Equation, an Agreement, a Property or waive(...)"
+                f"the theorems of {ancestor.name} must each be an Equation, an Agreement, a Property, "
+                "an Equivalent or waive(...)"
             )
         for one in ancestor.theorems:
             repeatable = isinstance(one, Waiver) and one.name in CLAIMS

@@ -27,6 +27,7 @@ from rhosigma.properties.mutants.difference import Difference
 from rhosigma.properties.orders.report import Ending, Orders
 from rhosigma.properties.outline import Outline, declarations
 from rhosigma.properties.theorems.equation import Equation
+from rhosigma.properties.theorems.equivalent import Equivalent
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result, Witness
 
@@ -75,7 +76,12 @@ def theorem_markup(theorem: Theorem) -> str:
     """What it claims. It has no verdict until it is checked on a language."""
     lines = [("Known to be false: " if theorem.known_false else "") + theorem.statement]
     lines += [f"Given that {'; '.join(theorem.hypotheses)}."] if theorem.hypotheses else []
-    sides = source(f"  {theorem.left}\n= {theorem.right}") if isinstance(theorem, Equation) else ""
+    sign = "≅" if isinstance(theorem, Equivalent) else "="
+    sides = (
+        source(f"  {theorem.left}\n{sign} {theorem.right}")
+        if isinstance(theorem, Equation | Equivalent)
+        else ""
+    )
     return sheet(f"<b>{escape(theorem.name)}</b>{paragraphs(lines)}{sides}")
 
 
@@ -122,10 +128,12 @@ def difference_markup(difference: Difference) -> str:
 
 
 def equivalence_markup(found: Equivalence) -> str:
-    markup = _claim("The two programs agree on all inputs", found.verdict, found.detail)
+    markup = _claim("The two programs agree on all inputs, in every context", found.verdict, found.detail)
     if found.left and found.right:
         inputs = ", ".join(f"{name} = {shortened(show_number(n))}" for name, n in found.inputs.items())
-        markup += contrast(inputs or "no inputs", [("left", found.left), ("right", found.right)])
+        markup += contrast(
+            found.context or inputs or "no inputs", [("left", found.left), ("right", found.right)]
+        )
     return sheet(markup + paragraphs([found.difference]))
 
 

@@ -55,7 +55,7 @@ def check(name, rng):
         real = outcome.text if outcome.status == "value" else FAILURES[name]
         for claimed, verdict in ((real, "proved"), ("999", "refuted")):
             patched = CHOICE[name].format("y", y, CHOICE[name].format("z", z, claimed, program), program)
-            found = equiv(language, program, patched, seconds=0)
+            found = equiv(language, program, patched, seconds=0, contexts=False)
             assert found.verdict == verdict, (program, y, z, found)
             assert verdict == "proved" or found.inputs == {"y": y, "z": z}
 

@@ -252,7 +252,7 @@ LOOPS = builtin("iref").extend(
     ],
 )
 def test_a_loop_is_followed_for_any_length(left, right, verdict):
-    assert equiv(LOOPS, left, right, bound=10, seconds=0).verdict == verdict
+    assert equiv(LOOPS, left, right, bound=10, seconds=0, contexts=False).verdict == verdict
 
 
 def multiplied(a, b):

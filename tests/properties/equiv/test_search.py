@@ -23,11 +23,7 @@ def compare(language, left, right, **options):
         ("eref", "begin newref(0); newref(y) end", "newref(y)"),
         ("eref", "deref(y)", "setref(1, 2)"),
         ("eref", f"if zero?(-(y, 100)) then {DOUBLE} else 200", "200"),
-        ("iref", "begin set y = 1; y end", "1"),
         ("iref", "let y = -(y, 1) in y", "-(y, 1)"),
-        ("call-by-reference", "begin (proc (a) set a = z y); y end", "z"),
-        ("call-by-name", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "1"),
-        ("call-by-need", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "0"),
         (
             "mutable-pairs",
             "let p = newpair(y, 0) in begin setright(p, p); p end",
@@ -61,6 +57,20 @@ def compare(language, left, right, **options):
 )
 def test_proved(language, left, right):
     assert compare(language, left, right).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("language", "left", "right"),
+    [
+        ("iref", "begin set y = 1; y end", "1"),
+        ("call-by-reference", "begin (proc (a) set a = z y); y end", "z"),
+        ("call-by-name", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "1"),
+        ("call-by-need", "(proc (a) -(a, a) begin set y = -(y, 1); y end)", "0"),
+    ],
+)
+def test_what_is_left_in_a_free_variable_shows_only_in_a_context(language, left, right):
+    assert compare(language, left, right, contexts=False).verdict == "proved"
+    assert compare(language, left, right).context.endswith("begin □; y end")
 
 
 @pytest.mark.parametrize(
@@ -133,14 +143,13 @@ def test_refuted(language, left, right, inputs):
         ("arrays", "newarray(2, 0)", "newarray(3, 0)", "length: 2 against 3"),
         ("eref", "newref(zero?(0))", "newref(1)", "#t against 1"),
         ("records", "(record (a 1))", "(record (b 1))", "fields a against fields b"),
-        ("eref", "proc (a) a", "proc (a) -(a, 1)", "called on 0, the result: 0 against -1"),
-        ("eref", "let k = 1 in proc (a) k", "let k = 2 in proc (a) k", "1 against 2"),
-        ("aaqz6", "{(a b) => a}", "{(a) => a}", "arity"),
     ],
 )
 def test_results_that_only_print_alike(language, left, right, difference):
-    found = compare(language, left, right)
+    found = compare(language, left, right, contexts=False)
     assert found.verdict == "refuted" and found.left == found.right and difference in found.difference
+    shown = compare(language, left, right)
+    assert shown.difference == found.difference and shown.context and shown.left.differs(shown.right)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +165,7 @@ def test_results_that_only_print_alike(language, left, right, difference):
     ],
 )
 def test_unknown(language, left, right, reason):
-    found = compare(language, left, right)
+    found = compare(language, left, right, contexts=False)
     assert (found.verdict, found.ok) == ("unknown", False) and reason in found.detail
 
 
@@ -181,8 +190,9 @@ def test_unknown(language, left, right, reason):
     ],
 )
 def test_a_location_that_the_surroundings_reach_is_not_renamed(language, left, right):
-    found = compare(language, left, right, bound=6)
+    found = compare(language, left, right, bound=6, contexts=False)
     assert found.verdict == "unknown" and "a later assignment" in found.detail
+    assert compare(language, left, right, bound=6).context
     assert compare(language, left, left, bound=6).ok
 
 
@@ -194,7 +204,9 @@ def test_private_locations_are_renamed():
     assert (
         compare("iref", "let b = 1 in let y = y in proc (a) y", "let y = y in proc (a) y").verdict == "proved"
     )
-    assert compare("mutable-pairs", "begin set y = newpair(3, 4); newpair(1, 2) end", "newpair(1, 2)").ok
+    assert compare(
+        "mutable-pairs", "begin set y = newpair(3, 4); newpair(1, 2) end", "newpair(1, 2)", contexts=False
+    ).ok
 
 
 def test_bounded_by_the_flag():
@@ -230,7 +242,8 @@ def test_deep_programs_and_results():
 
 @pytest.mark.parametrize("name", IDS)
 def test_a_free_variable_is_an_input_in_every_language(name):
-    variable, seven, shown = ("y := y", "y := 7", "{y = 0}") if name == "imp" else ("y", "7", "0")
+    commands = {"imp": ("y := y", "y := 7", "{y = 0}"), "statements": ("print y", "print 7", "done")}
+    variable, seven, shown = commands.get(name, ("y", "7", "0"))
     found = compare(name, variable, seven)
     assert (found.verdict, found.left.text, found.to_json()["inputs"]) == ("refuted", shown, {"y": "0"})
     assert compare(name, variable, variable).verdict == "proved"

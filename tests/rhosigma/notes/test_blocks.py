@@ -69,6 +69,7 @@ def words(markup):
         ("orders", ["value: 22", "value: 18", "---", RACE], "writes a location"),
         ("equiv", ["verdict: proved", "---", "deref(newref(a))", "---", "a"], "proved"),
         ("equiv", ["if zero?(-(a, 77)) then 0 else a", "---", "a"], "a = 77"),
+        ("equiv", ["verdict: refuted", "calls: 2", "---", "proc (a) a", "---", "proc (a) 0"], "(□ 1)"),
     ],
 )
 def test_what_a_block_shows(build, kind, lines, shown):
@@ -128,6 +129,7 @@ def test_a_wrong_statement_fails_the_build_at_its_block(build, tmp_path, kind, l
         ("theorem", ["name: threding"], 6, "did you mean 'threading'"),
         ("theorem", ["name: threading", "rule: dif"], 7, "says nothing of a rule"),
         ("equiv", ["a"], 5, "two programs"),
+        ("equiv", ["depth: 0", "---", "a", "---", "a"], 6, "1 or more"),
     ],
 )
 def test_a_malformed_block_is_refused_at_its_line(build, kind, lines, line, cause):

@@ -37,7 +37,8 @@ def test_orders_names_the_limit_that_cut_it():
         (["-e", "x", "-e", "10"], "refuted", 1),
         (["-e", "x", "-e", "10", "--predefined"], "proved", 0),
         (["-e", "letrec f(n) = if zero?(n) then 0 else (f -(n, 1)) in (f y)", "-e", "0", "--bound", "3"], "bounded", 0),
-        (["-e", "proc (a) a", "-e", "proc (b) b"], "unknown", 1),
+        (["-e", "proc (a) a", "-e", "proc (b) b"], "proved", 0),
+        (["-e", "proc (a) a", "-e", "proc (b) b", "--results-only"], "unknown", 1),
     ],
 )  # fmt: skip
 def test_equiv_verdicts(arguments, verdict, status):

@@ -1,0 +1,1 @@
+"""One turn of the game between two programs and their context."""

@@ -1,0 +1,1 @@
+"""What the rules of a language say about names, and about what a context can do."""

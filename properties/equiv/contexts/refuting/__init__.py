@@ -1,0 +1,1 @@
+"""Finding a play on which two programs part, and writing it as a context."""
