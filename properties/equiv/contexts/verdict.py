@@ -7,7 +7,7 @@ from itertools import islice
 
 from rhosigma.properties.equiv.contexts.game.setting import Question, Setting
 from rhosigma.properties.equiv.contexts.game.turns import Game, Turn
-from rhosigma.properties.equiv.contexts.proving.tactics import Attempt, prove
+from rhosigma.properties.equiv.contexts.proving.tactics import PARTS, Attempt, prove
 from rhosigma.properties.equiv.contexts.reading.vocabulary import Unwritable
 from rhosigma.properties.equiv.contexts.refuting.endings import scripts
 from rhosigma.properties.equiv.contexts.refuting.plays import Coverage, Plays
@@ -23,7 +23,7 @@ _TURNS_FOR_A_BETTER_ONE = 150
 _TURNS_FOR_NON_INTEGERS = 120
 _MOST_UNCONFIRMED = 25
 _MOST_SCRIPTS, _MOST_STARTS = 80, 2
-_PROOF_SHARE = 0.45
+_FIRST_SHARE, _PROOF_SHARE = 0.2, 0.45
 _WRITING_SECONDS = 5
 
 
@@ -86,7 +86,8 @@ def in_every_context(question: Question, calls: int | None, depth: int, deadline
 
 def _decided(setting: Setting, calls: int | None, depth: int, deadline: float) -> Equivalence:
     search = _Search(setting, calls, depth)
-    found = search.context(_FIRST_TURNS, deadline)
+    now = time.monotonic()
+    found = search.context(_FIRST_TURNS, now + _FIRST_SHARE * (deadline - now))
     attempt = Attempt("")
     if not found:
         now = time.monotonic()
@@ -95,7 +96,7 @@ def _decided(setting: Setting, calls: int | None, depth: int, deadline: float) -
         found = search.probed(deadline)
     if not found and attempt.obstacle:
         found = search.context(_LATER_TURNS if calls is None else _TURNS_WITH_A_BOUND, deadline)
-    if not found and (attempt.only_integers or search.game.opponent.only_integers):
+    if not found and (search.game.opponent.only_integers if attempt.obstacle else attempt.only_integers):
         others = _Search(setting, calls, depth, non_integers=True)
         found = others.context(_TURNS_FOR_NON_INTEGERS, deadline + 1)
     names = tuple(setting.free)
@@ -119,6 +120,10 @@ def _decided(setting: Setting, calls: int | None, depth: int, deadline: float) -
             coverage.doubts[f"rule {rule.name}: {doubted.reason}"] = None
     if setting.powers.obstacle:  # even a short context may do what no play has
         coverage.doubts[f"not all that a context can do is explored, as {setting.powers.obstacle}"] = None
+    if coverage.is_exhausted and attempt.obstacle == PARTS and not coverage.doubts:
+        coverage.doubts[
+            "they may differ in a context that makes aliases of a kind that is not searched for"
+        ] = None
     return replace(_unproved(coverage, attempt.obstacle), unknowns=names)
 
 

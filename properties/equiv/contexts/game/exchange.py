@@ -154,6 +154,8 @@ class Exchange:
         offset = places[0][1]
         if offset != places[1][1] or len(rows[0].cells) != len(rows[1].cells):
             raise NeedsValues("the context is handed a location from inside an array")
+        if home.block is not None and offset + self._opponent.settle(home.block.length) > len(rows[0].cells):
+            raise NeedsValues("a block has more cells than were allocated with it")
         start = self._opponent.share(OWN, home._replace(offset=offset)).index
         for side, (own, _) in enumerate(places):
             self._known.leaked[side, own] = start // STRIDE

@@ -26,11 +26,15 @@ class Changes(Interruption):
 
 
 class Row(NamedTuple):
-    """The cells of one allocation, and where in the program that was. A predefined one has no `site`."""
+    """The cells of one allocation, and where in the program that was. A predefined one has no `site`.
+
+    `stint` says in which stretch of a rule between two premises it was.
+    """
 
     cells: tuple[Any, ...]
     site: Any
     constant: bool = False
+    stint: int = 0
 
     def check_variable(self) -> None:
         if self.constant and self.site is None:
@@ -86,6 +90,8 @@ class Heap(Store):
         return self._with({row: Row((*old.cells[:offset], value, *old.cells[offset + 1 :]), old.site)})
 
     def fresh(self) -> Loc:
+        if self._is_adjoining():
+            return Loc((len(self.rows) - 1) * STRIDE + len(self.rows[len(self.rows) - 1].cells))
         return Loc(len(self.rows) * STRIDE)
 
     def allocate(self, value: Expressed, ordinal: int = 0) -> tuple[Loc, "Heap"]:
@@ -95,9 +101,9 @@ class Heap(Store):
         count = self.opponent.settle(count)
         if count < 0:
             raise ProgramError("bad-index", index=count)
-        if count > _LONGEST_ROW:
+        if (count := fixed(count)) > _LONGEST_ROW:
             raise NeedsValues(f"an array of more than {_LONGEST_ROW:,} cells is not followed")
-        return self._allocated([(value,) * fixed(count)])
+        return self._allocated([(value,) * count])
 
     def allocate_row(self, values: Seq[Expressed]) -> tuple[Loc, "Heap"]:
         cells = tuple(self.opponent.settle(values))
@@ -106,10 +112,21 @@ class Heap(Store):
     def emit(self, value: Expressed) -> "Heap":
         return Heap(self.opponent, self.side, self.rows, self.written, ((value, self._rest[0]), EMPTY_ENV))
 
+    def _is_adjoining(self) -> bool:
+        """A rule that makes a block may allocate its cells one after another."""
+        opponent = self.opponent
+        if opponent.running[0] not in opponent.setting.powers.adjoining or not self.rows:
+            return False
+        return self.rows[len(self.rows) - 1].stint == opponent.stint
+
     def _allocated(self, rows: Iterable[tuple[Any, ...]], first: int = 0) -> tuple[Loc, "Heap"]:
-        site = self.side, self.opponent.site()
+        if self._is_adjoining():
+            last = self.rows[len(self.rows) - 1]
+            longer = last._replace(cells=sum(rows, last.cells))
+            return self.fresh(), self._with({len(self.rows) - 1: longer})
+        site, stint = (self.side, self.opponent.site()), self.opponent.stint
         return self.fresh(), self._with(
-            {len(self.rows) + n: Row(cells, (*site, first + n)) for n, cells in enumerate(rows)}
+            {len(self.rows) + n: Row(cells, (*site, first + n), stint=stint) for n, cells in enumerate(rows)}
         )
 
     def _with(self, rows: dict[int, Row]) -> "Heap":

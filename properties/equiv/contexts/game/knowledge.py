@@ -71,8 +71,8 @@ class Other:
 class Route(NamedTuple):
     """How the context comes by something: from a `root`, by `steps`, each a value and the part of it to take.
 
-    A root is `("result", turn)`, `("argument", turn, n)`, `("content", turn, cell)` or `("made", number)` for a value,
-    and `("parameter", turn, n)` or `("variable", name)` for the location of a variable.
+    A root is `("result", turn)`, `("argument", turn, n)`, `("content", turn, cell)`, `("made", number)` or
+    `("reference", name)` for a value, and `("parameter", turn, n)` or `("variable", name)` for a variable's location.
     """
 
     root: tuple[Any, ...]

@@ -112,7 +112,7 @@ class Machine:
                     exits, known = dict(known.exits), Known(known)
                     known.exits = exits
                     next(running := follower.resumed(rule, known))
-            opponent.running = rule, subject
+            opponent.running, opponent.stint = (rule, subject), opponent.stint + 1
             try:
                 out = running.throw(out) if isinstance(out, Exit) else running.send(out)
                 waiting.append((rule, known, running))

@@ -12,7 +12,6 @@ from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.tracing.containers import SLICE
 from rhosigma.judgments.tracing.iteration import AS_TUPLE, UNPACK
 from rhosigma.judgments.tracing.operations import SAME, SAME_CLASS
-from rhosigma.judgments.tracing.replay import Operations
 from rhosigma.judgments.tracing.texts import CLASS_NAME
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.equiv.contexts.game.heap import Heap
@@ -41,7 +40,7 @@ class GameFollower(Follower):
         operations |= {name: _on_heap(name) for name in ("read", "write", "fresh", "emit")}
         operations |= {name: _allocating(name) for name in ("allocate", "allocate_fill", "allocate_row")}
         operations |= dict.fromkeys(("release", "get", "assign"), _unfollowed)
-        own: Operations = {
+        own: dict[str, Any] = {
             "new": lambda kind, *parts: kind(*map(opponent.known.seen, parts)),
             "is": self._is,
             "holds": self._holds,

@@ -49,6 +49,7 @@ class Opponent:
         self.exhaustive = exhaustive
         self.only_integers = False
         self.running: tuple[Rule | None, Any] = None, None
+        self.stint = 1
         self._non_integers = non_integers
         every = (*SCALARS, *setting.powers.classes)
         if exhaustive:

@@ -9,7 +9,7 @@ from rhosigma.judgments.nodes import Node, Seq, field_types, fields, parts, walk
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, subterms
 from rhosigma.judgments.tracing.paths import Expr
-from rhosigma.judgments.values import Loc
+from rhosigma.judgments.values import Loc, Value
 from rhosigma.properties.equiv.algebra import Sum
 from rhosigma.properties.equiv.contexts.game.exchange import Function
 from rhosigma.properties.equiv.contexts.game.knowledge import Labels, Open, Supplied, Turnover
@@ -34,7 +34,8 @@ class Snapshot:
     unknown, or that is not to be `kept`, is one of the `integers` in the same way.
 
     A row whose site is not `variable` is taken for a constant, which has no identity. Unless `deep`, the table is left
-    empty. With `renamed`, neither the side nor the names of variables show.
+    empty. With `renamed`, neither the side nor the names of variables show. With `lumps`, nested data that holds
+    nothing private is taken for a value from the context, which is one value wherever the data is the same.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Snapshot:
         variable: Callable[[Any], bool] = lambda _: True,
         deep: bool = True,
         renamed: bool = False,
+        lumps: bool = False,
     ) -> None:
         self._setting = setting
         self._state = state
@@ -53,6 +55,7 @@ class Snapshot:
         self._variable = variable
         self._deep = deep
         self._renamed = renamed
+        self._lumps = lumps
         self.entities: dict[tuple[Any, ...], int] = {}
         self.table: list[Any] = []
         self.integers: list[Any] = []
@@ -110,6 +113,13 @@ class Snapshot:
             return self._code(side, value, code)
         if isinstance(value, Term) and self._is_closed(value):
             return "term", self._setting.terms.number(value)
+        if (
+            self._lumps
+            and isinstance(value, Value)
+            and self._is_nested(value)
+            and (data := self._data(value))
+        ):
+            return self._entity(("data", data), lambda: ("supplied", (kind,)))
         if isinstance(value, Node):
             return "node", kind, tuple([self.value(side, part) for part in parts(value)])
         if kind is tuple:
@@ -117,6 +127,26 @@ class Snapshot:
         if isinstance(value, Store | Stale):
             return ("stale",)
         raise NeedsValues(f"a rule keeps a Python {kind.__name__} while the context has its turn")
+
+    def _is_nested(self, value: Value) -> bool:
+        known = self._state.known
+        inside = [known.seen(part) for part in parts(value)]
+        return any(
+            isinstance(x, Value) or (type(x) is Supplied and known.classes[x.number] == (type(value),))
+            for x in inside
+        )
+
+    def _data(self, value: Any) -> Form | None:
+        """All that it holds, if that is only integers, booleans and values from the context."""
+        value = self._state.known.seen(value)
+        if type(value) is Supplied:
+            return "supplied", value.number
+        if type(sample_of(value)) in (int, bool):
+            return type(sample_of(value)), sum_of(value)
+        if not isinstance(value, Value) or isinstance(value, Loc) or code_of(type(value)):
+            return None
+        inside = [*map(self._data, parts(value))]
+        return (type(value), *inside) if all(inside) else None
 
     def _is_closed(self, term: Term) -> bool:
         """Not so a call that the context makes, which has values in it."""

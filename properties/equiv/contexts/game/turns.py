@@ -9,7 +9,15 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.equiv.contexts.game.choices import Chooser
 from rhosigma.properties.equiv.contexts.game.exchange import Exchange, Function, Parting
 from rhosigma.properties.equiv.contexts.game.heap import Heap, Row
-from rhosigma.properties.equiv.contexts.game.knowledge import OWN, STRIDE, Home, Knowledge, Route, Turnover
+from rhosigma.properties.equiv.contexts.game.knowledge import (
+    OWN,
+    STRIDE,
+    Held,
+    Home,
+    Knowledge,
+    Route,
+    Turnover,
+)
 from rhosigma.properties.equiv.contexts.game.machine import Answered, Frame, Machine, Stop, is_atom
 from rhosigma.properties.equiv.contexts.game.opponent import Opponent
 from rhosigma.properties.equiv.contexts.game.setting import Setting
@@ -168,6 +176,10 @@ class Game:
     def _variable(self, name: str, value: Any) -> Loc:
         l = self.opponent.share(OWN, Home(Route(("variable", name))))
         self.opponent.contents[l.index] = value
+        if not self.opponent.exhaustive and self.setting.vocabulary.reference:
+            self.opponent.known.held += (
+                Held(l, frozenset([l.index // STRIDE]), Route(("reference", name)), -1),
+            )
         return l
 
     def _call(self, function: Function, heaps: tuple[Heap, ...]) -> tuple[tuple[Any, ...], list[Any]]:

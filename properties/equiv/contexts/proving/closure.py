@@ -30,7 +30,7 @@ from rhosigma.properties.equiv.symbols import sample_of
 _MOST_STATES = 600
 _MOST_TURNS = 4000
 _MOST_GROWTH = 2
-_MOST_ENTITIES = 60
+_MOST_ENTITIES = 30
 _BRANCHES = 16
 _FUEL = 20_000
 Pins = Sequence[tuple[int, Any]]
@@ -41,14 +41,19 @@ class Parts(Interruption):
     """The programs part in some state that the invariants allow, which no context may be able to bring about."""
 
 
+class Grows(NeedsValues):
+    """There seems to be no end to the states."""
+
+
 class Tactic(NamedTuple):
     """States are told apart by the integers in `exact`. With `identities`, the same code on the same cells is not
-    run, at the price of taking all of its cells for variables.
+    run, at the price of taking all of its cells for variables. With `lumps`, nested data is any value of its class.
     """
 
     exact: frozenset[int]
     thresholds: tuple[int, ...]
     identities: bool = False
+    lumps: bool = False
 
 
 @dataclass(eq=False)
@@ -180,7 +185,14 @@ class Closure:
 
     def _snapshot(self, state: State, *, deep: bool = True) -> Snapshot:
         kept = self._tactic.exact.__contains__ if deep else lambda _: True
-        return Snapshot(self._game.setting, state, kept=kept, variable=self._variable.__contains__, deep=deep)
+        return Snapshot(
+            self._game.setting,
+            state,
+            kept=kept,
+            variable=self._variable.__contains__,
+            deep=deep,
+            lumps=deep and self._tactic.lumps,
+        )
 
     def _groups(self, state: State) -> list[tuple[list[int], set[Any]]]:
         """The functions, by position, in groups that share no private variable; each with its variables."""
@@ -271,7 +283,7 @@ class Closure:
             origins = [*map(self._origin, state.functions)]
             most = max(map(origins.count, origins), default=0)
             if self.states >= _MOST_STATES or most > _MOST_GROWTH + 1 or len(snapshot.table) > _MOST_ENTITIES:
-                raise NeedsValues("the states that a context can bring about keep growing")
+                raise Grows("the states that a context can bring about keep growing")
             self._nodes[key] = _Node(*key, Invariant(sample, self._tactic.thresholds))
             if level and not state.stack:
                 level.idle.append(self._nodes[key])

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 from rhosigma.properties.equiv.contexts.game.heap import Changes
 from rhosigma.properties.equiv.contexts.game.setting import Setting
 from rhosigma.properties.equiv.contexts.game.turns import Game, Unfinished
-from rhosigma.properties.equiv.contexts.proving.closure import Closure, Parts, Tactic
+from rhosigma.properties.equiv.contexts.proving.closure import Closure, Grows, Parts, Tactic
 from rhosigma.properties.equiv.paths import BoundReached, NeedsValues, OutOfTime
 from rhosigma.properties.proof.trust import doubt
 
+PARTS = "no invariant was found that relates their private state"
 _SMALL = range(-8, 9)
 
 
@@ -46,7 +47,7 @@ def prove(setting: Setting, deadline: float) -> Attempt:
             variable.add(change.site)
             continue
         except Parts:
-            obstacle = "no invariant was found that relates their private state"
+            obstacle = PARTS
             del tactics[0]
             continue
         except OutOfTime:
@@ -55,6 +56,8 @@ def prove(setting: Setting, deadline: float) -> Attempt:
             obstacle = _explained(stop)
             if not tactics[0].identities and closure.passed_over_identity:
                 tactics = [tactic._replace(identities=True) for tactic in tactics]
+            elif isinstance(stop, Grows) and not tactics[0].lumps:
+                tactics = [tactic._replace(lumps=True) for tactic in tactics]
             elif isinstance(stop, BoundReached) and not tactics[0].exact:
                 del tactics[0]
             else:

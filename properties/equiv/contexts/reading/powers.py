@@ -13,8 +13,8 @@ from rhosigma.judgments.nodes import field_types, fields, item_type, walk
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells
 from rhosigma.judgments.terms import is_term_type
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Exited, Expr, Path
-from rhosigma.judgments.values import Loc, Value
+from rhosigma.judgments.tracing.paths import CELL_UPDATES, Assumed, Concluded, Exited, Expr, Path
+from rhosigma.judgments.values import Block, Loc, Value
 from rhosigma.properties.addresses import is_threaded, known_classes
 from rhosigma.properties.equiv.contexts.reading.binders import paths_of
 from rhosigma.properties.equiv.contexts.reading.code import code_of, uses
@@ -33,8 +33,8 @@ class Powers:
     With `fresh_parameters`, a parameter is always a new location that the caller never sees. With `listed`, a
     function has a list of parameters. With `passes_lookups`, whatever a variable denotes may be passed on as it is.
     The `owners` are the classes whose locations are always allocated for the one value. The rules in `spreading`
-    allocate several cells at once that have nothing to do with each other. An `obstacle` says why no play
-    of the game amounts to a proof.
+    allocate several cells at once that have nothing to do with each other, and those in `adjoining` allocate a
+    block a cell at a time. An `obstacle` says why no play of the game amounts to a proof.
     """
 
     classes: tuple[type, ...]
@@ -46,6 +46,7 @@ class Powers:
     passes_lookups: bool
     owners: frozenset[type]
     spreading: frozenset[Rule]
+    adjoining: frozenset[Rule]
     obstacle: str
 
 
@@ -78,6 +79,7 @@ def powers_of(language: Language) -> Powers:
         any(_passes_lookup(*step[1:]) for step in steps),
         frozenset(kind for kind in classes if kind not in present and _owns_its_cells(kind, steps)),
         frozenset(rule for rule, _, user, _ in steps if user.op == "row"),
+        frozenset(rule for rule, path in paths if _builds_a_block(path)),
         next(_obstacles(language, paths, classes, opening.stray, lexical), ""),
     )
 
@@ -165,6 +167,12 @@ def _is_fresh(ask: Expr, path: Path) -> bool:
     if not (last and σ.op in ("allocate", "allocate_row") and start is Expr("fresh", σ.args[0])):
         return False
     return start not in σ.walk()
+
+
+def _builds_a_block(path: Path) -> bool:
+    made = [user.args[0] for user, _ in uses(path) if user.op == "new"]
+    has_row = any(user.op == "row" for user, _ in uses(path))
+    return any(issubclass(kind, Block) for kind in made) and len(path.did(*CELL_UPDATES)) > 1 and not has_row
 
 
 def _passes_lookup(path: Path, user: Expr, at: int) -> bool:

@@ -103,9 +103,9 @@ def _makers(phrases: Phrases, layout: Layout) -> Iterator[tuple[Callable[..., Te
     for name, value in phrases.builder.globals.items():
         if type(value) is layout.kind and not fields(layout.kind):
             yield partial(phrases.builder.variable, name), 0  # type: ignore[misc]
-    counts = {len(layout.labels), layout.size or 0, *range(len(fields(layout.kind)) + 1)}
+    counts = {len(layout.labels), layout.size or 0, *range(_LONGEST_LISTED + 1), len(fields(layout.kind))}
     for count in sorted(counts):
-        if count <= max(_LONGEST_LISTED, len(layout.labels)) and count < len(MARKS):
+        if count <= max(_LONGEST_LISTED, len(layout.labels), len(fields(layout.kind))) and count < len(MARKS):
             for one in phrases.each(count, labels=len(layout.labels)):
                 yield partial(one, labels=layout.labels), count
     if layout.size is not None and (size := phrases.builder.literal(layout.size)):

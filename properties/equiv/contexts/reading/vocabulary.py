@@ -1,6 +1,7 @@
 """The words in which contexts are written: how this language binds, calls, assigns, tests and fails.
 
-They are found by experiment, and no proof rests on them: a context that they spell is run.
+They are found by experiment, and a context that they spell is run. A proof takes from them only what a variable looks
+like, and whether a free one may be `mutable`.
 """
 
 from collections.abc import Callable
@@ -194,6 +195,18 @@ class Vocabulary:
                 if isinstance(denoted, Node) and [*map(type, parts(denoted))] == [Loc]:
                     return type(denoted)
         return None
+
+    @cached_property
+    def reference(self) -> Phrase | None:
+        """The form that makes a value of a variable's location."""
+
+        def works(one: Phrase) -> bool:
+            answer = self.phrases.answer(
+                needed(self.assignable).declare(self._name, Given(A), one(names=[self._name]))
+            )
+            return answer is not None and type(answer[0]) is Loc
+
+        return self.phrases.first(0, works, names=1) if self.assignable else None
 
     @cached_property
     def register(self) -> Register | None:

@@ -55,7 +55,8 @@ class _Task:
 class Coverage:
     """No difference showed on `plays` plays. They include all those with at most `calls` calls, by either side, that
     are at most `depth` deep and take at most so many `branches` in a turn; but for those that met one of the
-    `stops`. `doubts` spoil even that.
+    `stops`. `doubts` spoil even that. With `is_all`, more calls lead to no new state, and if it `is_exhausted`,
+    nor do deeper ones.
     """
 
     depth: int
@@ -63,6 +64,7 @@ class Coverage:
     calls: int = 0
     plays: int = 0
     is_all: bool = False
+    is_exhausted: bool = False
     stops: dict[str, None] = field(default_factory=dict)
     doubts: dict[str, None] = field(default_factory=dict)
 
@@ -82,7 +84,7 @@ class Plays:
         self._serial = count()
         self._reached: dict[Any, tuple[bool, float]] = {}
         self._sights: Counter[Any] = Counter()
-        self._beyond = False
+        self._beyond = self._too_deep = False
         self.turns = 0
         self.starts: list[Turn] = []
         self.coverage = Coverage(depth, game.setting.question.bound)
@@ -107,6 +109,8 @@ class Plays:
         waiting = [task.calls for _, _, task in self._shortest if not task.done]
         coverage = self.coverage
         coverage.is_all = not (waiting or self._beyond)
+        is_cut = self._too_deep or coverage.stops or any(not task.done for _, _, task in self._newest)
+        coverage.is_exhausted = coverage.is_all and not is_cut
         if waiting:
             coverage.calls = min(waiting) - 1
         elif self._most_calls is not None:
@@ -279,6 +283,7 @@ class Plays:
         for move in self._game.answers() if state.stack else ():
             self._add(_Task(position, move, Branch((), here), calls, task.is_deep))
         is_deep = task.is_deep or len(state.stack) >= self.coverage.depth
+        self._too_deep |= is_deep and bool(state.functions) and self._most_calls is not None
         for n in range(len(state.functions)) if not is_deep or self._most_calls is None else ():
             self._add(_Task(position, Move("call", n), Branch((), here), calls + 1, is_deep))
 

@@ -158,6 +158,8 @@ class Writer:
             return term if kind == "made" else self._bound(which, term, role)
         if kind == "made":
             return self._made(which)
+        if kind == "reference":
+            return needed(self._words.reference)(names=[which])  # type: ignore[no-any-return]
         arrival = self._arrivals[which]
         if kind == "result":
             needed(arrival.result).role = role

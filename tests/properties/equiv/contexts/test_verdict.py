@@ -215,6 +215,31 @@ def test_a_callback_may_assign_the_variable_in_which_it_was_passed():
     assert decided("call-by-reference", twice.format(1), twice.format(2)).context
 
 
+def test_a_block_that_is_allocated_a_cell_at_a_time_is_compared_whole():
+    programs = "proc (a) newpair(a, 1)", "proc (b) let c = newpair(b, 0) in begin setright(c, %d); c end"
+    verdicts = [
+        decided("mutable-pairs", programs[0], programs[1] % n, variant="adjacent-cells").verdict
+        for n in (1, 2)
+    ]
+    assert verdicts == ["proved", "refuted"]
+
+
+def test_an_alias_that_the_search_cannot_write_is_no_agreement():
+    aliased = "proc (a, e) begin set e = 1; arrayset(a, 0, 2); {} end"
+    assert (
+        decided("call-by-reference+arrays+multi", aliased.format("e"), aliased.format(1)).verdict == "unknown"
+    )
+    aliased = "proc (r) begin set y = 1; setref(r, 2); {} end"
+    assert "ref y" in decided("iref+refs", aliased.format("y"), aliased.format(1)).context
+
+
+def test_a_list_that_both_keep_alike_may_grow():
+    stack = "let s = emptylist n = 0 in list(proc (e) begin set n = %s; set s = cons(e, s) end, proc () %s)"
+    left, deep = stack % ("-(n, 1)", "car(s)"), stack % ("0", "car(cdr(s))")
+    assert decided("iref+multi+lists", left, stack % ("0", "car(s)")).verdict == "proved"
+    assert decided("iref+multi+lists", left, deep).context
+
+
 def test_a_function_gives_one_answer_only_where_nothing_changes():
     programs = "{lambda {f} {+ {f 1} {f 1}}}", "{lambda {f} {* 2 {f 1}}}"
     assert "no number but integers" in decided("curly", *programs).detail
