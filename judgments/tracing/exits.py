@@ -53,7 +53,7 @@ def caught_from(r: Recorder, ask: Expr) -> Exit | None:
         raise r.refuse(
             f"around a premise, {odd[0].__name__} is not modelled; catch ProgramError, and test its kind"
         )
-    classes = [
+    classes: list[Any] = [
         x for kind in named for x in ([kind] if issubclass(kind, EXITS) else EXITS) if issubclass(x, kind)
     ]
     ruled_out: list[type] = []

@@ -14,6 +14,9 @@ from rhosigma.languages.features import Quotient as Quotient
 from rhosigma.languages.features import Times as Times
 from rhosigma.languages.iref import *  # noqa: F403
 from rhosigma.semantics.catalogue import builtin as _builtin
+from rhosigma.semantics.common.functions import check_arity as check_arity
+from rhosigma.semantics.features.arithmetic import integers as integers
+from rhosigma.semantics.features.arithmetic import toward_zero as toward_zero
 from rhosigma.semantics.statements import Assignment as Assignment
 from rhosigma.semantics.statements import Compound as Compound
 from rhosigma.semantics.statements import Conditional as Conditional

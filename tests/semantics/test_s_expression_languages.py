@@ -15,7 +15,7 @@ TABLE = {
         ("{}", "error: syntax"),
         ("1 2", "error: syntax"),
         ("1/0", "error: syntax"),
-        ("'a", "error: syntax"),
+        ("{f 'a}", "error: syntax"),
         ("#t", "error: syntax"),
     ],
     "bcfae": [

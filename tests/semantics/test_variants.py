@@ -147,7 +147,44 @@ DIFFERENCES = {
         ("aaqz6", "{bind [y = 1] {seq {if true 0 {y := 2}} y}}", "1", "2"),
     ],
 }
-ROWS = [(id, name, *row) for name, rows in DIFFERENCES.items() for ids, *row in rows for id in ids.split()]
+HOMEWORK = [
+    ("call-by-value-result", "parameter-aliases-variable", "(proc (p) begin set p = 5; x end x)", "10", "5"),
+    ("call-by-value-result", "parameter-copies-variable", "begin (proc (p) set p = 5 x); x end", "5", "10"),
+    ("call-by-value-result", "if-runs-both-branches", "if zero?(0) then 1 else y", "1", UNBOUND),
+    ("letmutable", "dynamic-scope", "let f = proc (a) x in let x = 2 in (f 0)", "10", "2"),
+    ("letmutable", "let-is-mutable", "let a = 1 in set a = 2", "immutable-variable", "27"),
+    (
+        "letmutable",
+        "let-aliases-variable",
+        "letmutable a = 1 in let b = a in begin set a = 2; b end",
+        "1",
+        "2",
+    ),
+    ("letmutable", "if-runs-both-branches", "if zero?(0) then 1 else y", "1", UNBOUND),
+    ("statements", "dynamic-scope", "print let f = proc () y in let y = 2 in (f)", UNBOUND, "done"),
+    ("statements", "let-binds-in-sequence", "print let a = 1 b = a in b", UNBOUND, "done"),
+    (
+        "statements",
+        "parameter-aliases-variable",
+        "var a; print (proc (p) 0 a)",
+        "uninitialized-variable",
+        "done",
+    ),
+    ("statements", "if-runs-both-branches", "print if zero?(0) then 1 else y", "done", UNBOUND),
+    ("statements", "variables-start-at-zero", "var a; print a", "uninitialized-variable", "done"),
+    ("statements", "var-does-not-shadow", "var x; print x", "uninitialized-variable", "done"),
+    ("statements", "do-tests-first", "do print y while zero?(1)", UNBOUND, "done"),
+    (
+        "statements",
+        "while-runs-once",
+        "while greater?(x, 0) {x = -(x, 5); print /(1, x)}",
+        "division-by-zero",
+        "done",
+    ),
+]
+ROWS = HOMEWORK + [
+    (id, name, *row) for name, rows in DIFFERENCES.items() for ids, *row in rows for id in ids.split()
+]
 
 # Programs that use every form, but lean on nothing that a variant changes.
 INNOCENT = [

@@ -97,7 +97,8 @@ def test_generated_programs(name, at_once):
     assert sum(map(len, driver.fusable(language).values())) == len(language.rules)
     programs = generated(language, 40, faults=0.3, wide=True)
     outcomes = [agreed(language, term, Limits(steps=600)) for term in programs]
-    assert 0 < sum(outcome.startswith("error") for outcome in outcomes) < len(programs) <= len(at_once)
+    errors = sum(outcome.startswith("error") for outcome in outcomes)
+    assert errors < len(programs) <= len(at_once) and (errors > 0) == (name != "imp")  # nothing fails in IMP
 
 
 @pytest.mark.parametrize("name", IDS)

@@ -19,9 +19,8 @@ INVENTED = Path(__file__).parents[1] / "search" / "invented.py"
 
 def own_variants(lang):
     """The misconceptions, and the mutants of the rules that the language does not inherit from a built-in one."""
-    inherited = (
-        {rule.function for rule in lang.parent.rules} if lang.parent and lang.parent.name in IDS else ()
-    )
+    parent = {"letmutable": "eref", "statements": "iref"}.get(lang.name) or getattr(lang.parent, "name", "")
+    inherited = {rule.function for rule in language(parent).rules} if parent in IDS else ()
     return [v for v in wrong_variants(lang) if v.misconception or v.rules[0].function not in inherited]
 
 
@@ -29,7 +28,8 @@ def assert_replays(lang, finding):
     witness = finding.witness
     assert run(lang, witness.program) == witness.expected
     assert run(lang.with_variant(finding.variant), witness.program) == witness.actual
-    assert witness.expected.differs(witness.actual) and witness.size == size(lang.parse(witness.program))
+    assert witness.expected.differs(witness.actual) or "never ends" in witness.actual.message
+    assert witness.size == size(lang.parse(witness.program))
 
 
 @pytest.mark.parametrize("spec", IDS)

@@ -19,7 +19,7 @@ from tests.own_languages.tally import tally
 
 INDEPENDENT = set(
     "Diff Call SetRef NewPair SetLeft SetRight NewArray ArrayRef ArraySet Add Sub Mul App NewRecord "
-    "Set SetBang Extend Append NumEq StrEq Both Three".split()
+    "Set SetBang Extend Append NumEq StrEq Both Three Plus Times Quotient IsEqual IsGreater IsLess".split()
 )
 MOST_RUNS = 150
 
@@ -28,7 +28,7 @@ def independent_operands(language, e):
     name = type(e).__name__
     if name not in INDEPENDENT or (name, language.name) == ("Add", "tally"):
         return []
-    if name == "Call" and language.name.startswith("call-by"):
+    if name == "Call" and language.name.startswith("call-by") and "value" not in language.name:
         by_value = language.name == "call-by-reference" and type(e.operand).__name__ != "Var"
         return [e.operator, e.operand] if by_value else []
     fields = [getattr(e, field) for field in operands(type(e))]

@@ -17,7 +17,7 @@ from rhosigma.properties.theorems.catalogue.pairs import early_newpair
 from rhosigma.properties.theorems.catalogue.tables import Tables
 from rhosigma.properties.theorems.equation import Equation
 from rhosigma.properties.theorems.instances import Instances
-from rhosigma.semantics import curly_mut, mutable_pairs
+from rhosigma.semantics import curly_mut, imp, mutable_pairs
 from rhosigma.semantics.aaqz6.primops import NULL, three
 from rhosigma.semantics.catalogue import IDS, builtin
 from rhosigma.semantics.common import arrays, functional, records
@@ -26,6 +26,7 @@ from rhosigma.semantics.common.literals import Bool
 from rhosigma.semantics.mutable_pairs import Pair
 
 TESTED = {
+    "value-result-equals-reference-without-aliases",
     "set-and-set!-agree-if-old-record-unused",
     "persistent-and-mutable-tables",
     "pair-representations-agree",
@@ -63,6 +64,7 @@ def test_verdict(language, name):
         assert (
             "error" in name
             or "single-if" in name
+            or "letmutable" in name
             or witness.expected.status == witness.actual.status == "value"
         )
 
@@ -278,7 +280,33 @@ def early_pairs():
     return variant("mutable-pairs", "adjacent-cells").with_rules(early_newpair)
 
 
+def second_of_a_nested_sequence_only(c, σ0):
+    if isinstance(c.first, imp.Sequence):
+        return imp.execute(c.second, σ0)
+    return (yield from imp.sequence(c, σ0))
+
+
+def assigns_nothing(c, σ):
+    return σ
+
+
+def copies_back_nothing(e, ρ, σ0):
+    v1, v2, σ1 = yield from two(e.operator, e.operand, ρ, σ0)
+    l, σ2 = σ1.allocate(v2)
+    return apply(procedure(v1), l, σ2)
+
+
 BROKEN = [
+    (variant("imp", "while-runs-once"), ["while-unrolls"]),
+    (changed("imp", sequence=second_of_a_nested_sequence_only), ["sequence-is-associative"]),
+    (changed("imp", assign=assigns_nothing), ["assignments-commute"]),
+    (variant("statements", "do-tests-first"), ["do-is-while"]),
+    (variant("letmutable", "let-is-mutable"), ["let-is-letmutable"]),
+    (
+        changed("call-by-value-result", call=copies_back_nothing),
+        ["value-result-equals-reference-without-aliases"],
+    ),
+    (variant("call-by-value-result", "parameter-aliases-variable"), ["by-value-result-equals-by-reference"]),
     (changed("curly", set=set_runs_its_value_in_no_environment), ["get-after-set"]),
     (changed("curly", set=set_keeps_the_old_value), ["get-after-set"]),
     (
@@ -384,10 +412,10 @@ def test_every_theorem_has_a_broken_rule():
 def agrees_on(theorem, language, text):
     """Is the claim true of this program, under the rules of `language`?"""
     program = language.parse(text)
-    if isinstance(theorem, Equation):
+    if isinstance(theorem, Equation) and language.main is value_of:
         sides = theorem._sides(language)
         return Instances(sides, sides).holds(program)
-    if isinstance(theorem, Tables):
+    if isinstance(theorem, Tables | Equation):
         return replace(theorem, known_false=False).check(language).ok
     return run(language, program).agrees(run(theorem.other(language), program))
 

@@ -63,7 +63,7 @@ def test_a_case_file_finds_a_feature_beside_it(folder):
     cases.write_text(
         '[[case]]\nlang = "eref+unless.py+print"\nprogram = "unless zero?(0) do 1"\nvalue = "0"\n'
     )
-    assert run_cases(cases).ok
+    assert [result.passed for result in run_cases(cases)] == [True]
 
 
 @pytest.mark.parametrize(

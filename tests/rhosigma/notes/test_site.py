@@ -102,7 +102,7 @@ def test_two_sources_may_not_become_one_page(tmp_path):
 
 def test_every_chapter_has_all_its_parts_and_states_its_results():
     chapters = [read_page(path) for path in sorted(COURSE.glob("[0-9]*.md"))]
-    assert len(chapters) == 8
+    assert len(chapters) == 10
     for chapter in chapters:
         fences = chapter.fences.values()
         kinds = [fence.kind for fence in fences]
@@ -115,7 +115,7 @@ def test_every_chapter_has_all_its_parts_and_states_its_results():
 def test_the_course_builds_with_no_broken_link_and_no_open_question(tmp_path):
     assert notes("--out", tmp_path).exit_code == 0
     pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
-    assert len(pages) == 9
+    assert len(pages) == 11
     for text in pages.values():
         assert "<summary>Answer" not in text
         for file, anchor in re.findall(r'(?:href|src)="(?!data:)([^"#]*)#?([^"]*)"', text):

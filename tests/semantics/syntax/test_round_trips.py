@@ -24,7 +24,10 @@ EXACT = st.integers() | st.fractions().map(simplest)
 def terms(draw, language, depth=3, category=None):
     templates = language.syntax.templates
     forms = [form for form in templates if belongs(form, category or language.syntax.start)]
-    form = draw(st.sampled_from([form for form in forms if bool(operands(form)) <= bool(depth)][::-1]))
+    leaves = [form for form in forms if not operands(form)] or [
+        forms[0]
+    ]  # a statement has an expression at least
+    form = draw(st.sampled_from((forms if depth > 0 else leaves)[::-1]))
     names = NAMES.filter(lambda name: re.fullmatch(language.syntax.lexicon.names, name))
     atoms = {Name: names, Label: names, int: st.integers(), str: st.text(max_size=6), bool: st.booleans()}
     numbers = EXACT if language.name == "records" else EXACT | st.floats()
@@ -39,6 +42,7 @@ def terms(draw, language, depth=3, category=None):
     for name, hint in field_types(form).items():
         kind = item_type(hint) or hint
         one = terms(language, depth - 1, kind) if is_term_type(kind) else atoms.get(kind, numbers)
+        one = st.lists(names, max_size=2).map(seq) if item_type(kind) else one
         if name in lengths:
             one = st.lists(one, min_size=lengths[name], max_size=lengths[name], unique=one is names).map(seq)
         parts[name] = draw(one)

@@ -65,7 +65,7 @@ def test_every_cell_of_the_tour_draws_its_result(until, tmp_path, monkeypatch):
 def test_the_tour_leaves_out_no_function_that_has_a_result_to_draw():
     functions = {name for name in rhosigma.__all__ if name.islower()}
     for_rules = {
-        *"apply boolean integer number primitive procedure reference same seq string value_of values_of".split()
+        *"apply boolean feature integer number primitive procedure reference same seq string value_of values_of".split()
     }
     plain = {"build_notes", "old_record_unused", "programs"}
     tested_apart = {"language", "rule", "defined", "distinct", "waive"}
