@@ -48,7 +48,7 @@ class Abrupt(Exit):
         self.store = value if alone else store
 
     def uncaught(self) -> "ProgramError":
-        words = self.error.replace("-", " ") + ("" if self.value is None else ": {value}")
+        words = "nothing catches " + ("it" if self.value is None else "{value}")
         error = ProgramError(self.error, words, span=self.span, value=self.value).at(self.store)
         error.abrupt = self
         return error

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from types import UnionType
 from typing import Any, get_args, get_origin, overload
 
 from rhosigma.judgments.display import Displayed
@@ -157,7 +158,12 @@ def _subject_of(function: Function, judgment: Judgment) -> tuple[type[Node], Any
             form = eval(form, inspect.unwrap(function).__globals__)
         except NameError:
             raise DefinitionError(f"rule {function.__name__}: the form {form} is not defined") from None
+    if isinstance(form, UnionType):
+        raise DefinitionError(
+            f"rule {function.__name__} names several forms, but a rule is for one: write one for each"
+        )
     form, item = get_origin(form) or form, next(iter(get_args(form)), None)
     if not (isinstance(form, type) and issubclass(form, Node)):
-        raise DefinitionError(f"rule {function.__name__} must name its form, as in (e: Diff, ρ, σ)")
+        inputs = ", ".join((f"{judgment.takes[0]}: Diff", *judgment.takes[1:]))
+        raise DefinitionError(f"rule {function.__name__} must name its form, as in ({inputs})")
     return form, item

@@ -128,7 +128,12 @@ def is_record(value: Any) -> bool:
     kind = value if isinstance(value, type) else type(value)
     frozen = dataclasses.is_dataclass(kind) and kind.__dataclass_params__.frozen  # type: ignore[attr-defined]
     named = issubclass(kind, tuple) and hasattr(kind, "_fields")
-    return (frozen or named) and not issubclass(kind, Node) and not kind.__module__.startswith("rhosigma.")
+    return (frozen or named) and not issubclass(kind, Node) and not _is_machinery(kind)
+
+
+def _is_machinery(kind: type) -> bool:
+    """A built-in language's helpers are read as a user's are."""
+    return kind.__module__.startswith("rhosigma.") and not kind.__module__.startswith("rhosigma.semantics.")
 
 
 def truth(r: Recorder, value: Any) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
+from operator import add
 
 from rhosigma.judgments.errors import RuleBug
 from rhosigma.judgments.language import Language
@@ -45,7 +46,31 @@ class _Test:
 
 
 def program_results(language: Language, count: int = PROGRAMS, but: Collection[str] = ()) -> list[Result]:
-    """A verdict for each test `but` those named; or, where a program meets a bug in a rule, just that."""
+    """A verdict for each test `but` those named; or, where a program meets a bug in a rule, just that.
+
+    Programs are run by each judgment that stands by itself, and a test's verdict is the worst of those.
+    """
+    main, *others = language.entries
+    crashing, tried = _tried(main, count, but)
+    crashing += [one for one in binding_probes(profile_of(guide_to(language))) if makes_crash(language, one)]
+    crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing)]
+    if any(one.verdict == "refuted" for one in crashes) or crashing:
+        return crashes
+    trials = [(main, test, trial()) for test, trial in tried]
+    for entry in others:
+        trials += [(entry, test, trial()) for test, trial in _tried(entry, count // 3, but)[1]]
+    results = []
+    for name in dict.fromkeys(test.name for _, test, _ in trials):
+        own = [one for one in trials if one[1].name == name]
+        failed = next((one for one in own if one[2].counterexample is not None), None)
+        results.append(_result(*(failed or (main, own[0][1], reduce(add, (one[2] for one in own))))))
+    return [*crashes, *results]
+
+
+def _tried(
+    language: Language, count: int, but: Collection[str]
+) -> tuple[list[Term], list[tuple[_Test, Callable[[], Trial]]]]:
+    """The programs that met a bug in a rule; and each test, with how to get its trial."""
     tests = [
         _against(
             language, claim.name + ON_PROGRAMS, claim.statement, partial(_read, claim), claim is THREADING
@@ -76,15 +101,11 @@ def program_results(language: Language, count: int = PROGRAMS, but: Collection[s
         return try_property(language, holds, count)
 
     together = attempt(tests)
-    probes = binding_probes(profile_of(guide_to(language)))
-    crashing += [program for program in probes if makes_crash(language, program)]
-    crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing)]
-    if any(one.verdict == "refuted" for one in crashes) or crashing:
-        return crashes
-    return [
-        *crashes,
-        *(_result(language, test, together if together.passed else attempt([test])) for test in tests),
-    ]
+
+    def trial_of(test: _Test) -> Trial:
+        return together if together.passed else attempt([test])
+
+    return crashing, [(test, partial(trial_of, test)) for test in tests]
 
 
 def _result(language: Language, test: _Test, trial: Trial) -> Result:

@@ -36,15 +36,13 @@ def raise_(e: Raise, ρ: Env, σ0: Store) -> Derivation:
 
 @cache
 def try_rule(binding: Binding) -> Rule:
-    denote = binding.denote
-
     @rule(runs="body, handler?", sequential=True)
     def try_(e: Try, ρ: Env, σ0: Store) -> Derivation:
         """The handler runs outside the `try`, in the store that came with what was raised."""
         try:
             return (yield value_of(e.body, ρ, σ0))
         except Thrown as thrown:
-            d, σ2 = denote(thrown.value, thrown.store)
+            d, σ2 = binding.denote(thrown.value, thrown.store)
             return value_of(e.handler, ρ.bind(e.name, d), σ2)
 
     return try_

@@ -34,13 +34,11 @@ def proc(e: Lambda, ρ: Env, σ: Store) -> Conclusion:
 
 @cache
 def let_rule(binding: Binding) -> Rule:
-    denote_each = binding.denote_each
-
     @rule
     def let(e: LetAll, ρ: Env, σ0: Store) -> Derivation:
         """Every right side runs before any name is bound."""
         vs, σ1 = yield values_of(e.bounds, ρ, σ0)
-        ds, σ2 = denote_each(vs, σ1)
+        ds, σ2 = binding.denote_each(vs, σ1)
         return value_of(e.body, ρ.bind_all(e.names, ds), σ2)
 
     return let

@@ -40,13 +40,11 @@ def call_rule(operands: Judgment) -> Rule:
 
 @cache
 def apply_rule(binding: Binding) -> Rule:
-    denote_each = binding.denote_each
-
     @rule(of=apply)
     def apply_procedure(f: Procedure, vs: Seq[Any], σ0: Store) -> Conclusion:
         """There must be as many operands as parameters. The body runs in the procedure's own environment."""
         check_arity(len(f.param), vs)
-        ds, σ1 = denote_each(vs, σ0)
+        ds, σ1 = binding.denote_each(vs, σ0)
         return value_of(f.body, f.env.bind_all(f.param, ds), σ1)
 
     return apply_procedure

@@ -59,6 +59,12 @@ class Trial:
         """Zero cases is never a pass."""
         return self.counterexample is None and self.programs > 0
 
+    def __add__(self, other: "Trial") -> "Trial":
+        """Two trials of one language, in neither of which a program failed."""
+        unused = tuple(name for name in self.unused if name in other.unused)
+        rules = tuple(dict.fromkeys((*self.rules, *other.rules)))
+        return Trial(self.programs + other.programs, self.values + other.values, rules, unused)
+
     def __str__(self) -> str:
         total = len(self.rules) + len(self.unused)
         used = f"{len(self.rules)} of {total} rules (not {', '.join(self.unused)})"

@@ -27,7 +27,7 @@ def say_outcome(language: Language, outcome: Outcome, origin: str = "") -> None:
     """The output and the value, with what it holds, on standard output; an error or a limit on standard error."""
     if outcome.output:
         say(encodable("\n".join(outcome.output), exact=True))
-    if language.prints and is_done(outcome):
+    if language.prints and language.main.gives_store and is_done(outcome):
         return
     if outcome.store is not None:
         say(encodable(show_contents(language, outcome.result, outcome.store), exact=True))

@@ -7,6 +7,7 @@ from rhosigma.judgments.tracing import replay
 from rhosigma.languages.eref import Diff, IsZero, Let, eref
 from rhosigma.properties.claims.program_results import program_results
 from rhosigma.semantics.catalogue import IDS
+from tests.own_languages.tally import tally
 
 
 def refuted(mine):
@@ -73,3 +74,8 @@ def test_a_rule_that_crashes_passes_nothing_and_is_named_with_its_line(buggy, ca
         assert result.verdict == ("refuted" if result.property == "rules-do-not-crash" else "unknown")
         assert cause in result.detail
         assert result.place.startswith(f"{__file__}:")
+
+
+def test_programs_are_run_by_each_judgment_that_stands_by_itself():
+    (agreement,) = (one for one in program_results(tally, 45) if one.property == "symbolic-reading-agrees")
+    assert agreement.verdict == "tested" and f"all {len(tally.rules)} rules" in agreement.detail

@@ -33,7 +33,7 @@ def test_run_prints_the_output_and_then_the_value(cli, line, printed):
 def test_an_error_comes_after_the_output_and_keeps_its_store(cli):
     result = cli("run -l script.py -e 'x := 4; print x; leave' --store", FILES)
     assert result.exit_code == 1 and result.stdout.startswith("4\n") and "x              4" in result.stdout
-    assert result.stderr.startswith("1:18: error: leave-outside-a-loop: leave outside a loop\n")
+    assert result.stderr.startswith("1:18: error: leave-outside-a-loop: nothing catches it\n")
 
 
 def test_the_store_of_a_typing_judgment_is_its_context_alone(cli):

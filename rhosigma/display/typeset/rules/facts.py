@@ -148,6 +148,13 @@ class Facts:
         for event in assumed:
             self._assume(event)
         self.possible &= all(self.settled(event) in (None, event.truth) for event in assumed)
+        needed = (
+            x
+            for item in self.template
+            if isinstance(item, Repeat) and item.minimum
+            for x in holes(item.items)
+        )
+        self.possible &= all(self.filled.get(Expr("var", f"e.{name}")) is not False for name in needed)
         for sides in filter(None, map(equation, assumed if rule.judgment.declared else ())):
             if sides[2]:
                 self._unify(*sides[:2])

@@ -283,7 +283,9 @@ class Formulas:
 
     def _node(self, form: type[Node], parts: Sequence[Expr]) -> Math:
         if written := spelling(self.language, form):
-            return spelt(written, {name: self(x) for name, x in zip(fields(form), parts, strict=True)})
+            return spelt(
+                written, {name: self._operand(x) for name, x in zip(fields(form), parts, strict=True)}
+            )
         if self.language and issubclass(form, Term) and form in self.templates:
             template = self.templates[form][0]
             known = [self.facts.equal.get(x, x) for x in parts]

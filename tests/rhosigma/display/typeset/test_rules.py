@@ -306,3 +306,8 @@ def test_a_users_value_may_have_both_a_table_and_an_environment():
     ]
     assert "instance(t, x, e₂, ρ′)" in lines[0]
     assert "[x = t(a)]ρ′" in lines[1]
+
+
+def test_no_case_is_drawn_that_the_language_cannot_have():
+    assert "arrayref" not in str(typeset_rules("iref+letref", "letref"))
+    assert "arrayref" in str(typeset_rules("arrays+letref", "letref"))
