@@ -86,6 +86,7 @@ def test_the_theorems_that_need_a_dropped_form_go_and_the_others_hold():
     assert names(kept) == before
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("id", IDS)
 def test_any_one_form_can_be_dropped(id):
     whole = language(id)

@@ -14,6 +14,7 @@ def each(make, n):
     return [pytest.param(name, text, n, id=f"{make.__name__}-{name}") for name, text in make(n).items()]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "text", "n"),
     [*each(recursion, 10_000), *each(nesting, 5_000), *each(sequence, 2_000), *each(array, 500_000)],

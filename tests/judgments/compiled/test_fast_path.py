@@ -91,6 +91,7 @@ def generated(language, count, **options):
     return [language.parse(language.show(term)) for term in generate(language, count, **options)]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_generated_programs(name, at_once):
     language = builtin(name)
@@ -101,6 +102,7 @@ def test_generated_programs(name, at_once):
     assert errors < len(programs) <= len(at_once) and (errors > 0) == (name != "imp")  # nothing fails in IMP
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_generated_programs_under_wrong_rules(name, at_once):
     language = builtin(name)
@@ -292,6 +294,7 @@ def test_a_body_too_large_for_one_function(at_once):
     assert len(at_once) > 10
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("plain", [False, True])
 def test_a_tail_loop_runs_in_constant_memory(plain):
     def peak(rounds):

@@ -46,6 +46,7 @@ def names(variants):
     return {variant.name for variant in variants}
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", ["eref", "bcfae", "aaqz6"])
 def test_a_right_interpreter_passes(name):
     findings = audited(name, strict=True)
@@ -53,6 +54,7 @@ def test_a_right_interpreter_passes(name):
     assert findings.witnesses == findings.diagnosis == ()
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "mistake"),
     [

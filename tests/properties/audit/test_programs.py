@@ -193,6 +193,7 @@ def first_questions(name):
     return list(islice(fair, PROGRAMS_BY_FILE))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "rule", "plant"), [(name, rule, plant) for name in IDS for rule, plant in PLANTED[name]]
 )

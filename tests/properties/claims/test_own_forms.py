@@ -222,6 +222,7 @@ def test_closures_are_compared_by_the_variables_that_sugar_names_too():
     assert equiv(mine, "let self = 1 in proc (a) this", "let self = 2 in proc (a) this").verdict == "refuted"
 
 
+@pytest.mark.system
 def test_an_integer_in_an_equation_does_not_slip_past_a_rule_for_literals():
     @rule
     def diff(e: Diff, ρ, σ0):

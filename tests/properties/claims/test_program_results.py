@@ -16,6 +16,7 @@ def refuted(mine):
     }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_every_language_passes_on_programs_that_mostly_give_values(name):
     results = program_results(language(name), 40)
@@ -64,6 +65,7 @@ def misspelt(e: IsZero, ρ, σ0):
     return integer(valeu) == 0, σ1  # noqa: F821
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("buggy", "cause"), [(dividing, "ZeroDivisionError"), (misspelt, "NameError")])
 def test_a_rule_that_crashes_passes_nothing_and_is_named_with_its_line(buggy, cause):
     about_it = [

@@ -79,6 +79,7 @@ def forging(e: DeRef, ρ, σ0):
     return σ1.read(v if isinstance(v, Loc) else Loc(integer(v))), σ1
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("wrong", "claim"),
     [

@@ -50,6 +50,7 @@ def test_plain_python_is_proved_equal_to_what_it_respells():
     assert diff("eref", str(TRIALS / "plain_python.py"), jobs=1).verdict == "proved"
 
 
+@pytest.mark.system
 def test_a_method_that_is_never_called_gets_a_message_at_its_line():
     @rule
     def forgetful(e: IsZero, ρ, σ0):
@@ -92,6 +93,7 @@ def test_a_primitive_that_gives_a_generator_is_not_pure():
     }
 
 
+@pytest.mark.system
 def test_an_operand_that_a_primitive_finds_trivial_is_not_run_in_the_wrong_scope():
     @primitive
     def is_just(term, name):
@@ -134,6 +136,7 @@ def rebuilt(e: IsZero, ρ, σ):
     return integer(v) == 0, σ
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("right", "verdict"), [(relisted, "bounded"), (rewritten, "unknown"), (rebuilt, "unknown")]
 )

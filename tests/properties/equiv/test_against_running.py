@@ -60,6 +60,7 @@ def check(name, rng):
             assert verdict == "proved" or found.inputs == {"y": y, "z": z}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", FAMILIES)
 def test_symbolic_and_real_runs_agree(name):
     rng = random.Random(2)

@@ -32,6 +32,7 @@ def assert_replays(lang, finding):
     assert witness.size == size(lang.parse(witness.program))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("spec", IDS)
 def test_every_wrong_rule_is_caught_by_a_small_program_or_proved_harmless(spec):
     lang = language(spec)

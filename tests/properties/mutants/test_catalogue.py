@@ -130,6 +130,7 @@ def test_each_kind_of_mutant_does_what_its_id_says(spec, name, program, right, w
     assert (run(language(spec), program).text, run(language(spec, name), program).text) == (right, wrong)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("spec", IDS)
 def test_ids_are_distinct_and_safe_in_a_shell_and_each_mutant_can_be_traced(spec):
     lang = language(spec)

@@ -80,6 +80,7 @@ def test_languages_are_compared_by_their_text_not_by_their_classes():
     assert find_difference(EREF, twin).witness.program == "let r = newref(0) in -(deref(r), setref(r, 1))"
 
 
+@pytest.mark.system
 def test_agreement_on_the_shared_forms_is_only_tested():
     found = find_difference(language("curly-mut"), language("curly"), budget_scale=0.1)
     assert (found.verdict, found.witness) == ("tested", None)

@@ -133,6 +133,7 @@ def compare(language, text, preamble=0):
     return len(expected)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_generated_programs(name):
     language = builtin(name)
@@ -181,6 +182,7 @@ def aaqz6_program(rng):
     return f"{start}{{f {operand()} {operand()} {operand()}}}}}", len(start)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("name", "program"), [("arrays", eopl_program), ("aaqz6", aaqz6_program)])
 def test_programs_full_of_conflicts(name, program):
     rng = random.Random(1)

@@ -165,6 +165,7 @@ def test_a_long_run_that_never_writes_needs_no_search():
     assert (printed(found), found.complete) == (["7"], True)
 
 
+@pytest.mark.system
 def test_a_long_run_that_writes_is_searched_again_with_more_fuel():
     program = "letrec f(n) = if zero?(n) then x else (f -(n, 1)) in -((f 2300), set x = 0)"
     found = orders(IREF, program, seconds=0)

@@ -150,6 +150,7 @@ def test_a_function_that_imports_a_users_module_as_it_runs_stays_here(mine):
     assert run_jobs([job, job], 2) == [(3, os.getpid())] * 2
 
 
+@pytest.mark.system
 def test_workers_find_what_one_process_finds(mine, fallbacks):
     ids = [one.name for one in mutants_of(mine) if one.name.startswith(("diff.stale", "twice.stale"))]
 
@@ -165,6 +166,7 @@ def test_workers_find_what_one_process_finds(mine, fallbacks):
     assert (verdicts["twice", "threading"], verdicts["opened", "threading"]) == ("proved", "proved")
 
 
+@pytest.mark.system
 def test_a_search_that_finds_nothing_is_shared_out(fallbacks):
     eref = language("eref")
     const = eref.rule("const")

@@ -191,6 +191,7 @@ RIGHT = [
 RIGHT += [in_sequence, at_once, first_clause, times, so_long_as, bumping]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("right", RIGHT, ids=lambda one: one.name)
 def test_a_plain_loop_is_proved(right):
     assert {name: status for name, status in statuses(right).items() if status != "proved"} == {}

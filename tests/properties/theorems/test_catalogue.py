@@ -51,6 +51,7 @@ def first_uses():
     return list(seen.values())
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("language", "name"), first_uses())
 def test_verdict(language, name):
     language = builtin(language)
@@ -420,6 +421,7 @@ def agrees_on(theorem, language, text):
     return run(language, program).agrees(run(theorem.other(language), program))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("language", "name"), BREAKS)
 def test_a_broken_rule_makes_it_fail(language, name, shorten_search):
     theorem = theorem_named(builtin(language.name.partition("/")[0]), name)
@@ -464,6 +466,7 @@ def test_every_later_equation_has_a_broken_rule():
     assert stated == {(name, number) for _, name, number in LATER_EQUATIONS}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("language", "name", "number"), LATER_EQUATIONS)
 def test_each_later_equation_refutes_a_rule_that_the_first_lets_pass(language, name, number, shorten_search):
     theorem = theorem_named(builtin(language.name.partition("/")[0]), name)

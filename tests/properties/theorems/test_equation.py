@@ -208,6 +208,7 @@ def is_secret(n: int) -> bool:
     return str(n) == "8675309"
 
 
+@pytest.mark.system
 def test_an_agreement_with_a_model_and_no_program_is_no_pass(shorten_search):
     shorten_search()
     assert Agreement("mine", "It holds.", [wrong_in_secret]).check(EREF).verdict == "unknown"

@@ -64,6 +64,7 @@ def test_a_mutant_is_named(cli):
     assert "This mistake explains all that was seen:\n\n  add.stale-right-s0" in result.stdout
 
 
+@pytest.mark.system
 def test_by_file_the_last_line_is_the_value_and_a_failure_is_an_error(cli):
     script = """\
 import sys
@@ -107,6 +108,7 @@ def test_a_command_that_misbehaves_gets_a_clear_report(cli, script, tail, report
     assert result.exit_code == 1 and report in result.stdout
 
 
+@pytest.mark.system
 def test_a_crash_on_some_programs_is_shown_and_the_audit_goes_on(cli):
     script = BY_LINE.format("if program.count('newbox') > 2: os._exit(3)")
     found = json.loads(

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from rhosigma import check, run
@@ -13,6 +14,7 @@ def rhosigma_check(*arguments):
     return CliRunner().invoke(main, ["check", *map(str, arguments)])
 
 
+@pytest.mark.system
 def test_the_first_three_languages_are_proved():
     done = rhosigma_check("eref", "iref", "mutable-pairs", "--json", "--no-theorems")
     results = json.loads(done.stdout)["results"]
@@ -42,6 +44,7 @@ def test_the_report_shows_the_line_the_store_and_the_program():
         assert words in str(report)
 
 
+@pytest.mark.system
 def test_the_correct_example_passes():
     assert rhosigma_check(EXAMPLES / "while_loop.py").exit_code == 0
     program = "let n = 0 in begin while zero?(n) do set n = 4; n end"

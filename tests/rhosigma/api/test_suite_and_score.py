@@ -23,6 +23,7 @@ value = 1
 """
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", ["eref", "iref", "bcfae", "curly", "aaqz6"])
 def test_a_suite_is_right_and_misses_nothing(name, tmp_path):
     made = suite(name, jobs=1)
@@ -42,6 +43,7 @@ def test_each_case_fails_under_the_mistakes_that_it_is_named_for(cli):
             assert not tested["cases"][number]["passed"], mistake
 
 
+@pytest.mark.system
 def test_a_suite_for_a_language_file_runs(cli):
     files = {"mine.py": (EXAMPLES / "while_loop.py").read_bytes()}
     made = cli("suite mine.py", files)
@@ -63,12 +65,14 @@ def test_a_score_has_catches_misses_and_wrong_cases(cli):
     assert right != wrong
 
 
+@pytest.mark.system
 def test_a_score_for_people_ends_with_its_counts(cli):
     printed = cli("score weak.toml", {"weak.toml": WEAK}).stdout
     assert "missed dynamic-scope: a function's body sees its caller's variables" in printed
     assert printed.endswith("Wrong, and so not counted: 1 case.\n")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("variant", "status"), [(None, 0), ("dynamic-scope", 1), ("sub.swap-left-right", 1)])
 def test_the_pytest_form_runs(cli, tmp_path, variant, status):
     student = f"""\
@@ -101,6 +105,7 @@ def test_the_rackunit_form_runs(cli, tmp_path, planted):
     assert planted or "tests passed" in done.stdout
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("flags", "value", "error"),
     [

@@ -95,6 +95,7 @@ def test_run_itself_passes_an_audit_by_file():
     assert audit(sayings, command, programs=2, jobs=1, strict_errors=True, timeout=120).ok
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("variant", [None, "sequence.stale-second-s0"])
 def test_an_audit_of_imp_compares_states(variant):
     def interpret(program):

@@ -24,6 +24,7 @@ def with_all(name):
     return rhosigma.language("+".join([name, *FITS[name]]))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", HOSTS)
 def test_generated_programs_run_in_a_random_combination_and_its_variants(name):
     random = Random(name)
@@ -38,6 +39,7 @@ def test_generated_programs_run_in_a_random_combination_and_its_variants(name):
         assert "value" in {run_term(varied, program, FUEL).status for program in programs}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", HOSTS)
 def test_a_feature_leaves_the_programs_of_its_base_as_they_were(name):
     base = rhosigma.language(name)
@@ -48,6 +50,7 @@ def test_a_feature_leaves_the_programs_of_its_base_as_they_were(name):
             assert not run_term(larger, text, FUEL).differs(outcome), (larger, text)
 
 
+@pytest.mark.system
 def test_every_rule_of_every_feature_is_proved_on_each_language_that_it_fits():
     seen, unproved = (
         {one.function for name in ("arrays", "curly-mut", "bcfae") for one in rhosigma.language(name).rules},

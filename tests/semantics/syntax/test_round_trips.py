@@ -49,6 +49,7 @@ def terms(draw, language, depth=3, category=None):
     return form(**parts)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("id", IDS)
 @QUICK
 @given(data=st.data())
@@ -76,6 +77,7 @@ def survives(language, text):
         assert language.parse(language.show(term)) == term
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("id", IDS)
 @QUICK
 @given(data=st.data())

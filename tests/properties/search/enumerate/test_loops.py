@@ -55,11 +55,13 @@ def test_an_audit_soon_asks_what_the_name_holds():
     assert any(run(right, term, fuel=999).differs(run(wrong, term, fuel=999)) for term, _ in first)
 
 
+@pytest.mark.system
 def test_mutants_that_need_a_second_round_are_caught():
     found = mutants(loops(), ["repeat.env-value-of-initial", "for.stale-each-allocate-s2"], jobs=1)
     assert [finding.status for finding in found] == ["caught", "caught"]
 
 
+@pytest.mark.system
 def test_a_premise_with_ρ_and_σ_swapped_is_blamed_on_its_rule():
     @rule
     def swapped(e: Repeat, ρ, σ0):

@@ -19,6 +19,7 @@ from tests.own_languages.typed import typed
 IMP = language("imp")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("lang", [IMP, statements, typed.under("type-of"), reduction, states], ids=str)
 def test_programs_are_well_formed_mostly_end_well_and_use_the_rules(lang):
     used, terms = set(), list(generate(lang, 70, size=16))

@@ -18,6 +18,7 @@ INVENTED = [
 ]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("spec", [*IDS, *INVENTED], ids=lambda spec: spec.rpartition(":")[2])
 def test_programs_are_well_scoped_mostly_give_values_and_use_every_rule(spec):
     lang, used = language(spec), set()

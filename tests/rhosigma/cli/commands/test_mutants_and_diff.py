@@ -38,6 +38,7 @@ def test_an_equivalent_mutant_shows_its_hypotheses():
     assert result.stdout.endswith("1 mutant: 0 caught, 1 equivalent, 0 unknown\n")
 
 
+@pytest.mark.system
 def test_witnesses_depend_on_neither_the_hash_seed_nor_the_jobs():
     def output(seed, jobs):
         command = [

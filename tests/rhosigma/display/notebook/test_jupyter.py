@@ -47,6 +47,7 @@ def text_of(markup):
     return html.unescape(re.sub(r"(?s)<style>.*?</style>|<[^>]*>", "", markup))
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("until", ["## A theorem", pytest.param(None, marks=pytest.mark.system)])
 def test_every_cell_of_the_tour_draws_its_result(until, tmp_path, monkeypatch):
     """The last cells search for every mutant's witness three times, so the quick run stops before them."""

@@ -149,6 +149,7 @@ def test_a_big_store_shows_the_cell_that_changed_and_says_what_it_leaves_out():
     assert "50,000" in frame["note"] and "unreachable" in frame["note"]
 
 
+@pytest.mark.system
 def test_deep_programs_and_values():
     assert filmed("eref", "-(" * 3000 + "0" + ", 1)" * 3000).outcome.text == "-3000"
     assert filmed("curly", "{record {a " * 400 + "0" + "}}" * 400).outcome.text == "record"

@@ -82,6 +82,7 @@ def test_a_deep_failure_is_shown_however_much_is_folded():
     assert "fails here" in sheet.latex()
 
 
+@pytest.mark.system
 def test_deep_trees_and_sources_overflow_nothing():
     sheet = typeset_derivation("eref", "-(" * 1100 + "0" + ", 1)" * 1100, show=0)
     assert steps_in(sheet.text()) == (2201, 0)
