@@ -91,12 +91,12 @@ def _endings(words: Vocabulary, parting: Parting) -> Iterator[Ending]:
         if parting.route is None:
             yield partial(_noted_last, words, filler)
     numbers = [n for n in map(sample_of, parting.values) if type(n) is int]
+    if parting.route is None:  # a program may fail in one of these ways itself
+        yield from (partial(_stopped, partial(_anyway, failure)) for failure in words.failures[:2])
+        return
     for first, second in zip(words.failures, words.failures[1:3], strict=False):
-        if parting.route is None:
-            yield partial(_stopped, partial(_anyway, first))
-        else:
-            for n in [*numbers, None]:
-                yield partial(_stopped, partial(_tested, words, n, first, second))
+        for n in [*numbers, None]:
+            yield partial(_stopped, partial(_tested, words, n, first, second))
 
 
 def _returned(writer: Writer, seen: Term) -> None:
