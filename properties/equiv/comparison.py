@@ -94,7 +94,7 @@ class Comparison:
         if (
             pairs
             and self._computes_addresses
-            and not (self.difference or self._is_identical(left, right, roots))
+            and not (self.difference or self.is_identical(left, right, roots))
         ):
             self.doubt = ADDRESSES
         if pairs and not (self.difference or self.doubt or self.renamed):
@@ -114,7 +114,7 @@ class Comparison:
         elif not alike:
             self.doubt = f"{root.label} is put together in two ways, and may yet be printed alike"
 
-    def _is_identical(self, left: Store, right: Store, roots: list[Root]) -> bool:
+    def is_identical(self, left: Store, right: Store, roots: list[Root]) -> bool:
         """Are the results and the whole stores the same, with no renaming?"""
         first, ends = extent(self._language.store).start, [σ.fresh().index for σ in (left, right)]
         if Symbol in map(type, ends) or ends[0] != ends[1] or ends[0] - first > _MOST_CELLS:

@@ -13,7 +13,7 @@ import z3
 from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Node, walk
+from rhosigma.judgments.nodes import Node, same, walk
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.equiv.algebra import Algebra, Test
@@ -25,6 +25,7 @@ from rhosigma.properties.equiv.preludes import with_inputs
 from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.equiv.runs import Runner
 from rhosigma.properties.equiv.scope import is_lexical
+from rhosigma.properties.equiv.surroundings import GARBAGE, reliances, sees_garbage
 from rhosigma.properties.equiv.symbols import DOUBLES
 from rhosigma.properties.orders.analyse.store_use import store_use
 
@@ -42,6 +43,7 @@ class Coverage:
 
     It followed every path with at most `bound` branches, but for those that met `limits`. `gaps` spoil even that.
     With `leftovers`, the programs may leave different things in variables that a context can read.
+    `openings` are other reasons why a context may tell them apart, though their results agree.
     """
 
     bound: int
@@ -54,6 +56,7 @@ class Coverage:
     out_of_time: bool = False
     limits: dict[str, None] = field(default_factory=dict)
     gaps: dict[str, None] = field(default_factory=dict)
+    openings: dict[str, None] = field(default_factory=dict)
 
 
 class Exploration:
@@ -70,9 +73,8 @@ class Exploration:
         self._lexical = is_lexical(language)
         self._use = store_use(language)
         self._public = inputs.public() if self._use.writes else {}
-        self._shares_cells = language.main is value_of and not inputs.mentioned.isdisjoint(
-            self._public.values()
-        )
+        self._shares_cells = language.main is value_of and bool(self._public)
+        self._has_contexts = language.main is value_of and not same(*programs)
         self._algebra = Algebra()
         self._queue = [(0, 0, Region(sample=dict.fromkeys(self._names, 0)))]
         self._put_off: deque[Region] = deque()
@@ -114,6 +116,9 @@ class Exploration:
             coverage.bound = self._queue[0][0] - 1
         self._beyond += [region.sample for region in (*self._put_off, *(entry[2] for entry in self._queue))]
         coverage.gaps |= dict.fromkeys(self._runner.distrust())
+        if self._has_contexts:
+            found = reliances(self._language, self._programs, self._inputs, self._runner.ran)
+            coverage.openings |= dict.fromkeys(found)
         return None
 
     def probe(self, deadline: float) -> Equivalence | None:
@@ -158,6 +163,8 @@ class Exploration:
                 values = self._judged(path, self._compared(path, ends), ends[0].kind, coverage)
                 if values is None and not coverage.leftovers and self._shares_cells:
                     coverage.leftovers = self._may_differ(path, self._compared(path, ends, leftovers=True))
+                if values is None and GARBAGE not in coverage.openings and self._garbage_may_show(path, ends):
+                    coverage.openings[GARBAGE] = None
                 return values
             except Pinned:
                 continue
@@ -187,6 +194,16 @@ class Exploration:
             return True
         return self._failing(path, [*compared.needed, *compared.wanted]) is not None or path.undecided
 
+    def _garbage_may_show(self, path: Path, ends: list[End]) -> bool:
+        left, right = ends
+        goes_on = not left.exit or isinstance(left.exit, self._use.caught)
+        if not (self._has_contexts and goes_on and sees_garbage(self._language)):
+            return False
+        try:
+            return not self._comparison(path).is_identical(left.store, right.store, [])
+        except NeedsValues:
+            return True
+
     def _failing(self, path: Path, tests: list[Test]) -> Mapping[str, int] | None:
         formulas = [self._algebra.formula(test, False) for test in dict.fromkeys(tests)]
         return path.inputs_where([z3.Or(formulas)], small=True) if formulas else None
@@ -212,16 +229,18 @@ class Exploration:
             "refuted", detail, tuple(names), paths, None, given, left, right, difference, whole
         )
 
-    def _compared(self, path: Path, ends: list[End], *, leftovers: bool = False) -> Comparison:
-        comparison = Comparison(
+    def _comparison(self, path: Path) -> Comparison:
+        return Comparison(
             self._language,
             path,
             range(min(self._public, default=0), max(self._public, default=-1) + 1),
             lexical=self._lexical,
             computes_addresses=self._use.computes_addresses,
         )
+
+    def _compared(self, path: Path, ends: list[End], *, leftovers: bool = False) -> Comparison:
         return compare_ends(
-            comparison, self._language, ends, self._public, self._use.caught, leftovers=leftovers
+            self._comparison(path), self._language, ends, self._public, self._use.caught, leftovers=leftovers
         )
 
     def _at(self, values: Mapping[str, int], deadline: float) -> Path:

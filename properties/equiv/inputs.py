@@ -81,6 +81,8 @@ class Inputs:
             unbound |= self.freed  # such a rule could notice that a name is missing, and not fail
         self.free = sorted(filter(self._is_open, unbound))
         self.state: list[str] = []
+        self.reading: Rule | None = None
+        """The rule that gives a variable's value."""
         self._by_location = self._probe()
 
     @property
@@ -182,6 +184,7 @@ class Inputs:
                 goal = rule.judgment, rule.form(" "), rule.judgment.first_context(ρ), σ  # type: ignore[call-arg]
                 try:
                     if same(evaluate(self._language, goal, Limits(steps=100))[0], _PROBE):
+                        self.reading = rule
                         return by_location
                 except (ProgramError, LimitReached, RuleBug):
                     continue

@@ -24,6 +24,7 @@ from rhosigma.properties.equiv.inputs import UNBOUND, Inputs
 from rhosigma.properties.equiv.paths import NeedsValues, Path, Pinned
 from rhosigma.properties.equiv.rules import Follower
 from rhosigma.properties.equiv.store import SymbolicStore
+from rhosigma.properties.equiv.surroundings import may_rely
 from rhosigma.properties.equiv.symbols import number
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.proof.observed import handled
@@ -36,21 +37,22 @@ class Runner:
         self._programs = programs
         self._inputs = inputs
         self._path: Path
-        self._ran: dict[Rule, None] = {}
+        self.ran: dict[Rule, None] = {}
         self._unread = unread(language)
         self._use = store_use(language)
         self._nameless = False  # some name was unbound, and the reading of its rule does not say which
         self._blind = ""
         follower = Follower(lambda: self._path.check_time())
-        self._traced = {r.key: self._watched(r, follower.function(r, self._ran)) for r in language.rules}
+        self._traced = {r.key: self._watched(r, follower.function(r, self.ran)) for r in language.rules}
         plain = {rule.key: self._watched(rule, self._noted(rule)) for rule in language.rules}
         # Otherwise a real run needs no more than that its rules are pure.
-        self._plain = plain if self._unread or self._use.caught or self._use.gets else None
+        is_watched = self._unread or self._use.caught or self._use.gets or may_rely(language, inputs)
+        self._plain = plain if is_watched else None
 
     def distrust(self) -> Iterator[str]:
         """For each rule that has run, why no proof may lean on it, if that is so."""
         yield from filter(None, [self._blind])
-        for rule in self._ran:
+        for rule in self.ran:
             refused = refusal(rule)
             if rule in self._unread and may_keep_state(rule.function):
                 yield f"rule {rule.name} may not be a pure function" + (f": {refused}" if refused else "")
@@ -147,7 +149,7 @@ class Runner:
         function = self._language.functions[rule.key]
 
         def noted(subject: Any, context: Any, σ: Any) -> Any:
-            self._ran[rule] = None
+            self.ran[rule] = None
             return function(subject, context, σ)
 
         return noted

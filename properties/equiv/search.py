@@ -110,7 +110,9 @@ def _is_open(found: Equivalence, coverage: Coverage, inputs: Inputs) -> bool:
     """Could a context show more than the results have?"""
     if found.verdict == "refuted":
         return bool(found.difference)
-    if coverage.leftovers or not coverage.gaps.keys().isdisjoint((FUNCTIONS, RENAMED, ADDRESSES)):
+    if coverage.leftovers or coverage.openings:
+        return True
+    if not coverage.gaps.keys().isdisjoint((FUNCTIONS, RENAMED, ADDRESSES)):
         return True
     return bool(coverage.errors or coverage.any_structure) and inputs.may_be_located
 
@@ -122,6 +124,7 @@ def _combined(results: Equivalence, coverage: Coverage, contexts: Equivalence) -
     if contexts.verdict != "unknown":
         return contexts
     reasons = [*coverage.gaps, *([_LEFTOVERS] if coverage.leftovers and not coverage.gaps else [])]
+    reasons += [] if coverage.gaps else coverage.openings
     return replace(
         contexts, detail="; ".join(dict.fromkeys([*reasons, contexts.detail])), unknowns=results.unknowns
     )

@@ -161,7 +161,8 @@ APART = [
 
 @pytest.mark.parametrize(("language", "left", "right"), SAME)
 def test_proved(language, left, right):
-    found = equiv(language, left, right, seconds=0)
+    # Where a rule goes back to an older store, a context might see garbage through a location that dangles.
+    found = equiv(language, left, right, seconds=0, contexts=language is not undoing)
     assert found.verdict == "proved", found
 
 

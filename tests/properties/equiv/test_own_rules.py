@@ -206,7 +206,7 @@ def test_cells_that_a_value_reaches_only_by_arithmetic_are_not_overlooked():
     syntax = {Op: "op(<a>, <b>)", Second: "second(<twins>)"}
     language = builtin("eref").extend("own", rules=[make, second], syntax=syntax)
     assert equiv(language, "op(1, 2)", "op(1, 3)").verdict == "unknown"
-    assert equiv(language, "second(op(1, y))", "y").verdict == "proved"
+    assert equiv(language, "second(op(1, y))", "y", contexts=False).verdict == "proved"
 
 
 class Many(Term):

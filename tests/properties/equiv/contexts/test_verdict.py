@@ -282,3 +282,55 @@ def test_a_notebook_shows_the_context():
 def test_a_bound_that_allows_no_call_is_refused(bound):
     with pytest.raises(ValueError, match="1 or more"):
         equiv("eref", "1", "1", **bound)
+
+
+@rule
+def address(e: One, ρ, σ0):
+    l, σ1 = yield value_of(e.a, ρ, σ0)
+    return (l.index if isinstance(l, Loc) else 0), σ1
+
+
+@rule
+def exchange_with_x(e: One, ρ, σ0):
+    v, σ1 = yield value_of(e.a, ρ, σ0)
+    return σ1.read(ρ.lookup("x")), σ1.write(ρ.lookup("x"), v)
+
+
+@pytest.mark.parametrize(
+    ("make", "left", "right", "context"),
+    [
+        (
+            lambda: language("letmutable+letref"),
+            "letref z = y in begin set z = 1; 0 end",
+            "0",
+            "letmutable y = 5 in begin □; y end",
+        ),
+        (lambda: language("iref", "flat-environment"), "let a = 1 in 0", "0", "let a = 5 in begin □; a end"),
+        (lambda: extended("eref", address), "begin newref(0); 1 end", "1", "begin □; one(newref(0)) end"),
+        (
+            lambda: extended("eref", address),
+            "one(newref(0))",
+            "begin newref(0); 0 end",
+            "begin newref(0); □ end",
+        ),
+        (lambda: extended("iref", exchange_with_x), "begin one(1); 0 end", "0", "begin □; x end"),
+        (lambda: extended("iref", exchange_with_x), "one(10)", "10", "begin set x = 1; □ end"),
+    ],
+)
+def test_results_that_agree_are_no_proof_where_a_context_sees_more(make, left, right, context):
+    mine = make()
+    assert run(mine, context.replace("□", left)).differs(run(mine, context.replace("□", right)))
+    assert decided(mine, left, right, results_only=True).verdict == "proved"
+    assert decided(mine, left, right, calls=1).verdict in ("refuted", "unknown")
+
+
+def test_the_same_store_is_still_a_proof_where_addresses_are_seen():
+    programs = "deref(newref(y))", "begin newref(y); y end"
+    assert decided(extended("eref", address), *programs).verdict == "proved"
+
+
+def test_a_failure_that_is_only_put_off_is_shown_by_failing_in_another_way():
+    fail = "-(zero?(0), 1)"
+    late = f"proc (g) begin (g proc (u) 0); {fail} end"
+    early = f"proc (g) begin (g proc (u) {fail}); {fail} end"
+    assert decided("iref", late, early, calls=3).verdict == "refuted"
