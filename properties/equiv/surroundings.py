@@ -9,23 +9,27 @@ from rhosigma.judgments.terms import Term, subterms
 from rhosigma.judgments.tracing.paths import CELL_UPDATES, Expr, Path
 from rhosigma.judgments.tracing.source import attributes_used
 from rhosigma.judgments.tracing.tracer import refusal, trace
-from rhosigma.properties.addresses import computes_address, is_users_printer, prints_address, sees_address
+from rhosigma.properties.addresses import computes_address, is_threaded, is_users_printer, prints_address
 from rhosigma.properties.equiv.inputs import Inputs
 from rhosigma.properties.equiv.rules import CONTEXT
 from rhosigma.properties.orders.analyse.caching import until_a_rule_changes
 from rhosigma.properties.orders.analyse.store_use import store_use
+from rhosigma.properties.proof.invariants import NoDangling, induction
 
 GARBAGE = "the programs may leave different stores, and a rule may see cells that nothing reaches"
 
 
 @until_a_rule_changes
 def sees_garbage(language: Language) -> bool:
-    """As far as its rules can be read."""
-    wording = language.wording
-    return store_use(language).sees_addresses and (
-        any(sees_address(path) for rule in language.rules for path in _paths(rule))
+    """As far as its rules can be read. One that goes back to an older store does so only if a location may dangle."""
+    if not store_use(language).sees_addresses:
+        return False
+    wording, paths = language.wording, [path for rule in language.rules for path in _paths(rule)]
+    return (
+        any(computes_address(path) or prints_address(path) or path.did("fresh", "release") for path in paths)
         or any("{index}" in noun for noun in wording.nouns.values())
         or any("index" in attributes_used(x) for x in wording.printers.values() if is_users_printer(x))
+        or not (all(map(is_threaded, paths)) or induction(NoDangling, language)[0].status == "proved")
     )
 
 

@@ -161,8 +161,7 @@ APART = [
 
 @pytest.mark.parametrize(("language", "left", "right"), SAME)
 def test_proved(language, left, right):
-    # Where a rule goes back to an older store, a context might see garbage through a location that dangles.
-    found = equiv(language, left, right, seconds=0, contexts=language is not undoing)
+    found = equiv(language, left, right, seconds=0)
     assert found.verdict == "proved", found
 
 

@@ -306,6 +306,12 @@ def exchange_with_x(e: One, ρ, σ0):
             "letmutable y = 5 in begin □; y end",
         ),
         (lambda: language("iref", "flat-environment"), "let a = 1 in 0", "0", "let a = 5 in begin □; a end"),
+        (
+            lambda: language("eref+exceptions", "rollback"),
+            "begin newref(5); 1 end",
+            "1",
+            "let d = try raise newref(0) catch (e) e in begin □; deref(d) end",
+        ),
         (lambda: extended("eref", address), "begin newref(0); 1 end", "1", "begin □; one(newref(0)) end"),
         (
             lambda: extended("eref", address),
