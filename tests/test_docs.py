@@ -35,7 +35,7 @@ def needs_racket(page):
     return any(re.search(r"\brac(ket|o) ", text) for _, kind, text in blocks if kind == "console")
 
 
-@pytest.mark.sampled
+@pytest.mark.system
 @pytest.mark.parametrize(
     "page",
     [pytest.param(page, id=page.name, marks=[pytest.mark.system] * needs_racket(page)) for page in PAGES],

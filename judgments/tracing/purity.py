@@ -34,12 +34,14 @@ from rhosigma.judgments.tracing.source import (
     Definition,
     Reads,
     assigned,
+    attributes_used,
     body_of,
     definition,
     in_kernel,
     is_users,
     outside,
     own_nodes,
+    reached,
     scope_of,
 )
 from rhosigma.judgments.values import Block, Loc
@@ -262,7 +264,8 @@ class _Audit:
         owners = [k for k in CLASSES if node.attr in (*k._fields, *vars(k)) and node.attr[0] != "_"]
         if not isinstance(node.ctx, ast.Load):
             raise self._refuse(node, "may not assign an attribute", Impure)
-        if node.attr in ("start", "plus", "span") or not (owners or node.attr in _READABLE):
+        of_a_kind = node.attr == "types" and Kind in map(type, reached(self._function))
+        if of_a_kind or node.attr in ("start", "plus", "span") or not (owners or node.attr in _READABLE):
             raise self._refuse(
                 node, f"may not take .{node.attr}, which could make a location or is not modelled"
             )
@@ -340,7 +343,9 @@ class _Audit:
             return self._is_pure(type(value)) and all(map(self._is_pure, parts(value)))
         if isinstance(value, MethodDescriptorType):
             return value.__objclass__ in SCALARS
-        plain = type(value) in (*SCALARS, Kind, Env, range, re.Pattern, re.RegexFlag, decimal.Decimal)
+        if type(value) is Kind:  # its `types` may have the class of locations
+            return "types" not in attributes_used(self._function)
+        plain = type(value) in (*SCALARS, Env, range, re.Pattern, re.RegexFlag, decimal.Decimal)
         return plain and not any(True for _ in locations([value]))
 
 

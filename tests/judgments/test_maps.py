@@ -9,6 +9,7 @@ from rhosigma import Env, run
 from rhosigma.judgments.maps import put, without
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "key", [str, int, lambda n: -n, lambda n: n << 20, lambda n: n % 200 * (2**61 - 1)], ids=range(5)
 )

@@ -155,6 +155,10 @@ def _counter(n):
     return Held(tick)
 
 
+class Typed(Value):
+    types: int  # a primitive may take a field of this name, but not of a kind
+
+
 def _each(n):
     yield n
 

@@ -9,7 +9,7 @@ from rhosigma import language
 from rhosigma.input.loading import find_variant
 
 
-@pytest.mark.sampled
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("name", "variant"),
     [

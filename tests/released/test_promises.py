@@ -28,6 +28,7 @@ def broken(released, today):
     return {where: sorted(items) for where, items in changes.items() if items}
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "parts",
     ["names results commands ids cases", pytest.param("searches", marks=pytest.mark.system)],

@@ -62,6 +62,7 @@ def copy_of_checkout(root, *, links):
     return root
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("first", "links"), [("rhosigma", True), ("judgments, properties, semantics", True), ("rhosigma", False)]
 )

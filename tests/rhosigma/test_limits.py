@@ -39,6 +39,7 @@ def test_a_deep_value_is_printed(cli, flags):
     assert result.exit_code == 0 and "pair" in result.stdout
 
 
+@pytest.mark.system
 def test_deep_values_are_compared(cli):
     nest = "(let ((f (lam (f n) (if (num= n 0) {} (record (a (f f (+ n -1)))))))) (f f 3000))"
     result = cli(f"equiv -l records --json -e '{nest.format(0)}' -e '{nest.format(1)}'")

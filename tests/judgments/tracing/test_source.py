@@ -46,6 +46,7 @@ def test_a_file_that_has_changed_and_run_again_is_read_again(tmp_path):
     assert path.end.store.op == "store"
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("store", "verdict"), [("σ1", "tested"), ("σ0", "refuted")])
 def test_a_rule_with_no_source_runs_and_is_tested(store, verdict):
     mine = eref.with_rules(made(SOURCE.replace("0, σ1", f"0, {store}"), "<string>"))

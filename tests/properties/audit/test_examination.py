@@ -54,7 +54,7 @@ def test_a_right_interpreter_passes(name):
     assert findings.witnesses == findings.diagnosis == ()
 
 
-@pytest.mark.sampled
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("name", "mistake"),
     [
@@ -77,6 +77,7 @@ def test_a_known_mistake_is_named_and_its_witness_replays(name, mistake):
     assert run(language.with_variant(mistakes(language)[mistake]), witness.program) == witness.actual
 
 
+@pytest.mark.system
 def test_two_mistakes_are_named_together_with_a_witness_for_each():
     planted = {"add.stale-right-s0", "sub.swap-left-right"}
     findings = audited("bcfae", *planted)
@@ -100,6 +101,7 @@ def test_a_limit_is_never_agreement():
     assert not findings.ok and findings.undecided and not findings.differences
 
 
+@pytest.mark.system
 def test_a_known_mistake_beside_an_unknown_one_is_named_as_a_part():
     findings = audited(
         "eref", "dynamic-scope", change=lambda got: Outcome("value", "0") if got.text == "23" else got

@@ -209,6 +209,7 @@ def test_a_planted_mistake_shows_even_to_a_slow_audit(name, rule, plant):
     )
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", ["arrays", "aaqz6"])
 def test_the_planting_itself_changes_nothing(name):
     language = builtin(name)

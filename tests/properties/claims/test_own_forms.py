@@ -117,6 +117,7 @@ def test_a_rule_that_takes_one_clause_at_a_time_is_proved():
     assert verdicts(conditional(""), "cond") == {"threading": "proved", "order": "proved"}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("mistake", ["body first", "test twice", "all tests first"])
 def test_a_clause_out_of_turn_is_not_proved(mistake):
     mine = conditional(mistake)

@@ -25,6 +25,7 @@ def test_every_language_passes_on_programs_that_mostly_give_values(name):
     assert values > programs / 2 > 15
 
 
+@pytest.mark.system
 def test_a_stale_store_is_found_without_z3():
     @rule
     def let(e: Let, ρ, σ0):
@@ -34,6 +35,7 @@ def test_a_stale_store_is_found_without_z3():
     assert refuted(eref.with_rules(let)) == {"threading-on-programs", "store-on-programs"}
 
 
+@pytest.mark.system
 def test_a_swap_is_found_without_z3():
     @rule
     def let(e: Let, ρ, σ0):

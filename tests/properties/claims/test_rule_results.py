@@ -29,6 +29,7 @@ def verdicts(mine, name):
     return {result.property: result for result in RuleCheck(mine).results() if result.rule == name}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_every_built_in_rule_is_proved_with_no_hypothesis(name):
     results = RuleCheck(language(name)).results()
@@ -129,6 +130,7 @@ def both_branches(e: If, ρ, σ0):
     return (yes if boolean(v) else no), σ3
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("wrong", "claim", "words"),
     [

@@ -8,6 +8,7 @@ from rhosigma.properties.proof.store_laws import LAWS, prove_law
 from rhosigma.semantics.catalogue import IDS
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
 def test_the_laws_and_invariants_are_proved(name):
     assert [result.verdict for result in store_results(language(name))] == ["proved"] * 5
@@ -105,6 +106,7 @@ class Row(Block):
 row = Kind(Row, error="not-an-array")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("cells", "offset", "proved"), [(2, 1, True), (2, 2, False), (1, 1, False)])
 def test_a_block_is_proved_only_within_its_bounds(cells, offset, proved):
     @rule

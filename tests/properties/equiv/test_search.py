@@ -169,6 +169,7 @@ def test_unknown(language, left, right, reason):
     assert (found.verdict, found.ok) == ("unknown", False) and reason in found.detail
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("language", "left", "right"),
     [
@@ -233,6 +234,7 @@ def test_a_proof_that_both_fail_says_so():
     assert "both always fail (not-a-reference)" in compare("eref", "deref(y)", "deref(1)").detail
 
 
+@pytest.mark.system
 def test_deep_programs_and_results():
     assert compare("eref", "-(" * 3000 + "y" + ", 1)" * 3000, "-(y, 3000)", fuel=0).verdict == "proved"
     chain = "newpair(1, " * 1500 + "{}" + ")" * 1500

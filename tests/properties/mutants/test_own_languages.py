@@ -72,6 +72,7 @@ def test_the_rule_that_iterates_has_no_mutants():
     assert not [one for one in mutants_of(reduction) if one.rules[0].supplied]
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("lang", [states, reduction], ids=str)
 def test_every_mutant_has_a_witness_that_replays_and_none_is_proved_harmless(lang):
     for finding in mutants(lang, jobs=1):
@@ -90,6 +91,7 @@ def test_a_witness_names_the_judgment_that_is_not_the_main_one():
     assert diff(typed, variant="t-if.unchecked-test", jobs=1).witness.judgment == "type-of"
 
 
+@pytest.mark.system
 def test_a_loop_that_loses_its_store_never_ends_and_a_case_for_it_counts(tmp_path):
     (finding,) = mutants(IMP, "while.stale-execute-s0", jobs=1)
     assert finding.witness.actual.message.startswith("it never ends: rule while")
@@ -141,6 +143,7 @@ def test_a_name_that_only_var_can_assign_is_found():
         assert finding.status == "caught"
 
 
+@pytest.mark.system
 def test_a_handler_that_drops_writes_is_refuted():
     results = RuleCheck(language(TRIALS / "handler.py")).results()
     (found,) = [one for one in results if one.verdict != "proved"]

@@ -80,6 +80,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("how", ["ctrl-c", "ctrl-c as they start", "kill"])
 def test_workers_end_with_their_parent(how, tmp_path):
     with subprocess.Popen(

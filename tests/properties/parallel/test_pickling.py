@@ -75,6 +75,7 @@ def in_workers(*work):
     return [result for _, result in results]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", [*IDS, *SHOWCASES])
 def test_what_is_built_in_keeps_its_identity(name):
     base = language(name)

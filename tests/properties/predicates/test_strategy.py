@@ -40,6 +40,7 @@ def test_every_program_meets_the_precondition_and_they_are_many_and_not_small():
     assert settings.default is before
 
 
+@pytest.mark.system
 def test_a_users_test_catches_an_unsound_rule_and_shrinks_to_a_well_typed_program():
     failing = []
 

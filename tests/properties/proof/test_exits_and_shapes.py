@@ -177,6 +177,7 @@ def test_a_rule_loses_the_claims_that_are_false_of_it(language, changed, lost):
     assert unproved(language, changed) == lost
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("language", "changed", "claim"),
     [
@@ -224,6 +225,7 @@ def test_rules_that_fail_alike_in_other_stores_are_not_equal(language):
     assert prove_equal(language, failing(False), failing(False)).status == "proved"
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("left", "right", "verdict"),
     [

@@ -222,6 +222,7 @@ def late(mistake):
     return total
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("mistake", "claim"),
     [

@@ -272,6 +272,7 @@ def with_variables_in_line(e: Diff, ρ, σ):
     return integer(a) - integer(b), σ
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("base", "mine"), RIGHT)
 def test_it_is_proved_and_equal_to_the_rule_that_it_replaces(base, mine):
     changed = base.with_rules(mine)

@@ -51,6 +51,7 @@ def swapped_for_a_literal(e: Diff, ρ, σ0):
     return integer(v1) - integer(v2), σ2
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("wrong", "claim"),
     [(related, "threading"), (stale_in_five, "threading"), (swapped_for_a_literal, "order")],

@@ -122,6 +122,7 @@ def test_a_python_loop_bounds_the_proof():
     assert checked(MORE, "repeat N do E", "begin repeat N do E; 0 end").verdict == "bounded"
 
 
+@pytest.mark.system
 def test_a_value_passed_by_reference_is_no_variable():
     language = builtin("call-by-reference")
     result = checked(language, "(proc (X) E V)", "let X = V in E")

@@ -49,6 +49,7 @@ def survivors(folder):
     return alive
 
 
+@pytest.mark.system
 def test_rhosigma_agrees_with_itself(cli):
     result = cli(f"audit bcfae --json --strict-errors --programs 100 -- {RHOSIGMA} run --batch --lang bcfae")
     found = json.loads(result.stdout)
@@ -123,6 +124,7 @@ def test_what_it_prints_cannot_drive_the_terminal(cli):
     assert "title" in result.stdout and "\x1b" not in result.stdout
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("ending", ["time.sleep(600)", "sys.exit(1)"])
 @pytest.mark.parametrize("tail", ["", "{}"])
 def test_no_process_is_left_behind(cli, tmp_path, ending, tail):

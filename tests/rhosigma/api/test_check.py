@@ -25,6 +25,7 @@ def test_the_first_three_languages_are_proved():
     assert {"language", "property", "rule", "verdict", "ok", "witness"} <= results[0].keys()
 
 
+@pytest.mark.system
 def test_the_wrong_example_is_refuted_with_two_numbers():
     file = EXAMPLES / "stale_diff.py"
     done = rhosigma_check(file, "--json")

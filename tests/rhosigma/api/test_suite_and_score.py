@@ -23,7 +23,7 @@ value = 1
 """
 
 
-@pytest.mark.sampled
+@pytest.mark.system
 @pytest.mark.parametrize("name", ["eref", "iref", "bcfae", "curly", "aaqz6"])
 def test_a_suite_is_right_and_misses_nothing(name, tmp_path):
     made = suite(name, jobs=1)
@@ -51,6 +51,7 @@ def test_a_suite_for_a_language_file_runs(cli):
     assert cli("test suite.toml", {"suite.toml": made.stdout}).exit_code == 0
 
 
+@pytest.mark.system
 def test_a_score_has_catches_misses_and_wrong_cases(cli):
     result = cli("score weak.toml --json", {"weak.toml": WEAK})
     found = json.loads(result.stdout)

@@ -79,7 +79,7 @@ def test_a_mistake_in_another_judgment_gets_a_case_that_names_it(monkeypatch, tm
     lazy = Variant("lazy", "A step adds nothing.", (add_step,), misconception=True)
     chosen, program = replace(tally, variants=(lazy,)), "add x 1"
     outcomes = (run(chosen, program, variant=variant, judgment="step") for variant in (None, "lazy"))
-    found = Finding(lazy, "caught", Witness(program, *outcomes, 2), "")
+    found = Finding(lazy, "caught", Witness(program, *outcomes, 2, judgment="step"), "")
     monkeypatch.setattr("rhosigma.api.suite.settled", lambda *_: [found])
     monkeypatch.setattr("rhosigma.api.score.analyse_mutants", lambda *_, **__: [])
     made = suite(chosen, jobs=1)

@@ -77,7 +77,7 @@ def survives(language, text):
         assert language.parse(language.show(term)) == term
 
 
-@pytest.mark.sampled
+@pytest.mark.system
 @pytest.mark.parametrize("id", IDS)
 @QUICK
 @given(data=st.data())

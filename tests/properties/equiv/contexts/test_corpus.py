@@ -49,6 +49,7 @@ def test_the_prover_alone_proves_none_that_differ(name, left, right):
     assert attempt.obstacle or attempt.only_integers
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("name", "left", "right"), pairs("equivalent"))
 def test_the_game_closes(name, left, right):
     assert prove(setting_of(name, left, right), math.inf).obstacle == ""

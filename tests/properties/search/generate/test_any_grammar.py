@@ -30,6 +30,7 @@ def test_programs_are_well_formed_mostly_end_well_and_use_the_rules(lang):
     assert terms[:5] == list(generate(lang, 5, size=16)) and len(set(terms)) > 60
 
 
+@pytest.mark.system
 def test_some_programs_raise_and_still_give_a_value():
     raising = [x for x in generate(control, 60, favour=[Raise]) if Raise in map(type, subterms(x))]
     assert sum(outcome_of(control, term).status == "value" for term in raising) > 5

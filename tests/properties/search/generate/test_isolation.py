@@ -41,6 +41,7 @@ def runs(tmp_path_factory):
     return made
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("user", ["set", "unset"])
 def test_a_users_hypothesis_is_left_as_it_was(runs, user):
     before, after, _, files = runs[user]

@@ -163,6 +163,7 @@ def test_two_runs_part_where_the_stale_store_is_used(stale):
     assert parting(filmed("eref", "-(1, 2)"), filmed(stale, "-(1, 2)")) is None
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("lang", IDS)
 def test_no_arrow_from_the_environment_or_a_value_in_hand_ends_in_grey(lang):
     chosen = language(lang)
