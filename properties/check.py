@@ -48,7 +48,12 @@ def _claims(language: Language) -> list[Result]:
     """A claim that is refuted needs no test on programs beside it."""
     results = [*RuleCheck(language).results(), *store_results(language)]
     refuted = {result.property for result in results if result.verdict == "refuted"}
-    refuted |= {"store" for invariant in CHECKED if invariant.name in refuted}
+    broken = [
+        one for one in results if one.verdict == "refuted" and one.property in (x.name for x in CHECKED)
+    ]
+    refuted |= {
+        "store" for one in broken if one.rule
+    }  # with no rule, it is threading's fault, and the rest is tested
     results += program_results(language, but={name + ON_PROGRAMS for name in refuted})
     judgments: dict[str | None, str] = {rule.name: rule.judgment.name for rule in language.rules}
     return [replace(result, judgment=judgments.get(result.rule)) for result in results]

@@ -21,6 +21,7 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.crash_results import RULE_BUG, crash_result, makes_crash
 from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claimed
 from rhosigma.properties.claims.store_results import CHECKED, broken_by, claimed_invariants, refutation
+from rhosigma.properties.proof.invariants import Invariant
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
 from rhosigma.properties.search.generate.strategies import Trial, try_property
@@ -80,7 +81,7 @@ def _tried(
     ]
     about_the_store = claimed_invariants(language) or not any(is_waived(language, law.name) for law in LAWS)
     if about_the_store and any(judgment.takes_store for judgment in language.judgments):
-        tests.append(_store_test(language))
+        tests.append(_store_test(language, [one for one in CHECKED if one.name + ON_PROGRAMS not in but]))
     agreement = "each rule's symbolic reading gives what running the rule gives"
     tests.append(_against(language, "symbolic-reading-agrees", agreement, _from_trace, stores_too=True))
     tests = [test for test in tests if test.name not in but and not is_waived(language, test.name)]
@@ -165,15 +166,15 @@ def _against(
     return _Test(name, statement, holds, refute)
 
 
-def _store_test(language: Language) -> _Test:
+def _store_test(language: Language, invariants: list[type[Invariant]]) -> _Test:
     laws = not any(is_waived(language, law.name) for law in LAWS)
 
     def holds(program: Term, outcome: Outcome) -> bool:
         lawful = outcome.store is None or not laws or _is_lawful(outcome.store)
-        return lawful and not broken_by(language, CHECKED, program)
+        return lawful and not broken_by(language, invariants, program)
 
     def refute(result: Result, program: Term) -> Result:
-        found = (refutation(language, invariant, result, [program]) for invariant in CHECKED)
+        found = (refutation(language, invariant, result, [program]) for invariant in invariants)
         return next(
             filter(None, found), replace(result, verdict="unknown", detail="the store broke its laws")
         )
@@ -181,6 +182,8 @@ def _store_test(language: Language) -> _Test:
     statement = "the store keeps its laws and only grows, and no location dangles"
     if not laws or len(claimed_invariants(language)) < len(CHECKED):
         statement = "the store keeps those of its laws and invariants that are not waived"
+    elif len(invariants) < len(CHECKED):
+        statement = "the store keeps those of its laws and invariants that are not refuted"
     return _Test("store" + ON_PROGRAMS, statement, holds, refute)
 
 

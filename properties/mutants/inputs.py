@@ -1,5 +1,6 @@
 """Mistakes with what a declared judgment takes and gives beside the store: the wrong Γ, or a state that is stale."""
 
+import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,12 +24,12 @@ def wrong_inputs(subject: Subject, path: Outline) -> Iterator[Mistake]:
                 if held.expr is not given:
                     text = f"{phrase(use.site)} is given {_described(held)}"
                     change = changes.OtherInput(use.site, index, held.source)
-                    yield f"input-{word(use.site)}-{stem_of(_base(name))}{age}", text, change
+                    yield f"input-{word(use.site)}-{_in_an_id(name)}{age}", text, change
             if kin and kin[0].site == START and kin[0].expr is given and subject.is_expression(use):
                 for first in _initial(subject, kin[0].name):
                     text = f"{phrase(use.site)} is given the {_base(name)} with which programs start"
                     change = changes.InitialInput(use.site, index, first)
-                    yield f"input-{word(use.site)}-{stem_of(_base(name))}-initial", text, change
+                    yield f"input-{word(use.site)}-{_in_an_id(name)}-initial", text, change
         known += [x for x in path.held if x.site == use.site]
     if own.declared and len(own.given) == 1 and path.works_on_context:
         for first in _initial(subject, own.given[0]):
@@ -45,7 +46,7 @@ def wrong_outputs(subject: Subject, path: Outline) -> Iterator[Mistake]:
             if held.expr is not given:
                 text = f"the conclusion gives {_described(held)}"
                 yield (
-                    f"output-{stem_of(_base(name))}{age}",
+                    f"output-{_in_an_id(name)}{age}",
                     text,
                     changes.OtherOutput(index, own, held.source),
                 )
@@ -74,3 +75,9 @@ def _initial(subject: Subject, name: str) -> list[Any]:
     found = [value for other, value in first.items() if _base(other) == _base(name)]
     found = found or [language.env] * (name == "ρ")
     return found[:1] if inside and subject.varies else []
+
+
+def _in_an_id(name: str) -> str:
+    """An id is typed in a shell, so ρ is `rho` there."""
+    letters = (x if x.isascii() else unicodedata.name(x, "x").split()[-1].lower() for x in _base(name))
+    return stem_of("".join(letters))

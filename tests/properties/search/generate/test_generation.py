@@ -27,7 +27,7 @@ def test_programs_are_well_scoped_mostly_give_values_and_use_every_rule(spec):
     outcomes = [run(lang, term, LIMITS, table) for term in terms]
     assert all(lang.parse(lang.show(term)) == term for term in terms[:60])
     assert sum(outcome.status == "value" for outcome in outcomes) / len(outcomes) > 0.8
-    grown = spec == "statements"  # its programs are grown from others, and a cut may lose a binding
+    grown = profile_of(lang).is_partial  # then programs are grown from others, and a cut may lose a binding
     assert sum(outcome.text == "unbound-identifier" for outcome in outcomes) <= 4 * grown
     assert used == {rule.name for rule in lang.rules}
 
