@@ -51,7 +51,7 @@ CAUGHT = "begin try {} catch y(a) 0; x end"
             "done",
             "error: break-outside-a-loop",
         ),
-        (statements, "scope.output-ρ1", "{ var a = 1; } a;", "error: unbound-identifier", "done"),
+        (statements, "scope.output-rho1", "{ var a = 1; } a;", "error: unbound-identifier", "done"),
         (TYPING, "t-lam.input-body-gamma0", "fun a : bool . a", "bool -> bool", "error: unbound-identifier"),
         (TYPING, "t-if.unchecked-yes-no", "if true then true else [true, true]", "error: type-error", "bool"),
         (TYPING, "t-app.without-argument", "(fun a : bool . a) b", "error: unbound-identifier", "bool"),
