@@ -128,13 +128,18 @@ class Language(Displayed):
     def entry_for(self, rule: Rule) -> "Language":
         """The first of `entries` whose runs may use the rule's judgment."""
         for entry in self.entries if len(self.entries) > 1 else ():
-            asked = [entry.goal(None, self.store)[0]]
-            for judgment in asked:
-                named = (x for one in self.rules if one.judgment is judgment for x in one.mentions.judgments)
-                asked += set(named).difference(asked)
-            if rule.judgment in asked:
+            if rule.judgment in entry.may_ask:
                 return entry
         return self
+
+    @cached_property
+    def may_ask(self) -> frozenset[Judgment]:
+        """The judgments that a run may come to."""
+        asked = [self.goal(None, self.store)[0]]
+        for judgment in asked:
+            named = (x for one in self.rules if one.judgment is judgment for x in one.mentions.judgments)
+            asked += set(named).difference(asked)
+        return frozenset(asked)
 
     @cached_property
     def by_key(self) -> dict[tuple[Judgment, type[Node]], Rule]:

@@ -30,14 +30,10 @@ class MoreInputs(Interruption):
 
 def variable_rules(language: Language) -> list[Rule]:
     """The rules that a run may use for a form that is a name and nothing more, unless σ keeps that variable."""
-    asked = [language.main]
-    for judgment in asked:
-        named = (x for one in language.rules if one.judgment is judgment for x in one.mentions.judgments)
-        asked += set(named).difference(asked)
     return [
         rule
         for rule in language.rules
-        if rule.judgment in asked
+        if rule.judgment in language.may_ask
         and issubclass(rule.form, Term)
         and list(field_types(rule.form).values()) == [Name]
         and not _is_of_state(rule)

@@ -197,14 +197,12 @@ class Corpus:
     def _rules(self) -> list[Rule]:
         """Those that a run may come to."""
         language, grammar = self.language, self.words.grammar
-        asked = [language.goal(None, language.store)[0]]
-        for judgment in asked:
-            named = (
-                x for rule in language.rules if rule.judgment is judgment for x in rule.mentions.judgments
-            )
-            asked += set(named).difference(asked)
         unwritten = set(grammar.least).difference(grammar.reachable)
-        return [rule for rule in language.rules if rule.judgment in asked and rule.form not in unwritten]
+        return [
+            rule
+            for rule in language.rules
+            if rule.judgment in language.may_ask and rule.form not in unwritten
+        ]
 
     def _press(self, varier: Varier, rules: list[Rule]) -> bool:
         """Try for a program in which a rule works for the first time, if there is such a rule."""
