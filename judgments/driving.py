@@ -8,6 +8,19 @@ from rhosigma.judgments.judgment import Answer, Premise, RuleFunction, as_genera
 from rhosigma.judgments.store import Store, StoreView
 
 Answering: TypeAlias = Generator[Premise, Answer, Any]
+SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
+
+
+def as_premise(yielded: Any) -> Any:
+    if not is_premise(yielded):
+        raise Malformed(SHAPE)
+    return yielded
+
+
+def as_answer(returned: Any) -> tuple[Any, Any]:
+    if type(returned) is not tuple or len(returned) != 2:
+        raise Malformed(SHAPE)
+    return returned
 
 
 def driven(result: Any, ask: Callable[[Any], Answering]) -> Answering:

@@ -6,8 +6,8 @@ Nothing here looks at a value, so a mutant is traced, typeset and proved about l
 from collections.abc import Generator
 from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
-from rhosigma.judgments.driving import Answering, driven
-from rhosigma.judgments.errors import EXITS, Abrupt, Exit, Malformed
+from rhosigma.judgments.driving import Answering, as_answer, as_premise, driven
+from rhosigma.judgments.errors import EXITS, Abrupt, Exit
 from rhosigma.judgments.judgment import (
     Answer,
     Derivation,
@@ -44,7 +44,6 @@ class Site(NamedTuple):
         return self == site or (self.nth is None and self[:2] == site[:2])
 
 
-_SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
 START, RESULT, EXIT = Site("start"), Site("result"), Site("exit")
 Source: TypeAlias = tuple[Site, int, int]
 """Where a value is to be had: at the start or from a premise, its index there, and how many there are."""
@@ -119,9 +118,8 @@ class Application:
             raise escaping.args[0] from None
         if is_premise(out):
             return (yield from self.change.ask(self, *self._reached(out), True))
-        if type(out) is not tuple or len(out) != 2:
-            raise Malformed(_SHAPE)
-        return self.change.value(self, out[0]), self.change.store(self, RESULT, _bare(out[1]))
+        value, left = as_answer(out)
+        return self.change.value(self, value), self.change.store(self, RESULT, _bare(left))
 
     def held(self, source: Source, default: Any) -> Any:
         site, index, count = source
@@ -132,9 +130,7 @@ class Application:
         return site, (premise[0], premise[1], premise[2], σ)
 
     def _answer(self, out: Any) -> Answering:
-        if not is_premise(out):
-            raise Malformed(_SHAPE)
-        site, premise = self._reached(out)
+        site, premise = self._reached(as_premise(out))
         try:
             reply = yield from self.change.ask(self, site, premise, False)
             value, self.after[site] = (yield reply) if len(reply) == 4 else reply

@@ -8,7 +8,7 @@ gave that premise, until it does anything else to the store.
 from collections.abc import Callable
 from typing import Any
 
-from rhosigma.judgments.driving import Answering, driven
+from rhosigma.judgments.driving import SHAPE, Answering, as_answer, as_premise, driven
 from rhosigma.judgments.errors import EXITS, Malformed, ProgramError
 from rhosigma.judgments.judgment import Derivation, Prepare, RuleFunction, is_premise
 from rhosigma.judgments.rules import Rule
@@ -16,8 +16,6 @@ from rhosigma.judgments.store import Store, StoreView
 from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
-
-_SHAPE = "a rule must yield premises, and return a premise or (value, σ)"
 
 
 class _One:
@@ -128,7 +126,7 @@ class _Named(StoreView):
 
 def _checked(σ: Any) -> _Named:
     if not isinstance(σ, _Named):
-        raise Malformed(_SHAPE)
+        raise Malformed(SHAPE)
     return σ
 
 
@@ -157,9 +155,8 @@ def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
             undone = [getattr(subject, name) for name in rule.rollback]
 
             def ask(premise: Any) -> Answering:
-                if not is_premise(premise):
-                    raise Malformed(_SHAPE)
-                return one.ask(premise, undoable=undoes_any or any(premise[1] is term for term in undone))
+                about = as_premise(premise)[1]
+                return one.ask(premise, undoable=undoes_any or any(about is term for term in undone))
 
             try:
                 out = yield from driven(function(subject, context, _Named(one)), ask)
@@ -171,9 +168,8 @@ def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
                 raise exit.at(one.σ if exit.store is None else _checked(exit.store).use().σ) from None
             if is_premise(out):
                 return *out[:3], one.given(out)  # type: ignore[return-value]
-            if type(out) is not tuple or len(out) != 2:
-                raise Malformed(_SHAPE)
-            return out[0], _checked(out[1]).use().σ
+            value, named = as_answer(out)
+            return value, _checked(named).use().σ
 
         return application
 
