@@ -78,14 +78,16 @@ def _rank(one: Feature) -> tuple[int, str]:
     return FEATURES.index(one.name) if is_builtin else len(FEATURES), one.name
 
 
+def fitted(base: Language, *features: Feature) -> Language | None:
+    """The language with these features, which is itself if it has them; or None if they do not fit."""
+    with suppress(DefinitionError, InputError):
+        return with_features(base, features)
+    return None
+
+
 def fitting(one: Feature) -> list[str]:
     """The built-in languages that can take this feature, or have it."""
-    found = []
-    for name in IDS:
-        with suppress(DefinitionError, InputError):
-            one(builtin(name))
-            found.append(name)
-    return found
+    return [name for name in IDS if fitted(builtin(name), one)]
 
 
 def _where_it_fits(name: str, features: list[Feature]) -> str:

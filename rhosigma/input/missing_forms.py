@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
+from rhosigma.input.loading import fitted
 from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError
-from rhosigma.judgments.features import with_features
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.syntax import Repeat, Template
@@ -52,9 +51,7 @@ def _keywords(language: Language) -> dict[str, type]:
 
 
 def _with(language: Language, names: list[str]) -> Language | None:
-    with suppress(DefinitionError):
-        return with_features(language, (builtin_feature(name) for name in FEATURES if name in names))
-    return None
+    return fitted(language, *(builtin_feature(name) for name in FEATURES if name in names))
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,5 @@
 """`rhosigma languages`"""
 
-from contextlib import suppress
 from textwrap import fill
 from typing import Any
 
@@ -8,8 +7,7 @@ import click
 
 from rhosigma.cli.options import json_option
 from rhosigma.display.terminal.console import paint, say, say_json, table
-from rhosigma.input.loading import fitting, language
-from rhosigma.judgments.errors import DefinitionError
+from rhosigma.input.loading import fitted, fitting, language
 from rhosigma.judgments.language import Language
 from rhosigma.semantics.catalogue import FEATURES, IDS, builtin_feature
 from rhosigma.semantics.syntax.bnf import Blackboard
@@ -62,11 +60,7 @@ def _briefly(names: list[str]) -> str:
 
 
 def _addable(each: Language) -> list[str]:
-    found = []
-    for one in map(builtin_feature, FEATURES):
-        with suppress(DefinitionError):
-            found += [one.name] if one(each) is not each else []
-    return found
+    return [one.name for one in map(builtin_feature, FEATURES) if fitted(each, one) not in (None, each)]
 
 
 def _variant_names(each: Language) -> str:
