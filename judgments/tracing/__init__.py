@@ -13,5 +13,6 @@ Only the Python that is modelled here can be read; anything else is refused, wit
 | `exits` | errors and abrupt completions that cross a premise |
 | `recorder` | the path so far |
 | `purity`, `effects` | what a primitive, which is not interpreted, may do; what an unreadable rule might |
+| `classes` | what a class may define |
 | `replay` | running the paths on real values |
 """
