@@ -1,5 +1,6 @@
 """How far a run may go."""
 
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,8 +12,8 @@ MAX_CELLS = 16_000_000
 MAX_DIGITS = 100_000
 MAX_BITS = MAX_DIGITS * 3322 // 1000
 MAX_STRING_CHARACTERS = 1_000_000
-MAX_MEBIBYTES = 1_400
-"""How much the process may grow during one run."""
+MAX_MEBIBYTES = 1_400 if sys.maxsize > 2**32 else 700
+"""How much the process may grow during one run. With 32 bits, as in a browser, objects are half as large."""
 DEFAULT_STEPS = 30_000_000
 DEFAULT_SECONDS = 12
 

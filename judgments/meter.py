@@ -1,7 +1,9 @@
 """Holding one run to its limits."""
 
 import gc
-from time import monotonic, thread_time
+import sys
+import time
+from time import monotonic
 from typing import ClassVar
 
 from rhosigma.judgments.errors import LimitReached
@@ -55,9 +57,7 @@ class Meter:
             gc.set_threshold(*self._thresholds)
 
     def _measure(self) -> None:
-        import psutil  # here, so that a short run never pays for it
-
-        seconds, size = thread_time(), psutil.Process().memory_info().rss
+        seconds, size = _used()
         if self._baseline is None:
             self._baseline = seconds, size
         elif size - self._baseline[1] > MAX_MEBIBYTES << 20:
@@ -72,3 +72,14 @@ class Meter:
         if 0 < thresholds[0] < _OBJECTS_BETWEEN_COLLECTIONS:
             self._thresholds = thresholds
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def _used() -> tuple[float, int]:
+    """The processor time so far, and the size of the process. The imports are here, so a short run never pays."""
+    if sys.platform == "emscripten":  # a browser has one thread, and no process to ask about
+        import ctypes
+
+        return time.process_time(), ctypes.c_size_t(ctypes.CDLL(None).sbrk(0)).value
+    import psutil
+
+    return time.thread_time(), psutil.Process().memory_info().rss

@@ -1,14 +1,13 @@
 """Using Hypothesis in a process that it shares with a user's own tests: neither may change the other."""
 
-import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 
 from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis import strategies as st
+
+from rhosigma.properties.cache_folder import cache_folder
 
 _BITS = 48
 
@@ -55,18 +54,8 @@ def quiet_settings(examples: int) -> settings:
 def own_home() -> Iterator[None]:
     """Hypothesis writes to its home even without a database, so for a while that is not the user's."""
     users = vars(configuration).get("__hypothesis_home_directory")  # asking for it would fix the default
-    configuration.set_hypothesis_home_dir(_cache_folder())
+    configuration.set_hypothesis_home_dir(cache_folder("hypothesis"))
     try:
         yield
     finally:
         configuration.set_hypothesis_home_dir(users)
-
-
-@cache
-def _cache_folder() -> Path:
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rhosigma", "hypothesis")
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return Path(tempfile.mkdtemp(prefix="rhosigma-"))
-    return folder
