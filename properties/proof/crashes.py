@@ -29,7 +29,13 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_in_doubt, is_safe
 from rhosigma.properties.proof.facts.flow import ANY
 from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed, whole
-from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, any_of, solver_for
+from rhosigma.properties.proof.solver import Proof, Query, solver_for
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    negation,
+)
 from rhosigma.properties.proof.trust import doubt
 
 Risk = tuple[Formula, Formula, str, Place | None]
@@ -65,7 +71,7 @@ def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> 
     facts = known.facts(z, rule.key, traced) if risks else []
     solver = solver_for([*facts, *z.facts]) if risks else None
     for status, chosen in (
-        ("differs", [all_of([x[0], z3.Not(x[1])]) for x in risks]),
+        ("differs", [all_of([x[0], negation(x[1])]) for x in risks]),
         ("doubtful", [x[0] for x in risks]),
     ):
         answer = solver.check(any_of(chosen)) if solver else z3.unsat
@@ -107,7 +113,7 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
             fine, what = is_safe(z, expr), _in_words(expr)
         if not z3.is_true(fine):
             yield (
-                all_of([when, z3.Not(fine)]),
+                all_of([when, negation(fine)]),
                 any_of([expr in guarded, is_in_doubt(z, expr)]),
                 what,
                 step.place,
@@ -121,10 +127,10 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
         and not (end.tail and end.value.args[0].args[0] is value_of)
     ):
         shown = z.exactly(z.value(end.value), (*NUMBERS, str, *family(Value)))
-        yield all_of([reached[-1], z3.Not(shown)]), False, "what it gives may be no value", end.place
+        yield all_of([reached[-1], negation(shown)]), False, "what it gives may be no value", end.place
     for part in Expr("tuple", *path.expressions()).walk():
         if part.op == "new" and issubclass(part.args[0], Loc):
-            odd = z3.Not(z.exactly(z.value(part.args[1]), [int]))
+            odd = negation(z.exactly(z.value(part.args[1]), [int]))
             yield all_of([reached[-1], odd]), True, "it may make a location of what is no integer", None
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import z3
-
 from rhosigma.judgments.errors import Exit
 from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
@@ -14,12 +12,20 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.addresses import hides_address, sees_address, shows_addresses
 from rhosigma.properties.proof.encode.formulas import Ending, ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
+from rhosigma.properties.proof.encode.universe import INT
 from rhosigma.properties.proof.facts.conduct import conduct_of
 from rhosigma.properties.proof.facts.unfolding import unfoldings
 from rhosigma.properties.proof.facts.wellformed import TRUSTED, WellFormed, well_formed, whole
 from rhosigma.properties.proof.invariants import Invariant, NoDangling, assume, established
 from rhosigma.properties.proof.observed import handled, observed
-from rhosigma.properties.proof.solver import Formula, Proof, Query, prove
+from rhosigma.properties.proof.solver import Proof, Query, prove
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    constant,
+    negation,
+)
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.staleness import is_plain
 
@@ -111,7 +117,7 @@ def _prove_traces_equal(
     z = Encoder()
     seen = observed(language, *traces)
     left, right = (ending(z, traced, seen) for traced in traces)
-    given = [*assume(z, invariants, traces), z3.Not(left.cut), z3.Not(right.cut)]
+    given = [*assume(z, invariants, traces), negation(left.cut), negation(right.cut)]
     hypotheses = (*(one.statement for one in invariants), *([_GARBAGE] if up_to_garbage else []))
     if informed:
         known = _known(language, rule, traces)
@@ -138,7 +144,7 @@ def _prove_traces_equal(
 
 def _differ_in_live_cells(encoder: Encoder, left: Ending, right: Ending) -> Formula:
     """Nothing dangles in the smaller store, so nothing reaches the cells that only the larger one has."""
-    index = z3.Int("some-location")
-    in_both = z3.And([encoder.holds_location(side.store, index) for side in (left, right)])
-    unlike = z3.And(in_both, left.store.cells[index] != right.store.cells[index])
-    return z3.Or(unlike, left.store.named != right.store.named)
+    index = constant("some-location", INT)
+    in_both = all_of([encoder.holds_location(side.store, index) for side in (left, right)])
+    unlike = all_of([in_both, left.store.cells[index] != right.store.cells[index]])
+    return any_of([unlike, left.store.named != right.store.named])

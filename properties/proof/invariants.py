@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
-import z3
-
 from rhosigma.judgments.heap import locations, reachable
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
@@ -31,7 +29,15 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.reach import Reach
 from rhosigma.properties.proof.facts.wellformed import whole
 from rhosigma.properties.proof.observed import Observed, observed
-from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, prove
+from rhosigma.properties.proof.solver import Proof, Query, prove
+from rhosigma.properties.proof.terms import (
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    implies,
+    negation,
+)
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.staleness import is_plain
 
@@ -60,7 +66,7 @@ class Invariant:
         """A premise meets what a conclusion must, and so do the rounds of a loop so far."""
         if step.op == "loop":
             carried = (Expr("carried", step, n) for n in range(len(step.args) - 2))
-            return z3.And([self.conclusion(step.args[1], x, store_of(step)) for x in carried])
+            return all_of([self.conclusion(step.args[1], x, store_of(step)) for x in carried])
         if step.op != "ask":
             return True
         return self.conclusion(step.args[3], Expr("result", step), left_by(step))
@@ -122,7 +128,7 @@ class NoDangling(Invariant):
         return all(index in extent(σ) for index in reachable(roots, σ))
 
     def _within(self, values: Sequence[Expr], σ: Expr) -> Formula:
-        return z3.And([self._reach.within(value, self.encoder.store(σ)) for value in values])
+        return all_of([self._reach.within(value, self.encoder.store(σ)) for value in values])
 
     def entry(self, inputs: Sequence[Expr]) -> Formula:
         return self._within(inputs[:-1], inputs[-1])
@@ -134,8 +140,8 @@ class NoDangling(Invariant):
         if op in ("loop", "get"):
             return self._within(args[2:], args[op == "loop"])
         if op in ("read", "write"):
-            held = z3.Implies(self._reach.may_be_location(args[1]), self.encoder.failure(step) == 0)
-            return held if op == "read" else z3.And(held, self._within(args[2:], step))
+            held = implies(self._reach.may_be_location(args[1]), self.encoder.failure(step) == 0)
+            return held if op == "read" else all_of([held, self._within(args[2:], step)])
         return self._within(args[-1:], step) if op.startswith("allocate") or op == "assign" else True
 
     def ensures(self, step: Expr) -> Formula:
@@ -167,7 +173,7 @@ def _duties(invariants: Sequence[Invariant], traced: Trace, caught: bool = False
     """
     encoder, start = invariants[0].encoder, traced.inputs[-1]
     for path in traced.paths:
-        reached, assumed = z3.BoolVal(True), z3.And([one.entry(traced.inputs) for one in invariants])
+        reached, assumed = TRUE, all_of([one.entry(traced.inputs) for one in invariants])
         last = start
         for event in path.steps():
             if isinstance(event, Did):
@@ -183,7 +189,7 @@ def _duties(invariants: Sequence[Invariant], traced: Trace, caught: bool = False
                         one.conclusion(start, Expr("result", step), left_by(step)) for one in invariants
                     ]
                     yield _Duty(reached, assumed, all_of(duties))
-            reached = z3.And(reached, passes(encoder, event))
+            reached = all_of([reached, passes(encoder, event)])
         end = path.end
         if isinstance(end, Concluded | Exited):
             duties = [one.conclusion(start, end.value, end.store) for one in invariants]
@@ -200,7 +206,7 @@ def _duties(invariants: Sequence[Invariant], traced: Trace, caught: bool = False
             duties = [one.failure(end.kind) for one in invariants] if isinstance(end, Failed) else []
         if isinstance(end, Concluded | Exited | Looped):
             duties += [one.hands_on(last, end.store) for one in invariants]
-        yield _Duty(reached, assumed, z3.And(duties), last=True)
+        yield _Duty(reached, assumed, all_of(duties), last=True)
 
 
 def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -> Proof:
@@ -220,9 +226,9 @@ def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -
 def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:
     encoder = Encoder()
     duties = list(_duties([kind(encoder) for kind in invariants], traced, caught))
-    broken = z3.Or([z3.And(duty.reached, duty.assumed, z3.Not(duty.claim)) for duty in duties])
-    ends = [z3.And(duty.reached, duty.assumed) for duty in duties if duty.last]
-    proof = settle(prove(encoder.facts, broken, z3.Or(ends)), traced)
+    broken = any_of([all_of([duty.reached, duty.assumed, negation(duty.claim)]) for duty in duties])
+    ends = [all_of([duty.reached, duty.assumed]) for duty in duties if duty.last]
+    proof = settle(prove(encoder.facts, broken, any_of(ends)), traced)
     return Proof("differs", query=Query(encoder, [broken], [traced])) if proof.status == "differs" else proof
 
 
@@ -287,4 +293,4 @@ def assume(encoder: Encoder, invariants: Sequence[type[Invariant]], traces: Sequ
     """What established invariants say of every run along these traces, whose last input is the store."""
     instances = [kind(encoder) for kind in invariants]
     duties = [duty for traced in traces for duty in _duties(instances, traced)] if instances else []
-    return [z3.Implies(duty.reached, duty.assumed) for duty in duties]
+    return [implies(duty.reached, duty.assumed) for duty in duties]

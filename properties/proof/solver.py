@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple
 
 import z3
 
 from rhosigma.judgments.tracing.paths import Place, Sourceless, Trace, Untraceable
-
-Formula: TypeAlias = Any
-"""A Z3 term. Never test one with `if`: that is silently false."""
+from rhosigma.properties.proof.terms import Formula as Formula
+from rhosigma.properties.proof.terms import all_of as all_of
+from rhosigma.properties.proof.terms import any_of as any_of
+from rhosigma.properties.proof.terms import choice as choice
+from rhosigma.properties.proof.terms import equals as equals
+from rhosigma.properties.proof.terms import implies as implies
 
 _WORK_LIMIT = 20_000_000  # Z3's own count of work, so that a verdict does not depend on the machine's speed
 _TIME_LIMIT_MS = 60_000
@@ -47,36 +50,6 @@ class Proof:
     @property
     def holds(self) -> bool:
         return self.status in ("proved", "bounded")
-
-
-def _joined(make: Any, formulas: Iterable[Formula]) -> Formula:
-    """Z3's own `And` and `Or` spend most of a proof's time on checking their arguments."""
-    parts = [z3.BoolVal(one) if type(one) is bool else one for one in formulas]
-    if len(parts) == 1:
-        return parts[0]
-    context, array = z3.main_ctx(), (z3.Ast * len(parts))(*(one.as_ast() for one in parts))
-    return z3.BoolRef(make(context.ref(), len(parts), array), context)
-
-
-def all_of(formulas: Iterable[Formula]) -> Formula:
-    return _joined(z3.Z3_mk_and, list(formulas) or [True])
-
-
-def any_of(formulas: Iterable[Formula]) -> Formula:
-    return _joined(z3.Z3_mk_or, list(formulas) or [False])
-
-
-def implies(given: Formula, so: Formula) -> Formula:
-    so = all_of([so])
-    return z3.BoolRef(z3.Z3_mk_implies(given.ctx_ref(), given.as_ast(), so.as_ast()), given.ctx)
-
-
-def equals(a: Formula, b: Formula) -> Formula:
-    return z3.BoolRef(z3.Z3_mk_eq(a.ctx_ref(), a.as_ast(), b.as_ast()), a.ctx)
-
-
-def choice(test: Formula, yes: Formula, no: Formula) -> Formula:
-    return type(yes)(z3.Z3_mk_ite(test.ctx_ref(), test.as_ast(), yes.as_ast(), no.as_ast()), test.ctx)
 
 
 def solver_for(formulas: Iterable[Formula]) -> Any:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-import z3
-
 from rhosigma.judgments.tracing.paths import (
     Assumed,
     Concluded,
@@ -23,9 +21,20 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.recorder import LOOP_BOUND
 from rhosigma.properties.proof.encode.operations import Encoder, Memory, status_of
-from rhosigma.properties.proof.encode.universe import VALUE
+from rhosigma.properties.proof.encode.universe import INT, VALUE
 from rhosigma.properties.proof.observed import Observed
-from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
+from rhosigma.properties.proof.solver import Proof, satisfiable
+from rhosigma.properties.proof.terms import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    choice,
+    constant,
+    implies,
+    negation,
+)
 
 BOUNDED = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
 _serial = count()
@@ -51,29 +60,31 @@ class Ending:
         """`stores_differ` replaces the comparison of whole stores. Output always counts."""
         printed = self.store.output != other.store.output
         stores = (
-            z3.Not(self.store.equals(other.store)) if stores_differ is None else z3.Or(stores_differ, printed)
+            negation(self.store.equals(other.store))
+            if stores_differ is None
+            else any_of([stores_differ, printed])
         )
-        unlike = z3.Or(self.value != other.value, stores)
-        on_exit = [False, printed, z3.If(self.status < 0, unlike, stores)][self.observed]
-        return z3.Or(self.status != other.status, z3.If(self.concludes(), unlike, on_exit))
+        unlike = any_of([self.value != other.value, stores])
+        on_exit = [False, printed, choice(self.status < 0, unlike, stores)][self.observed]
+        return any_of([self.status != other.status, choice(self.concludes(), unlike, on_exit)])
 
 
 def answer_to(encoder: Encoder, ask: Expr) -> Ending:
     value, store = encoder.value(Expr("result", ask)), encoder.store(left_by(ask))
-    return Ending(encoder.status(ask), value, store, z3.BoolVal(False))
+    return Ending(encoder.status(ask), value, store, FALSE)
 
 
 def passes(encoder: Encoder, event: Did | Assumed) -> Formula:
     """Does a run that has come to this event go on along the path?"""
     if isinstance(event, Did):
-        return z3.BoolVal(True) if event.caught else encoder.status(event.expr) == 0
+        return TRUE if event.caught else encoder.status(event.expr) == 0
     condition = encoder.condition(event.condition)
-    return condition if event.truth else z3.Not(condition)
+    return condition if event.truth else negation(condition)
 
 
 def progress(encoder: Encoder, path: Path) -> list[Formula]:
     """The condition under which a run gets to each of the path's steps, and last to its end."""
-    reached = [z3.BoolVal(True)]
+    reached = [TRUE]
     for event in path.steps():
         if event not in encoder.passing:
             encoder.passing[event] = passes(encoder, event)
@@ -91,7 +102,11 @@ def stations(encoder: Encoder, path: Path) -> Iterator[tuple[Formula, Did | None
 def ending(encoder: Encoder, trace: Trace, observed: Observed = Observed.KIND) -> Ending:
     """New constants for the trace's outcome, defined by facts that are added to the encoder."""
     name = f"outcome{next(_serial)}"
-    status, value, store = z3.Int(f"{name}-status"), z3.Const(f"{name}-value", VALUE), Memory.called(name)
+    status, value, store = (
+        constant(f"{name}-status", INT),
+        constant(f"{name}-value", VALUE),
+        Memory.called(name),
+    )
     cuts: list[Formula] = []
 
     def ends(when: Formula, how: Any, x: Expr, σ: Expr, *, in_full: bool = bool(observed)) -> None:

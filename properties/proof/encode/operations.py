@@ -28,7 +28,17 @@ from rhosigma.properties.proof.encode.universe import (
     code,
     uninterpreted,
 )
-from rhosigma.properties.proof.solver import Formula, all_of, any_of, equals, implies
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    choice,
+    constant,
+    equals,
+    implies,
+    negation,
+    numeral,
+)
 
 CELLS = z3.ArraySort(INT, VALUE)
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "neg": operator.neg, "abs": z3.Abs}
@@ -45,7 +55,7 @@ class Memory(NamedTuple):
 
     @staticmethod
     def called(name: str) -> "Memory":
-        return Memory(*(z3.Const(f"{name}-{part}", sort) for part, sort in _PARTS))
+        return Memory(*(constant(f"{name}-{part}", sort) for part, sort in _PARTS))
 
     def equals(self, other: "Memory") -> Formula:
         return all_of([equals(x, y) for x, y in zip(self, other, strict=True) if x is not y])
@@ -71,7 +81,7 @@ class Encoder(Universe):
 
     def __init__(self) -> None:
         super().__init__()
-        self.first = z3.Int("first")
+        self.first = constant("first", INT)
         self.values: dict[Expr, Formula] = {}
         self.stores: dict[Expr, Memory] = {}
         self.keys: list[tuple[Formula, Formula]] = []  # each environment that is asked about, with the name
@@ -101,14 +111,14 @@ class Encoder(Universe):
         if op == "has":
             return self._binding(args[0], self.value(args[1]))[0]
         if op == "!=":
-            return z3.Not(self.condition(Expr("==", *args)))
+            return negation(self.condition(Expr("==", *args)))
         if op == "raises":
             return self._raises(*args)
         if op not in _COMPARISONS:
             return self.truth(self.value(expr))
         x, y = map(self.value, args)
         other = self._equal(*args) if op == "==" else uninterpreted(op, [x, y], BOOL)
-        return z3.If(self._whole(x, y), _COMPARISONS[op](self.int_of(x), self.int_of(y)), other)
+        return choice(self._whole(x, y), _COMPARISONS[op](self.int_of(x), self.int_of(y)), other)
 
     def _equal(self, *operands: Expr) -> Formula:
         """`==`. A string or None equals only itself, and a node no number. A `dataclass` has an `==` of its own."""
@@ -117,9 +127,12 @@ class Encoder(Universe):
         own = redefining("__eq__")
         plain = any_of([self.exactly(one, (str, NoneType)) for one in (x, y)])
         nodes = all_of(
-            [any_of([self.is_node(x), self.is_node(y)]), *(z3.Not(self.exactly(one, own)) for one in (x, y))]
+            [
+                any_of([self.is_node(x), self.is_node(y)]),
+                *(negation(self.exactly(one, own)) for one in (x, y)),
+            ]
         )
-        return z3.If(any_of([plain, nodes]), self._same(*operands), uninterpreted("==", [x, y], BOOL))
+        return choice(any_of([plain, nodes]), self._same(*operands), uninterpreted("==", [x, y], BOOL))
 
     def _same(self, a: Expr, b: Expr) -> Formula:
         for whole, other in ((a, b), (b, a)):
@@ -143,13 +156,13 @@ class Encoder(Universe):
         if caught is ProgramError:
             return self.failure(step) != 0
         unsure = self._opaque(step, f"raises{code(caught)}", BOOL)
-        return all_of([z3.Not(is_safe(self, step)), unsure])
+        return all_of([negation(is_safe(self, step)), unsure])
 
     def has_kind(self, x: Formula, kind: Kind[Any]) -> Formula:
         return self.among(x, members(kind.types))
 
     def holds_location(self, σ: Memory, index: Formula, spare: int = 0) -> Formula:
-        return z3.And(self.first <= index, index < σ.next + spare)
+        return all_of([self.first <= index, index < σ.next + spare])
 
     def status(self, step: Expr) -> Formula:
         """0 if the step lets the rule go on; else the code of an error, or any number for divergence or a crash."""
@@ -157,7 +170,7 @@ class Encoder(Universe):
             usual = self.failure(step)
             if step.op not in ("ask", "check", "fresh", "allocate", "emit", "loop", "==", "!="):
                 crashes = self._opaque(step, "crash", INT)
-                usual = z3.If(any_of([is_safe(self, step), crashes == 0]), usual, crashes)
+                usual = choice(any_of([is_safe(self, step), crashes == 0]), usual, crashes)
             self._statuses[step] = usual
         return self._statuses[step]
 
@@ -167,24 +180,24 @@ class Encoder(Universe):
         if op == "ask":
             return self._answer(expr, "status", INT)
         if op == "check":
-            return z3.If(self.condition(expr), 0, code(args[0].error))
+            return choice(self.condition(expr), 0, code(args[0].error))
         if op == "lookup":
-            return z3.If(self.condition(Expr("has", *args)), 0, code("unbound-identifier"))
+            return choice(self.condition(Expr("has", *args)), 0, code("unbound-identifier"))
         if op in ("read", "write", "release"):
             held = self.holds_location(
                 self.store(args[0]), self.index(self.value(args[1])), int(op == "write")
             )
-            return z3.If(held, 0, code("dangling-location"))
+            return choice(held, 0, code("dangling-location"))
         if op == "allocate_fill":
-            return z3.If(self.int_of(self.value(args[1])) >= 0, 0, code("bad-index"))
-        return self._opaque(expr, "status", INT) if op == "call" and args[0].marked else z3.IntVal(0)
+            return choice(self.int_of(self.value(args[1])) >= 0, 0, code("bad-index"))
+        return self._opaque(expr, "status", INT) if op == "call" and args[0].marked else numeral(0)
 
     def _whole(self, *values: Formula) -> Formula:
         return all_of([self.exactly(x, WHOLE) for x in values])
 
     def _answer(self, ask: Expr, part: str, sort: Any) -> Formula:
         if ask.op == "loop":
-            return z3.Const(f"loop{code(ask)}-{part}", sort)
+            return constant(f"loop{code(ask)}-{part}", sort)
         judgment, subject, context, σ = ask.args
         arguments = [
             self.value(subject),
@@ -208,7 +221,7 @@ class Encoder(Universe):
             return self._arithmetic(expr)
         match op:
             case "var":
-                return z3.Const(args[0], VALUE)
+                return constant(args[0], VALUE)
             case "const":
                 return self.constant(*args)
             case "new":
@@ -225,7 +238,7 @@ class Encoder(Universe):
                 return self._cell(args[0], self.index(self.value(args[1])))
             case "get":
                 has, held = self._binding(variables_of(args[0]), self.value(args[1]))
-                return z3.If(has, held, self.value(args[2]))
+                return choice(has, held, self.value(args[2]))
             case "variables":
                 self.facts.append(self.exactly(self.store(args[0]).named, [Env]))
                 return self.store(args[0]).named
@@ -238,7 +251,7 @@ class Encoder(Universe):
             case "plus":
                 step = self.value(args[1])
                 moved = self.location(self.index(self.value(args[0])) + self.int_of(step))
-                return z3.If(self._whole(step), moved, self._opaque(expr))
+                return choice(self._whole(step), moved, self._opaque(expr))
             case "carried":
                 return self._answer(args[0], f"carried{args[1]}", VALUE)
             case "call":
@@ -278,13 +291,13 @@ class Encoder(Universe):
         if items.op == "append":
             return self.length(self.value(items.args[0])) + 1
         start, stop = self.bounds(items)
-        return z3.If(start < stop, stop - start, 0)
+        return choice(start < stop, stop - start, 0)
 
     def bounds(self, cut: Expr) -> list[Formula]:
         """Where a slice starts and stops."""
         size = self.length(self.value(cut.args[0]))
-        ends = [z3.IntVal(cut.args[1] or 0), size if cut.args[2] is None else z3.IntVal(cut.args[2])]
-        return [z3.If(n < 0, z3.If(size + n < 0, 0, size + n), z3.If(n > size, size, n)) for n in ends]
+        ends = [numeral(cut.args[1] or 0), size if cut.args[2] is None else numeral(cut.args[2])]
+        return [choice(n < 0, choice(size + n < 0, 0, size + n), choice(n > size, size, n)) for n in ends]
 
     def _arithmetic(self, expr: Expr) -> Formula:
         """It is exact on integers, but for division by an unknown one. Of other results, only the class is known."""
@@ -305,7 +318,7 @@ class Encoder(Universe):
             result = _ARITHMETIC[op](*numbers)
         else:
             return other
-        return z3.If(self._whole(*operands), self.of_int(result), other)
+        return choice(self._whole(*operands), self.of_int(result), other)
 
     def _call(self, expr: Expr) -> Formula:
         primitive, *args = expr.args
@@ -323,14 +336,14 @@ class Encoder(Universe):
             )
         if primitive is ALIKE:  # it is `==`, but for a NaN
             scalar = any_of([self.exactly(one, (*WHOLE, str, NoneType)) for one in values])
-            return z3.If(scalar, self.value(Expr("==", *args)), x)
+            return choice(scalar, self.value(Expr("==", *args)), x)
         if primitive in (AS_TUPLE, UNPACK):
             self.facts.append(implies(is_safe(self, expr), self.length(x) == self.length(values[0])))
-            return z3.If(self.exactly(values[0], [tuple]), values[0], x)
+            return choice(self.exactly(values[0], [tuple]), values[0], x)
         if values and (
             primitive.function is total or (len(values) == 1 and primitive.function in (int, INDEX.function))
         ):
-            return z3.If(self._whole(*values), self.of_int(z3.Sum(list(map(self.int_of, values)))), x)
+            return choice(self._whole(*values), self.of_int(z3.Sum(list(map(self.int_of, values)))), x)
         return x
 
     def _binding(self, ρ: Expr, name: Formula) -> tuple[Formula, Formula]:
@@ -346,9 +359,9 @@ class Encoder(Universe):
             else:
                 here, newer = self._binding(ρ.args[1], name)
             there, older = self._binding(ρ.args[0], name)
-            self.facts += [has == z3.Or(here, there), denoted == z3.If(here, newer, older)]
+            self.facts += [has == any_of([here, there]), denoted == choice(here, newer, older)]
         elif ρ.op == "const" and ρ.args[0] is Env and not bindings(ρ.args[1]):
-            self.facts.append(z3.Not(has))
+            self.facts.append(negation(has))
         elif ρ.op == "field" and ρ.args[0].op == "new":
             kind, *parts = ρ.args[0].args
             self._binding(parts[fields(kind).index(ρ.args[1])], name)
@@ -360,15 +373,13 @@ class Encoder(Universe):
         if σ.op in STORE_UPDATES:
             before, older = self.store(σ.args[0]), self._cell(σ.args[0], index)
             if σ.op in ("allocate_fill", "allocate_row"):
-                self.facts.append(z3.Implies(index < before.next, content == older))
+                self.facts.append(implies(index < before.next, content == older))
                 filled = self.value(σ.args[-1])
                 if σ.op == "allocate_row":
-                    self.facts.append(
-                        z3.Implies(index == before.next, content == self.field(filled, "first"))
-                    )
+                    self.facts.append(implies(index == before.next, content == self.field(filled, "first")))
                 else:
-                    added = z3.And(before.next <= index, index < self.store(σ).next)
-                    self.facts.append(z3.Implies(added, content == filled))
+                    added = all_of([before.next <= index, index < self.store(σ).next])
+                    self.facts.append(implies(added, content == filled))
         return content
 
     def _store(self, expr: Expr) -> Memory:
@@ -387,13 +398,13 @@ class Encoder(Universe):
         if op == "write":
             index = self.index(given[0])
             return σ._replace(
-                cells=z3.Store(σ.cells, index, given[1]), next=z3.If(index == σ.next, σ.next + 1, σ.next)
+                cells=z3.Store(σ.cells, index, given[1]), next=choice(index == σ.next, σ.next + 1, σ.next)
             )
         if op == "release":
             index = self.index(given[0])
-            return σ._replace(next=z3.If(self.holds_location(σ, index), index, σ.next))
+            return σ._replace(next=choice(self.holds_location(σ, index), index, σ.next))
         count = self.int_of(given[0]) if op == "allocate_fill" else self.length(given[0])
         return σ._replace(
             cells=uninterpreted(op, [σ.cells, σ.next, *given], CELLS),
-            next=σ.next + z3.If(count > 0, count, 0),
+            next=σ.next + choice(count > 0, count, 0),
         )

@@ -2,8 +2,6 @@
 
 from functools import reduce
 
-import z3
-
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.heap import locations
 from rhosigma.judgments.nodes import fields
@@ -12,7 +10,14 @@ from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.values import Block, Loc, Value
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import INT, uninterpreted
-from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    choice,
+    constant,
+    implies,
+    negation,
+)
 
 _LOCATION_FREE = ("length", "==", "!=", "<", "<=", ">", ">=", "is", "holds", "truth", "has", "kind")
 
@@ -23,7 +28,7 @@ class Reach:
 
     def __init__(self, encoder: Encoder) -> None:
         self._encoder = encoder
-        self._beyond = z3.Int("beyond")
+        self._beyond = constant("beyond", INT)
         self._measured: set[Expr] = set()
 
     def within(self, expr: Expr, σ: Memory) -> Formula:
@@ -46,31 +51,31 @@ class Reach:
             as_location = reach == self._span(encoder.index(x), 1)
             encoder.facts += [
                 reach >= encoder.first,
-                z3.Implies(encoder.exactly(x, family(Loc)), reach >= self._span(encoder.index(x), 1)),
-                z3.Implies(encoder.exactly(x, [Loc]), as_location),
-                z3.Implies(encoder.exactly(x, [int, bool, str]), reach == encoder.first),
+                implies(encoder.exactly(x, family(Loc)), reach >= self._span(encoder.index(x), 1)),
+                implies(encoder.exactly(x, [Loc]), as_location),
+                implies(encoder.exactly(x, [int, bool, str]), reach == encoder.first),
                 self._bound(expr, x, reach),
             ]
         return reach
 
     def _span(self, start: Formula, length: Formula) -> Formula:
-        return z3.If(z3.And(start >= self._encoder.first, length >= 0), start + length, self._beyond)
+        return choice(all_of([start >= self._encoder.first, length >= 0]), start + length, self._beyond)
 
     def _block(self, x: Formula) -> Formula:
         encoder = self._encoder
         length = encoder.attribute(x, "length")
         span = self._span(encoder.index(encoder.field(x, "start")), encoder.int_of(length))
-        return z3.If(encoder.exactly(length, [int]), span, self._beyond)
+        return choice(encoder.exactly(length, [int]), span, self._beyond)
 
     def _highest(self, reaches: list[Formula]) -> Formula:
-        return reduce(lambda a, b: z3.If(a > b, a, b), reaches, self._encoder.first)
+        return reduce(lambda a, b: choice(a > b, a, b), reaches, self._encoder.first)
 
     def _bound(self, expr: Expr, x: Formula, reach: Formula) -> Formula:
         """What is known of a value's reach from how it was made."""
         encoder, op, args = self._encoder, expr.op, expr.args
         if op == "plus":
             self.of(args[0])
-            return z3.Implies(z3.Not(encoder.exactly(x, [Loc])), reach <= self.of(args[0]))
+            return implies(negation(encoder.exactly(x, [Loc])), reach <= self.of(args[0]))
         if op in ("var", "result", "read", "get", "fresh", "plus", "carried") or (
             op == "new" and issubclass(args[0], Loc)
         ):
@@ -85,7 +90,7 @@ class Reach:
             )
         if op == "field" and args[1] == "start":
             whole, owner = self.of(args[0]), encoder.value(args[0])
-            return z3.If(encoder.exactly(owner, family(Block)), self._block(owner) <= whole, reach <= whole)
+            return choice(encoder.exactly(owner, family(Block)), self._block(owner) <= whole, reach <= whole)
         if op == "new" and issubclass(args[0], Block):
             others = [
                 self.of(part) for name, part in zip(fields(args[0]), args[1:], strict=True) if name != "start"

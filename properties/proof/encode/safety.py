@@ -15,7 +15,14 @@ from rhosigma.judgments.tracing.paths import Expr, const
 from rhosigma.judgments.tracing.texts import PRINTABLE
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.universe import BOOL, LISTS, WHOLE, uninterpreted
-from rhosigma.properties.proof.solver import Formula, all_of, any_of
+from rhosigma.properties.proof.terms import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    negation,
+)
 
 if TYPE_CHECKING:
     from rhosigma.properties.proof.encode.operations import Encoder
@@ -35,7 +42,7 @@ def is_safe(z: "Encoder", step: Expr) -> Formula:
     if op in _ARITHMETIC:
         exact = among(_EXACT, *args)
         if op == "/":  # the quotient of two huge integers is too large for a double
-            exact = all_of([exact, z3.Not(among(WHOLE, *args))])
+            exact = all_of([exact, negation(among(WHOLE, *args))])
         texts = [among((str,), *args)] if op == "+" else []
         return all_of([any_of([exact, among((float,), *args), *texts]), _divides(z, step)])
     match op:
@@ -70,7 +77,7 @@ def is_safe(z: "Encoder", step: Expr) -> Formula:
         case "call":
             takes = args[0].takes
             if takes is None or len(takes) != len(args) - 1:
-                return z3.BoolVal(False)
+                return FALSE
             return all_of(
                 [
                     _takes(z, z.value(x), kinds)
@@ -78,7 +85,7 @@ def is_safe(z: "Encoder", step: Expr) -> Formula:
                     if kinds is not None
                 ]
             )
-    return z3.BoolVal(True)
+    return TRUE
 
 
 def is_in_doubt(z: "Encoder", step: Expr) -> Formula:
@@ -102,7 +109,7 @@ def holds_keys(z: "Encoder", items: Expr) -> Formula:
 
 
 def _is_key(z: "Encoder", key: Expr) -> Formula:
-    return z3.Not(any_of([z.is_node(z.value(key)), z.exactly(z.value(key), (Env, tuple))]))
+    return negation(any_of([z.is_node(z.value(key)), z.exactly(z.value(key), (Env, tuple))]))
 
 
 def _binds_in_step(z: "Encoder", step: Expr) -> Formula:
@@ -112,9 +119,7 @@ def _binds_in_step(z: "Encoder", step: Expr) -> Formula:
 
 
 def _divides(z: "Encoder", step: Expr) -> Formula:
-    return (
-        z3.Not(z.condition(Expr("==", step.args[1], const(0)))) if step.op in _DIVISIONS else z3.BoolVal(True)
-    )
+    return negation(z.condition(Expr("==", step.args[1], const(0)))) if step.op in _DIVISIONS else TRUE
 
 
 def _is_data(kind: type, name: str) -> bool:
@@ -126,5 +131,5 @@ def _is_data(kind: type, name: str) -> bool:
 
 def _takes(z: "Encoder", x: Formula, kinds: tuple[type, ...]) -> Formula:
     if kinds == PRINTABLE:
-        return z3.Not(z.exactly(x, [tuple, *redefining("__str__")]))
+        return negation(z.exactly(x, [tuple, *redefining("__str__")]))
     return z.exactly(x, members(kinds))

@@ -4,9 +4,8 @@ There are no quantifiers. Each term that is built adds the `facts` about it, and
 real values whichever path a rule takes. Knowing too little can only lose a proof.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache
 from types import NoneType
 from typing import Any
 
@@ -17,7 +16,19 @@ from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.purity import exotic
 from rhosigma.judgments.values import Loc
-from rhosigma.properties.proof.solver import Formula, all_of, any_of, choice, equals, implies
+from rhosigma.properties.proof.terms import (
+    Formula,
+    address,
+    all_of,
+    any_of,
+    choice,
+    constant,
+    equals,
+    function,
+    implies,
+    negation,
+    numeral,
+)
 
 VALUE = z3.DeclareSort("Value")
 INT, BOOL = z3.IntSort(), z3.BoolSort()
@@ -25,7 +36,7 @@ WHOLE = (int, bool)
 LISTS = (Cons, Empty)
 _NUMBERS: dict[object, int] = {}
 CLASSES: dict[int, type] = {}
-_DECLARED: dict[tuple[str, int], tuple[Any, type]] = {}
+_DECLARED: dict[tuple[str, int], Callable[[Sequence[Formula]], Formula]] = {}
 _FEW = 4
 
 
@@ -40,19 +51,11 @@ def code(thing: object) -> int:
 
 
 def uninterpreted(name: str, arguments: Sequence[Formula], result: Any = VALUE) -> Formula:
-    """A name goes with one sort for each argument. Z3's own call spends most of its time on checking that."""
+    """A name goes with one sort for each argument."""
     key = name, len(arguments)
     if key not in _DECLARED:
-        function = z3.Function(name, *(argument.sort() for argument in arguments), result)
-        _DECLARED[key] = function, type(function(*arguments))
-    function, wrapper = _DECLARED[key]
-    given = (z3.Ast * len(arguments))(*(argument.as_ast() for argument in arguments))
-    return wrapper(z3.Z3_mk_app(function.ctx_ref(), function.ast, len(arguments), given), function.ctx)
-
-
-@cache
-def _numeral(n: int) -> Formula:
-    return z3.IntVal(n)
+        _DECLARED[key] = function(name, arguments, result)
+    return _DECLARED[key](arguments)
 
 
 class Universe:
@@ -60,11 +63,11 @@ class Universe:
         self.facts: list[Formula] = []
         self.constants: list[tuple[Formula, Any]] = []
         self._known: dict[tuple[object, ...], Formula] = {}
-        self.true, self.false, self.none = z3.Consts("true false none", VALUE)
+        self.true, self.false, self.none = (constant(name, VALUE) for name in ("true", "false", "none"))
         self.facts += [self.exactly(self.true, [bool]), self.exactly(self.false, [bool])]
         self.facts += [
             self._truthy(self.true),
-            z3.Not(self._truthy(self.false)),
+            negation(self._truthy(self.false)),
             self.exactly(self.none, [NoneType]),
         ]
         self.facts += [
@@ -73,25 +76,25 @@ class Universe:
 
     def _is_new(self, topic: object, term: Formula) -> bool:
         """True the first time only, so that each fact is stated once. Keeping the term keeps its id."""
-        key = (topic, term.get_id())
+        key = (topic, address(term))
         new = key not in self._known
         self._known[key] = term
         return new
 
     def tag(self, x: Formula) -> Formula:
-        key = ("class", x.get_id())
+        key = ("class", address(x))
         if key not in self._known:
             self._known[key] = uninterpreted("class", [x], INT)
         return self._known[key]
 
     def exactly(self, x: Formula, kinds: Iterable[type]) -> Formula:
-        key = (tuple(kinds), x.get_id())
+        key = (tuple(kinds), address(x))
         if key not in self._known:
-            self._known[key] = any_of([equals(self.tag(x), _numeral(code(kind))) for kind in key[0]])
+            self._known[key] = any_of([equals(self.tag(x), numeral(code(kind))) for kind in key[0]])
         return self._known[key]
 
     def is_node(self, x: Formula) -> Formula:
-        return self.tag(x) < _numeral(0)
+        return self.tag(x) < numeral(0)
 
     def among(self, x: Formula, kinds: Sequence[type]) -> Formula:
         """`exactly`, with the fact that a value of such a class is determined by its fields."""
@@ -131,12 +134,12 @@ class Universe:
     def truth(self, x: Formula) -> Formula:
         holds = self._truthy(x)
         if self._is_new("truth", x):
-            plain = all_of([self.is_node(x), z3.Not(self.exactly(x, exotic()))])
+            plain = all_of([self.is_node(x), negation(self.exactly(x, exotic()))])
             self.facts += [
                 implies(self.exactly(x, [int]), holds == (self.int_of(x) != 0)),
                 implies(self.exactly(x, [str, tuple, *LISTS]), holds == (self.length(x) > 0)),
                 implies(any_of([plain, self.exactly(x, [Env])]), holds != self.among(x, [Empty])),
-                implies(self.exactly(x, [NoneType]), z3.Not(holds)),
+                implies(self.exactly(x, [NoneType]), negation(holds)),
             ]
         return holds
 
@@ -144,8 +147,8 @@ class Universe:
         if kind in (bool, NoneType):
             return self.none if value is None else self.true if value else self.false
         if kind is int and value.bit_length() < 10_000:
-            return self.of_int(z3.IntVal(value))
-        x = z3.Const(f"constant{code((kind, value))}", VALUE)
+            return self.of_int(numeral(value))
+        x = constant(f"constant{code((kind, value))}", VALUE)
         if self._is_new("constant", x):
             self.constants.append((x, float(value) if kind is float else value))
             self.facts.append(self.exactly(x, [kind]))

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-import z3
-
 from rhosigma.judgments.judgment import values_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
@@ -17,7 +15,14 @@ from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import holds_keys
 from rhosigma.properties.proof.facts.flow import ANY, Flow, Unit
-from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies, satisfiable
+from rhosigma.properties.proof.solver import satisfiable
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    implies,
+    negation,
+)
 
 TRUSTED = (
     "what cannot be read makes only plain values of the usual kinds, and fills each field as it is declared"
@@ -96,7 +101,7 @@ class WellFormed:
 
     def _keeps(self, unit: Unit, duties: object) -> bool:
         z = Encoder()
-        broken = [z3.Not(duty) for duty in duties(z, unit[1])]  # type: ignore[operator]
+        broken = [negation(duty) for duty in duties(z, unit[1])]  # type: ignore[operator]
         in_step, self._in_step = self._in_step, duties == self._rows
         given = self.facts(z, *unit) if broken else []
         self._in_step = in_step

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-import z3
-
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.syntax import repeats
@@ -19,7 +17,14 @@ from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.invariants import assume, established
 from rhosigma.properties.proof.models.wishes import Wishes
 from rhosigma.properties.proof.observed import Observed, observed
-from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.solver import Proof, prove
+from rhosigma.properties.proof.terms import (
+    FALSE,
+    Formula,
+    all_of,
+    implies,
+    negation,
+)
 from rhosigma.properties.proof.trust import unread
 from rhosigma.properties.staleness import is_plain
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
@@ -57,8 +62,8 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
     seen = observed(sides.language, sides.other, *traces)
     left, right, *conditions = ends = [ending(z, traced, seen) for traced in traces]
     given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
-    given += [z3.Not(end.cut) for end in ends]
-    differ = left.differs(right, None if sides.same_store else z3.BoolVal(False))
+    given += [negation(end.cut) for end in ends]
+    differ = left.differs(right, None if sides.same_store else FALSE)
     if sides.language.assigns:
         z.tell_apart(left.store.named, right.store.named)
     used: list[str] = []
@@ -68,7 +73,7 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
         proof = prove([*given, *z.all_facts()], differ)
         if proof.status != "differs":
             return settle(replace(proof, hypotheses=tuple(used)), *traces)
-    integers = _integers(z, sides, [*given, differ], z3.And(left.concludes(), right.concludes()))
+    integers = _integers(z, sides, [*given, differ], all_of([left.concludes(), right.concludes()]))
     return Countermodel("differs", hypotheses=tuple(used), integers=integers)
 
 
@@ -124,7 +129,7 @@ def _about_metavariables(z: TableEncoder, sides: Sides) -> Iterator[Formula]:
     for name in (name for name in schemas.having("name") if not is_list(name)):
         yield from (term[name] != z.constant(str, written) for written in sides.reserved)
     for name in schemas.having("value"):
-        yield z3.Implies(z.exactly(term[name], [Loc]), z.exactly(z.field(term[name], "index"), [int]))
+        yield implies(z.exactly(term[name], [Loc]), z.exactly(z.field(term[name], "index"), [int]))
     for group in sides.distinct:
         yield from (term[a] != term[b] for a, b in combinations(group, 2))
     for part in subterms(schemas.terms[0]):

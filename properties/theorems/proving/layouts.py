@@ -27,7 +27,14 @@ from rhosigma.properties.proof.encode.operations import Memory
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.proof.invariants import NoDangling, established
-from rhosigma.properties.proof.solver import Formula, prove
+from rhosigma.properties.proof.solver import prove
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    implies,
+    negation,
+)
 from rhosigma.properties.proof.trust import doubt, unread
 from rhosigma.properties.readings.threaded import threaded
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas, premises
@@ -63,35 +70,35 @@ def _record(z: TableEncoder, x: Formula, allowed: Test) -> list[Claim]:
 
     def placed(k: Formula) -> Formula:
         has, index = _field(z, x, k)
-        cell = z3.And(z.exactly(z.lookup(z.field(x, "fields"), k), [Loc]), allowed(index))
-        return z3.And(has == z.member(labels, k), z3.Implies(has, cell))
+        cell = all_of([z.exactly(z.lookup(z.field(x, "fields"), k), [Loc]), allowed(index)])
+        return all_of([has == z.member(labels, k), implies(has, cell)])
 
     apart = _records_apart(z, x, x).holds
-    return [Claim("k", placed), Claim("kk", lambda j, k: z3.Or(j == k, apart(j, k)))]
+    return [Claim("k", placed), Claim("kk", lambda j, k: any_of([j == k, apart(j, k)]))]
 
 
 def _records_apart(z: TableEncoder, x: Formula, y: Formula) -> Claim:
     def holds(j: Formula, k: Formula) -> Formula:
         (has_j, at_j), (has_k, at_k) = _field(z, x, j), _field(z, y, k)
-        return z3.Not(z3.And(has_j, has_k, at_j == at_k))
+        return negation(all_of([has_j, has_k, at_j == at_k]))
 
     return Claim("kk", holds)
 
 
 def _covers(z: TableEncoder, array: Formula, i: Formula) -> Formula:
     start = z.index(z.field(array, "start"))
-    return z3.And(start <= i, i < start + z.int_of(z.field(array, "length")))
+    return all_of([start <= i, i < start + z.int_of(z.field(array, "length"))])
 
 
 def _array(z: TableEncoder, x: Formula, allowed: Test) -> list[Claim]:
     return [
         Claim("", lambda: z.exactly(z.field(x, "length"), [int])),
-        Claim("i", lambda i: z3.Implies(_covers(z, x, i), allowed(i))),
+        Claim("i", lambda i: implies(_covers(z, x, i), allowed(i))),
     ]
 
 
 def _arrays_apart(z: TableEncoder, x: Formula, y: Formula) -> Claim:
-    return Claim("i", lambda i: z3.Not(z3.And(_covers(z, x, i), _covers(z, y, i))))
+    return Claim("i", lambda i: negation(all_of([_covers(z, x, i), _covers(z, y, i)])))
 
 
 _LAYOUTS = (
@@ -110,7 +117,7 @@ def assume_layouts(z: TableEncoder, language: Language, values: Sequence[Formula
             for x, is_one in members:
                 z.assume(c.given(is_one) for c in layout.claims(z, x, lambda i: z.holds_location(σ, i)))
             for (x, first), (y, second) in combinations(members, 2):
-                z.assume([layout.apart(z, x, y).given(z3.And(first, second, x != y))])
+                z.assume([layout.apart(z, x, y).given(all_of([first, second, x != y]))])
     return used
 
 
@@ -131,7 +138,7 @@ def _is_kept(layout: Layout, language: Language) -> bool:
             elif step.args[0] not in makers:
                 spans.append((z.store(step.args[3]).next, z.store(left_by(step)).next))
         alone = Claim("", lambda: z3.BoolVal(len(_made_on(path, layout.kind)) == 1))
-        own = layout.claims(z, z.value(made), lambda i: z3.Or([z3.And(a <= i, i < b) for a, b in spans]))
+        own = layout.claims(z, z.value(made), lambda i: any_of([all_of([a <= i, i < b]) for a, b in spans]))
         return [alone, *own]
 
     return holds_where_made(language, layout.kind, claims) and all(
@@ -167,7 +174,7 @@ def holds_where_made(
         assume_lemmas(z, language, premises([traced]))
         tables = [part.args[1:] for part in made.walk() if part.op == "bind_all"]
         in_step = [z.length(z.value(names)) == z.length(z.value(values)) for names, values in tables]
-        broken = z3.And(reached, *in_step, z.refute(claims(z, made, path)))
+        broken = all_of([reached, *in_step, z.refute(claims(z, made, path))])
         if prove(z.all_facts(), broken).status != "proved":
             return False
     return True

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-import z3
-
 from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
@@ -15,7 +13,14 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.formulas import Ending, answer_to, ending, settle
 from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed
 from rhosigma.properties.proof.observed import Observed
-from rhosigma.properties.proof.solver import Formula, prove
+from rhosigma.properties.proof.solver import prove
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    choice,
+    implies,
+    negation,
+)
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 from rhosigma.semantics.common.copying import copy_fields
@@ -41,31 +46,33 @@ def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Cl
         return z.index(z.lookup(end.value, k))
 
     def copied(k: Formula) -> Formula:
-        fresh = z3.And(z.exactly(z.lookup(end.value, k), [Loc]), before.next <= new(k), new(k) < after.next)
-        alike = z3.Implies(old(k) < before.next, z.cell(after, new(k)) == z.cell(before, old(k)))
-        return z3.If(
-            z.member(labels, k), z3.And(z.has(end.value, k), fresh, alike), z3.Not(z.has(end.value, k))
+        fresh = all_of([z.exactly(z.lookup(end.value, k), [Loc]), before.next <= new(k), new(k) < after.next])
+        alike = implies(old(k) < before.next, z.cell(after, new(k)) == z.cell(before, old(k)))
+        return choice(
+            z.member(labels, k), all_of([z.has(end.value, k), fresh, alike]), negation(z.has(end.value, k))
         )
 
     def apart(j: Formula, k: Formula) -> Formula:
-        return z3.Implies(z3.And(z.has(end.value, j), z.has(end.value, k), j != k), new(j) != new(k))
+        return implies(all_of([z.has(end.value, j), z.has(end.value, k), j != k]), new(j) != new(k))
 
     def missing(k: Formula) -> Formula:
-        return z3.And(z.member(labels, k), z3.Not(z3.And(z.has(table, k), z.holds_location(before, old(k)))))
+        return all_of(
+            [z.member(labels, k), negation(all_of([z.has(table, k), z.holds_location(before, old(k))]))]
+        )
 
     on_success = [
         Claim("", lambda: before.next <= after.next),
-        Claim("i", lambda i: z3.Implies(i < before.next, after.cells[i] == before.cells[i])),
+        Claim("i", lambda i: implies(i < before.next, after.cells[i] == before.cells[i])),
         Claim("k", copied),
         Claim("kk", apart),
     ]
-    only_failure = Claim("k", missing, some=True).given(z3.Not(end.concludes()))
+    only_failure = Claim("k", missing, some=True).given(negation(end.concludes()))
     return [*(claim.given(end.concludes()) for claim in on_success), only_failure]
 
 
 def _keeps_the_rest(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Claim]:
     before = z.store(question[2])
-    return [Claim("", lambda: z3.And(end.store.output == before.output, end.store.named == before.named))]
+    return [Claim("", lambda: all_of([end.store.output == before.output, end.store.named == before.named]))]
 
 
 _LEMMAS = (
@@ -116,5 +123,5 @@ def _step_holds(lemma: Lemma, known: WellFormed, rule: Rule, traced: Trace) -> b
     z.facts += known.facts(z, rule.key, traced)
     broken = z.refute(lemma.claims(z, traced.inputs, end))
     return (
-        settle(prove([*z.all_facts(), z3.Not(end.cut)], broken, end.concludes()), traced).status == "proved"
+        settle(prove([*z.all_facts(), negation(end.cut)], broken, end.concludes()), traced).status == "proved"
     )

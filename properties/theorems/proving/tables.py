@@ -15,7 +15,15 @@ from rhosigma.judgments.nodes import Cons, Empty
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import BOOL, INT, VALUE, uninterpreted
-from rhosigma.properties.proof.solver import Formula
+from rhosigma.properties.proof.terms import (
+    Formula,
+    all_of,
+    any_of,
+    choice,
+    implies,
+    negation,
+    numeral,
+)
 
 
 class Claim(NamedTuple):
@@ -29,10 +37,10 @@ class Claim(NamedTuple):
     some: bool = False
 
     def given(self, condition: Formula) -> "Claim":
-        return self._replace(holds=lambda *xs: z3.Implies(condition, self.holds(*xs)))
+        return self._replace(holds=lambda *xs: implies(condition, self.holds(*xs)))
 
     def denied(self) -> "Claim":
-        return Claim(self.over, lambda *xs: z3.Not(self.holds(*xs)), not self.some)
+        return Claim(self.over, lambda *xs: negation(self.holds(*xs)), not self.some)
 
 
 class TableEncoder(Encoder):
@@ -55,7 +63,7 @@ class TableEncoder(Encoder):
         for claim in claims:
             choices.append(z3.FreshBool())
             self.assume([claim.denied().given(choices[-1])])
-        return z3.Or(choices)
+        return any_of(choices)
 
     def all_facts(self) -> list[Formula]:
         """The facts, with each claim stated for all that has been mentioned."""
@@ -80,8 +88,8 @@ class TableEncoder(Encoder):
         """Two environments are one unless they differ at some key."""
 
         def differ(k: Formula) -> Formula:
-            unlike = z3.And(self.has(a, k), self.lookup(a, k) != self.lookup(b, k))
-            return z3.Or(a == b, self.has(a, k) != self.has(b, k), unlike)
+            unlike = all_of([self.has(a, k), self.lookup(a, k) != self.lookup(b, k)])
+            return any_of([a == b, self.has(a, k) != self.has(b, k), unlike])
 
         self.assume([Claim("k", differ, some=True)])
 
@@ -98,10 +106,10 @@ class TableEncoder(Encoder):
         found = uninterpreted("member", [self.value(items), key], BOOL)
         if items.op == "new" and items.args[0] is Cons:
             self.facts.append(
-                found == z3.Or(self.value(items.args[1]) == key, self.member(items.args[2], key))
+                found == any_of([self.value(items.args[1]) == key, self.member(items.args[2], key)])
             )
         elif items.op == "new" and items.args[0] is Empty:
-            self.facts.append(z3.Not(found))
+            self.facts.append(negation(found))
         return found
 
     def condition(self, expr: Expr) -> Formula:
@@ -116,7 +124,7 @@ class TableEncoder(Encoder):
         if items.op == "row":
             return self.location(self.index(self.value(items.args[0])) + n)
         if items.op == "new" and items.args[0] is Cons:
-            return z3.If(n == 0, self.value(items.args[1]), self._nth(items.args[2], n - 1))
+            return choice(n == 0, self.value(items.args[1]), self._nth(items.args[2], n - 1))
         return uninterpreted("nth", [self.value(items), n])
 
     def _value(self, expr: Expr) -> Formula:
@@ -126,7 +134,7 @@ class TableEncoder(Encoder):
         elif op == "read":
             self._mention("i", self.index(self.value(args[1])))
         elif _is_empty_env(expr):
-            self.assume([Claim("k", lambda k: z3.Not(self.has(x, k)))])
+            self.assume([Claim("k", lambda k: negation(self.has(x, k)))])
         elif op in ("bind", "merge", "bind_all"):
             self.assume([Claim("k", lambda k: self._extends(x, expr, k))])
             if simpler := self._regrouped(expr):
@@ -142,11 +150,13 @@ class TableEncoder(Encoder):
         else:
             here, first = self.member(made.args[1], key), uninterpreted("position", [added, key], INT)
             newer = self._nth(made.args[2], first)
-            placed = z3.And(first >= 0, first < self.length(added), self._nth(made.args[1], first) == key)
-            self.facts.append(z3.Implies(here, placed))
-        return z3.And(
-            self.has(ρ, key) == z3.Or(here, self.has(older, key)),
-            self.lookup(ρ, key) == z3.If(here, newer, self.lookup(older, key)),
+            placed = all_of([first >= 0, first < self.length(added), self._nth(made.args[1], first) == key])
+            self.facts.append(implies(here, placed))
+        return all_of(
+            [
+                self.has(ρ, key) == any_of([here, self.has(older, key)]),
+                self.lookup(ρ, key) == choice(here, newer, self.lookup(older, key)),
+            ]
         )
 
     def _regrouped(self, made: Expr) -> Expr | None:
@@ -159,7 +169,7 @@ class TableEncoder(Encoder):
         if made.op != "bind_all" or (names := _items(added)) is None:
             return None
         for n, name in reversed(list(enumerate(names))):
-            ρ = Expr("bind", ρ, name, self.named(self._nth(made.args[2], z3.IntVal(n))))
+            ρ = Expr("bind", ρ, name, self.named(self._nth(made.args[2], numeral(n))))
         return ρ  # type: ignore[no-any-return]
 
     def _store(self, expr: Expr) -> Memory:
@@ -174,7 +184,7 @@ class TableEncoder(Encoder):
 
         def holds(i: Formula) -> Formula:
             new = self._nth(filled, i - before.next) if expr.op == "allocate_row" else self.value(filled)
-            return z3.Implies(i < after.next, after.cells[i] == z3.If(i < before.next, before.cells[i], new))
+            return implies(i < after.next, after.cells[i] == choice(i < before.next, before.cells[i], new))
 
         self.assume([Claim("i", holds)])
         return after
