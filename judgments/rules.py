@@ -37,11 +37,11 @@ class Rule(Displayed):
     def key(self) -> tuple[Judgment, type[Node]]:
         return self.judgment, self.form
 
-    @property
+    @cached_property
     def operands(self) -> tuple[str, ...]:
         return () if self.over_names else operands(self.form)
 
-    @property
+    @cached_property
     def order(self) -> tuple[Stage, ...]:
         return parse_order(self.runs, self.operands)
 

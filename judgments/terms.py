@@ -1,6 +1,5 @@
 """Programs as trees."""
 
-from copy import copy
 from typing import Any, ClassVar, NewType, TypeVar
 
 from rhosigma.judgments.nodes import Cons, Node, Seq, field_types, fields, item_type, walk
@@ -34,7 +33,7 @@ def located(term: SomeTerm, span: Span | None) -> SomeTerm:
 
 def replaced(term: SomeTerm, **changes: Any) -> SomeTerm:
     """A copy of `term`, at the same place, with some fields changed."""
-    twin = copy(term)
+    twin = term.__copy__()
     vars(twin).update(changes)
     return twin
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -215,8 +216,12 @@ class Path:
 
     def steps(self) -> list[Did | Assumed]:
         """The events and what is `made`, in order."""
+        return list(self._steps)
+
+    @cached_property
+    def _steps(self) -> tuple[Did | Assumed, ...]:
         placed = [*self.made, *enumerate(self.events)]
-        return [step for _, step in sorted(placed, key=lambda one: one[0])]
+        return tuple(step for _, step in sorted(placed, key=lambda one: one[0]))
 
     def expressions(self) -> list[Expr]:
         """All that the path does, assumes and ends with."""
@@ -265,11 +270,18 @@ class Trace:
     paths: tuple[Path, ...]
     summary: "Trace | None" = None
 
-    @property
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.inputs, self.paths))
+
+    @cached_property
     def complete(self) -> bool:
         return not any(isinstance(path.end, Cut) for path in self.paths)
 
-    @property
+    @cached_property
     def catches(self) -> bool:
         """Does it catch the exit of a premise?"""
         paths = (*self.paths, *(self.summary.paths if self.summary else ()))

@@ -134,7 +134,7 @@ class _Audit:
         # Only what is never anything but a constant or a new container may be changed in place.
         given = {one.arg for one in ast.walk(function.args) if isinstance(one, ast.arg)} | assigned(*targets)
         stored = [
-            one for one in nodes if assigned(one) and not isinstance(one, ast.stmt | ast.Tuple | ast.List)
+            one for one in nodes if not isinstance(one, ast.stmt | ast.Tuple | ast.List) and assigned(one)
         ]
         stale = {name for one in stored if not self._is_fresh(one) for name in assigned(one)}
         fresh = scope_of(function)[0] - given - stale

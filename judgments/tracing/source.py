@@ -102,7 +102,8 @@ def body_of(node: Definition) -> list[Any]:
     )
 
 
-def assigned(*roots: ast.AST) -> set[str]:
+@lru_cache(maxsize=16384)
+def assigned(*roots: ast.AST) -> frozenset[str]:
     names: set[Any] = set()
     for node in own_nodes(*roots):
         if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
@@ -115,7 +116,7 @@ def assigned(*roots: ast.AST) -> set[str]:
             names.add(node.rest)
         elif isinstance(node, ast.alias):
             names.add(node.asname or node.name.partition(".")[0])
-    return names - {None}
+    return frozenset(names - {None})
 
 
 @lru_cache(maxsize=4096)

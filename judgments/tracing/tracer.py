@@ -78,7 +78,7 @@ def reads_of(rule: Rule) -> Reads:
 
 
 def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
-    known = _READINGS.setdefault(rule, {})
+    known = _READINGS.get(rule) or _READINGS.setdefault(rule, {})
     if opened not in known or not known[opened].reads.are_current():
         mode = Mode(opened=opened)
         try:

@@ -1,9 +1,10 @@
 """Running independent jobs on all cores."""
 
+import gc
 import logging
 import os
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from time import monotonic
 from typing import TypeAlias, TypeVar
 
@@ -11,6 +12,7 @@ T = TypeVar("T")
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many jobs are done, and how many there are."""
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _SECONDS_TO_JUDGE = 0.2
 _SECONDS_TO_START = 1.5
 """About what a worker takes to start Python, import Z3 and learn a language."""
@@ -20,6 +22,20 @@ in_worker = False
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """Checkers keep much and make few cycles, so at Python's usual pace the collector mostly finds nothing."""
+    usual = gc.get_threshold()
+    is_often = 0 < usual[0] < _OBJECTS_BETWEEN_COLLECTIONS
+    if is_often:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if is_often:
+            gc.set_threshold(*usual)
 
 
 def run_jobs(
@@ -33,7 +49,7 @@ def run_jobs(
     report = progress or (lambda done, total: None)
     results: dict[int, T] = {}
     report(0, len(work))
-    with closing(_results(work, jobs)) as arriving:
+    with collecting_seldom(), closing(_results(work, jobs)) as arriving:
         for index, result in arriving:
             results[index] = result
             report(len(results), len(work))

@@ -90,6 +90,7 @@ def _end_with_parent(lifeline: Any, parcel: Path) -> None:
     os._exit(1)
 
 
+@parallel.collecting_seldom()
 def _run(parcel: Path, key: int, quietly: bool) -> bytes:
     """Only plain pickles go back, since cloudpickle would overwrite a user's class with the worker's copy."""
     global _work

@@ -5,9 +5,8 @@ first answer; one that is never asked for runs before the conclusion.
 """
 
 from collections.abc import Generator, Mapping
-from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.driving import inlined
@@ -62,6 +61,9 @@ class Plan:
     in_line: Mapping[str, tuple[type, ...]] = field(default_factory=dict)
     uncounted: frozenset[str] = frozenset()
 
+    def __hash__(self) -> int:
+        return hash((self.walked, self.headed, self.uncounted))
+
 
 class _Hidden(Term):
     """An operand in which a rule finds no form that it knows, so that it has to ask."""
@@ -96,26 +98,48 @@ def _is_among(term: Term, forms: tuple[type, ...]) -> bool:
     return isinstance(term, forms)
 
 
-@dataclass(eq=False)
 class _Operand:
-    term: Any
-    judgment: Judgment
-    is_list: bool
-    position: int | None = None  # of its stage; None if the declaration leaves it out
-    asked: Premise | None = None
-    answer: Answer | Exit | None = None
+    __slots__ = ("answer", "asked", "is_list", "judgment", "position", "term")
+
+    def __init__(self, term: Any, judgment: Judgment, is_list: bool = False) -> None:
+        self.term, self.judgment, self.is_list = term, judgment, is_list
+        self.position: int | None = None  # of its stage; None if the declaration leaves it out
+        self.asked: Premise | None = None
+        self.answer: Answer | Exit | None = None
+
+
+class _Layout:
+    """What every use of the rule has in common: how each field runs, and the stages."""
+
+    def __init__(self, language: Language, rule: Rule, plan: Plan, mode: Mode) -> None:
+        self.language, self.rule, self.plan, self.mode = language, rule, plan, mode
+        self.fields = []
+        for name in rule.operands:
+            is_list = name not in plan.walked and item_type(subject_types(rule.form)[name]) is not None
+            judgment = plan.judgments.get(name) or (values_of if is_list else _runner(language, rule, name))
+            self.fields.append((name, judgment, is_list))
+        self.stages = [
+            stage if plan.uncounted.isdisjoint(stage.choices) else replace(stage, optional=True)
+            for stage in rule.order
+        ]
 
 
 class _Application:
     """One use of the rule."""
 
-    def __init__(self, language: Language, rule: Rule, plan: Plan, mode: Mode, prepare: Prepare) -> None:
-        self.language, self.rule, self.plan, self.mode, self.prepare = language, rule, plan, mode, prepare
+    def __init__(self, layout: _Layout, prepare: Prepare) -> None:
+        self.language, self.rule, self.plan, self.mode = (
+            layout.language,
+            layout.rule,
+            layout.plan,
+            layout.mode,
+        )
+        self.layout, self.prepare = layout, prepare
         self.stages: list[tuple[Stage, list[_Operand]]] = []
-        self.operands: list[_Operand] = []
+        self.operands: dict[int, _Operand] = {}  # by the identity of their terms
         self.position = 0
         self.unfolded = 0  # how often a premise about its own form has been
-        self.reorders = mode in ("strict", "lenient")
+        self.reorders = self.mode in ("strict", "lenient")
 
     def run(self, function: RuleFunction, subject: Any, context: Any, σ: Store) -> Derivation:
         self.context = context
@@ -127,31 +151,35 @@ class _Application:
 
     def _laid_out(self, subject: Any) -> Any:
         """A copy of the subject whose operands are distinct objects, and the stages in terms of those."""
-        subject = copy(subject)
-        by_field = {AGAIN: [_Operand(subject, self.rule.judgment, is_list=False)]}
-        for name in self.rule.operands:
-            walked, term = name in self.plan.walked, getattr(subject, name)
-            if name in self.plan.headed:
-                taken = self.prepare(_head_and_rest)(term)
-                heads = [self._own(name, taken[0])] if taken else []
-                vars(subject)[name] = Cons(heads[0], taken[1]) if taken else term
-                by_field[name] = [_Operand(head, self.plan.judgments[name], is_list=False) for head in heads]
-                continue
-            is_list = not walked and item_type(subject_types(self.rule.form)[name]) is not None
-            judgment = self.plan.judgments.get(name) or (
-                values_of if is_list else _runner(self.language, self.rule, name)
-            )
-            terms = [self._own(name, one) for one in (self.prepare(_items)(term) if walked else [term])]
-            vars(subject)[name] = seq(terms) if walked else terms[0]
-            by_field[name] = [_Operand(one, judgment, is_list) for one in terms]
-        for stage in self.rule.order:
-            members = [operand for name in stage.choices for operand in by_field[name]]
-            for group in [members] if len(stage.choices) > 1 else [[member] for member in members]:
+        subject, plan = subject.__copy__(), self.plan
+        held, stages = vars(subject), self.stages
+        self.again = self.operands[id(subject)] = _Operand(subject, self.rule.judgment)
+        by_field = {AGAIN: [self.again]}
+        for name, judgment, is_list in self.layout.fields:
+            if name in plan.headed:
+                taken = self.prepare(_head_and_rest)(held[name])
+                terms = [self._own(name, taken[0])] if taken else []
+                held[name], is_list = Cons(terms[0], taken[1]) if taken else held[name], False
+            elif name in plan.walked:
+                terms = [self._own(name, one) for one in self.prepare(_items)(held[name])]
+                held[name] = seq(terms)
+            else:
+                terms = [self._own(name, held[name])]
+                held[name] = terms[0]
+            by_field[name] = []
+            for term in terms:
+                by_field[name].append(operand := _Operand(term, judgment, is_list))
+                self.operands.setdefault(id(term), operand)
+        for stage in self.layout.stages:
+            if len(stage.choices) == 1:
+                for operand in by_field[stage.choices[0]]:
+                    operand.position = len(stages)
+                    stages.append((stage, [operand]))
+            else:
+                group = [operand for name in stage.choices for operand in by_field[name]]
                 for operand in group:
-                    operand.position = len(self.stages)
-                unseen = not self.plan.uncounted.isdisjoint(stage.choices)
-                self.stages.append((replace(stage, optional=True) if unseen else stage, group))
-        self.operands = [operand for group in by_field.values() for operand in group]
+                    operand.position = len(stages)
+                stages.append((stage, group))
         return subject
 
     def _own(self, name: str, term: Any) -> Any:
@@ -160,7 +188,7 @@ class _Application:
             kept = self.plan.in_line[name]
             if not (kept and self.prepare(_is_among)(term, kept)):
                 return _Hidden(term)
-        return copy(term) if isinstance(term, Node) else term
+        return term.__copy__() if isinstance(term, Node) else term
 
     def _ask(self, premise: Premise) -> Answering:
         judgment, subject, context, σ = premise
@@ -174,14 +202,13 @@ class _Application:
 
     def _answer(self, premise: Premise, *, last: bool) -> Answering:
         judgment, subject, context, σ = premise
-        again = self.operands[0]
-        operand = next((one for one in self.operands if one.term is subject), None)
-        if operand is None and again.position is not None and type(subject) is self.rule.form:
-            operand = again
+        operand = self.operands.get(id(subject))
+        if operand is None and self.again.position is not None and type(subject) is self.rule.form:
+            operand = self.again
         if operand is not None:
             return (yield from self._in_turn(operand, premise) if self.reorders else self._ask(premise))
         inner = self.language.by_key.get((judgment, type(subject)))
-        if inner and any(one.term is part for part in walk(subject) for one in self.operands):
+        if inner and not self.operands.keys().isdisjoint(map(id, walk(subject))):
             # The rule built a term out of its operands, so that term's rule decides when they run.
             self.unfolded += inner.form is self.rule.form
             if self.unfolded > LOOP_BOUND and any(isinstance(x, Unknown) for x in walk(subject)):
@@ -201,8 +228,10 @@ class _Application:
                 raise operand.answer if operand.asked[3] is σ else operand.answer.at(σ)
             return operand.answer if operand.asked[3] is σ else (operand.answer[0], σ)
         # Neighbouring repeated stages are the body of one loop, so going back among them is in order.
-        too_late = not all(later.repeated for later, _ in self.stages[operand.position : self.position + 1])
-        if (too_late and operand.position < self.position) or (not stage.repeated and _has_run(group)):
+        too_late = operand.position < self.position and not all(
+            later.repeated for later, _ in self.stages[operand.position : self.position + 1]
+        )
+        if too_late or (not stage.repeated and _has_run(group)):
             return (yield from self._forbidden(premise))
         σ = yield from self._catch_up(operand.position, σ)
         self.position = operand.position
@@ -254,15 +283,17 @@ def _runner(language: Language, rule: Rule, operand: str) -> Judgment:
 
 
 def _has_run(group: list[_Operand]) -> bool:
-    return any(operand.answer for operand in group)
+    return bool(group[0].answer) if len(group) == 1 else any(operand.answer for operand in group)
 
 
+@lru_cache(maxsize=1024)
 def ordered(language: Language, rule: Rule, plan: Plan, mode: Mode) -> Rule:
     """`rule`, with premises about terms built from its operands unfolded, and driven in the given mode."""
+    layout = _Layout(language, rule, plan, mode)
 
     def reading(function: RuleFunction, prepare: Prepare) -> RuleFunction:
         def application(subject: Any, context: Any, σ: Store) -> Derivation:
-            return _Application(language, rule, plan, mode, prepare).run(function, subject, context, σ)
+            return _Application(layout, prepare).run(function, subject, context, σ)
 
         return application
 

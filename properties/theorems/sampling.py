@@ -1,13 +1,15 @@
 """Making whole programs around an equation: some bindings, an instance of its left side, and a look at what is left."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from itertools import chain
 from random import Random
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.judgment import Premise, value_of
+from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term, replaced
@@ -22,11 +24,13 @@ from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
 from rhosigma.properties.search.grammar.literals import PLAIN
 from rhosigma.properties.search.infer.harness import Here, Sort, State, sort_of
+from rhosigma.properties.search.infer.profile import Profile
 from rhosigma.properties.theorems.instances import Instances, Site
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
 
 _TRIES = 12
+_MOST_PIECES = 5_000
 _INTEGERS = (0, 0, 0, 1, 1, 1, 2, 2, 3, -1)
 _SUGGESTED = 0.2
 _LEAVES = 0.4
@@ -57,13 +61,45 @@ def instances_of(
     return lambda seed: samplers[seed % len(samplers)].program(seed)
 
 
+class _Pieces:
+    """Expressions, and the states that binding them leads to. All equations start from the same seeds, so they
+    mostly ask for the same pieces; and each is made once.
+    """
+
+    def __init__(self, language: Language, profile: Profile) -> None:
+        self._generator, self._profile = Generator(language, faults=0), profile
+        self._made: dict[tuple[object, ...], tuple[Any, object]] = {}
+
+    def expression(self, seed: int, size: int, state: State, want: Want) -> Term:
+        made: Term = self._once(
+            (seed, size, want), state, self._generator.expression, seed, size, state, want
+        )
+        return made
+
+    def bound(self, name: str, term: Term, state: State) -> State | None:
+        binding = self._profile.let(name, term, Here())
+        return binding and self._once((name, id(term)), state, self._profile.harness.enter, binding, state)
+
+    def _once(self, key: tuple[object, ...], state: State, make: Callable[..., Any], *given: object) -> Any:
+        """What is `given` is kept, and so are its identities."""
+        key += id(state[0]), id(state[1])
+        if key not in self._made:
+            if len(self._made) > _MOST_PIECES:
+                self._made.clear()
+            self._made[key] = make(*given), given
+        return self._made[key][0]
+
+
+_pieces = lru_cache(maxsize=4)(_Pieces)
+
+
 class _Sampler:
     def __init__(
         self, maker: Instances, judged: Instances, suggested: Mapping[str, int], directed: bool
     ) -> None:
         self._instances, self._judged, self._profile, self._sides = maker, judged, maker.profile, maker.sides
         self._schemas = self._sides.schemas
-        self._generator = Generator(self._sides.language, faults=0)
+        self._generator = _pieces(self._sides.language, self._profile)
         self._wants = self._checked_kinds()
         written = [n for term in self._schemas.terms for n in atoms(term, "literal")]
         special = [n for n in (*written, *self._profile.constants) if type(n) is int]
@@ -142,9 +178,8 @@ class _Sampler:
     def _bindings(self) -> tuple[Rows, State, dict[str, Any]]:
         """A few variables, and one of them or a literal for each value metavariable."""
         profile, rows = self._profile, list(self._context.rows if self._context else ())
-        state = (
-            profile.harness.enter(profile.lets(rows, Here()), profile.harness.start) or profile.harness.start
-        )
+        start = profile.harness.start
+        state = (rows and profile.harness.enter(profile.lets(rows, Here()), start)) or start
         values: dict[str, Any] = {}
         named = self._judged.as_written and self._random.random() < 0.5
         wanted = self._schemas.having("value", "integer") if named else self._schemas.having("value")
@@ -159,8 +194,7 @@ class _Sampler:
             is_literal = bool(contents(term, "literal")) and not (named and self._random.random() < 0.7)
             if not metavariable or contents(term) or not (is_literal or profile.name_of(term)):
                 name = profile.names[len(rows) % len(profile.names)]
-                binding = profile.let(name, term, Here())
-                if binding and (entered := profile.harness.enter(binding, state)):
+                if entered := self._generator.bound(name, term, state):
                     rows.append((name, term))
                     state, term = entered, profile.variable(name) or term
             values |= {metavariable: term} if metavariable else {}

@@ -1,7 +1,7 @@
 """Checking languages, from Python."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from rhosigma.display.terminal import overview
 from rhosigma.display.terminal.claims import by_language, in_full
@@ -9,11 +9,9 @@ from rhosigma.input.loading import LanguageSpec, language
 from rhosigma.judgments.display import Displayed
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.outline import Declaration, Outline, declarations
+from rhosigma.properties.parallel import Progress, collecting_seldom
 from rhosigma.properties.verdicts import Result
 from rhosigma.semantics.catalogue import IDS, SHOWCASES
-
-if TYPE_CHECKING:
-    from rhosigma.properties.parallel import Progress
 
 
 class Report(tuple[Result, ...], Displayed):
@@ -55,12 +53,13 @@ class Report(tuple[Result, ...], Displayed):
 
 
 @hushed
+@collecting_seldom()
 def check(
     *languages: LanguageSpec,
     variant: str | None = None,
     theorems: bool = True,
     jobs: int | None = None,
-    progress: "Progress | None" = None,
+    progress: Progress | None = None,
 ) -> Report:
     """The verdict on every rule and theorem of these languages, or of all the built-in ones and each feature once."""
     chosen = [language(spec, variant) for spec in languages or (*IDS, *SHOWCASES)]

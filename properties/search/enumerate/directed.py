@@ -45,7 +45,7 @@ def faulty_suspects(profile: Profile, rules: Collection[str]) -> Iterator[Term]:
     streams = []
     for signature, weight in using(profile, rules):
         names = binders(profile, signature) | dict.fromkeys(signature.uses, profile.names[0])
-        streams.append(_fillings(signature, dict.fromkeys(_term_slots(signature), operands), names, weight))
+        streams.append(_fillings(signature, dict.fromkeys(signature.terms, operands), names, weight))
     yield from _merged(streams)
 
 
@@ -73,10 +73,6 @@ def using(profile: Profile, rules: Collection[str]) -> list[tuple[Signature, int
     ]
 
 
-def _term_slots(signature: Signature) -> list[int]:
-    return [index for index in signature.accepts if index not in signature.uses]
-
-
 def _penalty(signature: Signature) -> int:
     """Lists of one or two come first, and so does what is known to work."""
     operands = max(signature.shape.lengths, default=1)
@@ -94,7 +90,7 @@ def _in_context(
         for name in (*list(fresh.values())[:1], *profile.labels_as_variables(signature))
     ]
     options = {}
-    for index in _term_slots(signature):
+    for index in signature.terms:
         in_scope = index in signature.passed or index in signature.delayed
         offered = operands + [Operand(variable, NUMBER, 1) for variable in own if variable and in_scope]
         options[index] = [

@@ -1,5 +1,6 @@
 """What a generated program may be made of, and how likely each thing is."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import accumulate
@@ -8,7 +9,7 @@ from typing import Any, TypeAlias
 
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.terms import Label, Name, Term, is_term_type, replaced
+from rhosigma.judgments.terms import Label, Name, Term, is_term_type
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.literals import PLAIN, WIDE, fitting
 from rhosigma.properties.search.grammar.shapes import Slot
@@ -39,6 +40,10 @@ class Distribution:
                 self._literals.setdefault(sort_of(value), []).append(term)
         self._weights = _weights(profile.working, favour)
         self._cumulative: dict[tuple[Want, bool], tuple[list[Signature], list[float]]] = {}
+        self._consumers: dict[tuple[Sort, Want, bool], list[tuple[Signature, int]]] = {}
+        structures = [sort for sort in profile.sorts if issubclass(sort[0], Node)]
+        kinds = dict.fromkeys(sort[0] for sort in structures)
+        self._structures = [tuple(sort for sort in structures if sort[0] is kind) for kind in kinds]
 
     def signature(self, random: Random, want: Want, *, roomy: bool = False) -> Signature | None:
         """A form that may give what is wanted. Where there is room, it is likelier to be a binding or a block."""
@@ -52,18 +57,29 @@ class Distribution:
                 list(accumulate(weights[signature] for signature in suitable)),
             )
         signatures, totals = self._cumulative[want, roomy]
-        return random.choices(signatures, cum_weights=totals)[0] if signatures else None
+        if not signatures:
+            return None
+        return signatures[bisect(totals, random.random() * totals[-1], 0, len(totals) - 1)]
+
+    def consumers(self, sort: Sort, want: Want, for_effect: bool) -> list[tuple[Signature, int]]:
+        """The operands that take this sort, of forms that may give what is wanted; or write, `for_effect`."""
+        key = sort, want, for_effect
+        if key not in self._consumers:
+            apt = [one for one in self._profile.consumers(sort) if _may_give(one[0], want)]
+            self._consumers[key] = [one for one in apt if for_effect and one[0].writes] or apt
+        return self._consumers[key]
 
     def has_literal(self, want: Want) -> bool:
-        return want is None or any(sort in self._literals for sort in want)
+        return want is None or not self._literals.keys().isdisjoint(want)
 
     def leaf(self, random: Random, want: Want) -> Term:
         """A literal, or else a sample."""
         sort = random.choice(want) if want else NUMBER
-        if sort in self._literals:
-            return replaced(random.choice(self._literals[sort]))
-        samples = [sample for sample in self._profile.samples if sample.sort == sort]
-        return replaced(random.choice(samples or self._profile.samples).term)
+        return random.choice(self._literals.get(sort) or self._samples(sort)).__copy__()
+
+    def _samples(self, sort: Sort) -> list[Term]:
+        samples = self._profile.samples
+        return [one.term for one in samples if one.sort == sort] or [one.term for one in samples]
 
     def atom(self, random: Random, slot: Slot, taken: set[tuple[str, Any]]) -> Any:
         """A name to bind, a label or a literal. `taken` keeps a list from having one name twice."""
@@ -91,14 +107,12 @@ class Distribution:
 
     def worth_naming(self, random: Random) -> Want:
         """Mostly a structure, since aliasing needs a name for it."""
-        structures = [sort for sort in self._profile.sorts if issubclass(sort[0], Node)]
-        if not structures or random.random() < 0.3:
+        if not self._structures or random.random() < 0.3:
             return (NUMBER,) if random.random() < 0.8 else None
-        kind = random.choice(list(dict.fromkeys(sort[0] for sort in structures)))
-        return tuple(sort for sort in structures if sort[0] is kind)
+        return random.choice(self._structures)
 
 
-def may_give(signature: Signature, want: Want) -> bool:
+def _may_give(signature: Signature, want: Want) -> bool:
     """A form that takes a structure apart may give anything."""
     opens = any(sorts and issubclass(sorts[0][0], Node) for sorts in signature.accepts.values())
     return want is None or any(sort in want for sort in signature.results) or (opens and not signature.writes)
@@ -109,7 +123,7 @@ def _suitability(signature: Signature, want: Want, roomy: bool) -> float:
         return 1.5 if roomy else 0.2 if want else 1
     if want is None or any(sort in want for sort in signature.results):
         return 3 if want and NUMBER not in want else 1
-    return 0.15 if may_give(signature, want) else 0
+    return 0.15 if _may_give(signature, want) else 0
 
 
 def _weights(signatures: list[Signature], favour: Favour) -> dict[Signature, float]:

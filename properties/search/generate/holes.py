@@ -12,8 +12,8 @@ from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.judgment import Conclusion, value_of
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.search.generate.distribution import Distribution, Want, may_give
-from rhosigma.properties.search.grammar.edits import rewrite
+from rhosigma.properties.search.generate.distribution import Distribution, Want
+from rhosigma.properties.search.grammar.edits import with_subterms
 from rhosigma.properties.search.infer.harness import NUMBER, Sort, State, sort_of
 from rhosigma.properties.search.infer.profile import Profile
 from rhosigma.properties.search.infer.signatures import Signature
@@ -21,7 +21,7 @@ from rhosigma.properties.search.infer.signatures import Signature
 _TRIES = 3
 
 
-@dataclass
+@dataclass(slots=True)
 class Plan:
     """What a hole should hold. One that `inherits` wants whatever the hole then being filled wants."""
 
@@ -49,23 +49,22 @@ class HoleFiller:
         self._table = profile.harness.table | {(value_of, Hole): self._fill}
         self._filled: list[Plan] = []
         self._wanted: Want = None
+        self._scope: tuple[Env | None, list[str]] = None, []
 
     def complete(self, outline: Term, state: State) -> Term:
         """Run `outline`, then each hole in it that did not run, and give it back without holes."""
         self._profile.harness.answer(outline, state, self._table)
         return self._closed(outline, state)
 
-    def _closed(self, outline: Term, state: State) -> Term:
-        def closed(term: Term) -> Term:
-            if not isinstance(term, Hole):
-                return term
+    def _closed(self, term: Term, state: State) -> Term:
+        """Outlines are shallow, so this may recurse. It goes from right to left."""
+        while type(term) is Hole:
             plan: Plan = term.plan
             if plan.term is None:
                 plan.size = min(plan.size, 4)
                 self._profile.harness.answer(term, plan.home or state, self._table)
-            return self._closed(plan.term or self._leaf(plan.want), state)
-
-        return rewrite(outline, closed)
+            term = plan.term or self._leaf(plan.want)
+        return with_subterms(term, self._closed, state)
 
     def _fill(self, hole: Hole, ρ: Env, σ: Store) -> Conclusion:
         plan: Plan = hole.plan
@@ -115,20 +114,7 @@ class HoleFiller:
     def _use_of_variable(self, plan: Plan, want: Want, state: State) -> Term | None:
         """A form that reads, writes or calls what some variable holds."""
         found = self._variable(None, state)
-        consumers = (
-            [
-                (signature, index)
-                for signature, index in self._profile.consumers(found[1])
-                if may_give(signature, want)
-            ]
-            if found
-            else []
-        )
-        if plan.for_effect:
-            consumers = [
-                (signature, index) for signature, index in consumers if signature.writes
-            ] or consumers
-        if not found or not consumers:
+        if not found or not (consumers := self._distribution.consumers(found[1], want, plan.for_effect)):
             return None
         signature, index = self._random.choice(consumers)
         name = found[0] if index in signature.uses else self._profile.variable(found[0])
@@ -138,21 +124,22 @@ class HoleFiller:
         self, signature: Signature, size: int, want: Want, state: State, chosen: dict[int, Any]
     ) -> Term:
         """`signature` with a hole for each operand that is not `chosen`."""
-        holes = [index for index in signature.accepts if index not in chosen and index not in signature.uses]
-        shares = [self._random.random() + (0.6 if index in signature.passed else 0.05) for index in holes]
+        holes = [index for index in signature.terms if index not in chosen] if chosen else signature.terms
+        chance, passed = self._random.random, signature.passed
+        shares = [chance() + (0.6 if index in passed else 0.05) for index in holes]
         room = max(size - 1 - len(chosen) - len(holes), 0) / (sum(shares) or 1)
         for index, share in zip(holes, shares, strict=True):
             plan = self._plan(signature, index, min(size - 1, 1 + round(share * room)), want)
             plan.home = state
             chosen[index] = Hole(plan)
         taken: set[tuple[str, Any]] = set()
-        for index, slot in enumerate(signature.shape.slots):
+        for index, slot in signature.atoms:
             if index in signature.uses and index not in chosen:
                 found = self._variable(signature.accepts[index], state)
                 if not found:
                     return self._leaf(want)
                 chosen[index] = found[0]
-            elif slot.role != "term" and index not in chosen:
+            elif index not in chosen:
                 chosen[index] = self._distribution.atom(self._random, slot, taken)
         return signature.written(chosen)
 
@@ -165,10 +152,9 @@ class HoleFiller:
         if accepted:
             return Plan(size, accepted)
         if signature.passed and not signature.writes:
-            binds = len(signature.shape.having("name")) > len(signature.uses)
             return (
                 Plan(size, self._distribution.worth_naming(self._random))
-                if binds
+                if signature.binds
                 else Plan(size, for_effect=True)
             )
         return Plan(size, (NUMBER,) if self._random.random() < 0.7 else None)
@@ -176,13 +162,19 @@ class HoleFiller:
     def _variable(self, want: Want, state: State) -> tuple[str, Sort] | None:
         """A variable in scope that holds what is wanted; seldom one that the program did not bind."""
         profile = self._profile
-        names = [name for name, _ in bindings(state[0]) if name not in profile.globals]
+        names = self._names(state[0])
         self._random.shuffle(names)
         if profile.numeric_globals and self._random.random() < (0.1 if names else 0.7):
             names.insert(0, self._random.choice(profile.numeric_globals))
         for name in names:
             variable = profile.variable(name)
             answer = profile.harness.answer(variable, state, self._table) if variable else None
-            if answer and (want is None or sort_of(answer[0]) in want):
-                return name, sort_of(answer[0])
+            if answer and (sort := sort_of(answer[0])) and (want is None or sort in want):
+                return name, sort
         return None
+
+    def _names(self, ρ: Env) -> list[str]:
+        """Those that the program has bound."""
+        if ρ is not self._scope[0]:
+            self._scope = ρ, [name for name, _ in bindings(ρ) if name not in self._profile.globals]
+        return self._scope[1].copy()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
-from rhosigma.judgments.nodes import Node, field_types, item_type, same, seq
+from rhosigma.judgments.nodes import EMPTY, Cons, Node, field_types, item_type, same, seq
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.grammar.shapes import role_of
 
@@ -86,6 +86,24 @@ def rewrite(root: Term, change: Callable[[Term], Term]) -> Term:
                 term = put(term, place, new)
         done.append(change(term))
     return done[0]
+
+
+def with_subterms(term: Term, change: Callable[[Term, Any], Term], given: Any) -> Term:
+    """`term` with `change(subterm, given)` for each that is written directly in it, from right to left."""
+    form: Any = type(term)
+    if not (fields := _fields_by_role(form)["term"]):
+        return term
+    twin = term.__copy__()
+    held = vars(twin)
+    for name, listed in reversed(fields):
+        if listed:
+            rows: Any = EMPTY
+            for item in reversed(held[name]):
+                rows = Cons(change(item, given), rows)
+            held[name] = rows
+        else:
+            held[name] = change(held[name], given)
+    return twin
 
 
 def copied(root: Term, role: str = "", change: Callable[[Term, str, Any], Any] | None = None) -> Term:

@@ -11,7 +11,7 @@ from rhosigma.judgments.evaluation import evaluate
 from rhosigma.judgments.judgment import Answer, Judgment, RuleFunction, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.nodes import Node, Seq, parts
+from rhosigma.judgments.nodes import Node, Seq
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
@@ -42,9 +42,13 @@ class Here(Term):
 
 
 def sort_of(value: Expressed) -> Sort:
-    if isinstance(value, Node):
-        return type(value), *[len(part) for part in parts(value) if isinstance(part, Seq)]
-    return NUMBER if type(value) in (Fraction, float) else (type(value),)
+    if type(value) in (int, Fraction, float):
+        return NUMBER
+    sort: Sort = (type(value),)
+    for name in value._fields if isinstance(value, Node) else ():
+        if isinstance(part := getattr(value, name), Seq):
+            sort += (len(part),)
+    return sort
 
 
 def outcome_of(
@@ -71,7 +75,11 @@ class Harness:
 
     def attempt(self, term: Term, state: State, table: Table | None = None) -> Answer | Exception:
         language = self.language
-        goal = value_of(term, *state) if language.main is value_of else language.goal(term, state[1])
+        goal = (
+            (value_of, term, state[0], state[1])
+            if language.main is value_of
+            else language.goal(term, state[1])
+        )
         try:
             return evaluate(language, goal, LIMITS, table or self.table)
         except (ProgramError, LimitReached, RuleBug) as stop:

@@ -1,11 +1,12 @@
 """What a form needs and gives."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
-from rhosigma.properties.search.grammar.shapes import Shape
+from rhosigma.properties.search.grammar.shapes import Shape, Slot
 from rhosigma.properties.search.infer.harness import Sort
 
 
@@ -38,11 +39,28 @@ class Signature:
     writes: bool = False
     rules: frozenset[str] = frozenset()
 
+    @cached_property
+    def terms(self) -> list[int]:
+        """The operands that are no names."""
+        return [index for index in self.accepts if index not in self.uses]
+
+    @cached_property
+    def atoms(self) -> list[tuple[int, Slot]]:
+        """The slots that take no term."""
+        return [(index, slot) for index, slot in enumerate(self.shape.slots) if slot.role != "term"]
+
+    @cached_property
+    def binds(self) -> bool:
+        return len(self.shape.having("name")) > len(self.uses)
+
     def written(self, chosen: dict[int, Any]) -> Term:
         """The example, with the `chosen` slots changed. A name must be chosen for each of the `uses`."""
-        values = [chosen.get(index, value) for index, value in enumerate(self.example)]
-        terms = [value.term if isinstance(value, Sample) else value for value in values]
-        return self.shape.build([term.__copy__() if isinstance(term, Term) else term for term in terms])
+        values = []
+        for index, value in enumerate(self.example):
+            value = chosen.get(index, value)
+            value = value.term if type(value) is Sample else value
+            values.append(value.__copy__() if isinstance(value, Term) else value)
+        return self.shape.build(values)
 
     def takes(self, index: int, sort: Sort) -> bool:
         accepted = self.accepts[index]
