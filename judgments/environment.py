@@ -10,6 +10,7 @@ from rhosigma.judgments.terms import Name, Term
 from rhosigma.judgments.values import Value
 
 _new = object.__new__  # half the cost of a constructor, on every call of a procedure
+_NAMES = frozenset([str])
 
 
 class _Key(Node):
@@ -99,6 +100,8 @@ def _holding(entries: Mapping[Any, Any]) -> Env:
 
 def bindings(ρ: Env) -> list[tuple[str, Any]]:
     """All of ρ, by name. This is for tools: a rule that called it could not be read."""
+    if _NAMES.issuperset(map(type, ρ._map)):
+        return sorted(ρ._map.items())  # no two names are equal, so no values are compared
     ordered = sorted(ρ._map.items(), key=lambda binding: str(binding[0]))
     return [(key if type(key) is str else _Named(repr(key.key)), denoted) for key, denoted in ordered]
 

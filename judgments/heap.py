@@ -9,6 +9,8 @@ from rhosigma.judgments.store import Store, extent
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Block, Loc
 
+_HOLDERS = (Node, Env, tuple)
+
 
 def locations(roots: Iterable[Any], seen: dict[int, Any] | None = None) -> Iterator[int]:
     """The indices of the locations in `roots`, through closures and environments but not through σ."""
@@ -18,7 +20,7 @@ def locations(roots: Iterable[Any], seen: dict[int, Any] | None = None) -> Itera
         item = todo.pop()
         if isinstance(item, Loc):
             yield item.index
-        elif isinstance(item, Node | Env | tuple) and not isinstance(item, Term) and id(item) not in seen:
+        elif isinstance(item, _HOLDERS) and not isinstance(item, Term) and id(item) not in seen:
             seen[id(item)] = item
             if isinstance(item, Block):
                 yield from range(item.start.index, item.start.index + item.length)

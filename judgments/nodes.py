@@ -96,7 +96,7 @@ class Node:
 
     def __copy__(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(self.__dict__)
         return twin
 
 
@@ -179,7 +179,10 @@ def item_type(hint: Any) -> Any:
 
 
 def parts(node: Node) -> list[Any]:
-    return [getattr(node, name) for name in node._fields]
+    found = []
+    for name in node._fields:  # before Python 3.12 a comprehension is a call, and this is the busiest of all
+        found.append(getattr(node, name))
+    return found
 
 
 def _telling(node: Node) -> list[Any]:

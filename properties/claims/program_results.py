@@ -20,7 +20,7 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.crash_results import RULE_BUG, crash_result, makes_crash
 from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claimed
-from rhosigma.properties.claims.store_results import CHECKED, broken_by, claimed_invariants, refutation
+from rhosigma.properties.claims.store_results import CHECKED, Run, breach_in, claimed_invariants, refutation
 from rhosigma.properties.proof.invariants import Invariant
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
@@ -38,11 +38,11 @@ ON_PROGRAMS = "-on-programs"
 
 @dataclass(frozen=True)
 class _Test:
-    """`holds` is given a program and its outcome; `refute` completes a result from a program that fails."""
+    """`holds` is given a program and its run; `refute` completes a result from a program that fails."""
 
     name: str
     statement: str
-    holds: Callable[[Term, Outcome], bool | None]
+    holds: Callable[[Term, Run], bool | None]
     refute: Callable[[Result, Term], Result]
 
 
@@ -88,18 +88,20 @@ def _tried(
     crashing: list[Term] = []
 
     def attempt(chosen: list[_Test]) -> Trial:
+        last: list[Run] = []
+
         def holds(program: Term) -> bool | None:
             try:
-                outcome = run(language, program, LIMITS)
-            except RuleBug as bug:
-                crashing.extend([] if is_waived(language, RULE_BUG, bug.rule) else [program])
+                last[:] = [own := Run.of(language, program)]
+            except RuleBug:
+                crashing.extend([program] if makes_crash(language, program) else [])
                 return None
             answers = (
-                [None] if outcome.status == "limit" else [test.holds(program, outcome) for test in chosen]
+                [None] if own.outcome.status == "limit" else [test.holds(program, own) for test in chosen]
             )
             return False if False in answers else None if None in answers else True
 
-        return try_property(language, holds, count)
+        return try_property(language, holds, count, ran=lambda _: (last[0].outcome, last[0].rules))
 
     together = attempt(tests)
 
@@ -142,7 +144,7 @@ def _against(
         held = cells(outcome.store) if stores_too and outcome.store else ()
         return [type(value).__name__ if isinstance(value, Node | None) else _text(value) for _, value in held]
 
-    def holds(program: Term, outcome: Outcome) -> bool | None:
+    def holds(program: Term, own: Run) -> bool | None:
         try:
             expected = run(reference, program, LIMITS)
         except RuleBug:
@@ -150,7 +152,7 @@ def _against(
         return (
             None
             if expected.status == "limit"
-            else expected == outcome and printed(expected) == printed(outcome)
+            else expected == own.outcome and printed(expected) == printed(own.outcome)
         )
 
     def refute(result: Result, program: Term) -> Result:
@@ -169,9 +171,9 @@ def _against(
 def _store_test(language: Language, invariants: list[type[Invariant]]) -> _Test:
     laws = not any(is_waived(language, law.name) for law in LAWS)
 
-    def holds(program: Term, outcome: Outcome) -> bool:
-        lawful = outcome.store is None or not laws or _is_lawful(outcome.store)
-        return lawful and not broken_by(language, invariants, program)
+    def holds(program: Term, own: Run) -> bool:
+        lawful = own.outcome.store is None or not laws or _is_lawful(own.outcome.store)
+        return lawful and not breach_in(language, invariants, own)
 
     def refute(result: Result, program: Term) -> Result:
         found = (refutation(language, invariant, result, [program]) for invariant in invariants)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import chain, islice, pairwise, product, takewhile
+from itertools import islice, pairwise, product, takewhile
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.derivation import Step, derive
@@ -38,7 +38,7 @@ from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.shrink.shrinking import shrink
 from rhosigma.properties.search.witnesses import find_witness
 from rhosigma.properties.verdicts import NO_PROGRAM, Result, Witness
-from rhosigma.properties.waivers import is_waived, waived_rules, without_rules
+from rhosigma.properties.waivers import is_waived, stated_waivers, waived_rules, without_rules
 
 CHECKED: tuple[type[Invariant], ...] = (StoreGrows, NoDangling)
 _PROGRAMS, _LED = 150, 500
@@ -53,6 +53,22 @@ class Breach(NamedTuple):
     words: str
     expected: str
     actual: str
+
+
+class Run(NamedTuple):
+    """A program's outcome, and each step of its derivation."""
+
+    outcome: Outcome
+    steps: list[Step]
+
+    @classmethod
+    def of(cls, language: Language, program: Term) -> "Run":
+        outcome, root = derive(language, program, LIMITS)
+        return cls(outcome, list(root.walk()) if root else [])
+
+    @property
+    def rules(self) -> set[str]:
+        return {step.rule.name for step in self.steps}
 
 
 def store_results(language: Language) -> list[Result]:
@@ -157,12 +173,17 @@ def refutation(
 def broken_by(language: Language, invariants: Sequence[type[Invariant]], program: Term) -> Breach | None:
     """How running `program` breaks one of the invariants, if it does. Where one is waived, nothing breaks it."""
     try:
-        outcome, root = derive(language, program, LIMITS)
+        return breach_in(language, invariants, Run.of(language, program))
     except RuleBug:
         return None
-    steps = list(root.walk()) if root else []
-    used = {step.rule.name for step in steps}
-    invariants = [one for one in invariants if not any(is_waived(language, one.name, rule) for rule in used)]
+
+
+def breach_in(language: Language, invariants: Sequence[type[Invariant]], run: Run) -> Breach | None:
+    outcome, steps = run
+    if stated_waivers(language):
+        invariants = [
+            x for x in invariants if not any(is_waived(language, x.name, rule) for rule in run.rules)
+        ]
     tests: list[Callable[[Step], Breach | None]] = [
         _shrinks if one is StoreGrows else partial(_dangles, known={}) for one in invariants
     ]
@@ -179,11 +200,12 @@ def _shrinks(step: Step) -> Breach | None:
     def breach(words: str, before: int, after: int) -> Breach:
         return Breach(words, f"a store of size {before} or more", f"a store of size {after}")
 
-    stores = [
-        step.store,
-        *(σ for one in step.premises if one.rule.judgment.gives_store for σ in (one.store, one.left())),
-        step.left(),
-    ]
+    stores: list[Store | None] = [step.store]
+    for one in step.premises:
+        stores += (one.store, one.left()) if one.rule.judgment.gives_store else ()
+    stores.append(step.left())
+    if stores.count(step.store) == len(stores):
+        return None
     sizes = [len(extent(σ)) for σ in stores if σ]
     if step.left() and sizes[-1] < sizes[0]:
         return breach("leaves fewer locations than it was given", sizes[0], sizes[-1])
@@ -195,29 +217,32 @@ def _shrinks(step: Step) -> Breach | None:
     return None
 
 
+def _locations_in(value: Any) -> Iterator[int]:
+    is_store = isinstance(value, Store)
+    return locations([variables(value), *(held for _, held in cells(value))] if is_store else [value])
+
+
 def _dangles(step: Step, known: dict[int, list[int]]) -> Breach | None:
-    """`known` has the locations in each value that has been looked at. The derivation keeps those alive."""
-
-    def outside(words: str, values: list[object], σ: Store) -> Iterator[Breach]:
-        held = extent(σ)
-        for value in values:
-            if id(value) not in known:
-                known[id(value)] = list(locations([value]))
-            for index in (index for index in known[id(value)] if index not in held):
-                yield Breach(words, f"a store that has location {index}", f"a store without location {index}")
-
-    words = "gives a premise a location that is not in its store"
-    found = [
-        outside(words, [one.subject, one.context], one.store)
-        for one in step.premises
-        if one.rule.judgment.takes_store
-    ]
+    """`known` has the locations in each value and store that has been looked at. The derivation keeps those alive."""
+    duties: list[tuple[str, Any, Store]] = []
+    for one in step.premises:
+        if one.rule.judgment.takes_store:
+            words = "gives a premise a location that is not in its store"
+            duties += (words, one.subject, one.store), (words, one.context, one.store)
     if isinstance(step.exit, Abrupt):
-        found.append(
-            outside("raises a location that is not in the store", [step.exit.value], step.exit.store)
-        )
+        duties.append(("raises a location that is not in the store", step.exit.value, step.exit.store))
     if step.answer and step.rule.judgment.takes_store and not step.tail:
-        value, σ = step.answer
-        held = [] if σ is step.store else [variables(σ), *(content for _, content in cells(σ))]
-        found.append(outside("concludes with a location that is not in the store", [value, *held], σ))
-    return next(chain(*found), None)
+        words, (value, σ) = "concludes with a location that is not in the store", step.answer
+        duties += [(words, value, σ)] if σ is step.store else [(words, value, σ), (words, σ, σ)]
+    for words, value, σ in duties:
+        if type(value) is int or isinstance(value, Term):
+            continue
+        if id(value) not in known:
+            known[id(value)] = list(_locations_in(value))
+        held = extent(σ)
+        for index in known[id(value)]:
+            if index not in held:
+                return Breach(
+                    words, f"a store that has location {index}", f"a store without location {index}"
+                )
+    return None

@@ -29,7 +29,7 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_in_doubt, is_safe
 from rhosigma.properties.proof.facts.flow import ANY
 from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed, whole
-from rhosigma.properties.proof.solver import Proof, Query, solver_for
+from rhosigma.properties.proof.solver import Proof, Query, satisfiable, solver_for
 from rhosigma.properties.proof.terms import (
     Formula,
     all_of,
@@ -69,10 +69,12 @@ def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> 
             (when, any_of([unseen, may]), *rest) for when, may, *rest in _risks(z, language, rule, path)
         ]
     facts = known.facts(z, rule.key, traced) if risks else []
-    solver = solver_for([*facts, *z.facts]) if risks else None
+    at_all = [x[0] for x in risks]
+    is_safe_anyway = not risks or satisfiable([*facts, *z.facts, any_of(at_all)]) == "unsat"
+    solver = None if is_safe_anyway else solver_for([*facts, *z.facts])
     for status, chosen in (
         ("differs", [all_of([x[0], negation(x[1])]) for x in risks]),
-        ("doubtful", [x[0] for x in risks]),
+        ("doubtful", at_all),
     ):
         answer = solver.check(any_of(chosen)) if solver else z3.unsat
         if answer == z3.unknown:

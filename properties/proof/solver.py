@@ -8,6 +8,7 @@ import z3
 
 from rhosigma.judgments.tracing.paths import Place, Sourceless, Trace, Untraceable
 from rhosigma.properties.proof.terms import Formula as Formula
+from rhosigma.properties.proof.terms import address
 from rhosigma.properties.proof.terms import all_of as all_of
 from rhosigma.properties.proof.terms import any_of as any_of
 from rhosigma.properties.proof.terms import choice as choice
@@ -16,6 +17,8 @@ from rhosigma.properties.proof.terms import implies as implies
 
 _WORK_LIMIT = 20_000_000  # Z3's own count of work, so that a verdict does not depend on the machine's speed
 _TIME_LIMIT_MS = 60_000
+_MOST_ANSWERS = 2_000
+_answers: dict[int, tuple[Formula, bool]] = {}
 WORST_FIRST = ("differs", "unknown", "doubtful", "bounded", "proved")
 
 
@@ -60,8 +63,15 @@ def solver_for(formulas: Iterable[Formula]) -> Any:
 
 
 def satisfiable(formulas: Iterable[Formula]) -> Literal["sat", "unsat", "unknown"]:
-    answer = solver_for(formulas).check()
-    return "sat" if answer == z3.sat else "unsat" if answer == z3.unsat else "unknown"
+    """Languages share rules, and so they ask the same questions."""
+    whole = all_of(formulas)
+    if address(whole) not in _answers:
+        if (answer := solver_for([whole]).check()) == z3.unknown:
+            return "unknown"
+        if len(_answers) > _MOST_ANSWERS:
+            _answers.clear()
+        _answers[address(whole)] = whole, answer == z3.sat
+    return "sat" if _answers[address(whole)][1] else "unsat"
 
 
 def prove(given: list[Formula], counterexample: Formula, example: Formula = True) -> Proof:

@@ -7,8 +7,9 @@ told apart by where they are made, so that a record's table may hold locations w
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from typing import Any, TypeAlias
 
 from rhosigma.judgments.environment import Env, Procedure, bindings
@@ -82,12 +83,26 @@ class Flow:
             self._add(("result", key), {ANY})
             for place in ("cells", "variables", ("thrown", None)):
                 self._add(place, {ANY})
+        self._solve()
+
+    def extended(self, units: Iterable[Unit]) -> "Flow":
+        """The flow with these traces too. It only grows, so it starts from this one."""
+        more = copy(self)
+        more._units, more._primitives = [*units, *self._units], set(self._primitives)
+        more._at = defaultdict(set, {place: set(shape) for place, shape in self._at.items()})
+        more.asked = {ask: set(shape) for ask, shape in self.asked.items()}
+        more._solve(first=len(more._units) - len(self._units))
+        return more
+
+    def _solve(self, first: int | None = None) -> None:
+        """If the `first` so many units add nothing, the others have nothing to add either."""
         self._grew = True
         while self._grew:
             self._grew = False
-            for key, traced in self._units:
+            for key, traced in islice(self._units, first):
                 for path in traced.paths:
                     list(self.along(key, traced, path))
+            first = None
 
     def reaches(self, key: Key) -> bool:
         return bool(self._at["subject", key])
@@ -251,6 +266,7 @@ class Flow:
         if primitive not in self._primitives:
             self._primitives.add(primitive)
             self._units.append((primitive, traced))
+            self._grew = True
         for n, shape in enumerate(given):
             self._add((primitive, n), shape)
         return set(self._at["result", primitive])

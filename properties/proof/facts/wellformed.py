@@ -9,12 +9,12 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.tracing.objects import SCALARS
-from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Trace, const
+from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Path, Trace, const
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import holds_keys
-from rhosigma.properties.proof.facts.flow import ANY, Flow, Unit
+from rhosigma.properties.proof.facts.flow import ANY, Flow, Key, Unit
 from rhosigma.properties.proof.solver import satisfiable
 from rhosigma.properties.proof.terms import (
     Formula,
@@ -39,17 +39,23 @@ def well_formed(language: Language, *more: Unit, instead: Sequence[Unit] = ()) -
     units = instead or [(rule.key, whole(trace(rule))) for rule in language.rules if not refusal(rule)]
     covered = {key for key, traced in units if traced.complete}
     unread: Any = tuple(key for key in language.by_key if key not in covered)
-    return _well_formed(language, tuple(dict.fromkeys([*units, *more])), unread)
+    own = tuple(dict.fromkeys(units))
+    return _well_formed(language, own, tuple(one for one in dict.fromkeys(more) if one not in own), unread)
+
+
+_flow = lru_cache(maxsize=64)(Flow)
 
 
 class WellFormed:
-    def __init__(self, language: Language, units: tuple[Unit, ...], unread: tuple[object, ...]) -> None:
-        self._syntax, self.units = language.syntax, units
-        self.flow = Flow(language, units, unread)  # type: ignore[arg-type]
+    def __init__(
+        self, language: Language, own: tuple[Unit, ...], more: tuple[Unit, ...], unread: tuple[Key, ...]
+    ) -> None:
+        self._syntax, self.units = language.syntax, (*own, *more)
+        self.flow = _flow(language, own, unread).extended(more)
         self.hypotheses = (TRUSTED,) if self.flow.trusts else ()
         # Each is assumed of the premises while it is proved of the conclusions, and dropped if that fails.
         self._as_many = self._in_step = True
-        rules = [unit for unit in units if not isinstance(unit[0][0], str)]
+        rules = [unit for unit in self.units if not isinstance(unit[0][0], str)]
         self._as_many = all(self._keeps(unit, self._counts) for unit in rules if unit[0][0] is values_of)
         self._in_step = all(self._keeps(unit, self._rows) for unit in rules)
 
@@ -80,19 +86,12 @@ class WellFormed:
         return [_as_long(z, held[names[0]], held[name]) for names, _ in groups for name in names[1:]]
 
     def _rows(self, z: Encoder, traced: Trace) -> Iterator[Formula]:
-        for path in traced.paths:
-            for part in Expr("tuple", *path.expressions()).walk():
-                if (
-                    part.op == "new"
-                    and part is not traced.inputs[0]
-                    and (wanted := self._equally_long(z, part))
-                ):
-                    users = (
-                        n
-                        for n, step in enumerate(path.steps())
-                        if part in getattr(step, "expr", const(0)).walk()
-                    )
-                    yield implies(progress(z, path)[next(users, -1)], all_of(wanted))
+        for path, part in _nodes_made(traced):
+            if wanted := self._equally_long(z, part):
+                users = (
+                    n for n, step in enumerate(path.steps()) if part in getattr(step, "expr", const(0)).walk()
+                )
+                yield implies(progress(z, path)[next(users, -1)], all_of(wanted))
 
     def _counts(self, z: Encoder, traced: Trace) -> Iterator[Formula]:
         for path in traced.paths:
@@ -109,6 +108,12 @@ class WellFormed:
 
 
 _well_formed = lru_cache(maxsize=256)(WellFormed)
+
+
+@lru_cache(maxsize=1024)
+def _nodes_made(traced: Trace) -> list[tuple[Path, Expr]]:
+    parts = ((path, part) for path in traced.paths for part in Expr("tuple", *path.expressions()).walk())
+    return [(path, part) for path, part in parts if part.op == "new" and part is not traced.inputs[0]]
 
 
 def _as_long(z: Encoder, a: Expr, b: Expr) -> Formula:

@@ -5,6 +5,7 @@ A context's `operands` are one smallest term for each behaviour: a plain value, 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -53,14 +54,17 @@ class Context:
                 None, [profile.harness.enter(profile.lets([(names[0], number)], Here()), state)]
             )
         self.can_change = bool(self._effects)
+
+    @cached_property
+    def operands(self) -> list[Operand]:
         behaviours: dict[Any, Operand] = {}
         for weight, term in sorted(self._candidates(), key=lambda found: (found[0], size(found[1]))):
             behaviour, sort = self._behaviour(term)
             if sort is not None:
                 behaviours.setdefault(behaviour, Operand(term, sort, weight, self._value(term)))
-        self.operands = list(behaviours.values())
-        if any(AGAIN in stage.choices for rule in profile.harness.language.rules for stage in rule.order):
-            self.operands += self._late_tests()
+        rules = self._profile.harness.language.rules
+        loops = any(AGAIN in stage.choices for rule in rules for stage in rule.order)
+        return [*behaviours.values(), *(self._late_tests() if loops else ())]
 
     def operands_with(self, constants: Iterable[Any]) -> list[Operand]:
         """The operands, and each constant on its own and after each effect."""

@@ -14,7 +14,7 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.generate.distribution import Distribution, Want
 from rhosigma.properties.search.grammar.edits import with_subterms
-from rhosigma.properties.search.infer.harness import NUMBER, Sort, State, sort_of
+from rhosigma.properties.search.infer.harness import NUMBER, Sort, State, Table, sort_of
 from rhosigma.properties.search.infer.profile import Profile
 from rhosigma.properties.search.infer.signatures import Signature
 
@@ -46,15 +46,18 @@ class HoleFiller:
         self._distribution = distribution
         self._random = random
         self._retries = retries
-        self._table = profile.harness.table | {(value_of, Hole): self._fill}
+        self._table: Table = {}
         self._filled: list[Plan] = []
         self._wanted: Want = None
         self._scope: tuple[Env | None, list[str]] = None, []
 
     def complete(self, outline: Term, state: State) -> Term:
         """Run `outline`, then each hole in it that did not run, and give it back without holes."""
+        self._table = self._profile.harness.table | {(value_of, Hole): self._fill}
         self._profile.harness.answer(outline, state, self._table)
-        return self._closed(outline, state)
+        closed = self._closed(outline, state)
+        self._table = {}  # it makes a cycle, which would keep all that was tried until the next collection
+        return closed
 
     def _closed(self, term: Term, state: State) -> Term:
         """Outlines are shallow, so this may recurse. It goes from right to left."""

@@ -1,12 +1,13 @@
 """Generated programs under Hypothesis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from hypothesis import strategies as st
 
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.effort import is_spent
 from rhosigma.properties.search.generate.distribution import Favour
@@ -80,11 +81,13 @@ def try_property(
     *,
     make: Maker | None = None,
     random_seed: int = 0,
+    ran: Callable[[Term], tuple[Outcome, Iterable[str]]] | None = None,
 ) -> Trial:
     """Ask `holds` about `count` programs, which `make` writes from Hypothesis's seeds.
 
     It answers None for a program that says nothing, such as one that meets a limit; that one is not counted.
     The first program for which it answers False is shrunk. An exception that it raises goes to the caller.
+    If it runs the program anyway, `ran` gives that outcome and the rules that were used.
     """
     used: set[str] = set()
     table = watching(dict(language.functions), language.rules, used)
@@ -95,7 +98,9 @@ def try_property(
         if tried >= _FEWEST and is_spent():
             break
         if (verdict := holds(program)) is not None:
-            gave_value.append(outcome_of(language, program, table).status == "value")
+            outcome, more = ran(program) if ran else (outcome_of(language, program, table), ())
+            gave_value.append(outcome.status == "value")
+            used.update(more)
         if verdict is False:
             failures.append(program)
             break

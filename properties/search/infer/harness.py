@@ -83,7 +83,7 @@ class Harness:
         try:
             return evaluate(language, goal, LIMITS, table or self.table)
         except (ProgramError, LimitReached, RuleBug) as stop:
-            return stop
+            return stop.with_traceback(None)
 
     def answer(self, term: Term, state: State, table: Table | None = None) -> Answer | None:
         result = self.attempt(term, state, table)
