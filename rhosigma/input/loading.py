@@ -46,7 +46,8 @@ def parts_of(spec: str, folder: FilePath = "") -> list[str]:
     words, parts = spec.split("+"), list[str]()
     while words:
         runs = ["+".join(words[:count]) for count in range(min(len(words), _MOST_PLUSES), 0, -1)]
-        files = [(run, file[0]) for run in runs if (file := split_file_spec(run.strip()))]
+        specs = [(run, *file) for run in runs if (file := split_file_spec(run.strip()))]
+        files = [(run, path) for run, path, name in specs if "+" not in (name or "")]
         there = [run for run, path in files if os.path.isfile(os.path.join(folder, path.strip()))]
         is_id = _spelled(words[0]) in (*IDS, *FEATURES)
         part = there[0] if there else files[-1][0] if files and not is_id and not parts else words[0]

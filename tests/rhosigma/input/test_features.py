@@ -99,3 +99,7 @@ def test_mistakes(folder, spec, message):
 )
 def test_a_missing_form_is_placed(spec, program, advice):
     assert run(spec, program).message.endswith(advice)
+
+
+def test_a_feature_may_follow_the_name_of_a_files_language():
+    assert language("examples/stale_diff.py:stale+print").name == "stale-diff+print"
