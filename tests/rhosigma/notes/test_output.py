@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from rhosigma.input.errors import InputError
-from rhosigma.notes.output import MANIFEST, publish
+from rhosigma.notes.output import publish
+
+MANIFEST = ".rhosigma-notes.json"
 
 
 def held(folder):
@@ -100,3 +102,23 @@ def test_a_build_that_stopped_half_way_can_be_run_again(tmp_path, monkeypatch):
     monkeypatch.undo()
     publish({"a": b"3", "b": b"3"}, tmp_path)
     assert held(tmp_path) == {"a": b"3", "b": b"3"}
+
+
+def test_a_site_may_have_folders_and_never_writes_through_a_link(tmp_path):
+    site, elsewhere = tmp_path / "site", tmp_path / "elsewhere"
+    publish({"a/b/c": b"1", "d": b"1"}, site)
+    assert (site / "a" / "b" / "c").read_bytes() == b"1"
+    publish({"d": b"1"}, site)
+    assert held(site) == {"d": b"1"}
+    elsewhere.mkdir()
+    (site / "a").symlink_to(elsewhere)
+    for name in ("a/c", "d/c"):
+        with pytest.raises(InputError, match="will not be overwritten"):
+            publish({name: b"1"}, site)
+    assert not held(elsewhere)
+
+
+def test_one_kind_of_site_does_not_replace_another(tmp_path):
+    publish({"index.html": b"1"}, tmp_path)
+    with pytest.raises(InputError, match="no build of the playground made it"):
+        publish({"index.html": b"2"}, tmp_path, "playground")
