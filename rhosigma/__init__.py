@@ -47,6 +47,7 @@ _LAZY = {
     "orders": "rhosigma.api.orders",
     "WrongResult": "rhosigma.notes.fences",
     "build_notes": "rhosigma.notes.site",
+    "build_playground": "rhosigma.playground.site",
     "step_through": "rhosigma.display.stepper.page",
     "score": "rhosigma.api.score",
     "suite": "rhosigma.api.suite",
@@ -72,6 +73,7 @@ if TYPE_CHECKING:
     from rhosigma.display.typeset.rules.assembly import typeset_rules
     from rhosigma.notes.fences import WrongResult
     from rhosigma.notes.site import build_notes
+    from rhosigma.playground.site import build_playground
     from rhosigma.properties.predicates.property import Property
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
@@ -133,6 +135,7 @@ __all__ = [
     "audit",
     "boolean",
     "build_notes",
+    "build_playground",
     "check",
     "defined",
     "diff",

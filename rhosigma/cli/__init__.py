@@ -34,6 +34,7 @@ _COMMANDS = {
     "rules": "Typeset the inference rules.",
     "derive": "Draw a program's derivation.",
     "notes": "Build course notes.",
+    "playground": "Build a site that runs rhosigma in the browser.",
 }
 
 

@@ -4,7 +4,7 @@ import linecache
 import os
 import sys
 import tokenize
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -56,6 +56,12 @@ def language_in_file(path: str, name: str | None) -> Language:
         raise InputError(f"{path}: {error}") from error
     _check_templates(chosen)
     return chosen
+
+
+def defined_in_file(path: str) -> tuple[dict[str, Language], dict[str, Feature]]:
+    """The languages and the features that a file offers, by their variables."""
+    file = _load(path)
+    return file.offered, file.features
 
 
 def feature_in_file(path: str, name: str | None) -> Feature:
@@ -155,24 +161,29 @@ def _defined(module: ModuleType, found: dict[str, Language]) -> dict[str, Langua
 
 
 def _load(path: str) -> _File:
-    source = _source(path)
+    source = source_of(path)
     key = os.path.realpath(path), source
     if key[0] in map(os.path.realpath, _loading):
         raise InputError(f"{path} loads itself")
     if key not in _loaded:
-        module = ModuleType(f"_rhosigma_language_{next(_serials)}")
-        module.__file__ = path
-        sys.modules[module.__name__] = module  # the annotations of its forms are resolved there
-        _keep_text(path, source)
-        try:
-            with _as_script(path):
-                exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-        except (Exception, SystemExit) as error:
-            del sys.modules[module.__name__]
-            raise InputError(_located(error, path)) from error
-        sys.modules[module.__name__] = sys.modules.pop(module.__name__)
-        _loaded[key] = _languages(module)
+        _loaded[key] = _languages(module_of(path, source))
     return _loaded[key]
+
+
+def module_of(path: str, source: str, given: Mapping[str, object] | None = None) -> ModuleType:
+    """Run `source` as the file at `path`, with the names that are `given`. A mistake in it is an `InputError`."""
+    module = ModuleType(f"_rhosigma_language_{next(_serials)}")
+    vars(module).update(given or {}, __file__=path)
+    sys.modules[module.__name__] = module  # the annotations of its forms are resolved there
+    _keep_text(path, source)
+    try:
+        with _as_script(path):
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[module.__name__]
+        raise InputError(_located(error, path)) from error
+    sys.modules[module.__name__] = sys.modules.pop(module.__name__)
+    return module
 
 
 def _keep_text(path: str, source: str) -> None:
@@ -180,7 +191,7 @@ def _keep_text(path: str, source: str) -> None:
     linecache.cache[path] = len(source), None, [f"{line}\n" for line in source.split("\n")], path
 
 
-def _source(path: str) -> str:
+def source_of(path: str) -> str:
     """The file's text, in the encoding that a `coding:` comment declares if it has one."""
     data = read_bytes(path)
     try:
@@ -210,7 +221,7 @@ def _as_script(path: str) -> Iterator[None]:
             if getattr(sys.modules[name], "__file__", None) == (file := os.path.join(folder, f"{name}.py")):
                 _neighbours[name] = folder
                 with suppress(InputError):
-                    _keep_text(file, _source(file))
+                    _keep_text(file, source_of(file))
         sys.dont_write_bytecode = bytecode
 
 

@@ -44,7 +44,7 @@ def _words(template: Template) -> Iterator[str]:
 
 
 @lru_cache(maxsize=256)
-def _keywords(language: Language) -> dict[str, type]:
+def keywords(language: Language) -> dict[str, type]:
     """Each word of its templates, with the first form that has it."""
     spelt = [(form, one) for form, templates in language.syntax.templates.items() for one in templates]
     return {word: form for form, one in reversed(spelt) for word in _words(one)}
@@ -58,8 +58,8 @@ def _with(language: Language, names: list[str]) -> Language | None:
 def _brought(language: Language) -> dict[str, set[str]]:
     """The keywords that each feature would add, if it fits."""
     larger = {name: _with(language, [name]) for name in FEATURES}
-    own = _keywords(language).keys()
-    return {name: _keywords(one).keys() - own for name, one in larger.items() if one and one is not language}
+    own = keywords(language).keys()
+    return {name: keywords(one).keys() - own for name, one in larger.items() if one and one is not language}
 
 
 def _reach(language: Language | None, text: str) -> int:
@@ -79,11 +79,11 @@ def _for_unreadable(language: Language, text: str, reached: int) -> str:
     # A keyword may be just a variable here, so fewer features are tried first.
     choices = [*silent, *([name] for name in named), named, *(named + one for one in silent)]
     reach, names = max(((_reach(_with(language, x), text), x) for x in choices), key=lambda pair: pair[0])
-    foreign = words - _keywords(language).keys()
-    readers = [x for x in map(builtin, IDS) if foreign & _keywords(x).keys() and _reach(x, text) > len(text)]
+    foreign = words - keywords(language).keys()
+    readers = [x for x in map(builtin, IDS) if foreign & keywords(x).keys() and _reach(x, text) > len(text)]
     if reach > len(text) or (reach > reached and named and not readers):
         needed = {word for name in names for word in brought[name]} & words
-        also = [f", and so does {x.name}" for x in readers if needed and needed <= _keywords(x).keys()]
+        also = [f", and so does {x.name}" for x in readers if needed and needed <= keywords(x).keys()]
         return f"{_spec(language, [])} lacks a form here; {_spec(language, names)} has it{''.join(also[:1])}"
     return f"this is a program of {readers[0].name}" if readers else ""
 
@@ -93,11 +93,11 @@ def _for_unbound(language: Language, word: str) -> str:
         return f"`{word}` is a form of {_spec(language, names[:1])}"
     alike = [one for one in map(builtin, IDS) if type(one.syntax) is type(language.syntax)]
     larger = (_with(one, [name]) for one in alike for name, new in _brought(one).items() if word in new)
-    if word in _keywords(language) or not (
-        having := [one for one in alike if word in _keywords(one)] or list(filter(None, larger))
+    if word in keywords(language) or not (
+        having := [one for one in alike if word in keywords(one)] or list(filter(None, larger))
     ):
         return ""
-    own = [next(_words(one), "") for one in language.syntax.templates.get(_keywords(having[0])[word], ())]
+    own = [next(_words(one), "") for one in language.syntax.templates.get(keywords(having[0])[word], ())]
     return f"`{word}` is a form of {having[0].name}" + (
         f", and here it is written `{own[0]}`" if any(own) else ""
     )

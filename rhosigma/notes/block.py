@@ -18,6 +18,7 @@ from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, stopped
 from rhosigma.notes.fences import Fence, Setting
+from rhosigma.properties.verdicts import Witness
 
 TEMPLATES = Environment(
     loader=PackageLoader("rhosigma.notes", "assets"),
@@ -32,10 +33,14 @@ CLAIMS = ("value", "error", "limit")
 
 @dataclass(frozen=True)
 class Shown:
-    """A block's HTML. An exercise also has an `answer`, which is printed at the end of its page."""
+    """A block's HTML. An exercise also has an `answer`, which is printed at the end of its page.
+
+    `witnesses` are the programs that it shows, and that the build found.
+    """
 
     html: str
     answer: str = ""
+    witnesses: tuple[Witness, ...] = ()
 
 
 def draw(macro: str, **arguments: Any) -> Markup:

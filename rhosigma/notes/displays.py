@@ -1,9 +1,8 @@
 """The blocks that show a language at work: `run`, `rules`, `derivation` and `stepper`."""
 
-from itertools import islice
-
 from markupsafe import Markup
 
+from rhosigma.display.notebook.final_state import state_markup
 from rhosigma.display.stepper.page import stepper
 from rhosigma.display.terminal.contents import show_contents
 from rhosigma.display.terminal.final_state import run_to_final_state
@@ -22,7 +21,6 @@ def show_run(block: Block) -> Shown:
     state = run_to_final_state(language, program, block.limits()) if block.fence.switch("store") else None
     outcome = state.outcome if state else run(language, program, block.limits())
     block.check(outcome)
-    cells = list(islice(state.cells(), _MOST_ROWS + 1)) if state else []
     return Shown(
         draw(
             "run",
@@ -30,9 +28,7 @@ def show_run(block: Block) -> Shown:
             program=program,
             outcome=outcome,
             contents=_contents(block, outcome),
-            state=state if state and state.ran else None,
-            cells=cells[:_MOST_ROWS],
-            more=len(cells) > _MOST_ROWS,
+            state=Markup(state_markup(state, _MOST_ROWS)) if state and state.ran else None,
         )
     )
 

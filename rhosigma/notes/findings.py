@@ -35,7 +35,8 @@ def show_witness(block: Block) -> Shown:
             belief=block.belief(variant),
             rules=Markup(rules.markup()),
             found=found,
-        )
+        ),
+        witnesses=(found,),
     )
 
 
@@ -72,10 +73,13 @@ def _found_witness(block: Block) -> Witness:
 def show_theorem(block: Block) -> Shown:
     if not (names := block.fence.names("name")):
         raise block.fence.mistake("this theorem block needs a line `name: ...`")
-    return Shown("".join(_theorem(block, name) for name in names))
+    parts = [_theorem(block, name) for name in names]
+    return Shown(
+        "".join(one.html for one in parts), witnesses=tuple(x for one in parts for x in one.witnesses)
+    )
 
 
-def _theorem(block: Block, name: str) -> str:
+def _theorem(block: Block, name: str) -> Shown:
     results = _results(block, name)
     if rules := block.fence.names("rule"):
         for rule in set(rules) - {result.rule for result in results}:
@@ -87,7 +91,8 @@ def _theorem(block: Block, name: str) -> str:
             block, result.verdict, f"{name}{f' of {result.rule}' if result.rule else ''}", result.detail
         )
         groups.setdefault(replace(result, rule=None, place=""), []).extend(filter(None, [result.rule]))
-    return draw("theorem", language=block.language.name, first=results[0], groups=groups)
+    markup = draw("theorem", language=block.language.name, first=results[0], groups=groups)
+    return Shown(markup, witnesses=tuple(result.witness for result in groups if result.witness))
 
 
 def _results(block: Block, name: str) -> list[Result]:

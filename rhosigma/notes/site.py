@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 from markupsafe import Markup
 
@@ -18,26 +20,40 @@ from rhosigma.notes.fences import Mistake, WrongResult
 from rhosigma.notes.kinds import kind_of
 from rhosigma.notes.output import publish
 from rhosigma.notes.pages import Page, read_page
+from rhosigma.notes.runnable import runnable
 from rhosigma.properties.parallel import Progress, run_jobs
 
 COURSE = Path(__file__).parent / "course"
 INDEX = "index.html"
+_PLAYGROUND = "playground"
+_Blocks: TypeAlias = dict[tuple[Page, int], Block]
 
 
 def build_notes(
-    *sources: FilePath, out: FilePath, jobs: int | None = None, progress: Progress | None = None
+    *sources: FilePath,
+    out: FilePath,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    playground: bool = False,
 ) -> Path:
     """Build Markdown files, or folders of them, into the folder `out`, and give the path of its front page.
 
     With no source it builds the built-in course. It raises `WrongResult` if a block states what is not so, and
     `InputError` for notes that cannot be read or a file that is in the way. Then `out` is as it was.
+    With `playground`, the site has one, by which a reader can edit and run each program where it stands.
     """
     if not os.fspath(out):
         raise InputError("the folder for the site has an empty name")
     pages = [read_page(path) for path in _markdown_files(map(Path, sources or [COURSE]))]
     _check_names(pages)
-    shown = _compute(pages, jobs, progress)
-    publish(_files(pages, shown), Path(out))
+    blocks, problems = _blocks(pages)
+    # The runtime comes first, since it may be out of reach, and the blocks may take minutes.
+    runtime, ids = _playground(blocks.values()) if playground and not problems else ({}, {})
+    shown = _compute(pages, blocks, problems, jobs, progress)
+    for (page, index), block in blocks.items() if playground else ():
+        one = shown[page][index]
+        shown[page][index] = replace(one, html=runnable(block, one, ids[language_spec(block.fence)]))
+    publish(_files(pages, shown, playground) | runtime, Path(out))
     return Path(out, INDEX)
 
 
@@ -60,11 +76,11 @@ def _check_names(pages: list[Page]) -> None:
             raise InputError(f"{other.path} and {page.path} would both become {page.name}: rename one")
 
 
-def _compute(pages: list[Page], jobs: int | None, progress: Progress | None) -> dict[Page, dict[int, Shown]]:
-    """Every block of every page. All that is wrong is reported at once."""
+def _blocks(pages: list[Page]) -> tuple[_Blocks, list[Exception]]:
+    """Each block with its language, and all that is wrong so far."""
     problems: list[Exception] = []
     languages: dict[str, Language] = {}
-    blocks: dict[tuple[Page, int], Block] = {}
+    blocks: _Blocks = {}
     for page in pages:
         problems += page.mistakes
         for index, fence in page.fences.items():
@@ -75,6 +91,24 @@ def _compute(pages: list[Page], jobs: int | None, progress: Progress | None) -> 
                 blocks[page, index] = Block(fence, under_judgment(languages[spec], fence))
             except Mistake as mistake:
                 problems.append(mistake)
+    return blocks, problems
+
+
+def _playground(blocks: Iterable[Block]) -> tuple[dict[str, bytes], dict[str, str]]:
+    """The files of a playground with these blocks' languages, and the id there of each."""
+    from rhosigma.playground.catalogue import Catalogue
+    from rhosigma.playground.runtime.archives import within
+    from rhosigma.playground.site import site_files
+
+    specs = list(dict.fromkeys(language_spec(block.fence) for block in blocks))
+    catalogue = Catalogue(specs)
+    return within(_PLAYGROUND, site_files(catalogue)), {spec: catalogue.ids(spec) for spec in specs}
+
+
+def _compute(
+    pages: list[Page], blocks: _Blocks, problems: list[Exception], jobs: int | None, progress: Progress | None
+) -> dict[Page, dict[int, Shown]]:
+    """Every block of every page. All that is wrong is reported at once."""
     shown: dict[Page, dict[int, Shown]] = {page: {} for page in pages}
     results = run_jobs([partial(_show, block) for block in blocks.values()], jobs, progress)
     for (page, index), result in zip(blocks, results, strict=True):
@@ -97,7 +131,7 @@ def _show(block: Block) -> Shown | Exception:
         return block.fence.mistake(str(error))
 
 
-def _files(pages: list[Page], shown: dict[Page, dict[int, Shown]]) -> dict[str, bytes]:
+def _files(pages: list[Page], shown: dict[Page, dict[int, Shown]], playground: bool) -> dict[str, bytes]:
     front = next((page for page in pages if page.name == INDEX), None)
     chapters = [page for page in pages if page is not front]
     site = front.title if front else "Notes"
@@ -113,6 +147,7 @@ def _files(pages: list[Page], shown: dict[Page, dict[int, Shown]]) -> dict[str, 
             chapters=chapters,
             before=before,
             after=after,
+            playground=_PLAYGROUND if playground else "",
         )
 
     neighbours = zip(chapters, [None, *chapters], [*chapters[1:], None], strict=False)

@@ -4,6 +4,13 @@ import pytest
 from click.testing import CliRunner
 
 from rhosigma.cli import main
+from tests.chromium import started
+
+
+@pytest.fixture(scope="session")
+def chromium(tmp_path_factory):
+    with started(tmp_path_factory.mktemp("profile")) as running:
+        yield running
 
 
 @pytest.fixture

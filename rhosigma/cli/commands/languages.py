@@ -7,6 +7,7 @@ import click
 
 from rhosigma.cli.options import json_option
 from rhosigma.display.terminal.console import paint, say, say_json, table
+from rhosigma.display.terminal.grammar import show_grammar
 from rhosigma.input.loading import fitted, fitting, language
 from rhosigma.judgments.language import Language
 from rhosigma.semantics.catalogue import FEATURES, IDS, builtin_feature
@@ -77,20 +78,7 @@ def _details(each: Language) -> str:
     variants = table(rows, ["variant", "kind", "what changes"]) if rows else "no variants"
     features = {"features": [one.name for one in each.features], "can be added": _addable(each)}
     listed = "\n".join(f"{heading}: {', '.join(names)}" for heading, names in features.items() if names)
-    return "\n\n".join(filter(None, [title, *_grammar(Blackboard(each.syntax)), rules, listed, variants]))
-
-
-def _grammar(board: Blackboard) -> list[str]:
-    productions, lines = board.productions(), []
-    width = max(map(len, productions))
-    for letter, alternatives in productions.items():
-        lines.append(f"{letter:<{width}} ::= {''.join(alternatives[:1])}")
-        for alternative in alternatives[1:]:
-            if len(lines[-1]) + len(alternative) + 3 > _WIDTH:
-                lines.append(" " * (width + 2))
-            lines[-1] += f" | {alternative}"
-    levels = [f"  {' | '.join(forms)}{f'   ({side})' if side else ''}" for forms, side in board.precedence()]
-    return ["\n".join(lines), *(["\n".join(["from tightest to loosest:", *levels])] if levels else [])]
+    return "\n\n".join(filter(None, [title, show_grammar(each.syntax, _WIDTH), rules, listed, variants]))
 
 
 def _to_json(each: Language) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 
 from rhosigma.display.notebook.pieces import (
     brief_outcome,
@@ -22,14 +23,16 @@ from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.mutants.analysis import Finding, MutantReport
-from rhosigma.properties.mutants.difference import Difference
 from rhosigma.properties.orders.report import Ending, Orders
 from rhosigma.properties.outline import Outline, declarations
 from rhosigma.properties.theorems.equation import Equation
 from rhosigma.properties.theorems.equivalent import Equivalent
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result, Witness
+
+if TYPE_CHECKING:  # these would load the whole search
+    from rhosigma.properties.mutants.analysis import Finding, MutantReport
+    from rhosigma.properties.mutants.difference import Difference
 
 
 def outcome_markup(outcome: Outcome) -> str:
@@ -94,14 +97,14 @@ def results_markup(results: Iterable[Result], judgments: bool = False) -> str:
             escape(result.rule or ""),
             escape(result.judgment or "") if judgments else "",
             coloured(result.verdict, result.ok),
-            _grounds(result),
+            grounds(result),
         )
         for result in results
     ]
     return sheet(table(("language", "claim", "rule", "judgment", "verdict", "notes"), rows))
 
 
-def findings_table(findings: Iterable[tuple[str, Finding]], caught: str = "caught") -> str:
+def findings_table(findings: Iterable[tuple[str, "Finding"]], caught: str = "caught") -> str:
     """Wrong rules under these ids. `caught` is the word for one that has a witness."""
     rows = [
         (
@@ -117,18 +120,20 @@ def findings_table(findings: Iterable[tuple[str, Finding]], caught: str = "caugh
     return table(("wrong rule", "status", "witness or reason"), rows)
 
 
-def mutants_markup(report: MutantReport) -> str:
+def mutants_markup(report: "MutantReport") -> str:
     counts = ", ".join(f"{count} {status}" for status, count in report.counts.items())
     return sheet(findings_table((finding.id, finding) for finding in report) + paragraphs([counts]))
 
 
-def difference_markup(difference: Difference) -> str:
+def difference_markup(difference: "Difference") -> str:
     witness = witness_markup(difference.witness) if difference.witness else ""
-    return sheet(_claim("The two semantics agree", difference.verdict, difference.detail) + witness)
+    return sheet(verdict_markup("The two semantics agree", difference.verdict, difference.detail) + witness)
 
 
 def equivalence_markup(found: Equivalence) -> str:
-    markup = _claim("The two programs agree on all inputs, in every context", found.verdict, found.detail)
+    markup = verdict_markup(
+        "The two programs agree on all inputs, in every context", found.verdict, found.detail
+    )
     if found.left and found.right:
         inputs = ", ".join(f"{name} = {shortened(show_number(n))}" for name, n in found.inputs.items())
         markup += contrast(
@@ -137,8 +142,9 @@ def equivalence_markup(found: Equivalence) -> str:
     return sheet(markup + paragraphs([found.difference]))
 
 
-def _claim(statement: str, verdict: str, detail: str) -> str:
-    return f"<div>{statement}: {coloured(verdict, verdict not in ('refuted', 'unknown'))}</div>{paragraphs([detail])}"
+def verdict_markup(statement: str, verdict: str, detail: str = "") -> str:
+    word = coloured(verdict, verdict not in ("refuted", "unknown"))
+    return f"<div>{escape(statement)}: {word}</div>{paragraphs([detail])}"
 
 
 def endings_table(endings: Iterable[Ending]) -> str:
@@ -152,7 +158,7 @@ def orders_markup(orders: Orders) -> str:
     return sheet(endings_table(orders.outcomes) + paragraphs(remarks))
 
 
-def _grounds(result: Result) -> str:
+def grounds(result: Result) -> str:
     lines = (
         [("Known to be false: " if result.known_false else "") + result.statement]
         if not result.rule or not result.ok

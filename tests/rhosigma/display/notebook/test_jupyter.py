@@ -68,7 +68,7 @@ def test_the_tour_leaves_out_no_function_that_has_a_result_to_draw():
     for_rules = {
         *"apply boolean feature integer number primitive procedure reference same seq string value_of values_of".split()
     }
-    plain = {"build_notes", "old_record_unused", "programs"}
+    plain = {"build_notes", "build_playground", "old_record_unused", "programs"}
     tested_apart = {"language", "rule", "defined", "distinct", "waive"}
     assert functions - for_rules - plain - tested_apart <= {function for function, _ in DRAWN}
 

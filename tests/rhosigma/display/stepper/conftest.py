@@ -1,14 +1,8 @@
-import os
-import shutil
-
 import pytest
 
 from rhosigma import Env, Store, integer, rule, value_of
 from rhosigma.input.loading import language
 from rhosigma.semantics.letrec import Diff
-
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
---disable-component-update --disable-sync""".split()
 
 
 @pytest.fixture
@@ -20,24 +14,6 @@ def stale():
         return integer(v1) - integer(v2), σ2
 
     return language("eref").extend("stale", rules=[diff])
-
-
-@pytest.fixture(scope="session")
-def chromium(tmp_path_factory):
-    from selenium import webdriver
-
-    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    assert binary and driver, "these tests need chromium and chromedriver on PATH"
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    for flag in [*FLAGS, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(flag)
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    # Given both paths, Selenium never looks for a browser or a driver to download.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as running:
-        yield running
 
 
 @pytest.fixture
