@@ -7,6 +7,7 @@ from tabulate import tabulate
 _MODULES = {
     "scale": "extremes",
     "runaways": "extremes",
+    "interleavings": "interleavings",
     "programs": "speed",
     "longer": "speed",
     "commands": "speed",

@@ -1,18 +1,14 @@
 """Every outcome that some order of evaluation gives a program."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
-from rhosigma.judgments.errors import RuleBug
-from rhosigma.judgments.judgment import value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.nodes import Seq
-from rhosigma.judgments.outcome import Outcome, concluded, opening, stopped
-from rhosigma.judgments.source import Span
-from rhosigma.judgments.store import extent, variables
+from rhosigma.judgments.outcome import Outcome, opening, stopped
 from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.orders.execute.exits import Raised
@@ -22,9 +18,11 @@ from rhosigma.properties.orders.execute.results import Results
 from rhosigma.properties.orders.execute.trails import Trail, TrailReader, departures
 from rhosigma.properties.orders.explore.budget import Budget
 from rhosigma.properties.orders.explore.exploration import explore
+from rhosigma.properties.orders.explore.fingerprints import told_apart
 from rhosigma.properties.orders.explore.read_only import only_outcome
+from rhosigma.properties.orders.interleave.search import interleavings
 from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
-from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Schedule, site_of
 
 _FIRST_FUEL = 20_000
 
@@ -37,23 +35,40 @@ def orders(
     budget: int = BUDGET,
     memory: int | None = None,
     seconds: float = SECONDS,
+    interleave: bool = False,
+    sequential: tuple[str, ...] = (),
 ) -> Orders:
     """Each distinct outcome of `program`, with an order that gives it.
 
     `fuel` bounds the rule applications of one order, `budget` those of the whole search, and `seconds` its time.
-    0 lifts any of them.
+    0 lifts any of them. With `interleave`, operands may take turns. The `sequential` operators are kept in order.
     """
-    term, began = _placed(language, program), time.monotonic()
+    term, began = placed(language, program), time.monotonic()
     sees_addresses = store_use(language).sees_addresses or memory is not None
     full = FUEL if fuel is None else fuel
 
     def search(allowed: Budget) -> Orders:
-        return _search(Machine(language, term, allowed, sees_addresses=sees_addresses), term, memory)
+        return _search(
+            Machine(language, term, allowed, sequential, sees_addresses=sees_addresses), term, memory
+        )
 
     if not sees_addresses and (
         only := only_outcome(language, term, READ_ONLY_FUEL if fuel is None else fuel)
     ):
-        return Orders((Ending(only, Order(())),), (), ())
+        found = Orders((Ending(only, Order((), Schedule() if interleave else None)),), (), ())
+    elif interleave:
+        with closing(Budget(full, budget, seconds, began)) as allowed:
+            found = interleavings(
+                language, term, allowed, memory=memory, sequential=sequential, sees_addresses=sees_addresses
+            )
+    else:
+        found = _in_two_rounds(search, full, budget, seconds, began)
+    return replace(found, interleaved=interleave, sequential=sequential)
+
+
+def _in_two_rounds(
+    search: Callable[[Budget], Orders], full: int, budget: int, seconds: float, began: float
+) -> Orders:
     if 0 < full <= _FIRST_FUEL:
         return search(Budget(full, budget, seconds, began))
     # With little fuel first, so that an order that never ends leaves time for those that do.
@@ -84,12 +99,14 @@ def _search(machine: Machine, term: Term, memory: int | None) -> Orders:
     limits = [f"an order met the {o.text} limit: {o.message}" for o, _ in reached if o.status == "limit"]
     cuts = filter(None, [*limits, budget.cut, *machine.readiness.gaps])
     conflicts = [_conflict(race, machine.watcher.names) for race in machine.races.values()]
-    conflicts += [Conflict("exit", _site(write), _site(exit)) for exit, write in machine.cut_offs.values()]
+    conflicts += [
+        Conflict("exit", site_of(write), site_of(exit)) for exit, write in machine.cut_offs.values()
+    ]
     conflicts.sort(key=lambda c: (c.write.span[1:], c.other.span[1:]))
     return Orders(endings, tuple(dict.fromkeys(conflicts)), tuple(cuts))
 
 
-def _placed(language: Language, program: str | Term) -> Term:
+def placed(language: Language, program: str | Term) -> Term:
     """The program as a tree whose every operand is an object of its own, with a place in some text."""
     if isinstance(program, str):
         return language.parse(program)
@@ -101,18 +118,11 @@ def _placed(language: Language, program: str | Term) -> Term:
 
 
 def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple[Outcome, Trail]]:
-    """Results are told apart by all that they hold. Functions are told apart by their code alone."""
-    language, seen = machine.language, set()
+    seen = set()
     for (value, σ), _, _, trail in sorted(results.answers, key=lambda branch: departures(branch.trail)):
         if type(value) is Raised:
             continue
-        try:
-            outcome = concluded(language, value, σ)
-        except TypeError as error:
-            rule = language.by_key[value_of, type(program)]
-            raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None
-        shown = [None if isinstance(value, Term) else value, language.main is value_of or variables(σ)]
-        key = outcome, machine.fingerprints.of_items(shown, σ, extent(σ).start, exact=False)
+        outcome, key = told_apart(machine.language, program, value, σ, machine.fingerprints)
         if key not in seen:
             seen.add(key)
             yield outcome, trail
@@ -121,18 +131,12 @@ def _values(machine: Machine, program: Term, results: Results) -> Iterator[tuple
 def _order(reader: TrailReader, trail: Trail) -> Order:
     steps = reader.reorderings(trail)
     return Order(
-        tuple(Reordering(_site(at), use, tuple(_site(o, at) for o in ran)) for at, use, ran in steps)
+        tuple(Reordering(site_of(at), use, tuple(site_of(o, at) for o in ran)) for at, use, ran in steps)
     )
 
 
-def _site(subject: Any, around: Term | None = None) -> Site:
-    """A list is placed at its first item, and a term that nobody wrote at the form `around` it."""
-    first = subject.first if isinstance(subject, Seq) and subject else subject
-    return Site(getattr(first, "span", None) or (around and around.span) or Span("", 0, 0))
-
-
 def _conflict(race: Race, names: dict[int, Any]) -> Conflict:
-    write, other = _site(race.write), _site(race.other)
+    write, other = site_of(race.write), site_of(race.other)
     if race.cell in (NEXT, OUTPUT):
         return Conflict("allocation" if race.cell == NEXT else "output", write, other)
     variable = str(names.get(race.cell, ""))

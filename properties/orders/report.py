@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.nodes import Seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.source import Span
+from rhosigma.judgments.terms import Term
 
 _SHOWN_CHARACTERS = 40
 _LONGEST_RUN = 4
+_MOST_STEPS = 40
+
+Action: TypeAlias = Literal["read", "write", "print", "allocate", "release", "run", "fail", "exit"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,12 @@ class Site(Displayed):
 
     def __str__(self) -> str:
         return f"`{self.text}` at {self.span.line}:{self.span.column}"
+
+
+def site_of(subject: Any, around: Term | None = None) -> Site:
+    """A list is placed at its first item, and a term that nobody wrote at the form `around` it."""
+    first = subject.first if isinstance(subject, Seq) and subject else subject
+    return Site(getattr(first, "span", None) or (around and around.span) or Span("", 0, 0))
 
 
 @dataclass(frozen=True)
@@ -60,13 +71,79 @@ class Reordering(Displayed):
 
 
 @dataclass(frozen=True)
-class Order(Displayed):
-    """Every use of a rule runs its operands as written, but for these."""
+class Step(Displayed):
+    """What the expression at `site` does, as part of the schedule's `operand` with this index.
 
-    reorderings: tuple[Reordering, ...]
+    `value` is what it reads, writes or prints, or the kind of its error. `name` is the cell's, if it has one there.
+    """
+
+    operand: int
+    site: Site
+    action: Action
+    value: str = ""
+    name: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        told = {key: text for key, text in (("value", self.value), ("name", self.name)) if text}
+        return {"operand": self.operand, "at": self.site.to_json(), "action": self.action, **told}
 
     def __str__(self) -> str:
-        return "; ".join(map(str, self.reorderings)) or "as written"
+        if self.name:
+            place = f"{self.site.span.line}:{self.site.span.column}"
+            return f"{self.action}s {self.value} {'from' if self.action == 'read' else 'to'} `{self.name}` at {place}"
+        does = {"run": "runs whole", "fail": "fails:"}.get(self.action, f"{self.action}s")
+        return f"{self.site} {does} {self.value}".rstrip()
+
+
+@dataclass(frozen=True)
+class Schedule(Displayed):
+    """The steps on cells that operands contend for. `switches` counts the times that an unfinished one is left."""
+
+    operands: tuple[Site, ...] = ()
+    steps: tuple[Step, ...] = ()
+    switches: int = 0
+    is_as_written: bool = True
+
+    @property
+    def summary(self) -> str:
+        if self.switches:
+            return f"{self.switches:,} switch{'es' * (self.switches > 1)} from an unfinished operand"
+        return "as written" if self.is_as_written else "each operand whole"
+
+    def rows(self) -> list[list[str]]:
+        """A row for each step and a column for each operand. The middle of a long one is left out."""
+        half, width = _MOST_STEPS // 2, range(len(self.operands))
+        is_long = len(self.steps) > _MOST_STEPS + 1
+        shown = (*self.steps[:half], *self.steps[-half:]) if is_long else self.steps
+        rows = [[str(step) if n == step.operand else "" for n in width] for step in shown]
+        if is_long:
+            rows.insert(half, [f"({len(self.steps) - _MOST_STEPS:,} more steps)", *("" for _ in width[1:])])
+        return rows
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "switches": self.switches,
+            "operands": [operand.to_json() for operand in self.operands],
+            "steps": [step.to_json() for step in self.steps],
+        }
+
+    def __str__(self) -> str:
+        if self.is_as_written:
+            return self.summary
+        turns = groupby(self.steps, lambda step: step.operand)
+        told = "; then ".join(f"in {self.operands[n]}: {', '.join(map(str, steps))}" for n, steps in turns)
+        return f"{self.summary}: {told}" if told else self.summary
+
+
+@dataclass(frozen=True)
+class Order(Displayed):
+    """Every use of a rule runs its operands as written, but for these. Interleaved ones have a `schedule` instead."""
+
+    reorderings: tuple[Reordering, ...]
+    schedule: Schedule | None = None
+
+    def __str__(self) -> str:
+        return str(self.schedule or "; ".join(map(str, self.reorderings)) or "as written")
 
 
 @dataclass(frozen=True)
@@ -76,7 +153,8 @@ class Ending(Displayed):
 
     def to_json(self) -> dict[str, Any]:
         steps = [reordering.to_json() for reordering in self.order.reorderings]
-        return {"outcome": self.outcome.to_json(), "order": str(self.order), "reorderings": steps}
+        turns = {"schedule": self.order.schedule.to_json()} if self.order.schedule else {}
+        return {"outcome": self.outcome.to_json(), "order": str(self.order), "reorderings": steps, **turns}
 
 
 @dataclass(frozen=True)
@@ -114,6 +192,14 @@ class Orders(Displayed):
     outcomes: tuple[Ending, ...]
     conflicts: tuple[Conflict, ...]
     cuts: tuple[str, ...]
+    interleaved: bool = False
+    sequential: tuple[str, ...] = ()
+
+    @property
+    def proviso(self) -> str:
+        """What follows a claim about all orders."""
+        kept = " and ".join(f"`{name}`" for name in self.sequential)
+        return f", with {kept} kept in order" if kept else ""
 
     @property
     def complete(self) -> bool:

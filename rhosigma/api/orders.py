@@ -1,8 +1,10 @@
 """Exploring a program's orders, from Python."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from rhosigma.input import loading
+from rhosigma.input.errors import InputError, suggestion
 from rhosigma.input.loading import LanguageSpec
 from rhosigma.input.texts import tidy_program
 from rhosigma.judgments.terms import Term
@@ -23,15 +25,28 @@ def orders(
     budget: int = order_limits.BUDGET,
     memory: int | None = None,
     timeout: float = order_limits.SECONDS,
+    interleave: bool = False,
+    sequential: str | Iterable[str] = (),
 ) -> "Orders":
     """Every outcome that some order of independent operands gives, each with such an order.
 
+    With `interleave`, operands may also take turns between any two store operations, and each order has a `schedule`.
+    `sequential` names operators to keep in order: rules, keywords, or functions by the name that their calls use.
     `fuel` bounds the rule applications of one order, `budget` those of all, and `timeout` the seconds; 0 lifts each.
     Text that is no program raises a `ProgramError` of kind `syntax`.
     """
     from rhosigma.properties.orders import outcomes
+    from rhosigma.properties.orders.analyse.sequential import operators
 
     chosen = loading.language(language, variant)
-    return outcomes.orders(
-        chosen, tidy_program(program), fuel=fuel, budget=budget, memory=memory, seconds=timeout
-    )
+    term = outcomes.placed(chosen, tidy_program(program))
+    listed = " ".join([sequential] if isinstance(sequential, str) else sequential)
+    names = tuple(dict.fromkeys(listed.replace(",", " ").split()))
+    known = operators(chosen, term) if names else []
+    if odd := [name for name in names if name not in known]:
+        raise InputError(
+            f"cannot keep {odd[0]!r} in order: it is no operator of {chosen.name}, and the program calls no function "
+            f"of that name{suggestion(odd[0], known) or '.'} These can be kept in order: {' '.join(known)}"
+        )
+    bounds: dict[str, Any] = {"fuel": fuel, "budget": budget, "memory": memory, "seconds": timeout}
+    return outcomes.orders(chosen, term, interleave=interleave, sequential=names, **bounds)

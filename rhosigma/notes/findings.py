@@ -10,7 +10,7 @@ from typing import Any, get_args
 from markupsafe import Markup
 
 from rhosigma.display.typeset.rules.assembly import typeset_rules
-from rhosigma.input.errors import suggestion
+from rhosigma.input.errors import InputError, suggestion
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.judgments.terms import size
@@ -126,11 +126,19 @@ def _check_verdict(block: Block, verdict: str, subject: str, detail: str) -> Non
 
 
 def show_orders(block: Block) -> Shown:
+    from rhosigma.api.orders import orders
     from rhosigma.display.notebook.results import orders_markup
-    from rhosigma.properties.orders.outcomes import orders
 
-    program = block.program()
-    found = orders(block.language, program)
+    program, fence = block.program(), block.fence
+    try:
+        found = orders(
+            block.language,
+            program,
+            interleave=fence.switch("interleave"),
+            sequential=fence.names("sequential"),
+        )
+    except InputError as error:
+        raise fence.mistake(str(error), fence.one("sequential")) from None
     if block.fence.every("value", "error"):
         if not found.complete:
             raise block.fence.refutation(

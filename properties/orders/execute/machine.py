@@ -12,6 +12,7 @@ from rhosigma.judgments.outcome import stopped
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.orders.analyse.readiness import Readiness
+from rhosigma.properties.orders.analyse.sequential import Sequential
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.orders.execute.exits import Raised, raised
 from rhosigma.properties.orders.execute.footprints import Footprint, Race, Watcher
@@ -74,11 +75,19 @@ class State:
 class Machine:
     """What the whole search shares."""
 
-    def __init__(self, language: Language, program: Term, budget: Budget, *, sees_addresses: bool) -> None:
+    def __init__(
+        self,
+        language: Language,
+        program: Term,
+        budget: Budget,
+        sequential: tuple[str, ...],
+        *,
+        sees_addresses: bool,
+    ) -> None:
         self.language = language
         self.budget = budget
         self.use = store_use(language)
-        self.readiness = Readiness(language)
+        self.readiness = Readiness(language, Sequential(language, sequential))
         self.watcher = Watcher(program, sees_addresses=sees_addresses)
         self.fingerprints = Fingerprints(rename=not sees_addresses)
         self.memo = Memo(self.fingerprints, self.watcher)

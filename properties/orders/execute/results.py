@@ -17,6 +17,12 @@ class Branch(NamedTuple):
     trail: Trail
 
 
+def stop_key(outcome: Outcome) -> Any:
+    """Errors that differ in place or message are kept apart."""
+    span = outcome.span
+    return (outcome, outcome.message, span and span[1:]) if outcome.status == "error" else outcome
+
+
 class Results:
     """Its answers, the errors and limits that it can stop with, and all that it touches on any branch.
 
@@ -31,8 +37,7 @@ class Results:
         self.footprint = footprint
 
     def stop(self, outcome: Outcome, trail: Trail) -> None:
-        """Errors that differ in place or message are kept apart, each with its plainest order."""
-        span = outcome.span
-        key = (outcome, outcome.message, span and span[1:]) if outcome.status == "error" else outcome
+        """Each is kept with its plainest order."""
+        key = stop_key(outcome)
         if key not in self.stops or departures(trail) < departures(self.stops[key][1]):
             self.stops[key] = outcome, trail

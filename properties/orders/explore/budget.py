@@ -44,6 +44,13 @@ class Budget:
             raise LimitReached("steps", "stopped at the search's time limit")
         self.next_check = work + _WORK_BETWEEN_CHECKS
 
+    def is_spent(self, work: int) -> bool:
+        """For a search that needs no time to wind down. If so, `cut` says why."""
+        self.next_check = work + _WORK_BETWEEN_CHECKS
+        if is_spent := self.update(work) > 1 or work > self._steps:
+            self.leave_out()
+        return is_spent
+
     def update(self, work: int) -> float:
         """Set `width`, and give the share of the time that has gone."""
         try:

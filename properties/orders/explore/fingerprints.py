@@ -4,7 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.judgment import value_of
+from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, parts
+from rhosigma.judgments.outcome import Outcome, concluded
 from rhosigma.judgments.store import Store, extent, output, variables
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Block, Loc
@@ -90,6 +94,19 @@ class Fingerprints:
             return type(item), item
         self._named[id(item)] = item
         return object, id(item)
+
+
+def told_apart(
+    language: Language, program: Term, value: Any, σ: Store, fingerprints: Fingerprints
+) -> tuple[Outcome, Any]:
+    """A result's outcome and its key. Results are told apart by all that they hold, and functions by their code."""
+    try:
+        outcome = concluded(language, value, σ)
+    except TypeError as error:
+        rule = language.by_key[value_of, type(program)]
+        raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None
+    shown = [None if isinstance(value, Term) else value, language.main is value_of or variables(σ)]
+    return outcome, (outcome, fingerprints.of_items(shown, σ, extent(σ).start, exact=False))
 
 
 def _unchanged(σ: Store, base: Store, l: Loc) -> bool:

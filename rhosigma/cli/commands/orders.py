@@ -8,13 +8,13 @@ import click
 
 from rhosigma.api.orders import orders
 from rhosigma.cli.options import Program, json_option, program_options
-from rhosigma.display.terminal.console import paint, plural, say, say_json
+from rhosigma.display.terminal.console import paint, plural, say, say_json, table
 from rhosigma.display.terminal.contents import show_contents
 from rhosigma.display.terminal.outcomes import shortened, show_outcome
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
-from rhosigma.properties.orders.report import Orders
+from rhosigma.properties.orders.report import Order, Orders
 
 _MOST_OUTCOMES, _MOST_REORDERINGS, _MOST_CONFLICTS = 50, 6, 10
 
@@ -37,6 +37,14 @@ def show_in_full(language: Language, outcome: Outcome) -> str:
 
 @click.command()
 @program_options
+@click.option("--interleave", is_flag=True, help="Let operands take turns between any two store operations.")
+@click.option(
+    "--sequential",
+    multiple=True,
+    metavar="OP",
+    help="Keep the operands of OP in order: a keyword, a rule's name, or the name of a function that is called.  "
+    "[may be repeated]",
+)
 @click.option(
     "--fuel",
     type=click.IntRange(0),
@@ -48,17 +56,20 @@ def show_in_full(language: Language, outcome: Outcome) -> str:
 @bound_option("--timeout", SECONDS, "Stop after N seconds")
 @click.option("--memory", type=click.IntRange(0), metavar="N", help="Allow the program N locations.")
 @json_option
-def command(program: Program, as_json: bool, **limits: Any) -> None:
+def command(program: Program, as_json: bool, **options: Any) -> None:
     """List every outcome that some order of evaluation gives.
 
     Independent operands may run in any order, chosen afresh at each use of a rule. Each outcome comes with an
-    order that gives it, and the reads and writes that conflict are named.
+    order that gives it, and the reads and writes that conflict are named. With --interleave they may also take
+    turns, and each outcome comes with a schedule that has the fewest switches.
 
     \b
-    Example:
+    Examples:
       rhosigma orders --lang eref -e 'let r = newref(1) in -(setref(r, 3), deref(r))'
+      rhosigma orders --interleave --lang iref -e '-(set x = -(x, 1), -(x, x))'
+      rhosigma orders --sequential seq --lang aaqz6 -e '{bind [a = 0] {+ {seq {a := 1} a} a}}'
     """
-    found = orders(program.language, program.parse(as_json), **limits)
+    found = orders(program.language, program.parse(as_json), **options)
     if as_json:
         say_json(found.to_json())
     else:
@@ -67,13 +78,14 @@ def command(program: Program, as_json: bool, **limits: Any) -> None:
 
 def _lines(language: Language, found: Orders) -> list[str]:
     count = plural(len(found.outcomes), "outcome")
+    scope = f"over all {'interleavings' if found.interleaved else 'orders'}" if found.complete else "so far"
     lines = [
-        f"{count} over all orders" if found.complete else f"{count} so far; {paint('incomplete', 'warn')}"
+        f"{count} {scope}{found.proviso}" + ("" if found.complete else f"; {paint('incomplete', 'warn')}")
     ]
     lines += [f"  {cut}" for cut in found.cuts]
     for ending in found.outcomes[:_MOST_OUTCOMES]:
         lines += ["", paint(show_in_full(language, ending.outcome), "bold")]
-        lines += _listed([*map(str, ending.order.reorderings)] or [str(ending.order)], _MOST_REORDERINGS)
+        lines += _order(ending.order)
     if len(found.outcomes) > _MOST_OUTCOMES:
         lines += ["", f"and {len(found.outcomes) - _MOST_OUTCOMES:,} more; --json lists them"]
     if found.conflicts:
@@ -81,6 +93,13 @@ def _lines(language: Language, found: Orders) -> list[str]:
         lines += ["", "Conflicts, which change no outcome:" if harmless else "Conflicts:"]
         lines += _listed([*map(str, found.conflicts)], _MOST_CONFLICTS)
     return lines
+
+
+def _order(order: Order) -> list[str]:
+    if (schedule := order.schedule) is None:
+        return _listed([*map(str, order.reorderings)] or [str(order)], _MOST_REORDERINGS)
+    drawn = table(schedule.rows(), [*map(str, schedule.operands)]).split("\n") if schedule.steps else []
+    return [f"  {line}" for line in (schedule.summary, *drawn)]
 
 
 def _listed(items: list[str], most: int) -> list[str]:

@@ -22,7 +22,16 @@ from rhosigma.properties.coverage.cover import Catcher
 from rhosigma.properties.equiv.report import Equivalence
 from rhosigma.properties.mutants.analysis import Finding, MutantReport
 from rhosigma.properties.mutants.difference import Difference
-from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Site
+from rhosigma.properties.orders.report import (
+    Conflict,
+    Ending,
+    Order,
+    Orders,
+    Reordering,
+    Schedule,
+    Site,
+    Step,
+)
 from rhosigma.properties.outline import Declaration
 from rhosigma.properties.theorems.equation import Defined, Distinct
 from rhosigma.properties.theorems.theorem import Theorem
@@ -65,7 +74,9 @@ def markup_of(thing: object) -> str | None:
             return reports.orders_markup(thing)
         case Ending():
             return sheet(reports.endings_table([thing]))
-        case Conflict() | Order() | Reordering() | Site() | Defined() | Distinct() | Declaration():
+        case Order(schedule=Schedule() as schedule) | (Schedule() as schedule):
+            return sheet(reports.schedule_markup(schedule))
+        case Conflict() | Order() | Reordering() | Site() | Step() | Defined() | Distinct() | Declaration():
             return sheet(paragraphs([str(thing)]))
         case CaseResults():
             return teaching.cases_markup(thing)

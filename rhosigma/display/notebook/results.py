@@ -23,7 +23,7 @@ from rhosigma.display.typeset.backends.html import sentence
 from rhosigma.judgments.numerals import show_number
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.equiv.report import Equivalence
-from rhosigma.properties.orders.report import Ending, Orders
+from rhosigma.properties.orders.report import Ending, Order, Orders, Schedule
 from rhosigma.properties.outline import Outline, declarations
 from rhosigma.properties.theorems.equation import Equation
 from rhosigma.properties.theorems.equivalent import Equivalent
@@ -148,13 +148,23 @@ def verdict_markup(statement: str, verdict: str, detail: str = "") -> str:
 
 
 def endings_table(endings: Iterable[Ending]) -> str:
-    rows = [(brief_outcome(ending.outcome), sentence(str(ending.order))) for ending in endings]
+    rows = [(brief_outcome(ending.outcome), order_markup(ending.order)) for ending in endings]
     return table(("outcome", "an order that gives it"), rows)
+
+
+def order_markup(order: Order) -> str:
+    return schedule_markup(order.schedule) if order.schedule else sentence(str(order))
+
+
+def schedule_markup(schedule: Schedule) -> str:
+    heads = [f"{site.text} at {site.span.line}:{site.span.column}" for site in schedule.operands]
+    return schedule.summary + table(heads, [[*map(sentence, row)] for row in schedule.rows()])
 
 
 def orders_markup(orders: Orders) -> str:
     remarks = [f"Conflict: {conflict}." for conflict in orders.conflicts]
-    remarks += [f"There may be more outcomes: {cut}" for cut in orders.cuts] or ["Every order was explored."]
+    covered = f"Every {'interleaving' if orders.interleaved else 'order'} was explored{orders.proviso}."
+    remarks += [f"There may be more outcomes: {cut}" for cut in orders.cuts] or [covered]
     return sheet(endings_table(orders.outcomes) + paragraphs(remarks))
 
 

@@ -25,6 +25,30 @@ def test_orders_shows_people_what_structures_hold():
     assert "`set x = 1` at 1:9 writes a location that `x` at 1:20 reads" in shown
 
 
+def test_interleavings_as_json():
+    data = json.loads(
+        invoke("orders", "-l", "iref", "--json", "--interleave", "-e", "-(set x = 1, -(x, x))").stdout
+    )
+    assert list(data) == ["complete", "outcomes", "conflicts", "cuts"]
+    assert [entry["outcome"]["value"] for entry in data["outcomes"]] == ["27", "18", "36"]
+    schedule = data["outcomes"][1]["schedule"]
+    assert (schedule["switches"], [one["text"] for one in schedule["operands"]]) == (
+        1,
+        ["set x = 1", "-(x, x)"],
+    )
+    at = {"line": 1, "column": 16, "text": "x"}
+    assert schedule["steps"][0] == {"operand": 1, "at": at, "action": "read", "value": "10", "name": "x"}
+
+
+def test_a_schedule_is_a_table_in_which_text_stays_text():
+    program = '{bind [a = 0] {seq {a := "<b>"} a}}'
+    shown = invoke("orders", "-l", "aaqz6", "--interleave", "--sequential", "+", "-e", program).stdout
+    assert shown.startswith("2 outcomes over all interleavings, with `+` kept in order")
+    assert '  {a := "<b>"} at 1:20' in shown.replace("`", "") and "  reads 0 from `a` at 1:33\n" in shown
+    markup = orders("aaqz6", program, interleave=True)._repr_html_()
+    assert "<th>a at 1:33</th>" in markup and "<b>" not in markup
+
+
 def test_orders_names_the_limit_that_cut_it():
     result = invoke("orders", "--lang", "eref", "--fuel", "99", "-e", "letrec f(n) = (f n) in (f 0)")
     assert result.exit_code == 0 and "incomplete" in result.stdout and "steps limit" in result.stdout
@@ -56,6 +80,7 @@ def test_equiv_on_two_files(tmp_path):
 
 
 def test_bad_input():
+    assert invoke("orders", "--lang", "eref", "--sequential", "seq", "-e", "1").exit_code == 2
     assert invoke("equiv", "--lang", "eref", "-e", "1").exit_code == 2
     for result in (
         invoke("equiv", "-l", "eref", "-e", "1", "-e", "-(1"),
