@@ -19,7 +19,7 @@ from rhosigma.properties.orders.execute.trails import Trail, TrailReader, depart
 from rhosigma.properties.orders.explore.budget import Budget
 from rhosigma.properties.orders.explore.exploration import explore
 from rhosigma.properties.orders.explore.fingerprints import told_apart
-from rhosigma.properties.orders.explore.read_only import only_outcome
+from rhosigma.properties.orders.explore.read_only import has_a_write, only_outcome
 from rhosigma.properties.orders.interleave.search import interleavings
 from rhosigma.properties.orders.limits import BUDGET, FUEL, READ_ONLY_FUEL, SECONDS
 from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Reordering, Schedule, site_of
@@ -52,9 +52,9 @@ def orders(
             Machine(language, term, allowed, sequential, sees_addresses=sees_addresses), term, memory
         )
 
-    if not sees_addresses and (
-        only := only_outcome(language, term, READ_ONLY_FUEL if fuel is None else fuel)
-    ):
+    # A loop that only reads may be waiting for another operand's write, and should not use up the search's time.
+    is_brief = fuel is not None or sees_addresses or (interleave and has_a_write(language, term))
+    if not sees_addresses and (only := only_outcome(language, term, full if is_brief else READ_ONLY_FUEL)):
         found = Orders((Ending(only, Order((), Schedule() if interleave else None)),), (), ())
     elif interleave:
         with closing(Budget(full, budget, seconds, began)) as allowed:

@@ -285,9 +285,12 @@ class Schedule:
             shared = []
         count, asks = len(shared), routes[0].asks if routes else {}
         rests = [[use.args[:3] for use in route.from_premise(answered)] for route in routes]
+        # An operand that waits for one of these alone may run ahead of the others.
+        waits = (self._ready(route, answered + n) for route in routes for n in range(1, count + 1))
+        joins = any(ask not in shared for ready in waits for ask in ready)
         return Lookahead(
             tuple((judgment, getter(subject, asks), getter(ρ, asks)) for judgment, subject, ρ in shared),
-            busy_before=any(rest[:count] != shared for rest in rests),
+            busy_before=joins or any(rest[:count] != shared for rest in rests),
             busy_after=bool(gap or cut) or any(len(rest) > count for rest in rests),
             gap=gap,
         )

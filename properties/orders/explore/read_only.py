@@ -8,7 +8,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, concluded, run
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.terms import Term, subterms
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.orders.analyse.caching import until_a_rule_changes
 
@@ -19,6 +19,12 @@ def only_outcome(language: Language, program: Term, fuel: int) -> Outcome | None
     """The program's value, if it comes to one without writing. No rule of `language` may see addresses."""
     outcome = run(_read_only(language), program, Limits(steps=fuel, depth=_DEPTH))
     return None if outcome.store is None else concluded(language, outcome.result, outcome.store)
+
+
+def has_a_write(language: Language, program: Term) -> bool:
+    """Is one written in it, whether or not it runs?"""
+    forms = set(map(type, subterms(program)))
+    return any(_may_write(rule) for rule in language.rules if rule.form in forms)
 
 
 @until_a_rule_changes

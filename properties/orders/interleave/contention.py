@@ -143,7 +143,7 @@ class Contention:
         return known
 
     def is_shared(self, cell: Any) -> bool:
-        return self._cells[cell].is_contended
+        return cell in self._cells and self._cells[cell].is_contended
 
     def note_exit(self, thread: Thread, is_caught: bool) -> None:
         """After an exit that nothing catches, only the output can be seen."""

@@ -120,6 +120,8 @@ def _in_turns(rows: list[tuple[Thread, Event]]) -> list[tuple[Thread, Event]]:
             continue
         placed += [row for row in waiting if not row[0].is_beside(column)]
         waiting = [row for row in waiting if row[0].is_beside(column)]
+        if event.local.status is Status.LEAVING and column.parent:
+            waiting = [row for row in waiting if not row[0].is_within(column.parent)]
         placed.append((column, event))
     return placed + waiting
 

@@ -63,7 +63,6 @@ class Turns:
         self.contention = Contention()
         self.root = self._focus = Thread()
         self.work = work
-        self._is_shown = False
 
     def first(self, goal: Goal, σ: Store, names: Rows | None) -> Turn:
         world = World({self.root: self.threads.local(RUNNING, goal)}, Heap(σ, names, self.setting.intern))
@@ -115,7 +114,7 @@ class Turns:
                     if self._is_contended(world, thread, local):
                         break
                     answer = self._do(world, thread, local)
-                    if self._is_shown and (local.operands or thread.parent):
+                    if (local.operands or thread.parent) and self._is_shared(world, local):
                         events.append(Event(actor(thread, local), local, answer, is_quiet=True))
                 elif status is WAITING:
                     if (answer := self._value(world, thread, local, queue)) is None:
@@ -169,11 +168,9 @@ class Turns:
         operation, numbered, who = local.need, self.setting.numbered, actor(thread, local)
         if operation.name == "snapshot" and not operation.glued and who.parent:
             self.contention.note_snapshot(who)
-        self._is_shown = False
         if (access := access_of(operation, world.heap, numbered)) is None:
             return False
         is_contended = self.contention.has(who, *access)
-        self._is_shown = not operation.glued and self.contention.is_shared(access[0])
         if numbered and operation.name in (
             "read",
             "write",
@@ -184,10 +181,15 @@ class Turns:
             self.setting.gaps[f"{why}, and no operand took a turn there"] = None
         return is_contended and not operation.glued
 
+    def _is_shared(self, world: World, local: Local) -> bool:
+        """A schedule shows every use of a cell that is contended for, though not each takes a turn."""
+        access = access_of(local.need, world.heap, self.setting.numbered)
+        return access is not None and not local.need.glued and self.contention.is_shared(access[0])
+
     def _do(self, world: World, thread: Thread, local: Local) -> Any:
         try:
             return world.heap.do(local.need, thread)
-        except LimitReached as limit:
+        except LimitReached as limit:  # no answer, and what follows that is the limit
             local.following.setdefault(None, (self.threads.local(STALLED, limit), 0))
             return None
         except Exception as error:

@@ -114,6 +114,14 @@ def middle_needs_first(e: Three, ρ, σ0):
 
 
 @rule
+def last_needs_first(e: Three, ρ, σ0):
+    a, σ1 = yield value_of(e.a, ρ, σ0)
+    b, σ2 = yield value_of(e.b, ρ, σ1)
+    _, σ3 = yield value_of(e.c, ρ.bind("it", a), σ2)
+    return b, σ3
+
+
+@rule
 def checks_two(e: Three, ρ, σ0):
     _, σ1 = yield value_of(e.a, ρ, σ0)
     b, σ2 = yield value_of(e.b, ρ, σ1)
@@ -143,6 +151,7 @@ def digits(e: Many, ρ, σ):
         (distance, "two(newref(0), newref(0))", "1 -1"),
         (fail, "two(y, deref(1))", "unbound-identifier not-a-reference"),
         (middle_needs_first, "three(deref(r), deref(r), setref(r, 1))", "0 1 11"),
+        (last_needs_first, "three(0, deref(r), setref(r, 1))", "0 1"),
         (
             checks_two,
             "three(0, setref(r, 1), if zero?(deref(r)) then 0 else y)",

@@ -28,7 +28,7 @@ addresses = updates.extend("addresses", syntax={Address: "address(<operand>)"}, 
 
 
 def grown(rng, depth, shapes, leaves):
-    """In a shape or a leaf, X and Y are variables, and N is a small number. The first shapes have operands that race."""
+    """In a shape or a leaf, X and Y are variables, and N is a small number. The first two shapes are races."""
     text = (
         rng.choice(shapes[:2] if depth > 1 and rng.random() < 0.7 else shapes)
         if depth
