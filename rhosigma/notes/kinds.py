@@ -32,7 +32,9 @@ KINDS = {
         findings.show_witness, ("variant", "name", "expected", "actual", "notation"), (0, 1), "stepper"
     ),
     "theorem": Kind(findings.show_theorem, ("name", "rule", "variant", "verdict"), (0,)),
-    "orders": Kind(findings.show_orders, ("variant", "value", "error", "interleave", "sequential"), (1,), "orders"),
+    "orders": Kind(
+        findings.show_orders, ("variant", "value", "error", "interleave", "sequential"), (1,), "orders"
+    ),
     "equiv": Kind(findings.show_equiv, ("variant", "verdict", "bound", "calls", "depth"), (2,), "equiv"),
     "exercise": Kind(exercises.show_exercise, (*_RUNNING, "variants", "why"), (1,)),
 }

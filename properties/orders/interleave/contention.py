@@ -119,7 +119,7 @@ class _Cell:
 
 
 class Contention:
-    """`forks` are those whose operands contend."""
+    """`forks` are those whose operands contend, and `cells` what they contend for."""
 
     def __init__(self) -> None:
         self.forks: set[Any] = set()
@@ -128,6 +128,7 @@ class Contention:
         self._changed: set[Any] = set()
         self._leavers: dict[Any, set[tuple[Thread, bool]]] = {}
         self._is_total = False
+        self.cells: set[Any] = set()
 
     def has(self, thread: Thread, cell: Any, writes: bool) -> bool:
         """Note an access, and say whether it is contended."""
@@ -141,9 +142,6 @@ class Contention:
             if uses.is_contended:
                 self._changed.add(cell)
         return known
-
-    def is_shared(self, cell: Any) -> bool:
-        return cell in self._cells and self._cells[cell].is_contended
 
     def note_exit(self, thread: Thread, is_caught: bool) -> None:
         """After an exit that nothing catches, only the output can be seen."""
@@ -164,9 +162,11 @@ class Contention:
         for one in thread.line() if writes and self._leavers else ():
             leavers = self._leavers.get(one.fork, ())
             if any(leaver is not one and (is_caught or cell == OUTPUT) for leaver, is_caught in leavers):
-                return True
+                forks.append(one.fork)
         self.forks.update(forks)
-        return bool(forks) or (self._is_total and thread.parent is not None)
+        if is_contended := bool(forks) or (self._is_total and thread.parent is not None):
+            self.cells.add(cell)
+        return is_contended
 
     def has_grown(self) -> bool:
         """Has an access that was taken to be uncontended turned out otherwise, since this was last asked?"""

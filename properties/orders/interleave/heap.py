@@ -43,7 +43,8 @@ class Heap:
         name, arguments, names = operation.name, operation.arguments, self._names
         if names and name in ("read", "write") and names.base <= (index := arguments[0].value) < names.end:
             start = index if index in self.rows else names.start(index)
-            row, offset = self.rows[start], index - start
+            row = self.rows[start]
+            offset: int = index - start
             if name == "read":
                 return row[offset]
             self.rows[start] = (*row[:offset], arguments[1], *row[offset + 1 :])

@@ -23,6 +23,7 @@ from rhosigma.properties.orders.execute.exits import Raised, raised
 from rhosigma.properties.orders.interleave.interning import Interned, Interner, NeedsRealStores
 
 ALLOCATIONS = ("allocate", "allocate_fill", "allocate_row")
+_SHAPE = "it must give a premise or (value, σ), with a store last"
 
 
 class Operation(NamedTuple):
@@ -159,7 +160,7 @@ class Replay:
             return self._setting.intern(raised(exit))
         is_premise = type(out) is tuple and len(out) == 4
         if not (is_premise or (self._running is None and type(out) is tuple and len(out) == 2)):
-            raise Malformed("it must give a premise or (value, σ), with a store last")
+            raise Malformed(_SHAPE)
         if not is_premise:
             check_size(out[0])
         if self._unsplit or not is_premise or out[0].takes_store:
@@ -197,7 +198,8 @@ class Replay:
     def _leave(self, exit: Any) -> None:
         """An exit may carry an older store, as an error does after an allocation, so long as nothing can tell."""
         σ = self._arrived if exit.store is None else exit.store
-        undone, view = set(), self._latest
+        undone: set[str] = set()
+        view: _View | None = self._latest
         while view and view is not σ:
             undone.add(view.update[0])
             view = view.parent
@@ -209,11 +211,11 @@ class Replay:
         self._hand_on(σ)
 
     def _hand_on(self, σ: Any) -> None:
-        if type(σ) is not (Store if self._unsplit else _View):
-            raise Malformed("it must give a premise or (value, σ), with a store last")
-        if self._unsplit:
+        if self._unsplit and type(σ) is Store:
             self._do("restore", σ)
             return
+        if type(σ) is not _View:
+            raise Malformed(_SHAPE)
         self._catch_up(σ)
         if self._newest is not σ and self._setting.numbered:
             raise NeedsRealStores(self._rule)  # the write that it drops might have failed

@@ -4,6 +4,7 @@ A rule that has independent operands forks a thread for each, and waits for thei
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -85,20 +86,20 @@ class Status(Enum):
     STALLED = "it has met a limit"
 
 
+@dataclass(eq=False)
 class Local:
     """The state of a thread. `operands` are the threads that it has forked and has not had the value of.
 
     `outer` is the stack below the rule that forked them, and `attached` says that the top rule is that one.
     """
 
-    def __init__(self, status: Status, *rest: Any) -> None:
-        self.status = status
-        self.need: Any = rest[0]
-        self.stack: Stack | None = rest[1]
-        self.attached: bool = rest[2]
-        self.operands: tuple[Operand, ...] = rest[3]
-        self.outer: Stack | None = rest[4]
-        self.following: dict[Interned | None, tuple[Local, int]] = {}
+    status: Status
+    need: Any
+    stack: Stack | None = None
+    attached: bool = False
+    operands: tuple[Operand, ...] = ()
+    outer: Stack | None = None
+    following: dict[Interned | None, tuple["Local", int]] = field(default_factory=dict)
 
     @cached_property
     def rows(self) -> frozenset[int]:
@@ -128,7 +129,7 @@ class Threads:
         self.work = 0
 
     def local(self, status: Status, need: Any, stack: Stack | None = None, *fork: Any) -> Local:
-        key = status, need, stack, *(fork or (False, (), None))
+        key: tuple[Any, ...] = status, need, stack, *(fork or (False, (), None))
         return self._locals.get(key) or self._locals.setdefault(key, Local(*key))
 
     def goal(self, judgment: Judgment, subject: Any, context: Any, around: Span | None) -> Goal:

@@ -184,7 +184,7 @@ class Turns:
     def _is_shared(self, world: World, local: Local) -> bool:
         """A schedule shows every use of a cell that is contended for, though not each takes a turn."""
         access = access_of(local.need, world.heap, self.setting.numbered)
-        return access is not None and not local.need.glued and self.contention.is_shared(access[0])
+        return access is not None and not local.need.glued and access[0] in self.contention.cells
 
     def _do(self, world: World, thread: Thread, local: Local) -> Any:
         try:

@@ -67,6 +67,12 @@ def words(markup):
         ("theorem", ["name: threading", "rule: diff", "verdict: proved"], "proved for diff"),
         ("theorem", ["name: reference-holds-its-value", "verdict: holds"], "A new reference holds"),
         ("orders", ["value: 22", "value: 18", "---", RACE], "writes a location"),
+        (
+            "orders",
+            ["interleave: yes", "value: 22", "value: 18", "---", RACE],
+            "Every interleaving was explored",
+        ),
+        ("orders", ["sequential: diff", "value: 18", "---", RACE], "kept in order"),
         ("equiv", ["verdict: proved", "---", "deref(newref(a))", "---", "a"], "proved"),
         ("equiv", ["if zero?(-(a, 77)) then 0 else a", "---", "a"], "a = 77"),
         ("equiv", ["verdict: refuted", "calls: 2", "---", "proc (a) a", "---", "proc (a) 0"], "(□ 1)"),

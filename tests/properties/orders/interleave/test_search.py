@@ -35,7 +35,7 @@ def test_additions_on_both_sides_are_lost(k):
         ("-(inc(a), inc(a))", "1", "0 read 0, 1 read 0, 1 write 1, 0 write 1"),
         ("-(swap(a, b), inc(a))", "2", "0 read 0, 0 write 1, 1 read 1, 1 write 2"),
         ("-(twice(a), setref(a, 5))", "6", "0 read 0, 0 write 1, 1 write 5, 0 read 5, 0 write 6"),
-        ("try -(twice(a), raise 0) catch (t) t", "1", "0 read 0, 0 write 1, 1 exit "),
+        ("try -(twice(a), raise 0) catch (t) t", "1", "0 read 0, 0 write 1, 0 read 1, 1 exit "),
     ],
 )
 def test_a_rule_takes_a_step_for_each_read_and_write(race, value, steps):
