@@ -1,6 +1,8 @@
 """Where to keep what can be made again."""
 
+import atexit
 import os
+import shutil
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -18,4 +20,6 @@ def cache_folder(name: str) -> Path:
 
 @cache
 def _temporary(name: str) -> Path:
-    return Path(tempfile.mkdtemp(prefix=f"rhosigma-{name}-"))
+    folder = tempfile.mkdtemp(prefix=f"rhosigma-{name}-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)

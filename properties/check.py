@@ -1,11 +1,13 @@
 """The main job: every claim about some languages, on all cores."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from functools import partial
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.source import unchanging
+from rhosigma.properties.cache.entries import Cache, Entry, continued, is_settled
 from rhosigma.properties.claims.crash_results import RULE_BUG
 from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_results
 from rhosigma.properties.claims.rule_results import RuleCheck
@@ -24,16 +26,42 @@ def check_languages(
     jobs: int | None = None,
     progress: Progress | None = None,
     theorems: bool = True,
+    cache: Cache | None = None,
 ) -> list[Result]:
-    work = [_work(language, theorems) for language in languages]
-    done = iter(run_jobs([job for group in work for job in group], jobs, progress))
+    work = [_work(language, theorems, cache) for language in languages]
+    every = [job for group in work for job in group]
+    kept = [job.entry.get() if job.entry else None for job in every]
+    made = iter(
+        run_jobs([job for job, found in zip(every, kept, strict=True) if found is None], jobs, progress)
+    )
+    done = (next(made) if found is None else found for found in kept)
     return [result for group in work for result in _reconciled([one for _ in group for one in next(done)])]
 
 
-def _work(language: Language, theorems: bool) -> list[Callable[[], list[Result]]]:
-    return [
+@dataclass(frozen=True)
+class _Job:
+    """It keeps its results as soon as it has them, so an interrupted check is not lost."""
+
+    work: Callable[[], list[Result]]
+    cache: Cache | None
+    entry: Entry | None
+
+    def __call__(self) -> list[Result]:
+        with self.cache.in_use() if self.cache else nullcontext():
+            results = self.work()
+        if self.entry and is_settled(results):
+            self.entry.put(results)
+        return results
+
+
+def _work(language: Language, theorems: bool, cache: Cache | None) -> list[_Job]:
+    digest = continued(cache.root, language) if cache else None
+    work = [
         partial(_claims, language),
         *(partial(_theorem, theorem, language) for theorem in (theorems_for(language) if theorems else ())),
+    ]
+    return [
+        _Job(one, cache, cache.entry(digest, one.func.__name__, *one.args) if cache else None) for one in work
     ]
 
 

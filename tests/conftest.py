@@ -1,4 +1,8 @@
+import os
+
 import pytest
+
+os.environ["RHOSIGMA_NO_CACHE"] = "1"  # the user's cache is not ours to fill; its tests have one of their own
 
 
 @pytest.hookimpl(tryfirst=True)

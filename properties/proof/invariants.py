@@ -1,7 +1,7 @@
 """Invariants: assumed of a rule's premises and proved of its conclusion. Over all rules, that is an induction."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, ClassVar, NamedTuple
 
 from rhosigma.judgments.heap import locations, reachable
@@ -24,6 +24,7 @@ from rhosigma.judgments.tracing.paths import (
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Block, Loc
+from rhosigma.properties.cache.entries import unless_known
 from rhosigma.properties.proof.encode.formulas import passes, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.reach import Reach
@@ -224,6 +225,11 @@ def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -
 
 @lru_cache(maxsize=4096)
 def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:
+    inputs = invariants, traced, caught
+    return unless_known(partial(_proved_step, *inputs), Proof("proved"), "preserves", *inputs)
+
+
+def _proved_step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:
     encoder = Encoder()
     duties = list(_duties([kind(encoder) for kind in invariants], traced, caught))
     broken = any_of([all_of([duty.reached, duty.assumed, negation(duty.claim)]) for duty in duties])

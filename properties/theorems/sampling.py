@@ -78,7 +78,8 @@ class _Pieces:
 
     def bound(self, name: str, term: Term, state: State) -> State | None:
         binding = self._profile.let(name, term, Here())
-        return binding and self._once((name, id(term)), state, self._profile.harness.enter, binding, state)
+        enter = self._profile.harness.enter
+        return self._once((name, id(term)), state, enter, binding, state) if binding else None
 
     def _once(self, key: tuple[object, ...], state: State, make: Callable[..., Any], *given: object) -> Any:
         """What is `given` is kept, and so are its identities."""

@@ -7,6 +7,8 @@ from rhosigma.display.terminal import overview
 from rhosigma.display.terminal.claims import by_language, in_full
 from rhosigma.input.loading import LanguageSpec, language
 from rhosigma.judgments.display import Displayed
+from rhosigma.judgments.language import Language
+from rhosigma.properties.cache.entries import is_settled, open_cache
 from rhosigma.properties.hush import hushed
 from rhosigma.properties.outline import Declaration, Outline, declarations
 from rhosigma.properties.parallel import Progress, collecting_seldom
@@ -60,11 +62,29 @@ def check(
     theorems: bool = True,
     jobs: int | None = None,
     progress: Progress | None = None,
+    cache: bool = False,
 ) -> Report:
-    """The verdict on every rule and theorem of these languages, or of all the built-in ones and each feature once."""
+    """The verdict on every rule and theorem of these languages, or of all the built-in ones and each feature once.
+
+    With `cache`, verdicts are kept on disk and taken from there, as the command does.
+    """
     chosen = [language(spec, variant) for spec in languages or (*IDS, *SHOWCASES)]
+    kept = open_cache() if cache else None
+    entry = kept and kept.entry(kept.root, "report", chosen, [*map(_stated, chosen)], theorems)
+    if entry and (found := entry.get()):
+        return Report(*found)
     from rhosigma.properties.check import check_languages
     from rhosigma.properties.claims.declared import outline_of
 
     outlines = list(map(outline_of, chosen))
-    return Report(check_languages(chosen, jobs, progress, theorems), outlines)
+    results = check_languages(chosen, jobs, progress, theorems, kept)
+    if entry and is_settled(results):
+        entry.put((results, outlines))
+    if kept:
+        kept.trim()
+    return Report(results, outlines)
+
+
+def _stated(language: Language) -> list[object]:
+    """The theorems that it and its ancestors state."""
+    return [language.theorems, *(_stated(language.parent) if language.parent else ())]

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from traceback import extract_tb
 from typing import Any, NoReturn
@@ -15,7 +16,7 @@ from rhosigma.input.errors import InputError, suggestion
 from rhosigma.judgments.errors import DefinitionError, LimitReached, ProgramError, RuleBug
 
 _INTERRUPTED = 130
-_PIPE_CLOSED = 141
+PIPE_CLOSED = 141
 
 # The summaries are here so that `--help` need not import every command.
 _COMMANDS = {
@@ -58,22 +59,29 @@ class _Commands(click.Group):
         return super().main(windows.arguments() if args is None else args, *others, **named)
 
     def invoke(self, ctx: click.Context) -> Any:
+        with explained():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Whatever stops a command in here becomes a message and an exit status."""
+    try:
         try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                sys.stdout.flush()
-        except (click.ClickException, click.exceptions.Exit):
+            yield
+        finally:
+            sys.stdout.flush()
+    except (click.ClickException, click.exceptions.Exit):
+        raise
+    except (KeyboardInterrupt, click.Abort):
+        _stop("interrupted", _INTERRUPTED)
+    except Exception as error:
+        if windows.is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
+            sys.exit(PIPE_CLOSED)
+        if os.environ.get("RHOSIGMA_DEBUG"):
             raise
-        except (KeyboardInterrupt, click.Abort):
-            _stop("interrupted", _INTERRUPTED)
-        except Exception as error:
-            if windows.is_closed_pipe(error):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
-                sys.exit(_PIPE_CLOSED)
-            if os.environ.get("RHOSIGMA_DEBUG"):
-                raise
-            _stop(*_explain(error))
+        _stop(*_explain(error))
 
 
 def _explain(error: Exception) -> tuple[str, int]:

@@ -96,6 +96,11 @@ def _applied(one: Feature, path: str, language: Language) -> Language:
         raise InputError(_located(error, path)) from error
 
 
+def is_loading() -> bool:
+    """Is a user's file running now?"""
+    return bool(_loading)
+
+
 def _beside_the_loading_file(path: str) -> str:
     beside = os.path.join(os.path.dirname(_loading[-1]), path) if _loading else path
     return beside if os.path.isfile(beside) else path

@@ -39,7 +39,7 @@ def well_formed(language: Language, *more: Unit, instead: Sequence[Unit] = ()) -
     units = instead or [(rule.key, whole(trace(rule))) for rule in language.rules if not refusal(rule)]
     covered = {key for key, traced in units if traced.complete}
     unread: Any = tuple(key for key in language.by_key if key not in covered)
-    own = tuple(dict.fromkeys(units))
+    own: Any = tuple(dict.fromkeys(units))
     return _well_formed(language, own, tuple(one for one in dict.fromkeys(more) if one not in own), unread)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from rhosigma.judgments.driving import Answering, driven
@@ -16,6 +16,7 @@ from rhosigma.judgments.tracing.expressions import finished
 from rhosigma.judgments.tracing.paths import Cut, Did, Expr, Path, Trace, left_by
 from rhosigma.judgments.tracing.replay import Uncovered, inputs_of, walked
 from rhosigma.judgments.tracing.tracer import trace
+from rhosigma.properties.cache.entries import unless_known
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_safe
@@ -37,6 +38,10 @@ _runnable = lru_cache(maxsize=4096)(Rule.runnable)
 
 @lru_cache(maxsize=4096)
 def compared(function: RuleFunction, traced: Trace) -> str:
+    return unless_known(partial(_compared, function, traced), "", "conforms", function, traced)
+
+
+def _compared(function: RuleFunction, traced: Trace) -> str:
     for path in traced.paths:
         if isinstance(path.end, Cut) or not (case := case_for(traced, path)):
             continue

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis import strategies as st
@@ -17,9 +16,8 @@ def seeds() -> st.SearchStrategy[int]:
     return st.tuples(*[st.booleans()] * _BITS).map(lambda bits: sum(bit << n for n, bit in enumerate(bits)))
 
 
-@cache
-def drawn_seeds(count: int, random_seed: int) -> list[int]:
-    """The seeds that Hypothesis draws for so many examples. That costs as much as the programs, so it is done once."""
+def draw_seeds(count: int, random_seed: int) -> list[int]:
+    """The seeds that Hypothesis draws for so many examples."""
     found: list[int] = []
 
     @seed(random_seed)

@@ -1,21 +1,23 @@
 """Generated programs under Hypothesis."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-
-from hypothesis import strategies as st
+from typing import TYPE_CHECKING
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.cache.entries import recalled
 from rhosigma.properties.search.effort import is_spent
 from rhosigma.properties.search.generate.distribution import Favour
 from rhosigma.properties.search.generate.generation import Generator
-from rhosigma.properties.search.generate.isolation import drawn_seeds, seeds
 from rhosigma.properties.search.infer.harness import outcome_of, watching
 from rhosigma.properties.search.infer.profile import guide_to
 from rhosigma.properties.search.shrink.shrinking import shrink
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 _FEWEST = 10
 Maker = Callable[[int], Term]
@@ -24,12 +26,14 @@ Maker = Callable[[int], Term]
 
 def programs(
     language: Language, *, size: int = 30, favour: Favour = (), wide: bool = False, faults: float = 0.1
-) -> st.SearchStrategy[Term]:
+) -> "SearchStrategy[Term]":
     """Well-scoped programs of up to about `size` nodes, most of which reach a value.
 
     `favour` lists rules or forms to use more often, `wide` adds awkward literals, and a share `faults` of the
     programs has an ill-sorted subterm.
     """
+    from rhosigma.properties.search.generate.isolation import seeds
+
     return seeds().map(maker(language, size=size, favour=favour, wide=wide, faults=faults))
 
 
@@ -38,6 +42,18 @@ def maker(
 ) -> Maker:
     generator = Generator(language, favour=favour, wide=wide, faults=faults)
     return lambda n: generator.program(n, size - n % max(1, size - 3))
+
+
+@cache
+def drawn_seeds(count: int, random_seed: int) -> Sequence[int]:
+    """Importing Hypothesis and drawing them costs as much as the programs, so it is done once."""
+
+    def drawn() -> Sequence[int]:
+        from rhosigma.properties.search.generate.isolation import draw_seeds
+
+        return draw_seeds(count, random_seed)
+
+    return recalled(drawn, "seeds", count, random_seed)
 
 
 @lru_cache(maxsize=16)

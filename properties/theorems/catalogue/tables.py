@@ -4,15 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from hypothesis import seed, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
-
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Label, Name, Term, size
-from rhosigma.properties.search.generate.isolation import own_home, quiet_settings
 from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
@@ -40,6 +35,12 @@ class Tables(Theorem):
         return not self.known_false and keeps_order(extension, home.rules)
 
     def examine(self, language: Language) -> Finding:
+        from hypothesis import seed, settings  # only now, since that takes a while
+        from hypothesis import strategies as st
+        from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
+
+        from rhosigma.properties.search.generate.isolation import own_home, quiet_settings
+
         harness, theorem = Harness(language), self
         failed: list[list[Operation]] = []
         agreed: list[str] = []

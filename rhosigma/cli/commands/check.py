@@ -13,6 +13,8 @@ from rhosigma.display.terminal.console import FINDING, say, say_json
 @variant_option
 @click.option("--no-theorems", is_flag=True, help="Check only the rules and the store.")
 @click.option("--all", "every", is_flag=True, help="List every claim, a line each.")
+@click.option("--watch", is_flag=True, help="Check again whenever a language's file is saved.")
+@click.option("--no-cache", is_flag=True, help="Neither use nor keep the verdicts of earlier runs.")
 @json_option
 @jobs_option
 def command(
@@ -20,6 +22,8 @@ def command(
     variant: str | None,
     no_theorems: bool,
     every: bool,
+    watch: bool,
+    no_cache: bool,
     as_json: bool,
     jobs: int | None,
 ) -> None:
@@ -34,12 +38,23 @@ def command(
     Examples:
       rhosigma check eref
       rhosigma check --all
-      rhosigma check my_language.py
+      rhosigma check my_language.py --watch
     """
     if variant and not languages:
         raise click.UsageError("name the language that --variant belongs to")
+    if watch:
+        from rhosigma.cli.watch.watcher import keep_checking
+
+        keep_checking(languages, click.get_current_context().params | {"watch": False})
     with progress("Checking") as report:
-        results = check(*languages, variant=variant, theorems=not no_theorems, jobs=jobs, progress=report)
+        results = check(
+            *languages,
+            variant=variant,
+            theorems=not no_theorems,
+            jobs=jobs,
+            progress=report,
+            cache=not no_cache,
+        )
     if as_json:
         say_json(results.to_json())
     else:
