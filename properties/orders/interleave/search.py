@@ -21,8 +21,7 @@ from rhosigma.properties.orders.interleave.interning import Interner, NeedsRealS
 from rhosigma.properties.orders.interleave.replay import Setting
 from rhosigma.properties.orders.interleave.tables import Tables
 from rhosigma.properties.orders.interleave.threads import Local, Status, Threads
-from rhosigma.properties.orders.interleave.turns import Event, Restart, Spent, Turn, Turns, World
-from rhosigma.properties.orders.limits import MAX_CONTENDERS
+from rhosigma.properties.orders.interleave.turns import Event, Restart, Spent, Turn, Turns, World, check_width
 from rhosigma.properties.orders.report import Conflict, Ending, Order, Orders, Schedule
 
 _ENDLESS = "it comes back to a state that it was in, and can go on for ever"
@@ -168,11 +167,7 @@ class _Search:
                 way.state.edges.append(_Edge(thread, turn.events, self._state(turn), turn.focus, turn.steps))
 
     def _note_conflicts(self, world: World, ready: list[Thread]) -> None:
-        if len(ready) > MAX_CONTENDERS:
-            raise Spent(
-                f"{len(ready):,} operands wait for a turn at once, and the limit is {MAX_CONTENDERS}; "
-                "keep some operator in order, or do not interleave"
-            )
+        check_width(ready)
         for a, b in combinations(ready, 2):
             if (pair := (world.threads[a], world.threads[b])) not in self._pairs:
                 conflicts, is_settled = self._tables.conflicts(world, a, b)
@@ -219,8 +214,8 @@ class _Search:
             )
             endings = [Ending(written, Order((), Schedule())), *(x for x in endings if x.outcome != written)]
         limits = [o for o in (ending.outcome for ending in endings) if o.status == "limit"]
-        cuts = [f"a schedule met the {limit.text} limit: {limit.message}" for limit in limits]
-        cuts += filter(None, [cut, *self._readiness.gaps, *self._setting.gaps])
+        met = [f"a schedule met the {limit.text} limit: {limit.message}" for limit in limits]
+        cuts = [*filter(None, [cut, *met, *self._readiness.gaps, *self._setting.gaps])]
         if len(cuts) == 1 and limits and limits[0].message == _ENDLESS:
             cuts[0] += "; all the schedules that end are covered"
         conflicts = sorted(self._conflicts, key=lambda c: (c.write.span[1:], c.other.span[1:]))

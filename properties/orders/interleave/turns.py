@@ -1,6 +1,7 @@
 """One turn: a thread does a contended operation or leaves, and then every thread goes on as far as it can alone."""
 
 from collections import deque
+from collections.abc import Sized
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.errors import LimitReached
@@ -13,6 +14,7 @@ from rhosigma.properties.orders.interleave.contention import Contention, Thread,
 from rhosigma.properties.orders.interleave.heap import Heap
 from rhosigma.properties.orders.interleave.interning import Interned, Rows
 from rhosigma.properties.orders.interleave.threads import Goal, Local, Status, Threads
+from rhosigma.properties.orders.limits import MAX_CONTENDERS
 
 _SLICE = 1_000
 """The steps that one thread runs alone before another does, in case it is waiting for that one."""
@@ -25,7 +27,7 @@ class Restart(Exception):
 
 
 class Spent(Exception):
-    """The search's budget, time or memory is used up."""
+    """The search has met one of its limits."""
 
 
 class Event(NamedTuple):
@@ -49,6 +51,14 @@ class Turn(NamedTuple):
     events: list[Event]
     focus: Thread
     steps: int
+
+
+def check_width(waiting: Sized) -> None:
+    if len(waiting) > MAX_CONTENDERS:
+        raise Spent(
+            f"too many operands wait for a turn at once: the limit is {MAX_CONTENDERS}; "
+            "keep some operator in order, or do not interleave"
+        )
 
 
 def actor(thread: Thread, local: Local) -> Thread:
@@ -106,12 +116,14 @@ class Turns:
 
     def _settled(self, world: World, mover: Thread, events: list[Event], steps: int) -> Turn:
         threads, queue, ticks, after = world.threads, deque([mover]), 0, self.threads.after
+        blocked: set[Thread] = set()
         while queue:
             local = threads.get(thread := queue.pop())
             while local:
                 status, answer = local.status, None
                 if status is OPERATING:
                     if self._is_contended(world, thread, local):
+                        blocked.add(thread)
                         break
                     answer = self._do(world, thread, local)
                     if (local.operands or thread.parent) and self._is_shared(world, local):
@@ -132,7 +144,7 @@ class Turns:
                 if self.work + self.threads.work >= self.budget.next_check:
                     self.check()
                 if ticks > _SLICE:
-                    self.work += 1
+                    check_width(blocked)
                     self.check()
                     ticks = 0
                     queue.append(thread)
