@@ -22,6 +22,12 @@ def _loop(language: str, k: int, body: str = "begin ADD; (f -(k, 1)) end") -> tu
     return _eopl(language, f"letrec f(k) = if zero?(k) then 0 else {body} in", f"(f {k})")
 
 
+def _nested(k: int) -> tuple[str, str]:
+    """Every value that was read stays in scope, so few states are equal."""
+    lets = "".join(f"let t{i} = n in begin set n = -(t{i}, -1); " for i in range(k))
+    return _eopl("iref", "", f"{lets}0{' end' * k}")
+
+
 def _aaqz6(k: int) -> tuple[str, str]:
     loop = "{f := {(k) => {if {<= k 0} 0 {seq {n := {+ n 1}} {f {- k 1}}}}}}"
     return "aaqz6", f"{{bind [n = 0] [f = 0] {{seq {loop} {{+ {{f {k}}} {{f {k}}}}} n}}}}"
@@ -35,6 +41,7 @@ ADDITIONS: dict[str, list[Callable[[int], tuple[str, str]]]] = {
         lambda k: _loop("iref", k, "let t = n in begin set n = -(t, -1); (f -(k, 1)) end")
     ],
     "a recursion that adds on its way back": [lambda k: _loop("iref", k, "begin (f -(k, 1)); ADD end")],
+    "nested `let`s, each with a new temporary": [_nested],
 }
 
 
@@ -50,5 +57,5 @@ def interleavings(k: int = 6) -> Iterator[Row]:
             values = sorted(int(ending["outcome"]["value"]) for ending in found["outcomes"])
             if not found["complete"] or values != list(range(2, 2 * k + 1)):
                 raise SystemExit(f"{title}, in {language}: {values}, {found['cuts']}")
-            cost = f"{result.seconds:.1f} s, {result.mebibytes:,} MiB"
+            cost = f"{result.seconds:.1f} s"
             yield {"the additions are": title, "language": f"`{language}`", f"k = {k}": cost}
