@@ -11,12 +11,14 @@ from itertools import count, cycle, product
 from typing import NamedTuple
 
 from rhosigma.judgments.errors import DefinitionError
-from rhosigma.semantics.syntax.lexicon import DECIMAL, END, INTEGER, NAME, TEXT
+from rhosigma.semantics.syntax.lexicon import DECIMAL, END, INTEGER, NAME, SAMPLE_NAMES, TEXT
 from rhosigma.semantics.syntax.tables import Conflict, Tables
 
 _CONFLICTS_TRIED = 12
 _STEPS = 400
-_SAMPLES = {NAME: "abcdefgh", INTEGER: "123456789", DECIMAL: ["1.5", "2.5"], TEXT: ['"a"', '"b"']}
+_EFFORT = 8_000  # moves of a parser, for each conflict
+_ROLES = ("form", "brackets", "part", "goal")
+_SAMPLES = {NAME: SAMPLE_NAMES, INTEGER: "123456789", DECIMAL: ["1.5", "2.5"], TEXT: ['"a"', '"b"']}
 
 
 class _Reading(NamedTuple):
@@ -44,6 +46,8 @@ class _Search:
                     self._shortest[head] = min((x for x in found if x is not None), key=_plainness)
         self._paths = self._find_paths()
         self._distance = cache(self._tokens_to_end)
+        self._reductions = cache(self._automaton.reductions)
+        self._effort = 0
 
     def _text(self, symbols: Sequence[str]) -> tuple[str, ...]:
         return tuple(token for symbol in symbols for token in self._shortest.get(symbol, ()))
@@ -57,10 +61,18 @@ class _Search:
             if state not in paths:
                 paths[state] = tokens, reading
                 for symbol, target in self._automaton.moves[state].items():
+                    if target in paths:
+                        continue
                     more = (*tokens, *self._text([symbol]))
                     further = _Reading((*reading.states, target), (*reading.starts, len(tokens)))
                     heappush(todo, (len(more), target, more, further))  # type: ignore[misc]
         return paths  # type: ignore[return-value]
+
+    def nearest(self) -> list[Conflict]:
+        """The conflicts, from the one that the fewest tokens lead to."""
+        return sorted(
+            self._tables.conflicts, key=lambda one: (len(self.before(one)), -max(one.ending, one.rival[0]))
+        )
 
     def before(self, conflict: Conflict) -> tuple[str, ...]:
         return self._paths[conflict.state][0]
@@ -74,19 +86,31 @@ class _Search:
             self._automaton.moves[conflict.state][conflict.terminal] if shifts else ~number,
         )
         ways = [list(self._fed(reading, conflict.terminal, len(tokens), [step])) for step in steps]
-        order = count()
+        order, at = count(), len(tokens)
+        is_begun = shifts and dot > 0 and reading.starts[-dot] < at
+
+        def strays(b: _Reading) -> bool:
+            """Has it gone on as another form that starts like the rival? The levels may have settled that one."""
+            return is_begun and next((n for n, start, end in b.ended if start < at < end), number) != number
+
         todo = [(0, next(order), (*tokens, conflict.terminal), a, b) for a, b in product(*ways)]
         seen: set[object] = set()
+        self._effort = 0
         while todo and len(seen) < _STEPS:
             _, _, tokens, a, b = heappop(todo)
+            if strays(b):
+                continue
             if tokens[-1] == END:
                 return tokens[:-1], a, b
-            if (a.states, b.states) in seen:
+            if (a.states, b.states) in seen or self._effort > _EFFORT:
                 continue
             seen.add((a.states, b.states))
             for terminal in sorted(self._automaton.terminals, key=lambda one: one != NAME):
                 firsts = list(self._fed(a, terminal, len(tokens)))
                 for x, y in product(firsts, self._fed(b, terminal, len(tokens)) if firsts else ()):
+                    self._effort += 1
+                    if self._effort > _EFFORT and terminal != END:
+                        break
                     left = -1 if terminal == END else self._distance(x.states) + self._distance(y.states)
                     heappush(todo, (len(tokens) + left, next(order), (*tokens, terminal), x, y))
         return None
@@ -95,7 +119,7 @@ class _Search:
         if (state, terminal) not in self._open:
             return [step] if (step := self._tables.table[state].get(terminal)) is not None else []
         shift = self._automaton.moves[state].get(terminal)
-        return [~n for n in self._automaton.reductions(state)[terminal]] + ([] if shift is None else [shift])
+        return [~n for n in self._reductions(state)[terminal]] + ([] if shift is None else [shift])
 
     def _fed(
         self, reading: _Reading, terminal: str, at: int, first: Sequence[int] = ()
@@ -103,10 +127,11 @@ class _Search:
         """Each way in which the parser can take `terminal` as token number `at`."""
         todo = [(reading, step) for step in first or self._steps(reading.states[-1], terminal)]
         for (states, starts, ended), step in todo:
+            self._effort += 1
             if step >= 0:
                 yield _Reading((*states, step), (*starts, at), ended)
             elif ~step < self._automaton.entries:
-                yield _Reading(states, starts, ended)
+                yield _Reading(states, starts, (*ended, (~step, 0, at)))
             elif len(todo) < _STEPS // 4:  # forms that may be empty can end for ever
                 head, body = self._productions[~step]
                 kept = len(states) - len(body)
@@ -117,13 +142,14 @@ class _Search:
                 todo += [(after, further) for further in self._steps(state, terminal)]
 
     def _tokens_to_end(self, stack: tuple[int, ...]) -> int:
-        todo, seen = [(0, stack)], set()
-        while todo:
+        todo, seen = [(0, stack)], set[tuple[int, ...]]()
+        while todo and len(seen) < _STEPS:
             cost, states = heappop(todo)
             if not states:
                 return cost
             if states not in seen:
                 seen.add(states)
+                self._effort += 1
                 for number, dot in self._automaton.kernels[states[-1]]:
                     head, body = self._productions[number]
                     below = states[: len(states) - dot]
@@ -136,12 +162,10 @@ def _plainness(tokens: tuple[str, ...]) -> tuple[int, int]:
     return len(tokens), -tokens.count(NAME)
 
 
-def explained(tables: Tables) -> DefinitionError:
+def ambiguity(tables: Tables) -> DefinitionError | None:
+    """The error that shows a program with two readings, if one is found."""
     search = _Search(tables)
-    conflicts = sorted(
-        tables.conflicts, key=lambda one: (len(search.before(one)), -max(one.ending, one.rival[0]))
-    )
-    for conflict in conflicts[:_CONFLICTS_TRIED]:
+    for conflict in search.nearest()[:_CONFLICTS_TRIED]:
         if found := search.two_readings(conflict):
             tokens, a, b = found
             words = _words(tables, tokens)
@@ -154,7 +178,13 @@ def explained(tables: Tables) -> DefinitionError:
                 f"  or {_bracketed(tables, words, *own[1])}\n"
                 f"{_remedy(tables, conflict)}"
             )
-    conflict = conflicts[0]
+    return None
+
+
+def look_ahead(tables: Tables) -> DefinitionError:
+    """The error for a grammar that has a conflict, but no known program with two readings."""
+    search = _Search(tables)
+    conflict = search.nearest()[0]
     *words, ahead = _words(tables, (*search.before(conflict), conflict.terminal))
     ending, rival = (_name(tables, number) for number in (conflict.ending, conflict.rival[0]))
     return DefinitionError(
@@ -176,9 +206,9 @@ def _names(tables: Tables, conflict: Conflict) -> list[str]:
 
 
 def _words(tables: Tables, tokens: Sequence[str]) -> list[str]:
-    keywords = tables.grammar.lexer.terminals
+    symbols = tables.grammar.lexer.symbols
     samples = {
-        kind: cycle([x for x in words if x not in keywords] or words) for kind, words in _SAMPLES.items()
+        kind: cycle([x for x in words if symbols(x) == [kind]] or words) for kind, words in _SAMPLES.items()
     }
     return [next(samples[one]) if one in samples else one if one == END else one[1:-1] for one in tokens]
 
@@ -190,7 +220,7 @@ def _line(words: Sequence[str]) -> str:
 def _own(tables: Tables, reading: _Reading, other: _Reading) -> tuple[int, int, int]:
     """The first thing that only this reading has, with its tokens: a form, if there is one."""
     own = [one for one in reading.ended if one not in other.ended] or list(reading.ended)
-    return min(own, key=lambda one: ("form", "brackets", "part").index(tables.grammar.origins[one[0]].role))
+    return min(own, key=lambda one: _ROLES.index(tables.grammar.origins[one[0]].role))
 
 
 def _bracketed(tables: Tables, words: list[str], number: int, start: int, end: int) -> str:

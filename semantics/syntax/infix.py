@@ -29,6 +29,7 @@ from rhosigma.semantics.syntax.parser import Parser
 from rhosigma.semantics.syntax.precedence import Level, Pairs, levels_of, read_brackets, read_levels
 from rhosigma.semantics.syntax.tables import Tables, tables_of
 from rhosigma.semantics.syntax.templates import (
+    check_count,
     flattened,
     literal_tokens,
     literal_types,
@@ -92,6 +93,7 @@ class InfixSyntax(Syntax):
     ) -> None:
         added = read_spellings(spellings, self._read_template)
         self.templates, self.start = {**self.templates, **added}, start
+        check_count(self.templates)
         check_categories(self.templates, start)
         self.levels = read_levels(precedence, levels_of(self.levels, self.templates), self.templates)
         self.pairs = {**self.pairs, **read_brackets(brackets or {})}
@@ -104,13 +106,9 @@ class InfixSyntax(Syntax):
             words = literal_tokens(literal)
             if "".join(words) != literal.replace(" ", ""):
                 raise DefinitionError("a keyword starts with a letter, and quotes cannot be marks")
-            for opener, *_ in self.lexicon.comments:
-                if opener in literal and not (
-                    opener.isalpha() and not any(x.startswith(opener) for x in words)
-                ):
-                    raise DefinitionError(
-                        f"`{opener}` starts a comment in this language, so it cannot be a mark"
-                    )
+            for word in words:
+                self.lexicon.check_no_comment(literal := literal.lstrip())
+                literal = literal.removeprefix(word)
         return template
 
     def show(self, term: Term) -> str:
@@ -131,6 +129,8 @@ class InfixSyntax(Syntax):
         texts += [text for found in self.pairs.values() for pair in found for text in pair]
         words = [word for text in texts for word in literal_tokens(text)]
         words += self.lexicon.booleans if bool in kinds else ()
+        for word in words:
+            self.lexicon.check_no_comment(word)
         return Lexer(self.lexicon, dict.fromkeys(words), decimals=float in kinds)
 
     @cached_property

@@ -12,6 +12,8 @@ from rhosigma.semantics.syntax.strings import QUOTES, STRING
 # Each symbol of a grammar is named as a message would name it.
 NAME, INTEGER, DECIMAL, TEXT = "a name", "a number", "a decimal number", "a string"
 END = "the end of the program"
+SAMPLE_NAMES = tuple(before + letter for before in ("", "$", "@") for letter in "abcdefghABCDEFGH")
+"""For messages. Few expressions for `names` take none of them."""
 _CLASSES = {"name": NAME, "number": INTEGER, "decimal": DECIMAL, "string": TEXT, "end": END}
 _DECIMAL = r"[0-9]++(?:\.[0-9]++(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++)"
 _REMEMBERED = 2000
@@ -51,15 +53,30 @@ class Lexicon:
     def blanks(self) -> str:
         """Alternatives that match white space, or one whole comment."""
         patterns = [
-            re.escape(opener) + (f"(?s:.*?){re.escape(closer[0])}" if closer else r"[^\n]*")
-            for opener, *closer in sorted(self.comments, key=lambda comment: -len(comment[0]))
+            self._opening(opener) + (f"(?s:.*?){re.escape(closer[0])}" if closer else r"[^\n]*")
+            for opener, *closer in self.comments
         ]
         return "|".join([r"\s+", *patterns])
 
     @property
     def unclosed(self) -> str:
         """Matches what opens a comment that has an end."""
-        return "|".join(re.escape(comment[0]) for comment in self.comments if comment[1:]) or "(?!)"
+        return "|".join(self._opening(comment[0]) for comment in self.comments if comment[1:]) or "(?!)"
+
+    def check_no_comment(self, text: str) -> None:
+        """`text` is a keyword or mark, and whatever is written right after it."""
+        for opener, *_ in self.comments:
+            if re.match(self._opening(opener), text):
+                word = text.split()[0]
+                raise DefinitionError(
+                    f"`{opener}` starts a comment in this language, so "
+                    + ("it cannot be a mark" if word == opener else f"`{word}` would never be read")
+                )
+
+    def _opening(self, opener: str) -> str:
+        """Matches an opener, unless it is the start of a longer opener or word."""
+        longer = [_whole(x) for x, *_ in self.comments if x.startswith(opener) and x != opener]
+        return "".join(f"(?!{other})" for other in longer) + _whole(opener)
 
 
 def _comments(given: Any) -> tuple[tuple[str, ...], ...]:
@@ -95,6 +112,16 @@ def is_symbol(word: str) -> bool:
     return len(word) == 1 and not word.isascii()
 
 
+def _whole(word: str) -> str:
+    """Matches a word or mark, but not in the middle of a longer word."""
+    return re.escape(word) + (r"(?!\w)" if word[-1].isalnum() and not is_symbol(word) else "")
+
+
+def _gives_way(kind: str, word: str) -> bool:
+    """Is this token only the start of a name, if a longer one starts with it?"""
+    return kind in ("number", "decimal") or (kind == "mark" and not is_symbol(word))
+
+
 class Lexer:
     """`words` are the keywords and marks. The longest token wins, and a keyword is no name."""
 
@@ -102,16 +129,16 @@ class Lexer:
         self.lexicon = lexicon
         self.terminals = {word: f"`{word}`" for word in words}
         marks = [
-            re.escape(word) + (r"(?!\w)" if word[-1].isalnum() and not is_symbol(word) else "")
+            _whole(word)
             for word in sorted(words, key=len, reverse=True)
-            if is_symbol(word) or not re.fullmatch(lexicon.names, word)
+            if is_symbol(word) or not ((name := re.match(lexicon.names, word)) and name[0] == word)
         ]
         sign = "-?" if lexicon.negatives else ""
         decimal = rf"{sign}{_DECIMAL}|[+-](?:inf|nan)\.0" if decimals else "(?!)"
         self._token = re.compile(
-            rf"(?:{lexicon.blanks})*+(?:(?P<unclosed>{lexicon.unclosed})|(?P<decimal>{decimal})"
-            rf"|(?P<number>{sign}[0-9]+)|(?P<string>{STRING})|(?P<mark>{'|'.join(marks) or '(?!)'})"
-            rf"|(?P<name>{lexicon.names})|(?P<other>.))"
+            rf"(?:{lexicon.blanks})*+(?=(?P<name>{lexicon.names})|)"
+            rf"(?:(?P<unclosed>{lexicon.unclosed})|(?P<decimal>{decimal})|(?P<number>{sign}[0-9]+)"
+            rf"|(?P<string>{STRING})|(?P<mark>{'|'.join(marks) or '(?!)'})|(?P<other>.))"
         )
         self._apart = set(" ,;()[]{}").difference(*(comment[0] for comment in lexicon.comments))
         self._known: dict[str, list[str]] = {}
@@ -119,7 +146,11 @@ class Lexer:
     def tokens(self, text: str, position: int = 0) -> Iterator[tuple[str, Span]]:
         """The kind and place of each token, and then an empty one at the end."""
         while (token := self._token.match(text, position)) and token.end() > position:
-            kind, position = str(token.lastgroup), token.end()
+            kind, position, named = str(token.lastgroup), token.end(), token.end("name")
+            if named >= position and (
+                kind == "other" or (named > position and _gives_way(kind, token[kind]))
+            ):
+                kind, position = "name", named
             yield kind, Span(text, token.start(kind), position)
             if kind == "unclosed" or (kind == "other" and token[kind] in QUOTES):
                 break  # a comment or string that never ends

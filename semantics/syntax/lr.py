@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 
 Production = tuple[str, tuple[str, ...]]
 """A head and its body. A symbol that is the head of no production is a terminal."""
@@ -11,6 +12,11 @@ Table = list[dict[str, int]]
 """For each state and symbol, the next state; or `~n`, to reduce by production n."""
 ACCEPT = ~0
 _Items = dict[Item, int]  # each with the terminals that may follow it, as bits
+MAX_ITEMS = 500_000
+
+
+class TooLarge(Exception):
+    """Building the automaton would visit more than `MAX_ITEMS` items. They may be exponentially many."""
 
 
 class Automaton:
@@ -38,6 +44,7 @@ class Automaton:
         self._first = dict.fromkeys(self._of, 0) | {one: 1 << n for n, one in enumerate(self.terminals)}
         self._nullable: set[str] = set()
         self._find_firsts()
+        self._leads = self._find_leads()
         self.kernels: list[_Items] = [{(entry, 0): 1} for entry in range(entries)]
         self.moves: dict[int, dict[str, int]] = {}
         self._complete: dict[int, _Items] = {}
@@ -55,20 +62,19 @@ class Automaton:
                 found[terminal].append(number)
         return found
 
-    def shifting(self, state: int, terminal: str) -> list[Item]:
-        """The productions under way that go on with `terminal`, as their own or as the start of a part."""
-        if terminal not in self.moves[state]:
-            return []
-        starts = any(dot == 1 for _, dot in self.kernels[self.moves[state][terminal]])
-        return [
-            (number, dot)
-            for number, dot in self.kernels[state]
-            if (rest := self.productions[number][1][dot:])
-            and (rest[0] == terminal or (starts and self._starts(rest)[0] & self._first[terminal]))
-        ]
+    def shifting(self, state: int) -> dict[str, list[Item]]:
+        """For each terminal, the productions under way that go on with it, as their own or as the start of a part."""
+        found, moves = defaultdict(list), self.moves[state]
+        for number, dot in self.kernels[state]:
+            if rest := self.productions[number][1][dot:]:
+                for terminal in self._among(self._starts(rest)[0]) if rest[0] in self._of else rest[:1]:
+                    target = self.kernels[moves[terminal]] if terminal in moves else {}
+                    if rest[0] == terminal or any(read == 1 for _, read in target):
+                        found[terminal].append((number, dot))
+        return found
 
     def _among(self, bits: int) -> list[str]:
-        return [terminal for index, terminal in enumerate(self.terminals) if bits >> index & 1]
+        return list(compress(self.terminals, map(int, f"{bits:b}"[::-1])))
 
     def _starts(self, symbols: Sequence[str]) -> tuple[int, bool]:
         """What these may start with, and whether they may be empty."""
@@ -87,26 +93,37 @@ class Automaton:
                 self._first[head] |= bits
                 self._nullable.update([head] if empty else [])
 
+    def _find_leads(self) -> dict[str, dict[str, tuple[int, bool]]]:
+        """For each head, the heads that it may start with: what may come next, and whether nothing may."""
+        leads: dict[str, dict[str, tuple[int, bool]]] = {head: {} for head in self._of}
+        for head, body in self.productions:
+            if body and body[0] in self._of:
+                (bits, empty), (more, also) = self._starts(body[1:]), leads[head].get(body[0], (0, False))
+                leads[head][body[0]] = bits | more, empty or also
+        return leads
+
     def _closure(self, kernel: _Items) -> _Items:
-        hidden = {other for number, dot in kernel if dot == 1 for other in self._hides.get(number, ())}
-        items, todo = dict(kernel), list(kernel)
-        ahead: dict[str, int] = {}
-        while todo:
-            number, dot = item = todo.pop()
+        todo = []
+        for (number, dot), bits in kernel.items():
             body = self.productions[number][1]
-            if dot < len(body) and (head := body[dot]) in self._of:
-                bits, empty = self._starts(body[dot + 1 :])
-                bits |= ahead.get(head, 0) | (items[item] if empty else 0)
-                if bits != ahead.get(head):
-                    ahead[head] = bits
-                    started = [(other, 0) for other in self._of[head] if other not in hidden]
-                    items.update(dict.fromkeys(started, bits))
-                    todo += started
-        return items
+            if dot < len(body) and body[dot] in self._of:
+                first, empty = self._starts(body[dot + 1 :])
+                todo.append((body[dot], first | (bits if empty else 0)))
+        ahead: dict[str, int] = {}
+        for head, bits in todo:
+            if head not in ahead or bits & ~ahead[head]:
+                ahead[head] = bits = bits | ahead.get(head, 0)
+                todo += [
+                    (x, first | (bits if empty else 0)) for x, (first, empty) in self._leads[head].items()
+                ]
+        hidden = {other for number, dot in kernel if dot == 1 for other in self._hides.get(number, ())}
+        return kernel | {
+            (n, 0): bits for head, bits in ahead.items() for n in self._of[head] if n not in hidden
+        }
 
     def _explore(self, exact: bool) -> None:
         states: dict[object, int] = {}
-        todo = dict.fromkeys(range(self.entries))
+        todo, visited = dict.fromkeys(range(self.entries)), 0
         while todo:
             del todo[state := next(iter(todo))]
             moved: dict[str, _Items] = defaultdict(dict)
@@ -117,6 +134,9 @@ class Automaton:
                     moved[body[dot]][number, dot + 1] = bits
                 else:
                     self._complete[state][number, dot] = bits
+                visited += 1 if dot < len(body) else bits.bit_count()
+            if visited > MAX_ITEMS:
+                raise TooLarge
             for symbol, kernel in moved.items():
                 target = states.setdefault(frozenset(kernel.items() if exact else kernel), len(self.kernels))
                 self.moves[state][symbol] = target

@@ -12,19 +12,20 @@ from rhosigma.judgments.source import Span
 from rhosigma.judgments.syntax import Brackets, Precedence, Spellings, Syntax, holes
 from rhosigma.judgments.terms import Label, Name, Term, belongs, is_term_type, located
 from rhosigma.semantics.syntax.categories import categories, category_of, check_categories, mixed, noun
-from rhosigma.semantics.syntax.overlaps import check_apart, check_no_cycle
+from rhosigma.semantics.syntax.overlaps import Overlaps, check_no_cycle, precision
 from rhosigma.semantics.syntax.reader import RACKET, Datum, read_data, tokens
 from rhosigma.semantics.syntax.shapes import (
     Group,
     Shape,
     Spelling,
     as_template,
-    generality,
+    keywords,
     read_shape,
     spelling_of,
 )
 from rhosigma.semantics.syntax.strings import read_string
 from rhosigma.semantics.syntax.templates import (
+    check_count,
     describe,
     flattened,
     listed,
@@ -106,24 +107,48 @@ class SExpressionSyntax(Syntax):
         every = [old for old in self._spellings if old.form in self.templates and old.form not in added]
         every += [spelling_of(form, text) for form, texts in spellings.items() for text in listed(texts)]
         self.templates, self.start = {**self.templates, **added}, start
+        check_count(self.templates)
         check_categories(self.templates, start)
-        self._spellings = sorted(every, key=generality)
+        self._spellings = sorted(every, key=lambda each: each.generality)
         self._of = {
             category: [each for each in self._spellings if belongs(each.form, category)]
             for category in categories(self.templates, start)
         }
-        for category in self._of:
-            check_apart([each for each in every if belongs(each.form, category)], self.lexicon.booleans)
-        check_no_cycle(self._of)
         # A word that is a form by itself is no name, where a name could stand in its place.
         atoms = [[each for each in found if not isinstance(each.shape, Group)] for found in self._of.values()]
         named = [
             each for found in atoms if any(Name in one.kinds.values() for one in found) for each in found
         ]
-        self._literals = {each.shape for each in named if isinstance(each.shape, str)}
-        self._literals.update(
-            word for each in named if bool in each.kinds.values() for word in self.lexicon.booleans
-        )
+        self._literals = {word for each in named for word in self._words(each)}
+        alone = [word for found in atoms for each in found for word in self._words(each)]
+        self._no_terms = self._reserved.difference(alone)
+        for word in (word for each in every for word in self._words(each)):
+            self.lexicon.check_no_comment(word)
+        check_no_cycle(self._of)
+        overlaps = Overlaps(self._may_fill, self.lexicon.booleans, alone)
+        for category in self._of:
+            overlaps.check_apart([each for each in every if belongs(each.form, category)])
+
+    def _words(self, spelling: Spelling) -> list[str]:
+        return [
+            *keywords(spelling.shape),
+            *(self.lexicon.booleans if bool in spelling.kinds.values() else ()),
+        ]
+
+    def _may_fill(self, kind: Any, word: str | None) -> bool:
+        """Does this word fit a hole of this type? With no word, does some list?"""
+        if word is None:
+            return any(
+                self._may_fill(each.wraps, None) if each.wraps else isinstance(each.shape, Group)
+                for each in self._of.get(kind, ())
+            )
+        datum = Datum(Span(word, 0, len(word)), word)
+        return self._may_be(kind, datum) if is_term_type(kind) else self._filling(kind, datum) is not None
+
+    def _may_be(self, category: type[Term], datum: Datum) -> bool:
+        """Does a template of the category fit, whatever its operands are?"""
+        fits = self._fits(datum, self._of[category], [])
+        return any(not each.wraps or self._may_be(each.wraps, datum) for each, _ in fits)
 
     def show(self, term: Term) -> str:
         return "".join(flattened(term, self.templates, self.lexicon.booleans))
@@ -159,10 +184,7 @@ class SExpressionSyntax(Syntax):
             if datum.items is None and not spelling.wraps:
                 atoms[datum.text, category] = spelling, filled
             matched.append((datum, spelling, filled))
-            operands = [
-                (x, spelling.kinds[name]) for name in filled for x in filled[name] if type(x) is Datum
-            ]
-            todo += sorted(operands, key=lambda operand: -operand[0].span.start)
+            todo += sorted(_operands(spelling, filled), key=lambda operand: -operand[0].span.start)
         built: dict[int, Term] = {}
         for datum, spelling, filled in reversed(matched):
             parts: dict[str, Any] = {}
@@ -192,7 +214,21 @@ class SExpressionSyntax(Syntax):
     def _fitting(
         self, datum: Datum, spellings: list[Spelling], missed: list[tuple[Spelling, _Mismatch]]
     ) -> tuple[Spelling, _Filled] | None:
+        def merit(fit: tuple[Spelling, _Filled]) -> tuple[object, ...]:
+            words, rest = precision(fit[0], datum)
+            return words, all(self._may_be(category, x) for x, category in _operands(*fit)), rest
+
+        fits = self._fits(datum, spellings, missed)
+        return max(fits, key=merit) if fits[1:] else fits[0] if fits else None
+
+    def _fits(
+        self, datum: Datum, spellings: list[Spelling], missed: list[tuple[Spelling, _Mismatch]]
+    ) -> list[tuple[Spelling, _Filled]]:
+        """The least general of the templates that fit."""
+        fits: list[tuple[Spelling, _Filled]] = []
         for spelling in _candidates(datum, spellings):
+            if fits and spelling.generality != fits[0][0].generality:
+                break
             if missed and missed[0][0].marks and not spelling.marks and not self._by_shape:
                 break
             filled: _Filled = {name: [] for name in spelling.kinds}
@@ -201,8 +237,8 @@ class SExpressionSyntax(Syntax):
             except _Mismatch as mismatch:
                 missed.append((spelling, mismatch))
             else:
-                return spelling, filled
-        return None
+                fits.append((spelling, filled))
+        return fits
 
     def _match(
         self, spelling: Spelling, shape: Shape, datum: Datum, filled: _Filled, in_row: bool = False
@@ -233,7 +269,7 @@ class SExpressionSyntax(Syntax):
         """What `datum` stands for in a hole of this type, or None if it does not fit."""
         word = datum.text
         if is_term_type(kind):
-            return None if word in self._reserved else datum
+            return None if word in self._no_terms else datum
         if datum.items is not None or datum.is_string:
             return read_string(datum.span) if kind is str and datum.is_string else None
         if kind is bool:
@@ -282,6 +318,10 @@ def _candidates(datum: Datum, spellings: list[Spelling]) -> Iterator[Spelling]:
                     break
             else:
                 yield spelling
+
+
+def _operands(spelling: Spelling, filled: _Filled) -> list[tuple[Datum, type[Term]]]:
+    return [(x, spelling.kinds[name]) for name in filled for x in filled[name] if type(x) is Datum]
 
 
 def _value(found: Any) -> Any:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from rhosigma.judgments.errors import DefinitionError, ProgramError
 from rhosigma.judgments.nodes import field_types, item_type
 from rhosigma.judgments.syntax import Hole, Repeat, Template, written_type
-from rhosigma.judgments.terms import Term, is_term_type
+from rhosigma.judgments.terms import Term
 from rhosigma.semantics.syntax.reader import Datum, read_data
 from rhosigma.semantics.syntax.templates import sole_operand
 from rhosigma.semantics.syntax.text import CLOSERS
@@ -94,10 +94,11 @@ def _flattened(shape: Shape) -> Iterator[str | Hole | Repeat]:
     yield CLOSERS[shape.opener]
 
 
-def keywords(shape: Shape) -> list[str]:
-    """The shape's keywords, at any depth."""
+def keywords(shape: Shape, *, repeated: bool = True) -> list[str]:
+    """The shape's keywords, at any depth; with or without those in what is `repeated`."""
     if isinstance(shape, Group):
-        return [word for item in shape.items for word in keywords(item)]
+        items = (item for index, item in enumerate(shape.items) if repeated or index != shape.repeated)
+        return [word for item in items for word in keywords(item, repeated=repeated)]
     return [shape] if isinstance(shape, str) else []
 
 
@@ -109,24 +110,21 @@ class Spelling(NamedTuple):
     lists: frozenset[str]  # the fields that are repeated
     marks: tuple[tuple[int, str], ...]  # the keywords that announce the form, with their indices
     wraps: type[Term] | None  # the category of its one operand, if that is all that it has
+    generality: tuple[bool, bool, int]  # where two templates fit, the less general wins
 
 
 def spelling_of(form: type[Term], text: str) -> Spelling:
     shape, hints = read_shape(text), field_types(form)
     fixed = shape.items[: shape.repeated] if isinstance(shape, Group) else ()
+    marks = tuple((index, word) for index, word in enumerate(fixed) if isinstance(word, str))[:1]
+    wraps = sole_operand(form, as_template(shape))
     return Spelling(
         form,
         text,
         shape,
         {name: written_type(form, name) for name in hints},
         frozenset(name for name, hint in hints.items() if item_type(hint)),
-        tuple((index, word) for index, word in enumerate(fixed) if isinstance(word, str))[:1],
-        sole_operand(form, as_template(shape)),
+        marks,
+        wraps,
+        (bool(wraps), not marks, -len(keywords(shape))),
     )
-
-
-def generality(spelling: Spelling) -> tuple[Any, ...]:
-    """Where two templates fit, the one that says more wins."""
-    repeats = isinstance(spelling.shape, Group) and spelling.shape.repeated is not None
-    operands = sum(map(is_term_type, spelling.kinds.values()))
-    return bool(spelling.wraps), not spelling.marks, -len(keywords(spelling.shape)), repeats, operands

@@ -1,7 +1,10 @@
 """The parse table of a grammar, in which precedence has settled each choice."""
 
+from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
+from rhosigma.judgments.errors import DefinitionError
 from rhosigma.semantics.syntax import lr
 from rhosigma.semantics.syntax.grammar import Grammar
 from rhosigma.semantics.syntax.lexicon import END
@@ -27,7 +30,13 @@ class Tables:
         productions = grammar.productions
         operators = [number for number in range(len(productions)) if grammar.is_operator(number)]
         self.subtracts = any(productions[number][1][1] == MINUS for number in operators)
-        hides = {number: self._prefixes_like(number) for number in operators}
+        prefixed = defaultdict(list)
+        for number, (head, body) in enumerate(productions):
+            if body and body[0] not in grammar.operands and self._rank(number) is not None:
+                prefixed[head, body[0]].append(number)
+        # After an operand, a mark that is both infix and prefix is infix: `f - x` applies nothing to `-x`.
+        ranked = [number for number in operators if self._rank(number) is not None]
+        hides = {number: prefixed[productions[number][0], productions[number][1][1]] for number in ranked}
         self.automaton = lr.Automaton(productions, len(grammar.categories), END, hides, exact=exact)
         self.conflicts: list[Conflict] = []
         self.unassociative: set[tuple[int, str]] = set()
@@ -48,19 +57,10 @@ class Tables:
         roles = grammar.origins[ending].role, grammar.origins[number].role
         if dot == len(grammar.productions[number][1]) or not grammar.productions[ending][1]:
             return False
-        return self.continues_operand(rival) if roles == ("part", "form") else set(roles) <= {"form", "part"}
-
-    def _prefixes_like(self, operator: int) -> list[int]:
-        """After an operand, a mark that is both infix and prefix is infix: `f - x` applies nothing to `-x`."""
-        grammar = self.grammar
-        head, body = grammar.productions[operator]
-        return [
-            number
-            for number, (other, start) in enumerate(grammar.productions)
-            if (other, start[:1]) == (head, body[1:2])
-            and start[0] not in grammar.operands
-            and None not in (self._rank(number), self._rank(operator))
-        ]
+        if roles[1] != "form":
+            return set(roles) <= {"form", "part"}
+        start_alike = roles[0] == "form" and dot == len(grammar.productions[ending][1])
+        return start_alike or (roles[0] in ("form", "part") and self.continues_operand(rival))
 
     def _rank(self, number: int) -> int | None:
         role, owner, _ = self.grammar.origins[number]
@@ -68,9 +68,12 @@ class Tables:
 
     def _row(self, state: int) -> dict[str, int]:
         automaton = self.automaton
-        row = dict(automaton.moves[state])
-        for terminal, endings in automaton.reductions(state).items():
-            rivals = automaton.shifting(state, terminal)
+        row, reductions = dict(automaton.moves[state]), automaton.reductions(state)
+        shifting = automaton.shifting(state) if reductions else {}
+        for terminal, endings in reductions.items():
+            if not (rivals := shifting.get(terminal, [])) and len(endings) == 1:
+                row[terminal] = self._ending(endings[0])
+                continue
             choices = {(ending, rival): self._choice(ending, rival) for ending in endings for rival in rivals}
             # `e.f` and `e.f := v` start alike, so the tighter of them decides whether `.` is read.
             sides = [[choices[ending, rival] for rival in rivals] for ending in endings if rivals]
@@ -87,8 +90,11 @@ class Tables:
                 self.unassociative.add((state, terminal))
                 del row[terminal]
             else:
-                row[terminal] = lr.ACCEPT if endings[0] < automaton.entries else ~endings[0]
+                row[terminal] = self._ending(endings[0])
         return row
+
+    def _ending(self, number: int) -> int:
+        return lr.ACCEPT if number < self.automaton.entries else ~number
 
     def _choice(self, ending: int, rival: lr.Item) -> str:
         """The side that gets what was just read: `left` ends the form, and `right` goes on. Empty if unsettled."""
@@ -102,11 +108,21 @@ class Tables:
 
 def tables_of(grammar: Grammar) -> Tables:
     """Raises a `DefinitionError` that shows the clash, if a choice is left open."""
-    tables = Tables(grammar)
-    if tables.conflicts:
-        tables = Tables(grammar, exact=True)
-    if tables.conflicts:
-        from rhosigma.semantics.syntax.clashes import explained
+    merged = _within_limit(grammar, exact=False)
+    tables = _within_limit(grammar, exact=True) if merged and merged.conflicts else merged
+    if tables and not tables.conflicts:
+        return tables
+    from rhosigma.semantics.syntax.clashes import ambiguity, look_ahead
 
-        raise explained(tables)
-    return tables
+    if tables:
+        raise ambiguity(tables) or look_ahead(tables)
+    raise (merged and ambiguity(merged)) or DefinitionError(
+        f"the grammar is too large: building its parser takes more than {lr.MAX_ITEMS:,} steps."
+        " Let one form stand for many, as a call does for all primitives."
+    )
+
+
+def _within_limit(grammar: Grammar, *, exact: bool) -> Tables | None:
+    with suppress(lr.TooLarge):
+        return Tables(grammar, exact=exact)
+    return None

@@ -4,6 +4,7 @@ import re
 import typing
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from types import UnionType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,6 +17,7 @@ from rhosigma.semantics.syntax.categories import noun
 from rhosigma.semantics.syntax.strings import QUOTES, show_string
 
 Templates = Mapping[type[Term], tuple[Template, ...]]
+MAX_TEMPLATES, MAX_LENGTH, MAX_DEPTH = 1_000, 1_000, 20
 WORD = r"[^\W\d_][\w?-]*"
 _ATOMS = {Name: "a name", Label: "a name", int: "an integer", float: "a decimal number", str: "a string"}
 
@@ -57,6 +59,7 @@ def read_spellings(spellings: Spellings, read: Callable[[str], Template]) -> Tem
     """The templates of each form, each read by `read` and checked against the form's fields."""
     if not isinstance(spellings, Mapping):
         raise DefinitionError('a syntax maps each form to its template, as in {Swap: "swap <a> <b>"}')
+    check_count(spellings)
     templates = {}
     for form, texts in spellings.items():
         if not (isinstance(form, type) and issubclass(form, Term)):
@@ -67,7 +70,17 @@ def read_spellings(spellings: Spellings, read: Callable[[str], Template]) -> Tem
     return templates
 
 
+def check_count(forms: Mapping[type[Term], object]) -> None:
+    if sum(len(x) if isinstance(x, list | tuple) else 1 for x in forms.values()) > MAX_TEMPLATES:
+        raise DefinitionError(f"the grammar is too large: it has more than {MAX_TEMPLATES:,} templates")
+
+
 def _checked(form: type[Term], text: str, read: Callable[[str], Template]) -> Template:
+    if len(text) > MAX_LENGTH or max(accumulate((x in "([{") - (x in ")]}") for x in f" {text}")) > MAX_DEPTH:
+        raise DefinitionError(
+            f"the syntax of {form.__name__} is too large: a template has at most {MAX_LENGTH:,} characters,"
+            f" and brackets at most {MAX_DEPTH} deep"
+        )
     where = f"the syntax {text!r} of {form.__name__}"
     try:
         template = read(text.strip())
