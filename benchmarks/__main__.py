@@ -11,6 +11,8 @@ _MODULES = {
     "programs": "speed",
     "longer": "speed",
     "commands": "speed",
+    "reading": "reading",
+    "grammars": "reading",
 }
 
 
