@@ -1,7 +1,8 @@
 """The run reading: answer each premise with its real result, on an explicit stack."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from traceback import walk_tb
 from types import GeneratorType
 from typing import Any, TypeAlias
@@ -42,9 +43,49 @@ def evaluate(
     `functions` replaces the language's own, for a tool that watches each rule application.
     Without it, a long run goes over to the fast path.
     """
-    table = language.functions if functions is None else functions
     meter = Meter(limits)
-    waiting: list[tuple[Any, Any, Any]] = []  # a suspended rule, its key, and the nearest place in the source
+    try:
+        if functions is None:
+            return _quickly(language, meter, goal)
+        return _derive(language, meter, functions, [], goal)
+    except Abrupt as exit:
+        error = exit.uncaught()
+    finally:
+        meter.close()
+    raise error
+
+
+class _Long(BaseException):
+    """The run is to begin again on the fast path, with these plans."""
+
+
+def _quickly(language: Language, meter: Meter, goal: Premise) -> Answer:
+    try:
+        return _derive(language, meter, language.functions, [], goal, may_stop=True)
+    except _Long as long:
+        plans = long.args[0]
+    from rhosigma.judgments.compiled.machine import Machine
+
+    meter.restart()
+    if answer := Machine(language, plans, meter, partial(_derive, language, meter)).run(goal):
+        return answer
+    meter.restart()
+    return _derive(language, meter, language.functions, [], goal)
+
+
+def _derive(
+    language: Language,
+    meter: Meter,
+    table: Functions,
+    waiting: list[tuple[Any, Any, Any]],
+    goal: Premise,
+    *,
+    may_stop: bool = False,
+) -> Answer:
+    """`waiting` begins empty. It has each suspended rule, its key, and the nearest place in the source.
+
+    With `may_stop`, a run that turns out long raises `_Long`.
+    """
     key = None
     σ = goal[3]  # the last store to pass
     out: Any = goal
@@ -69,8 +110,9 @@ def evaluate(
                     meter.steps += 1
                     if meter.steps > meter.alarm:
                         meter.check()
-                        if functions is None and _is_long(language, meter):
-                            table = functions = _fast_functions(language, meter, waiting)
+                        if may_stop and _is_long(language, meter):
+                            may_stop = False
+                            _stop_if_fusable(language)
                     key = asked
                     meter.span = getattr(subject, "span", None) or meter.span
                     out = function(subject, context, σ)
@@ -78,7 +120,7 @@ def evaluate(
                         continue
                     if len(waiting) >= meter.room:
                         raise LimitReached(
-                            "depth", f"more than {limits.depth:,} rules are waiting on a premise"
+                            "depth", f"more than {meter.limits.depth:,} rules are waiting on a premise"
                         )
                     suspended = out
                     resume, answer = out.send, None
@@ -125,8 +167,7 @@ def evaluate(
             with suppress(Exception):  # a rule may have a premise in a `finally`
                 suspended.close()
         waiting.clear()
-        meter.close()
-    raise exit.uncaught() if isinstance(exit, Abrupt) else exit
+    raise exit
 
 
 def no_rule(judgment: Judgment, subject: Any) -> Exception:
@@ -148,11 +189,12 @@ def _is_long(language: Language, meter: Meter) -> bool:
     return meter.steps > (_LONG_AGAIN if language in _been_long else _LONG)
 
 
-def _fast_functions(language: Language, meter: Meter, waiting: Sized) -> Functions:
-    from rhosigma.judgments.compiled.driver import FastPath  # here, so that a short run never pays for it
+def _stop_if_fusable(language: Language) -> None:
+    from rhosigma.judgments.compiled.plans import plans_for  # here, so that a short run never pays for it
 
     _been_long.add(language)
-    return FastPath(language, meter, waiting).functions
+    if plans := plans_for(language):
+        raise _Long(plans)
 
 
 def blame(rule: Rule, error: BaseException) -> RuleBug:

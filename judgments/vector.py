@@ -103,4 +103,16 @@ def _vector(root: list[Any], shift: int, split: int, tail: list[Any]) -> Vector:
     return vector
 
 
+def vector_of(items: list[Any]) -> Vector:
+    """What `extend` would make of them, a level at a time."""
+    split = max(len(items) - 1, 0) & ~_MASK
+    level, shift = [items[start : start + _WIDTH] for start in range(0, split, _WIDTH)], _BITS
+    while len(level) > _WIDTH:
+        level, shift = (
+            [level[start : start + _WIDTH] for start in range(0, len(level), _WIDTH)],
+            shift + _BITS,
+        )
+    return _vector(level, shift, split, items[split:])
+
+
 EMPTY_VECTOR = _vector([], _BITS, 0, [])

@@ -1,160 +1,194 @@
-"""Python source for the expressions of a trace.
+"""The function that is being written, and what is sure at its present line.
 
-Every value has a name. What is known while writing, such as a term's fields, is worked out at once and becomes
-a global of the written function, so no text of a program ever appears in the source.
+What is known while writing, such as a term's fields, becomes a global of the function, so no text of a program ever
+appears in the source.
 """
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from fractions import Fraction
 from itertools import count
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, NoReturn
 
+from rhosigma.judgments.compiled.checkpoints import Checkpoint, Doubt, Frame, Question, Reply
+from rhosigma.judgments.compiled.partial import Bound, Cell, Held, Known, Made, Partial
+from rhosigma.judgments.environment import Env
+from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.limits import MAX_BITS, check_size
-from rhosigma.judgments.nodes import seq
-from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.values import Loc
 
-Names: TypeAlias = dict[Expr, str]
-"""The name of each expression that one rule application has computed so far."""
+NO_SAMPLE: Any = object()
+_SIZED = frozenset({int, Fraction, str})
+GLOBALS = {"Doubt": Doubt, "Loc": Loc, "check_size": check_size, "SIZED": _SIZED}
 
-_INSPECTIONS = {
-    "new": "{0}({rest})",
-    "tuple": "({0}, {rest})",
-    "item": "{0}[{1}]",
-    "length": "len({0})",
-    "is": "isinstance({0}, ({rest},))",
-    "lookup": "{0}._map[{1}]",
-    "holds": "{0}.holds({1})",
-    "check": "type({1}) is {2} or {0}({1})",
-    "truth": "not not {0}",
-    **{op: f"{{0}} {op} {{1}}" for op in "== != < <= > >=".split()},
-}
-"""These are cheap, so they are done while writing if their arguments are known."""
-_COMPUTATIONS = {
-    "call": "{0}({rest})",
-    "neg": "-{0}",
-    "abs": "abs({0})",
-    **{op: f"{{0}} {op} {{1}}" for op in "+ - * / // %".split()},
-}
-"""These may give a number or a string that is too large."""
-_OTHERS = {"row": "seq(map(Loc, range({0}.index, {0}.index + {1})))"}
-_VARIABLE = re.compile(r"(\$\d+)")
-_HELPERS = {"seq": seq, "Loc": Loc, "check_size": check_size}
+
+class Unreachable(Exception):
+    """The code that has just been written never goes on."""
+
+
+class Line(NamedTuple):
+    """`direct` is for the function that calls its premises, and `deep` for the generator that yields them.
+
+    If it fails, the plain evaluator goes on from the `checkpoint`, and the `guess` that it tests was wrong.
+    """
+
+    direct: str
+    deep: str
+    checkpoint: Checkpoint | None = None
+    guess: Hashable = None
 
 
 class Code:
-    """The body of a function that is being written. An operation with no template above is a method."""
+    """`samples` has what some variables would hold in the call that made the code worth writing."""
 
-    def __init__(self) -> None:
-        self.known: dict[str, Any] = {}
-        self.indentation = 1
-        self._lines: list[str] = []
+    def __init__(self, scope: dict[str, Any], first: int, may_guess: Callable[[Hashable], bool]) -> None:
+        self.lines: list[Line] = []
+        self.indentation = 0
+        self.checkpoint: Checkpoint | None = None
+        self.uncounted = 0  # rule applications on this branch that the meter does not have yet
+        self.facts: dict[Hashable, Any] = {}
+        self.memory: dict[Hashable, Any] = {}  # facts about the mutable store, which a call may change
+        self.samples: dict[str, Any] = {}
+        self.first = first
+        self.may_guess = may_guess
+        self.scope = scope
         self._numbers = count()
-        self._inspected: dict[str, str] = {}  # what is at hand here, by its source
 
-    def add(self, line: str) -> None:
-        self._lines.append(" " * self.indentation + line)
+    def add(self, direct: str, deep: str | None = None, guess: Hashable = None) -> None:
+        margin = " " * self.indentation
+        self.lines.append(Line(margin + direct, margin + (deep or direct), self.checkpoint, guess))
 
     @contextmanager
     def block(self, header: str) -> Iterator[None]:
         self.add(header)
-        outside, self._inspected = self._inspected, dict(self._inspected)
+        outside = self.facts, self.memory, self.checkpoint
+        self.facts, self.memory = dict(self.facts), dict(self.memory)
         self.indentation += 1
-        yield
+        with suppress(Unreachable):
+            yield
         self.indentation -= 1
-        self._inspected = outside
+        self.facts, self.memory, self.checkpoint = outside
 
-    def variable(self) -> str:
-        return f"${next(self._numbers)}"
+    def arrive(
+        self, event: Question | Reply, frames: tuple[Frame, ...], span: Partial, *, ticks: bool
+    ) -> None:
+        """Make a checkpoint. Other code may have used up the fuel, so after that it `ticks`."""
+        self.checkpoint = Checkpoint(frames, event, span, self.uncounted)
+        if ticks:
+            self.add("if m.steps > due: tick()")
+
+    def count(self) -> None:
+        if self.uncounted:
+            self.add(f"m.steps += {self.uncounted}")
+        self.uncounted = 0
+
+    def doubt(self, condition: str, guess: Hashable = None) -> None:
+        """Leave the rest to the plain evaluator if this is true."""
+        self.add(f"if {condition}: raise Doubt", guess=guess)
+
+    def give_up(self) -> NoReturn:
+        self.add("raise Doubt")
+        raise Unreachable
+
+    def variable(self, kind: type | None = None, sample: Any = NO_SAMPLE) -> Held:
+        held = Held(f"v{next(self._numbers)}")
+        self.facts["class", held.name], self.samples[held.name] = kind, sample
+        return held
+
+    def assign(self, source: str, kind: type | None = None, sample: Any = NO_SAMPLE) -> Held:
+        held = self.variable(kind, sample)
+        self.add(f"{held.name} = {source}")
+        return held
+
+    def pure(self, source: str, kind: type | None = None, sample: Any = NO_SAMPLE) -> Partial:
+        """The value of an expression that is the same each time."""
+        if source not in self.facts:
+            self.facts[source] = self.assign(source, kind, sample)
+        return self.refined(self.facts[source])
 
     def constant(self, value: Any) -> str:
-        self.known[f"k{id(value)}"] = value
+        self.scope[f"k{id(value)}"] = value
         return f"k{id(value)}"
 
-    def function(self, parameters: str) -> Callable[..., Any]:
-        scope: dict[str, Any] = _HELPERS | self.known
-        source = "\n".join([f"def fused({parameters}):", *_sharing_variables(self._lines)])
-        if "yield" in source:  # a generator yields its last word too, which is cheaper than a StopIteration
-            source = re.sub("return (.*)", r"yield \1; return", source)
-        exec(compile(source, "<fused rules>", "exec"), scope)
-        return scope.pop("fused")  # type: ignore[no-any-return]
+    def name(self, value: Partial) -> str:
+        """Source for the whole value, after adding the lines that build it."""
+        if isinstance(value, Held):
+            return value.name
+        if isinstance(value, Known):
+            plain = type(value.value) is int and value.value.bit_length() < 64
+            return f"({value.value})" if plain else self.constant(value.value)
+        if value not in self.facts:
+            if isinstance(value, Cell):
+                source = f"Loc({Cell(value.base, value.offset + self.first)})"
+            elif isinstance(value, Bound):
+                source = (
+                    f"{self.name(value.outer)}.bind({self.constant(value.name)}, {self.name(value.denoted)})"
+                )
+            else:
+                maker = "" if value.form is tuple else self.constant(value.form)
+                source = f"{maker}({''.join(self.name(part) + ', ' for part in value.parts)})"
+            self.facts[value] = self.assign(source, self.class_of(value)).name
+        return self.facts[value]  # type: ignore[no-any-return]
 
-    def name(self, expr: Expr, names: Names) -> str:
-        """The name of the value of `expr`, after adding the lines that compute it."""
-        if expr not in names:
-            names[expr] = self._compute(expr, names)
-        return names[expr]
+    def refined(self, value: Partial) -> Partial:
+        """The value, as well as the tests so far have made it known."""
+        return self.facts.get(("same", value.name), value) if isinstance(value, Held) else value
 
-    def field(self, node: str, field: str) -> str:
-        return self._inspect(f"{{0}}.{field}", [node])
+    def class_of(self, value: Partial) -> type | None:
+        value = self.refined(value)
+        if isinstance(value, Held):
+            return self.facts.get(("class", value.name))
+        if isinstance(value, Known):
+            return type(value.value)
+        return value.form if isinstance(value, Made) else Env if isinstance(value, Bound) else Loc
 
-    def _compute(self, expr: Expr, names: Names) -> str:
-        op, args = expr.op, expr.args
-        if op == "const":
-            return self.constant(float(args[1]) if args[0] is float else args[1])
-        if op == "field":
-            return self.field(self.name(args[0], names), args[1])
-        if op == "tuple" and not args:
-            return self.constant(())
-        if op == "call":
-            args = (args[0].function, *args[1:])
-        if op == "check":
-            args = (*args, args[0].types[0])
-        operands = [self.name(arg, names) if isinstance(arg, Expr) else self.constant(arg) for arg in args]
-        if op in _INSPECTIONS:
-            return self._inspect(_INSPECTIONS[op], operands)
-        source = _fill(_COMPUTATIONS.get(op) or _OTHERS.get(op) or f"{{0}}.{op}({{rest}})", operands)
-        result = self.variable()
-        if op.startswith("allocate"):
-            location = names[Expr("fresh", args[0])] = self.variable()
-            self.add(f"{location}, {result} = {source}")
-        else:
-            self.add(f"{result} = {source}")
-        if op in _COMPUTATIONS:
-            self.add(
-                f"if type({result}) is not int or {result}.bit_length() > {MAX_BITS}: check_size({result})"
+    def sample(self, value: Partial) -> Any:
+        if isinstance(value, Held):
+            return self.samples.get(value.name, NO_SAMPLE)
+        return value.value if isinstance(value, Known) else NO_SAMPLE
+
+    def require(self, value: Partial, kind: type, guess: Hashable = None) -> None:
+        """Go on only with exactly this class."""
+        if (sure := self.class_of(value)) is None:
+            self.doubt(f"type({self.name(value)}) is not {self.constant(kind)}", guess)
+            self.facts["class", self.name(value)] = kind
+        elif sure is not kind:
+            self.give_up()
+
+    def guess_class(self, value: Partial, guess: Hashable) -> None:
+        """Go on only with the class of its sample, unless that guess has been wrong before."""
+        if self.class_of(value) is None and self.sample(value) is not NO_SAMPLE and self.may_guess(guess):
+            self.require(value, type(self.sample(value)), guess)
+
+    def pinned(self, value: Partial, guess: Hashable) -> Partial:
+        """Go on only with the very object that is its sample, unless that guess has been wrong before."""
+        value = self.refined(value)
+        if not isinstance(value, Held) or self.sample(value) is NO_SAMPLE or not self.may_guess(guess):
+            return value
+        self.doubt(f"{value.name} is not {self.constant(self.sample(value))}", guess)
+        self.facts["same", value.name] = Known(self.sample(value))
+        return self.refined(value)
+
+    def is_small(self, value: Partial) -> bool:
+        """Is it sure to be within the limits on numbers and strings?"""
+        value = self.refined(value)
+        if isinstance(value, Known):
+            try:
+                check_size(value.value)
+            except LimitReached:
+                return False
+        kind = self.class_of(value)
+        unsure = isinstance(value, Held) and (kind is None or kind in _SIZED)
+        return not unsure or ("small", self.name(value)) in self.facts
+
+    def require_small(self, value: Partial) -> None:
+        if not self.is_small(value):
+            x = self.name(value)
+            large = f"{x}.bit_length() > {MAX_BITS}"
+            test = (
+                large
+                if self.class_of(value) is int
+                else f"{large} if type({x}) is int else type({x}) in SIZED"
             )
-        return result
-
-    def _inspect(self, template: str, operands: list[str]) -> str:
-        if all(operand in self.known for operand in operands):
-            with suppress(Exception):  # then it fails when the function runs, if that gets this far
-                return self.constant(_evaluator(template, len(operands))(*map(self.known.get, operands)))
-        source = _fill(template, operands)
-        if source not in self._inspected:
-            self._inspected[source] = self.variable()
-            self.add(f"{self._inspected[source]} = {source}")
-        return self._inspected[source]
-
-
-def _sharing_variables(lines: list[str]) -> Iterator[str]:
-    """A variable gives way to another after its last line, so a waiting function holds only what it needs.
-
-    That is sound because no line is run twice.
-    """
-    pieces = [_VARIABLE.split(line) for line in lines]
-    last = {name: number for number, line in enumerate(pieces) for name in line[1::2]}
-    slots: dict[str, str] = {}
-    free: list[str] = []
-    for number, line in enumerate(pieces):
-        if free and "= yield" in lines[number]:
-            yield f"{line[0]}{' = '.join(free)} = None"
-        names = line[1::2]
-        for name in names:
-            if name not in slots:
-                slots[name] = free.pop() if free else f"s{len(slots)}"
-        line[1::2] = map(slots.__getitem__, names)
-        yield "".join(line)
-        free += [slots.pop(name) for name in names if last[name] == number and name in slots]
-
-
-def _fill(template: str, operands: list[str]) -> str:
-    return template.format(*operands, rest=", ".join(operands[1:]))
-
-
-@cache
-def _evaluator(template: str, arity: int) -> Any:
-    parameters = [f"x{n}" for n in range(arity)]
-    return eval(f"lambda {', '.join(parameters)}: {_fill(template, parameters)}")
+            self.add(f"if {test}: check_size({x})")
+            self.facts["small", x] = True

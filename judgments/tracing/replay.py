@@ -52,7 +52,7 @@ class Uncovered(LimitReached):
         super().__init__("steps", "the trace stops here")
 
 
-class _Tree(NamedTuple):
+class Tree(NamedTuple):
     """The steps that some paths share; then their end, or a test and the trees for false and true."""
 
     steps: list[Did]
@@ -62,8 +62,8 @@ class _Tree(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _tree_of(traced: Trace) -> _Tree:
-    def tree(paths: Sequence[tuple[list[Did | Assumed], End]], start: int) -> _Tree:
+def tree_of(traced: Trace) -> Tree:
+    def tree(paths: Sequence[tuple[list[Did | Assumed], End]], start: int) -> Tree:
         steps, end = paths[0]
         shared: list[Did] = []
         for at, step in enumerate(steps[start:], start):
@@ -72,16 +72,16 @@ def _tree_of(traced: Trace) -> _Tree:
                     [one for one in paths if one[0][at] == replace(step, truth=side)]
                     for side in (False, True)
                 )
-                return _Tree(shared, None, step.condition, [tree(some, at + 1) for some in taken])
+                return Tree(shared, None, step.condition, [tree(some, at + 1) for some in taken])
             shared.append(step)
-        return _Tree(shared, end)
+        return Tree(shared, end)
 
     return tree([(path.steps(), path.end) for path in traced.paths], 0)
 
 
 def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERATIONS) -> Derivation:
     """Do what the trace says, given the values of its inputs. `known` gathers all that is worked out."""
-    tree = _tree_of(traced)
+    tree = tree_of(traced)
     early: set[Expr] = set()  # a premise under a handler is asked at the first branch on how it ends
     exits: dict[Expr, Exit] = {}
 

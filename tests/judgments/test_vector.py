@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from rhosigma.judgments.vector import EMPTY_VECTOR
+from rhosigma.judgments.vector import EMPTY_VECTOR, vector_of
 
 
 @pytest.mark.parametrize("size", [0, 1, 31, 32, 33, 64, 65, 1024, 1056, 1057, 32_800, 32_801, 40_000])
@@ -35,3 +35,12 @@ def test_no_change_to_any_version_touches_another(seed):
     for vector, model in versions:
         assert list(vector) == model
         assert [vector[index] for index in range(0, len(vector), 7)] == model[::7]
+
+
+@pytest.mark.parametrize("count", [0, 1, 32, 33, 64, 1056, 1057, 32_800, 32_801])
+def test_a_vector_made_at_once_goes_on_like_any_other(count):
+    items = list(range(count))
+    vector = vector_of(items).extend(range(40)).set(count // 2, -1)
+    items += range(40)
+    items[count // 2] = -1
+    assert list(vector) == items

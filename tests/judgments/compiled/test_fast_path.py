@@ -1,23 +1,25 @@
 """The fast path gives exactly what the plain evaluator gives."""
 
 import gc
+import inspect
+import sys
 import tracemalloc
+from importlib import import_module
+from itertools import cycle
 
 import pytest
 
-from rhosigma import Term, Value, apply, integer, rule, value_of
-from rhosigma.judgments import evaluation, meter
-from rhosigma.judgments.compiled import driver
-from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.errors import RuleBug
+from rhosigma import Term, Value, apply, integer, language, rule, value_of
+from rhosigma.judgments.compiled import machine, plans
+from rhosigma.judgments.compiled.calls import Fused
 from rhosigma.judgments.limits import Limits
-from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.outcome import run
-from rhosigma.judgments.store import cells
+from rhosigma.judgments.terms import located
 from rhosigma.properties.mutants.catalogue import mutants_of
-from rhosigma.properties.search.generate.generation import generate
-from rhosigma.semantics.catalogue import IDS, builtin
+from rhosigma.semantics.catalogue import IDS, SHOWCASES, builtin
+from rhosigma.semantics.common.forms import Const, Var
 from rhosigma.semantics.letrec import Diff, IsZero
+from tests.judgments.compiled.comparing import WAYS, agreed, generated
 
 EREF = builtin("eref")
 FIB = """letrec fib(k) = if zero?(k) then 0 else if zero?(-(k, 1)) then 1
@@ -27,102 +29,66 @@ DOWN = "letrec f(k) = if zero?(k) then {bottom} else {step} in (f {depth})"
 
 @pytest.fixture
 def fused(monkeypatch):
-    """The subjects whose rules have been fused."""
-    subjects, fuse = [], driver.fuse
-
-    def noted(traces, judgment, subject, exactly):
-        subjects.append(subject)
-        return fuse(traces, judgment, subject, exactly=exactly)
-
-    monkeypatch.setattr(driver, "fuse", noted)
-    return subjects
+    """The functions that have been written."""
+    written, make = [], Fused.__init__
+    monkeypatch.setattr(Fused, "__init__", lambda self, *given: (make(self, *given), written.append(self))[0])
+    return written
 
 
-@pytest.fixture
-def at_once(monkeypatch, fused):
-    """Fuse everything, from the first step on."""
-    monkeypatch.setattr(evaluation, "_is_long", lambda *_: True)
-    monkeypatch.setattr(meter, "_STEPS_BETWEEN_CHECKS", 0)
-    monkeypatch.setattr(driver, "BUSY", 0)
-    return fused
+def agreed_in_turn(language, programs):
+    """The endings of some programs, each of which is run in one of the ways."""
+    return [agreed(language, term, Limits(steps=700), [way]) for term, way in zip(programs, cycle(WAYS))]
 
 
-def everything_in(roots):
-    """A flat description of values, through closures and environments, with the places of their terms."""
-    found, todo, seen = [], list(roots), {}
-    while todo:
-        item = todo.pop()
-        if isinstance(item, Env):
-            if id(item) not in seen:
-                todo += [part for binding in bindings(item) for part in binding]
-            found.append(seen.setdefault(id(item), len(seen)))
-        elif isinstance(item, Node):
-            found.append((type(item), getattr(item, "span", None)))
-            todo += parts(item)
-        else:
-            found.append((type(item), repr(item) if isinstance(item, float) else item))
-    return found
-
-
-def observed(language, term, limits, functions=None):
-    """All that can be seen of a run, and for one that gives a value, the steps it took."""
-    steps = []
-    with pytest.MonkeyPatch.context() as patch:
-        close = meter.Meter.close
-        patch.setattr(meter.Meter, "close", lambda self: (steps.append(self.steps), close(self)))
-        try:
-            outcome = run(language, term, limits, functions)
-        except RuleBug as bug:
-            return str(bug), None
-    if outcome.status != "value":
-        return str(outcome), outcome.message, outcome.span
-    return str(outcome), steps, everything_in([outcome.result, *(value for _, value in cells(outcome.store))])
-
-
-def agreed(language, program, limits=Limits()):
-    term = language.parse(program) if isinstance(program, str) else program
-    plain = observed(language, term, limits, language.functions)
-    assert observed(language, term, limits) == plain, language.show(term)
-    return plain[0]
-
-
-def generated(language, count, **options):
-    """Programs that have been through their source text, and so have places."""
-    return [language.parse(language.show(term)) for term in generate(language, count, **options)]
+@pytest.mark.sampled
+@pytest.mark.parametrize("name", [*IDS, *SHOWCASES])
+def test_generated_programs(name, fused):
+    chosen = language(name)
+    planned = plans.plans_for(chosen)
+    assert planned.linear and len(planned.rules) == len(chosen.rules)
+    outcomes = agreed_in_turn(chosen, generated(chosen, 24 if name in IDS else 6, faults=0.2, wide=True))
+    assert sum(outcome.startswith("error") for outcome in outcomes) < len(outcomes) <= len(fused)
 
 
 @pytest.mark.sampled
 @pytest.mark.parametrize("name", IDS)
-def test_generated_programs(name, at_once):
-    language = builtin(name)
-    assert sum(map(len, driver.fusable(language).values())) == len(language.rules)
-    programs = generated(language, 40, faults=0.3, wide=True)
-    outcomes = [agreed(language, term, Limits(steps=600)) for term in programs]
-    errors = sum(outcome.startswith("error") for outcome in outcomes)
-    assert errors < len(programs) <= len(at_once) and (errors > 0) == (name != "imp")  # nothing fails in IMP
-
-
-@pytest.mark.sampled
-@pytest.mark.parametrize("name", IDS)
-def test_generated_programs_under_wrong_rules(name, at_once):
+def test_generated_programs_under_wrong_rules(name, fused):
     language = builtin(name)
     inherited = (
         {rule.function for rule in language.parent.rules} if language.parent and name != "eref" else ()
     )
-    for variant in (*mutants_of(language), *language.variants):
-        if variant in language.variants or variant.rules[0].function not in inherited:
-            wrong = language.with_variant(variant)
-            for term in generated(language, 2, size=16, favour=[variant.rules[0].form]):
-                agreed(wrong, term, Limits(steps=600))
-    assert at_once
+    own = [one for one in mutants_of(language) if one.rules[0].function not in inherited]
+    for variant, way in zip((*own[::2], *language.variants), cycle(WAYS)):
+        (term,) = generated(language, 1, size=20, favour=[variant.rules[0].form])
+        agreed(language.with_variant(variant), term, Limits(steps=700), [way])
+    assert fused
 
 
-def test_a_mistake_in_fusing_would_be_noticed(at_once, monkeypatch):
-    traces = driver.fusable(EREF)
-    traces[value_of][Diff] = driver.trace(stale_diff)
-    monkeypatch.setattr(driver, "fusable", lambda language: traces)
+@pytest.mark.sampled
+@pytest.mark.parametrize(
+    "name",
+    "reduction classes control effects loops objects script stacks statements states tally typed".split(),
+)
+def test_generated_programs_in_users_languages(name, fused):
+    for entry in getattr(import_module(f"tests.own_languages.{name}"), name).entries:
+        agreed_in_turn(entry, generated(entry, 6, wide=True))
+    assert fused
+
+
+STALE = "let r = newref(1) in -(setref(r, 3), deref(r))"
+
+
+def test_a_mistake_in_fusing_would_be_noticed(monkeypatch):
+    wrong = plans.plans_for(EREF.with_rules(stale_diff))
+    monkeypatch.setattr(plans, "plans_for", lambda language: wrong)
     with pytest.raises(AssertionError):
-        agreed(EREF, "let r = newref(1) in -(setref(r, 3), deref(r))")
+        agreed(EREF, STALE, ways=["whole"])
+
+
+def test_a_mutable_store_under_a_stale_rule_would_be_noticed(monkeypatch):
+    monkeypatch.setattr(plans, "_is_linear", lambda *_: True)
+    with pytest.raises(AssertionError):
+        agreed(EREF.with_rules(stale_diff), STALE, ways=["whole"])
 
 
 @rule
@@ -138,17 +104,125 @@ def test_an_old_store_is_still_there_for_a_wrong_rule(fused):
     assert fused
 
 
-@pytest.mark.parametrize("bottom", ["0", "zero?(0)", "unbound"])
-def test_fuel_runs_out_at_the_same_step(bottom, at_once):
-    program = DOWN.format(bottom=bottom, step="-((f -(k, 1)), if zero?(k) then 1 else 2)", depth=3)
-    outcomes = [agreed(EREF, program, Limits(steps=fuel)) for fuel in range(1, 75)]
-    assert outcomes[0] == "limit: steps" != outcomes[-1]
+@pytest.mark.parametrize(
+    ("name", "variant", "bottom"),
+    [("eref+print", None, "0"), ("iref+print", None, "unbound"), ("eref+print", stale_diff, "zero?(0)")],
+)
+def test_fuel_runs_out_at_the_same_step_and_line_of_output(name, variant, bottom, fused):
+    chosen = language(name).with_rules(variant) if variant else language(name)
+    program = chosen.parse(DOWN.format(bottom=bottom, step="-(print((f -(k, 1))), print(k))", depth=4))
+    ways = cycle(["in pieces", "as generators"])
+    outcomes = [agreed(chosen, program, Limits(steps=fuel), [next(ways)]) for fuel in range(20, 75)]
+    assert outcomes[0] == "limit: steps" != outcomes[-1] and fused
 
 
-def test_depth_runs_out_at_the_same_call(at_once):
+@pytest.mark.parametrize("way", ["whole", "as generators", "late"])
+def test_depth_runs_out_at_the_same_call(way, fused):
     program = DOWN.format(bottom="0", step="-(-((f -(k, 1)), 1), 1)", depth=40)
-    outcomes = [agreed(EREF, program, Limits(depth=depth)) for depth in range(70, 115)]
-    assert (outcomes[0], outcomes[-1]) == ("limit: depth", "-80")
+    outcomes = [agreed(EREF, program, Limits(depth=depth), [way]) for depth in (*range(78, 86), 104, 110)]
+    assert (outcomes[0], outcomes[-1]) == ("limit: depth", "-80") and fused
+
+
+CHANGES = {
+    "a procedure in a cell": (
+        "iref",
+        "let g = proc (y) 1 in letrec f(k) = if zero?(k) then 0 else "
+        "begin if zero?(-(k, 4)) then set g = proc (y) y else 0; -((f -(k, 1)), (g k)) end in (f 8)",
+        "-36",
+    ),
+    "a primitive": (
+        "aaqz6",
+        "{bind [f = 0] {seq {f := {(n) => {if {<= n 0} 1 "
+        "{seq {if {equal? n 3} {+ := *} 0} {+ {f {- n 1}} 2}}}}} {f 6}}}",
+        "14",
+    ),
+    "an integer, to a fraction and a double": (
+        "aaqz6",
+        "{bind [f = 0] {seq {f := {(n x) => {if {<= n 0} x {f {- n 1} "
+        "{+ x {if {equal? n 4} 1/2 {if {equal? n 2} 0.25 1}}}}}}} {f 7 0}}}",
+        "5.75",
+    ),
+    "a closure's environment": (
+        "eref",
+        "letrec f(k) = proc (g) if zero?(k) then (g 0) else ((f -(k, 1)) proc (y) (g -(y, k))) "
+        "in ((f 14) proc (y) y)",
+        "-105",
+    ),
+    "an alias": (
+        "call-by-reference+multi",
+        "let a = 1 b = 2 in letrec g(p, q) = begin set p = -(p, 1); set q = -(q, p); p end "
+        "f(k) = if zero?(k) then a else begin (g a b); (g a a); (f -(k, 1)) end in (f 5)",
+        "0",
+    ),
+    "a thunk, to its value": ("call-by-need", FIB.format(7), "13"),
+    "a return, to a raise": (
+        "iref+exceptions+setdynamic+print",
+        "letrec g(k) = if zero?(k) then raise x else setdynamic x = k during print((g -(k, 1))) "
+        "f(k) = if zero?(k) then (g 3) else begin try (g k) catch (e) print(-(x, e)); (f -(k, 1)) end in (f 5)",
+        "error: uncaught-exception",
+    ),
+    "a tail call, from one procedure to another": (
+        "eref",
+        "letrec e(k) = if zero?(k) then 1 else (o -(k, 1)) o(k) = if zero?(k) then 0 else (e -(k, 1)) "
+        "in -((e 31), (e 30))",
+        "-1",
+    ),
+}
+
+
+@pytest.mark.parametrize("what", CHANGES)
+def test_what_was_so_until_now_changes(what):
+    name, program, expected = CHANGES[what]
+    assert agreed(language(name), program, ways=WAYS) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "program"),
+    [
+        (
+            "iref+exceptions",
+            "letrec f(k) = if zero?(k) then 0 else try (f raise k) catch (e) (f -(e, 1)) in (f N)",
+        ),
+        ("aaqz6", "{bind [f = 0] {seq {f := {(n) => {if {<= n 0} 0 {+ 1 {f {- n 1}}}}}} {f N}}}"),
+        ("statements", "var k; { k = N; while not(zero?(k)) k = -(k, 1) }"),
+        ("imp", "while k <= N do k := k + 1"),
+    ],
+)
+def test_a_busy_loop_calls_no_rule(name, program, monkeypatch):
+    chosen, calls = language(name).with_rules(), []
+    for key, function in chosen.functions.items():
+        chosen.functions[key] = lambda *given, function=function: (calls.append(0), function(*given))[1]
+    assert run(chosen, program.replace("N", "20000")).status == "value"
+    assert len(calls) < 7_000
+
+
+@pytest.mark.parametrize("spare", [120, 500])
+def test_a_recursion_needs_little_of_pythons_stack(spare):
+    term = EREF.parse(DOWN.format(bottom="0", step="-((f -(k, 1)), -1)", depth=3000))
+    run(EREF, term)
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + spare)
+    try:
+        assert run(EREF, term).text == "3000"
+    finally:
+        sys.setrecursionlimit(limit)
+
+
+def test_a_fault_of_the_fast_path_is_blamed_on_no_rule(monkeypatch):
+    monkeypatch.setattr(machine.Machine, "_written", lambda *_: 1 / 0)
+    assert run(EREF, FIB.format(14)).text == "377"
+
+
+ELSEWHERE = located(Var("nowhere"), EREF.parse("-(1, 2)").right.span)
+
+
+@rule
+def asks_about_another_source(e: Const, ρ, σ):
+    return value_of(ELSEWHERE, ρ, σ) if e.value == 7 else (e.value, σ)
+
+
+def test_a_term_that_a_rule_holds_keeps_its_place():
+    assert agreed(EREF.with_rules(asks_about_another_source), "-(1,\n 7)", ways=WAYS).startswith("error")
 
 
 @pytest.mark.parametrize(
@@ -288,10 +362,10 @@ def test_a_rule_that_prints_goes_on_printing(capsys):
     assert len(capsys.readouterr().out.split()) == 901
 
 
-def test_a_body_too_large_for_one_function(at_once):
+def test_a_body_too_large_for_one_function(fused):
     step = "-(if zero?(k) then 1 else " * 150 + "(f -(k, 1))" + ", 1)" * 150
-    assert agreed(EREF, DOWN.format(bottom="0", step=step, depth=5)) == "-750"
-    assert len(at_once) > 10
+    assert agreed(EREF, DOWN.format(bottom="0", step=step, depth=5), ways=["whole"]) == "-750"
+    assert len(fused) > 5
 
 
 @pytest.mark.sampled

@@ -1,0 +1,310 @@
+"""One run on the fast path. The plain evaluator is still in charge, and sees a fused function as one long rule.
+
+Fused functions call one another directly while Python's own stack has room. Past that, the same code runs as
+generators on the evaluator's stack. So no recursion limit is changed, and no C stack is needed.
+"""
+
+import sys
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import partial
+from math import inf
+from typing import Any
+
+from rhosigma.judgments.compiled.calls import FIRST_LINE, Calls, Fused
+from rhosigma.judgments.compiled.checkpoints import Checkpoint, Doubt, Question, Rebuilding
+from rhosigma.judgments.compiled.code import GLOBALS, Code, Unreachable
+from rhosigma.judgments.compiled.fusion import MAX_APPLICATIONS, MAX_WAITING, Fusion, Unfit
+from rhosigma.judgments.compiled.mutable import MutableStore
+from rhosigma.judgments.compiled.operations import Shared, is_syntax
+from rhosigma.judgments.compiled.partial import Known, Realiser
+from rhosigma.judgments.compiled.plans import Plans
+from rhosigma.judgments.compiled.stores import MutableStores, Stores
+from rhosigma.judgments.compiled.versions import Version, Versions
+from rhosigma.judgments.errors import Abrupt, Exit, LimitReached, RuleBug
+from rhosigma.judgments.judgment import Answer, Judgment, Premise, RuleFunction
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.meter import STEPS_BETWEEN_CHECKS, Meter
+from rhosigma.judgments.store import Store, extent, printed
+
+BUSY = 40
+"""How often a subject is asked about before it is fused. That costs about as much as fusing it."""
+_MAX_COUNTED = 50_000
+_MAX_WRONG_GUESSES, _MAX_FAILURES = 12, 40
+"""After so many, a version guesses no more; and is given up."""
+_MAX_FRAMES, _SPARE_FRAMES = 300, 350
+"""How many calls of fused functions may be on Python's stack, and what they must leave of it for fusing."""
+
+_CALL, _RESUME = Judgment("fused"), Judgment("resumed")
+_TAIL = object()
+_ENDINGS = (Exit, LimitReached, RuleBug, MemoryError)
+
+
+class _Fault(BaseException):
+    """The fast path itself has failed, as it does if Python's stack runs out. No rule is to blame."""
+
+
+class Machine:
+    """`derive` is the plain evaluator's loop, which takes the functions, an empty stack and a goal."""
+
+    store: Store
+    pending: tuple[Version, tuple[Any, ...]]
+
+    def __init__(self, language: Language, plans: Plans, meter: Meter, derive: Callable[..., Answer]) -> None:
+        self._language, self._plans, self._meter, self._derive = language, plans, meter, derive
+        self._versions = Versions(plans, self._begin)
+        self._shared = Shared()
+        self._wrong: set[Hashable] = set()
+        self._visits: dict[
+            Hashable, tuple[int, Any, Any]
+        ] = {}  # with the subject, so that its id stays its own
+        self._waiting: list[Any] = []
+        self._is_nested = self._declines = False
+        self._frames = _free_frames()
+        self._last_step = (meter.limits.steps or inf) - MAX_APPLICATIONS
+        self._scope: dict[str, Any] = GLOBALS | {
+            "M": self,
+            "m": meter,
+            "TAIL": _TAIL,
+            "CALL": _CALL,
+            "due": 0,
+        }
+        for name in ("aside", "bounce", "leaving", "nested", "recover", "tick", "unfused"):
+            self._scope[name] = getattr(self, f"_{name}")
+        self._functions: dict[tuple[Judgment, Any], RuleFunction] = {
+            key: self._watching(key[0], function) if key in plans.rules else self._plainly(function)
+            for key, function in language.functions.items()
+        } | {(_CALL, Version): self._call, (_RESUME, tuple): self._resume}
+
+    def run(self, goal: Premise) -> Answer | None:
+        """What the plain evaluator would give or raise; or None, if only that can tell."""
+        σ = goal[3]
+        self._first = extent(σ).start
+        if self._plans.linear:
+            σ = MutableStore(σ, printed(σ))
+            self._scope |= {"cells": σ._cells, "named": σ.named}
+        try:
+            value, σ = self._derive(self._functions, self._waiting, (*goal[:3], σ))
+            return value, _frozen(σ)
+        except (Exit, LimitReached) as stop:
+            stop.store = _frozen(stop.store)
+            raise
+        except (_Fault, Exception) as fault:
+            if isinstance(fault, RuleBug) and not isinstance(fault.__cause__, RecursionError):
+                raise
+            return None
+        finally:
+            self._scope.clear()  # the code and the machine refer to each other, and would keep the store
+            vars(self).clear()
+
+    # ---- From the plain evaluator to fused code.
+
+    def _plainly(self, function: RuleFunction) -> RuleFunction:
+        def application(subject: Any, context: Any, σ: Store) -> Any:
+            self._declines = False
+            return function(subject, context, σ)
+
+        return application
+
+    def _watching(self, judgment: Judgment, function: RuleFunction) -> RuleFunction:
+        entries, by_term = self._versions.entries(judgment), judgment.final is None
+
+        def application(subject: Any, context: Any, σ: Store) -> Any:
+            if self._declines:
+                self._declines = False
+                return function(subject, context, σ)
+            key: Any = id(subject) if by_term and is_syntax(subject) else type(subject)
+            version = entries.get(key) or self._counted(judgment, key, subject, context)
+            return (version and self._enter(version, (subject, context), σ)) or function(subject, context, σ)
+
+        return application
+
+    def _counted(self, judgment: Judgment, key: Hashable, subject: Any, context: Any) -> Version | None:
+        if len(self._visits) > _MAX_COUNTED:
+            self._visits.clear()
+        visits, _, before = self._visits.get(key) or (0, None, _TAIL)
+        if visits < BUSY:
+            self._visits[key] = visits + 1, subject, context
+            return None
+        version = self._versions.entry(judgment, Known(subject) if type(key) is int else type(subject))
+        version.visits, version.is_steady = visits, before is context
+        return version
+
+    def _call(self, version: Version, arguments: tuple[Any, ...], σ: Store) -> Any:
+        """A premise from fused code. Unless there is code for it, it is asked again as an ordinary one."""
+        if out := self._enter(version, arguments, σ):
+            return out
+        self._meter.steps -= 1
+        real = Realiser({f"p{n}": x for n, x in enumerate(arguments)}, self._first)
+        return version.judgment, real(version.subject), real(version.context), σ
+
+    def _enter(self, version: Version, arguments: tuple[Any, ...], σ: Store) -> Any:
+        """What a rule would give; or None, if there is no code, or a limit is so near that each rule must count."""
+        try:
+            return self._entered(version, arguments, σ)
+        except _ENDINGS:
+            raise
+        except Exception as error:
+            raise _Fault from error
+
+    def _entered(self, version: Version, arguments: tuple[Any, ...], σ: Store) -> Any:
+        meter = self._meter
+        room = meter.room - len(self._waiting) - MAX_WAITING - 1
+        if version.is_retired or room <= 0 or meter.steps > self._last_step:
+            return None
+        self.store = σ
+        if version.fused is None:
+            version.visits += 1
+            if version.visits <= BUSY // 4 or not self._fuse(version, arguments):
+                return None
+        meter.steps -= 1
+        if self._frames <= 0:
+            return version.fused.deep(arguments)
+        if self._is_nested and not self._waiting and room > _MAX_FRAMES:
+            self.pending = version, arguments  # so that a loop which keeps coming here does not nest
+            return _TAIL, σ
+        d = meter.limits.depth - meter.room + len(self._waiting)
+        outer, self._scope["cap"] = self._scope.get("cap"), d + min(self._frames, room - 1)
+        try:
+            value = version.direct(d, *arguments)
+            while value is _TAIL and self.pending[0].fused:
+                version, arguments = self.pending
+                value = version.direct(d, *arguments)
+        finally:
+            self._scope["cap"] = outer
+        return (_CALL, *self.pending, self.store) if value is _TAIL else (value, self.store)
+
+    def _begin(self, version: Version) -> None:
+        version.fused, version.visits = None, 0
+        version.direct = self._scope[version.name] = partial(self._aside, version)
+
+    def _fuse(self, version: Version, arguments: tuple[Any, ...]) -> bool:
+        while version.fused is None:
+            try:
+                version.fused = self._written(version, arguments)
+            except Unfit as unfit:
+                if unfit.args[0] is None:
+                    break
+                self._shared.unfit.add(unfit.args[0])
+            except (RecursionError, SyntaxError):  # a rule with more branches than Python can nest
+                break
+        if version.fused:
+            version.direct = self._scope[version.name] = version.fused.direct
+        version.is_retired = not version.fused
+        return not version.is_retired
+
+    def _written(self, version: Version, arguments: tuple[Any, ...]) -> Fused:
+        guesses = version.wrong_guesses < _MAX_WRONG_GUESSES
+        code = Code(self._scope, self._first, lambda guess: guesses and guess not in self._wrong)
+        for n, (sure, argument) in enumerate(zip(version.parameters, arguments, strict=True)):
+            code.samples[f"p{n}"], code.facts["class", f"p{n}"] = argument, sure.kind
+            code.facts |= {("small", f"p{n}"): True} if sure.is_small else {}
+        if not isinstance(version.subject, Known):
+            code.facts["class", "p0"] = version.form
+        σ = self.store
+        stores = (
+            MutableStores(code, σ, self._versions.callable)
+            if isinstance(σ, MutableStore)
+            else Stores(code, σ)
+        )
+        with suppress(Unreachable):
+            Fusion(
+                code, stores, Calls(code, stores, self._versions, version), self._plans, self._shared
+            ).write(version)
+        return Fused(version, code)
+
+    # ---- What fused code calls.
+
+    def _bounce(self, d: int) -> Any:
+        value = _TAIL
+        while value is _TAIL:
+            version, arguments = self.pending
+            value = version.direct(d, *arguments)
+        return value
+
+    def _aside(self, version: Version, d: int, *arguments: Any) -> Any:
+        return self._nested((_CALL, version, arguments, self.store), d)
+
+    def _nested(self, premise: Premise, d: int) -> Any:
+        """Answer a premise on a stack of its own, under `d` waiting rules."""
+        meter = self._meter
+        outer = self._waiting, self._is_nested, self._frames, meter.room
+        self._waiting, self._is_nested = [], True
+        self._frames, meter.room = self._scope["cap"] - d - 4, meter.limits.depth - d
+        try:
+            value, self.store = self._derive(self._functions, self._waiting, premise)
+            return value
+        finally:
+            self._waiting, self._is_nested, self._frames, meter.room = outer
+
+    def _unfused(self, judgment: Judgment, subject: Any) -> Version:
+        if (judgment, type(subject)) not in self._language.functions:
+            raise Doubt
+        return self._versions.entries(judgment)[None]
+
+    def _tick(self) -> None:
+        meter = self._meter
+        if meter.steps > self._last_step:
+            raise Doubt
+        try:
+            meter.check()
+        except LimitReached as limit:
+            limit.store = self.store
+            raise
+        self._scope["due"] = min(meter.steps + STEPS_BETWEEN_CHECKS, self._last_step)
+
+    def _leaving(self, kind: type[Abrupt] | Exit, value: Any, σ: Store, span: Any) -> Exit:
+        """A new exit, or one that was caught and goes on."""
+        exit = kind.at(σ) if isinstance(kind, Exit) else kind(value, σ)
+        if isinstance(exit, Abrupt):
+            exit.value = value
+        exit.span, self._meter.span = exit.span or span, span
+        return exit
+
+    # ---- From fused code back to the plain evaluator.
+
+    def _recover(self, error: Exception, fused: Fused) -> Premise:
+        """The premise that goes on from the checkpoint of the line that failed. What a callee raised passes through."""
+        place: Any = error.__traceback__
+        line = fused.lines[place.tb_lineno - FIRST_LINE]
+        if line.checkpoint is None or getattr(error, "store", None):
+            raise error if isinstance(error, _ENDINGS) else _Fault
+        if (version := fused.version).fused is fused:
+            version.failures += 1
+            version.is_retired = version.failures > _MAX_FAILURES
+            if line.guess is not None:
+                self._wrong.add(line.guess)
+                version.wrong_guesses += 1
+            if line.guess is not None or version.is_retired:
+                self._begin(version)
+        self._meter.steps += line.checkpoint.steps - 1
+        return (
+            _RESUME,
+            (line.checkpoint, Realiser(dict(place.tb_frame.f_locals), self._first)),
+            None,
+            self.store,
+        )
+
+    def _resume(self, state: tuple[Checkpoint, Realiser], _: None, σ: Store) -> Any:
+        checkpoint, real = state
+        rebuilding = Rebuilding(self._language, real, σ)
+        self._waiting += rebuilding.waiting(checkpoint)
+        self._meter.span = real(checkpoint.span)
+        self._declines = isinstance(checkpoint.next, Question)
+        out = rebuilding.outcome(checkpoint.next)
+        if isinstance(out, Exit):
+            raise out
+        return out
+
+
+def _frozen(σ: Any) -> Any:
+    return σ.frozen() if isinstance(σ, MutableStore) else σ
+
+
+def _free_frames() -> int:
+    """A call may take two frames, if it ends in a tail call."""
+    frame: Any = sys._getframe()
+    used = 0
+    while frame:
+        frame, used = frame.f_back, used + 1
+    return min(_MAX_FRAMES, (sys.getrecursionlimit() - used - _SPARE_FRAMES) // 2)
