@@ -40,14 +40,17 @@ SHOWCASES = (
 """Between them these have each feature once."""
 
 
+def bare(name: str) -> Language:
+    """The language with this id, without its variants, which take longer to import than it does."""
+    module = import_module(f"rhosigma.semantics.{_HOMES[name][0]}")
+    return getattr(module, name.upper().replace("-", "_"))  # type: ignore[no-any-return]
+
+
 @cache
 def builtin(name: str) -> Language:
     """The language with this id, which must be in `IDS`."""
-    home, family = _HOMES[name]
-    language: Language = getattr(import_module(f"rhosigma.semantics.{home}"), name.upper().replace("-", "_"))
-    return replace(
-        language, variants=tuple(import_module(f"rhosigma.semantics.variants.{family}").variants(language))
-    )
+    language, family = bare(name), import_module(f"rhosigma.semantics.variants.{_HOMES[name][1]}")
+    return replace(language, variants=tuple(family.variants(language)))
 
 
 @cache

@@ -20,7 +20,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import stopped
 from rhosigma.judgments.terms import Term
-from rhosigma.semantics.catalogue import IDS
+from rhosigma.semantics.catalogue import IDS, bare
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -70,8 +70,13 @@ def read_programs(
     variant: str | None,
     count: int = 1,
     judgment: str | None = None,
+    *,
+    only_to_run: bool = False,
 ) -> list[Program]:
-    """Exactly `count` programs in one language: the files, and then those given with `-e`."""
+    """Exactly `count` programs in one language: the files, and then those given with `-e`.
+
+    If they are `only_to_run`, the language may lack its variants.
+    """
     if len(paths) + len(texts) != count:
         wanted = "one program" if count == 1 else f"{count} programs"
         hint = "; the language goes after --lang" if set(paths) & set(IDS) else ""
@@ -88,7 +93,9 @@ def read_programs(
         if len(named) > 1:
             raise InputError(f"the programs are in {' and '.join(named)}; choose one with --lang LANG")
         lang = named[0]
-    chosen = language(lang, variant, judgment)
+    chosen = language(
+        bare(lang) if only_to_run and lang in IDS and variant is None else lang, variant, judgment
+    )
     return [Program(text, origin, chosen) for text, origin in sources]
 
 

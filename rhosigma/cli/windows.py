@@ -4,7 +4,6 @@ import errno
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from glob import glob
 
 
 def arguments() -> list[str]:
@@ -21,6 +20,8 @@ def with_files(words: Sequence[str]) -> Iterator[str]:
         if word.startswith("-") or (index and words[index - 1] == "-e") or os.path.lexists(word):
             yield word
         else:
+            from glob import glob
+
             path = os.path.expanduser(word)
             yield from sorted(glob(path, recursive=True)) or [path]
 

@@ -1,5 +1,7 @@
 """`rhosigma run`"""
 
+import atexit
+import gc
 import sys
 from io import BufferedIOBase
 from typing import cast
@@ -13,6 +15,7 @@ from rhosigma.input.loading import language
 from rhosigma.input.missing_forms import advised
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
+from rhosigma.semantics.catalogue import IDS
 
 
 @click.command()
@@ -39,6 +42,8 @@ def command(
       rhosigma run swap.aaqz6 --store
       rhosigma run --lang eref -e 'let r = newref(1) in deref(r)' --json
     """
+    if lang is None or lang in IDS:  # so no code of the user's has anything to close
+        atexit.register(gc.freeze)  # Python's last search for cycles would take a tenth of a short run
     if batch:
         if lang is None or texts or store or len(paths) > 1:
             raise click.UsageError(
@@ -51,7 +56,7 @@ def command(
             for answer in answers(chosen, cast(BufferedIOBase, stream), limits):
                 say_json(answer)
         return
-    (program,) = read_programs(paths, texts, lang, variant, judgment=judgment)
+    (program,) = read_programs(paths, texts, lang, variant, judgment=judgment, only_to_run=True)
     with prints_aside():
         if store:
             from rhosigma.display.terminal.final_state import run_to_final_state

@@ -7,7 +7,6 @@ from typing import Any
 from rhosigma.display.locations import FOR_PEOPLE, Spelling
 from rhosigma.display.terminal.console import encodable, say
 from rhosigma.display.terminal.outcomes import is_done, shortened, show_failure
-from rhosigma.display.typeset.page.spelling import spelling
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.language import Language
@@ -74,6 +73,8 @@ class _Contents:
             return self.spelling.one(value.index)
         if type(value) in self.language.wording.printers:
             return self._printed(value)
+        from rhosigma.display.typeset.page.spelling import spelling  # here, so that `run` starts quickly
+
         if written := spelling(self.language, type(value)):
             return self._spelt(value, written)
         noun = self._noun(value)
