@@ -81,7 +81,7 @@ listen((keys, how) => {
 Object.assign(runner.result.outcome, { id: 'outcome' });
 Object.assign(runner.result.output, { id: 'output' });
 byId('result').append(runner.result.box);
-watchPython(byId('stop'), byId('status'));
+for (const stop of document.querySelectorAll('.pg-stop')) watchPython(stop, stop.nextElementSibling);
 addEventListener('keydown', (event) => event.key === 'Escape' && !event.defaultPrevented && python.isBusy && python.stop());
 byId('run').onclick = run;
 byId('compare').onclick = compare;

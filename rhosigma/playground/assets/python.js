@@ -17,7 +17,7 @@ class Python extends EventTarget {
     this.#start();
   }
 
-  // Gives the reply, or null once it is outdated. Stop leaves a request that is `quiet` in the queue.
+  // Gives the reply, or null once it is outdated. A request that is `quiet` waits for the others, and Stop leaves it.
   ask(lane, request, { quiet = false } = {}) {
     this.forget(lane);
     return new Promise((settle) => {
@@ -70,12 +70,12 @@ class Python extends EventTarget {
     } else if (spent) this.#restart(reply);
     else if (reply) this.#finish(reply);
     else this.#phase = phase;
-    this.#next();
+    setTimeout(() => this.#next()); // whoever waited for this reply may have a request that goes first
   }
 
   #next() {
     if (this.#worker && !this.#phase && !this.#running && this.#queue.length) {
-      this.#running = this.#queue.shift();
+      [this.#running] = this.#queue.splice(Math.max(this.#queue.findIndex((job) => !job.quiet), 0), 1);
       this.#worker.postMessage(JSON.stringify(this.#running.request));
     }
     this.#tell();

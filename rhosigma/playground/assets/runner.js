@@ -5,7 +5,7 @@ import { enable } from './dom.js';
 import { python } from './python.js';
 import { Result, clear, outdate, show } from './replies.js';
 
-const PAUSE_MS = 350;
+const PAUSE_MS = 300;
 
 // Calls the last function that it was given once typing pauses, or none if it was given none.
 export function whenPaused() {

@@ -47,7 +47,8 @@ export function allow() {
 function follow() {
   const linked = stateOf(location.hash);
   const isOpening = !('program' in linked) && (!linked.lang || linked.lang === opening.lang);
-  become({ ...BLANK, ...(isOpening && opening), ...linked, lang: linked.lang || opening.lang }, 'address');
+  const view = allowed.has(linked.python ?? '') ? '' : 'rule';
+  become({ ...BLANK, ...(isOpening && opening), view, ...linked, lang: linked.lang || opening.lang }, 'address');
 }
 
 export function open(first) {
