@@ -15,11 +15,14 @@ from rhosigma.playground.runtime.downloads import npm_packages, wheels
 from rhosigma.playground.runtime.editor import editor_modules
 from rhosigma.playground.runtime.licenses import licenses
 from rhosigma.playground.runtime.python import python_files
+from rhosigma.properties.parallel import Progress
 
 _ASSETS = Path(__file__).parent / "assets"
 
 
-def build_playground(*languages: FilePath, out: FilePath, examples: Iterable[FilePath] = ()) -> Path:
+def build_playground(
+    *languages: FilePath, out: FilePath, examples: Iterable[FilePath] = (), progress: Progress | None = None
+) -> Path:
     """Build a playground into the folder `out`, and give the path of its page. Any static server can serve it.
 
     It has the built-in languages, and those of any files among `languages`, and opens in the first that is named.
@@ -29,13 +32,22 @@ def build_playground(*languages: FilePath, out: FilePath, examples: Iterable[Fil
     if not os.fspath(out):
         raise InputError("the folder for the site has an empty name")
     programs = [examples] if isinstance(examples, str | os.PathLike) else examples
-    publish(site_files(Catalogue(languages), programs), Path(out), "playground")
+    publish(site_files(Catalogue(languages), programs, progress), Path(out), "playground")
     return Path(out, "index.html")
 
 
-def site_files(catalogue: Catalogue, examples: Iterable[FilePath] = ()) -> Files:
+def site_files(
+    catalogue: Catalogue, examples: Iterable[FilePath] = (), progress: Progress | None = None
+) -> Files:
     offered = json.dumps(catalogue.to_json(examples))
-    packages, libraries = npm_packages(), wheels()
+    report = progress or (lambda done, total: None)
+    report(0, 3)
+    packages = npm_packages()
+    report(1, 3)
+    libraries = wheels()
+    report(2, 3)
+    python = python_files(packages, libraries)
+    report(3, 3)
     ours = {path.name: path.read_bytes() for path in _ASSETS.iterdir() if not path.name.startswith(".")}
     return (
         ours
@@ -46,5 +58,5 @@ def site_files(catalogue: Catalogue, examples: Iterable[FilePath] = ()) -> Files
             "licenses.txt": licenses(packages, libraries).encode(),
         }
         | within("codemirror", editor_modules(packages))
-        | within("python", python_files(packages, libraries))
+        | within("python", python)
     )

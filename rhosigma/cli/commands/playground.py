@@ -2,6 +2,7 @@
 
 import click
 
+from rhosigma.cli.progress import progress
 from rhosigma.cli.serving import how_to_serve
 from rhosigma.display.terminal.console import say
 from rhosigma.playground.catalogue import Catalogue
@@ -30,7 +31,8 @@ def command(languages: tuple[str, ...], out: str, examples: tuple[str, ...]) -> 
       rhosigma playground --out site
       rhosigma playground mine.py --example loop.mine --out site
     """
-    build_playground(*languages, out=out, examples=examples)
+    with progress("Getting and compiling the runtime") as report:
+        build_playground(*languages, out=out, examples=examples, progress=report)
     for path in Catalogue(languages).published:
         say(f"Readers can see {path}")
     say(f"Built. {how_to_serve(out)}")

@@ -54,7 +54,7 @@ async function start() {
       postMessage({ reply: JSON.parse(answer(data)), spent: pyodide._module.HEAP8.length > MOST_BYTES_KEPT });
     } catch (error) {
       const isDeep = /call stack size|too much recursion/i.test(error.message);
-      const problem = isDeep ? "limit: depth: the browser's stack ran out" : `Python ended: ${error.message}`;
+      const problem = isDeep ? "limit: depth: the browser's stack ran out" : `Python ended: ${error.message.trim().split('\n').pop()}`;
       postMessage({ reply: { problem }, spent: true });
     }
   };

@@ -20,7 +20,11 @@ class Visitor:
 
     def go(self, **state: str) -> None:
         """Follow a link. If the page is open already, it is not loaded again."""
-        self.browser.get(f"{self.address}#{'&'.join(f'{key}={quote(text)}' for key, text in state.items())}")
+        self.browser.get(self.address + self.hash(**state))
+
+    @staticmethod
+    def hash(**state: str) -> str:
+        return "#" + "&".join(f"{key}={quote(text)}" for key, text in state.items())
 
     def open(self, **state: str) -> str:
         self.go(**state)
