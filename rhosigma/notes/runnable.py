@@ -5,7 +5,7 @@ from markupsafe import Markup
 from rhosigma.notes.block import Block, Shown, draw
 from rhosigma.notes.kinds import kind_of
 
-_WORDS = ("variant", "judgment", "notation")
+_WORDS = ("variant", "judgment", "notation", "sequential")
 _COUNTS = ("fuel", "memory", "bound", "calls", "depth")
 
 
@@ -15,6 +15,7 @@ def runnable(block: Block, shown: Shown, lang: str) -> str:
     view = "state" if fence.switch("store") else kind_of(fence).view
     settings = {"lang": lang, "view": view} | {key: fence.get(key) for key in _WORDS if fence.get(key)}
     settings |= {key: str(fence.count(key)) for key in _COUNTS if fence.get(key)}
+    settings |= {"interleave": "yes"} if fence.switch("interleave") else {}
     written = dict(zip(("program", "other"), (source.text for source in fence.programs), strict=False))
     found = [
         {"program": witness.program} | ({"judgment": witness.judgment} if witness.judgment else {})

@@ -72,7 +72,8 @@ class Catalogue:
         usual = next(one for one in ours if one["name"] == _FIRST_EXAMPLE)
         lang = self._opening[0] if self._opening else (*theirs, usual)[0]["lang"]
         programs = (one["program"] for one in (*theirs, usual, *ours) if one["lang"] == lang)
-        return {"lang": lang, "program": next(programs, "")}
+        program = next(programs, "")
+        return {"lang": lang, "program": program} | ({} if program else {"view": "grammar"})
 
     def _example(self, path: Path, own: bool) -> dict[str, Any]:
         program = read_source(path)

@@ -1,6 +1,6 @@
 // The page's state, as the part of an address after the #.
 
-const KEYS = 'lang variant judgment program view other interleave rule python notation fuel memory bound calls depth'.split(' ');
+const KEYS = 'lang variant judgment program view other interleave sequential rule python notation fuel memory bound calls depth'.split(' ');
 
 export const BLANK = Object.fromEntries(KEYS.map((key) => [key, '']));
 

@@ -6,8 +6,14 @@ import { python } from './python.js';
 import { choice, choose, state } from './store.js';
 
 const MUTANTS = '…'; // the option that lists them, which takes a moment
-const OF_A_LANGUAGE = { variant: '', judgment: '', rule: '', python: '' };
+const OF_A_LANGUAGE = { variant: '', judgment: '', rule: '', python: '', sequential: '' };
+const SETTINGS = ['notation', 'fuel', 'memory', 'sequential'];
 const NOTHING = { summary: '', features: [], variants: [], judgments: [], rules: [] };
+
+// What the reader is typing is not yet in the state.
+function fillIn(field, value) {
+  if (field !== document.activeElement || field.dataset.shown !== value) field.value = field.dataset.shown = value;
+}
 
 export class Pickers {
   offers = NOTHING;
@@ -21,7 +27,8 @@ export class Pickers {
     byId('lang').onchange = ({ target }) => this.#chooseLanguage(target.value);
     byId('features').onchange = () => this.#chooseFeatures();
     byId('variant').onchange = ({ target: { value } }) => (value === MUTANTS ? this.#listMutants() : choose({ variant: value }));
-    for (const key of ['judgment', 'notation', 'fuel', 'memory']) {
+    byId('interleave').onchange = ({ target }) => choose({ interleave: target.checked ? 'yes' : '' });
+    for (const key of ['judgment', ...SETTINGS]) {
       byId(key).onchange = ({ target }) => choose({ [key]: target.value.trim() });
     }
   }
@@ -89,7 +96,8 @@ export class Pickers {
     ], state.variant);
     fill(byId('judgment'), judgments.map((name, index) => option(index ? name : '', name)), state.judgment);
     byId('judgment').parentNode.hidden = byId('judgment').length < 2;
-    for (const key of ['notation', 'fuel', 'memory']) byId(key).value = state[key];
+    for (const key of SETTINGS) fillIn(byId(key), state[key]);
+    byId('interleave').checked = !['', 'no'].includes(state.interleave);
     byId('example').value = this.catalogue.examples.findIndex((one) => one.program === state.program);
     if (byId('example').selectedIndex < 0) byId('example').value = '';
     this.#drawFeatures(features);

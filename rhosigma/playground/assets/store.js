@@ -48,7 +48,7 @@ function follow() {
   const linked = stateOf(location.hash);
   const isOpening = !('program' in linked) && (!linked.lang || linked.lang === opening.lang);
   const view = allowed.has(linked.python ?? '') ? '' : 'rule';
-  become({ ...BLANK, ...(isOpening && opening), view, ...linked, lang: linked.lang || opening.lang }, 'address');
+  become({ ...BLANK, view, ...(isOpening && opening), ...linked, lang: linked.lang || opening.lang }, 'address');
 }
 
 export function open(first) {

@@ -7,16 +7,17 @@ from rhosigma.playground.runtime import pins
 from rhosigma.playground.runtime.archives import Files
 
 _FROM = re.compile(r"""^((?:import|export) .* from )['"]([^'"]+)['"]""", re.MULTILINE)
-_MANUAL = re.compile(r"^ */\*\*\n.*?\*/\n", re.MULTILINE | re.DOTALL)
+_FOR_READERS = re.compile(r"^ */\*\*\n(?s:.*?)\*/\n|^ *//.*\n|^ +", re.MULTILINE)
+"""Comments on lines of their own, and indentation. No string in these packages spans lines."""
 
 
 def editor_modules(packages: Files) -> Files:
-    """A file for each package, which imports the others from beside it. Its manual, a third of it, is left out."""
+    """A file for each package, which imports the others from beside it."""
     modules = {}
     for name in pins.EDITOR:
         about = json.loads(packages[f"{name}/package.json"])
         entry = about.get("module") or about["exports"]["import"]
-        text = _MANUAL.sub("", packages[f"{name}/{entry.removeprefix('./')}"].decode())
+        text = _FOR_READERS.sub("", packages[f"{name}/{entry.removeprefix('./')}"].decode())
         modules[_file(name)] = _FROM.sub(lambda found: f"{found[1]}'./{_file(found[2])}'", text).encode()
     return modules
 

@@ -19,7 +19,7 @@ _UNUSED = re.compile(
     r"|rich/(?!__init__|_extension|cells|_unicode_data/)"
 )
 _NO_USE_IN_A_PAGE = re.compile(
-    r"(_pyrepl|multiprocessing|wsgiref|xmlrpc)/|(ftp|imap|pop|smtp)lib|mailbox|pydoc"
+    r"(_pyrepl|dbm|multiprocessing|wsgiref|xml|xmlrpc)/|(ftp|imap|pop|smtp)lib|doctest|mailbox|pdb|pickletools|pydoc"
 )
 
 

@@ -14,6 +14,9 @@ from zipfile import ZipFile
 
 PACKAGES = Path(sys.path[-1])
 _PROVER = ("z3", "hypothesis")
+_FOR_LANGUAGE_FILES = tuple(
+    f"rhosigma.{x}" for x in ("semantics", "properties", "api.programs", "api.theorems")
+)
 
 
 def unpack(archive: bytes, folder: Path) -> None:
@@ -53,6 +56,10 @@ def start(core: Any, fetch_prover: Callable[[], Any], catalogue: str) -> Callabl
     site = json.loads(catalogue)
     _write({name: b64decode(text) for name, text in site["files"].items()}, Path.cwd())
     sys.path.remove("")
+    import rhosigma
     from rhosigma.playground.worker.requests import answerer
 
+    # A language file may import `*`, and the tools that start processes or build sites are not in a page.
+    tools = {name for name, home in rhosigma._LAZY.items() if not home.startswith(_FOR_LANGUAGE_FILES)}
+    rhosigma.__all__ = [name for name in rhosigma.__all__ if name not in tools]
     return answerer(site["specs"])

@@ -38,6 +38,7 @@ class Choice:
     calls: str = ""
     depth: str = ""
     interleave: str = ""
+    sequential: str = ""
     given: dict[str, Any] = field(default_factory=dict)
     """What an earlier reply told the page, and this request is about."""
 

@@ -38,7 +38,12 @@ def orders(choice: Choice) -> Reply:
     if refusal := unreadable(choice, "program"):
         return refusal
     found = all_orders(
-        choice.language, choice.program, fuel=choice.count("fuel"), memory=choice.count("memory")
+        choice.language,
+        choice.program,
+        fuel=choice.count("fuel"),
+        memory=choice.count("memory"),
+        interleave=choice.interleave not in ("", "no"),
+        sequential=choice.sequential,
     )
     return {"html": orders_markup(found)}
 

@@ -33,6 +33,21 @@ lang: stale_diff.py
 let r = newref(1) in -(setref(r, 5), deref(r))
 ```
 """
+FEATURE = """from rhosigma import *
+from arithmetic_of_mine import twice
+
+class Double(Term):
+    operand: Term
+
+@rule
+def double(e: Double, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    return twice(integer(v)), σ1
+
+@feature
+def doubling(base):
+    return base.extend("doubling", syntax={Double: "double(<operand>)"}, rules=[double])
+"""
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +56,10 @@ def site(tmp_path_factory):
     root, course = tmp_path_factory.mktemp("root"), tmp_path_factory.mktemp("course")
     shutil.copy(EXAMPLES / "stale_diff.py", course)
     (course / "week.md").write_text(NOTES)
-    build_playground("eref", course / "stale_diff.py", EXAMPLES / "typed_eref.py", out=root / "a b" / "play")
+    (course / "doubling.py").write_text(FEATURE, encoding="utf-8")
+    (course / "arithmetic_of_mine.py").write_bytes(b"def twice(n):\r\n    return n + n\r\n")
+    own = course / "stale_diff.py", course / "doubling.py", EXAMPLES / "typed_eref.py"
+    build_playground("eref", *own, out=root / "a b" / "play")
     build_notes(course / "week.md", out=root / "notes", playground=True, jobs=1)
     with served(root) as (address, asked):
         yield root, address, asked
@@ -72,6 +90,8 @@ def test_a_link_runs_at_once_and_every_view_but_the_provers_fits_in_ten_megabyte
     assert page.texts("#view .rs-rule")[:2] == ["LET", "NEWREF"]
     page.click("#tab-orders")
     assert page.texts("#view td:first-child") == [one.outcome.text for one in orders("eref", RACE).outcomes]
+    page.click("#interleave")
+    assert "Every interleaving was explored" in page.text("#view")
     page.click("#tab-grammar")
     assert "| setref(E, E)" in page.text("#view")
     page.click("#tab-rule")
@@ -134,8 +154,8 @@ def test_choices_go_into_the_address_and_back_undoes_them(page):
 def test_an_instructors_languages_are_built_in(page):
     assert page.open(lang="stale-diff", program=RACE) == page.open(lang="stale_diff.py", program=RACE) == "22"
     typed = run(EXAMPLES / "typed_eref.py", "newref(1)", judgment="type-of")
-    page.open(lang="typed_eref.py", program="newref(1)")
     assert page.open(lang="typed_eref.py", program="newref(1)", judgment="type-of") == typed.text
+    assert page.open(lang="stale-diff+doubling", program=f"double({RACE})") == "44"
 
 
 def test_python_in_a_link_waits_for_the_reader_even_if_they_type_in_it(page):
