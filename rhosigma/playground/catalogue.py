@@ -41,11 +41,7 @@ class Catalogue:
 
     def ids(self, spec: str) -> str:
         """What an address calls the language of a `LANG`."""
-        files = ((part, split_file_spec(part)) for part in parts_of(spec))
-        return "+".join(
-            self._id_of(_defined(*file)[0][1]) if file else part.strip().lower().replace("_", "-")
-            for part, file in files
-        )
+        return "+".join(self._id(part, is_first=not index) for index, part in enumerate(parts_of(spec)))
 
     def to_json(self, examples: Iterable[FilePath] = ()) -> dict[str, Any]:
         own = {name: {"id": name, "summary": one.summary} for name, (one, *_) in self._own.items()}
@@ -96,6 +92,13 @@ class Catalogue:
 
     def _is_feature(self, name: str) -> bool:
         return name in self._own and isinstance(self._own[name][0], Feature)
+
+    def _id(self, part: str, is_first: bool) -> str:
+        """A file that has both a language and a feature stands for the language only in the first place."""
+        if not (file := split_file_spec(part)):
+            return part.strip().lower().replace("_", "-")
+        found = [one for _, one in _defined(*file)]
+        return self._id_of(next((one for one in found if isinstance(one, Language) == is_first), found[0]))
 
     def _id_of(self, wanted: Language | Feature) -> str:
         return next((name for name, (one, *_) in self._own.items() if one is wanted), "")

@@ -4,11 +4,12 @@ import pytest
 from click.testing import CliRunner
 
 from rhosigma.cli import main
-from tests.chromium import started
 
 
 @pytest.fixture(scope="session")
 def chromium(tmp_path_factory):
+    from tests.chromium import started  # here, since `tests` is not on the path when a wheel is tested
+
     with started(tmp_path_factory.mktemp("profile")) as running:
         yield running
 

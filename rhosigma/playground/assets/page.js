@@ -31,6 +31,8 @@ const pickers = new Pickers(catalogue, (offers) => {
   if (view() === 'rule') drawView();
 });
 
+const markRule = (reply) => reply?.problem && ruleEditor.mark(reply.marks);
+
 function run() {
   pending.add('program');
   refresh();
@@ -49,8 +51,7 @@ async function drawView(isLinked = false) {
   if (view() !== 'rule') return runner.draw(view(), choice());
   drawRule(pickers.offers);
   const isReady = !isHeld() && (ruleInView() || state.python);
-  const reply = await runner.fill(isReady && 'typeset', { ...choice(), rule: ruleInView() });
-  if (reply?.problem || (reply && !byId('verdicts').hasChildNodes())) ruleEditor.mark(reply.marks);
+  markRule(await runner.fill(isReady && 'typeset', { ...choice(), rule: ruleInView() }));
 }
 
 function refresh(isLinked = false) {
@@ -59,7 +60,8 @@ function refresh(isLinked = false) {
   const isAnotherRun = OF_THE_RUN.some((key) => pending.has(key));
   pending.clear();
   if (!isLinked) save();
-  if (isAnotherRun) runner.run(choice()).then((reply) => reply?.problem && ruleEditor.mark(reply.marks));
+  if (isAnotherRun && !byId('verdicts').hasChildNodes()) ruleEditor.mark([]);
+  if (isAnotherRun) runner.run(choice()).then(markRule);
   pickers.update();
   drawView(isLinked);
 }

@@ -42,7 +42,10 @@ class _OnDemand:
 
     def find_spec(self, name: str, *_: object) -> None:
         if name in _PROVER and self._fetch:
-            unpack(self._fetch().to_bytes(), PACKAGES)
+            try:
+                unpack(self._fetch().to_bytes(), PACKAGES)
+            except Exception as error:
+                raise ConnectionError(f"Z3 could not be loaded, so try again. {error}") from None
             self._fetch = None
 
 

@@ -38,6 +38,7 @@ def rules_in_view(choice: Choice) -> list[Rule]:
 @lru_cache(maxsize=1)
 def edited(base: Language, name: str, text: str) -> Language:
     """`base` with the rules that the text defines. A whole language file gives its own language."""
+    edited.cache_clear()  # even a text that fails takes the place of the last one's source
     given = _scope(base, _original(base, name)) if name else _scope(base)
     defined = vars(module_of(RULE_FILE, text, given)).values()
     for one in reversed(defined):

@@ -42,7 +42,7 @@ def _reply(ask: str, choice: Choice) -> Reply:
     module = next(name for name, asks in _MODULES.items() if ask in asks)
     try:
         reply: Reply = getattr(import_module(f"rhosigma.playground.worker.{module}"), ask)(choice)
-    except (InputError, DefinitionError, RuleBug) as error:
+    except (InputError, DefinitionError, RuleBug, ConnectionError) as error:
         place = re.match(rf"{re.escape(RULE_FILE)}:(\d+): (.*)", str(error))
         marks = [{"editor": "python", "line": int(place[1]), "message": place[2]}] if place else []
         return {"problem": str(error), "marks": marks}

@@ -177,6 +177,8 @@ def test_python_in_a_link_waits_for_the_reader_even_if_they_type_in_it(page):
 def test_an_edited_rule_gets_the_command_lines_verdicts_and_its_witness_steps(page):
     page.open(lang="eref", program=RACE, view="rule")
     true = "\n".join(one.get_attribute("textContent") for one in page.all("#python .cm-line"))
+    assert "bug in rule diff" in page.write("#python", true.replace("e.right", "e.rihgt"))
+    assert "e.rihgt" in " ".join(page.texts("#python .cm-lintRange-error"))
     assert "SyntaxError" in page.write("#python", true.replace("e.right,", "e.right;"))
     assert "e.right;" in " ".join(page.texts("#python .cm-lintRange-error"))
     assert page.write("#python", true.replace("e.right, ρ, σ1", "e.right, ρ, σ0")) == "22"

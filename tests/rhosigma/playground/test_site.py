@@ -98,6 +98,11 @@ def test_own_languages_features_and_examples_get_ids(course):
     assert site["features"][-1] == {"id": "extra", "summary": "", "own": True}
     assert site["opening"] == {"lang": "mine+extra", "program": "-(2, 1)"}
     assert catalogue.ids("IREF+extra.py") == "iref+extra"
+    course({"both.py": MINE.format(FEATURE)})
+    assert [Catalogue(["both.py"]).ids(spec) for spec in ("both.py", "iref+both.py")] == [
+        "mine",
+        "iref+extra",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,12 @@ def test_a_wrong_address_gets_a_message(state, words):
     assert words in ask("stepper", **state)["problem"]
 
 
+def test_an_edit_that_is_undone_after_a_mistake_still_has_its_source():
+    edit = changed("v1", "first")
+    assert "outcome" in ask("outcome", **edit) and "problem" in ask("outcome", **changed("):", ")"))
+    assert ask("typeset", **edit)["html"].count('class="rs-inference"') == 2
+
+
 def test_what_a_rule_prints_is_kept_within_a_bound():
     reply = ask("outcome", **changed("    return", "    print('x' * 10**6)\n    return"))
     assert reply["printed"] == "x" * 2000 and reply["outcome"] == {"value": "18"}
