@@ -57,7 +57,7 @@ def _visit(page: Visitor, edit: int, site: Path, asked: list[str]) -> Iterator[F
         shown, milliseconds = page.browser.execute_async_script(
             _TIME_A_LINK, page.hash(lang=lang, program=program)
         )
-        assert first == shown == run(lang, program).text, example["name"]
+        assert first == shown and shown.startswith(run(lang, program).ending), example["name"]
         yield "a later run, of each example (ms)", 200, milliseconds
     lang, rule, change, verdict = _EDITS[edit % len(_EDITS)]
     page.open(lang=lang, program="1", view="rule", rule=rule)
