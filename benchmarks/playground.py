@@ -66,12 +66,10 @@ def _visit(page: Visitor, edit: int, site: Path, asked: list[str]) -> Iterator[F
     began = time.monotonic()
     page.one("#check").click()
     page.until("document.querySelector('.pg-claim, #verdicts .pg-problem')")
-    yield (
-        f"`{rule}` of `{lang}` edited and {verdict}, with the loading of Z3 (s)",
-        15,
-        time.monotonic() - began,
-    )
+    yield f"`{rule}` of `{lang}`, edited: threading is {verdict} (s)", 15, time.monotonic() - began
     assert f"threading of rule {rule}: {verdict}" in page.text("#verdicts")
+    page.settled()
+    yield f"`{rule}` of `{lang}`, {verdict}: every other claim, and `diff` (s)", 15, time.monotonic() - began
 
 
 def main() -> None:

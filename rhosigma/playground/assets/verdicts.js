@@ -4,6 +4,11 @@ import { button, byId, element } from './dom.js';
 import { python } from './python.js';
 import { append, clear, show } from './replies.js';
 
+const STAGES = {
+  first_verdicts: 'Checking the rule…',
+  check: 'Checking the claims about the whole language…',
+  diff: 'Comparing the rule with the true one…',
+};
 const place = byId('verdicts');
 
 export function forgetVerdicts() {
@@ -17,28 +22,35 @@ function claimView({ html, witness }, choice) {
   if (!witness) return claim;
   const stepper = element('div');
   const step = async () => {
+    stepper.replaceChildren(element('p', { className: 'pg-soft' }, 'Running it…'));
     const reply = await python.ask(stepper, { ...choice, ask: 'witness', given: witness });
     if (!reply) return;
     show(stepper, reply);
     stepper.querySelector('.rs-stepper')?.focus();
   };
   const box = claim.querySelector('.rs-witness');
-  box.append(button('Step through both runs', null));
-  box.onclick = () => getSelection().isCollapsed && step();
-  box.lastChild.onclick = (event) => (event.stopPropagation(), step());
+  box.append(button('Step through both runs', null)); // its click reaches the box
+  box.onclick = ({ target }) => (target.matches('button') || getSelection().isCollapsed) && step();
   claim.append(stepper);
   return claim;
 }
 
-// First what `check` says, and then whether the rule means what the true one does.
+// A claim that a later stage gives again keeps its element, in which the reader may be stepping.
 export async function check(choice, editor) {
   forgetVerdicts();
-  for (const [ask, words] of [['check', 'Checking…'], ['diff', 'Comparing it with the true rule…']]) {
+  let shown = new Map();
+  for (const [ask, words] of Object.entries(STAGES)) {
     const waiting = place.appendChild(element('p', { className: 'pg-soft' }, words));
     const reply = await python.ask(place, { ...choice, ask });
     if (!reply) return;
-    waiting.replaceWith(...(reply.claims ?? []).map((claim) => claimView(claim, choice)));
-    append(place, reply);
+    if (reply.claims) {
+      const views = new Map(reply.claims.map((claim) => [claim.html, shown.get(claim.html) ?? claimView(claim, choice)]));
+      if (ask === 'check') for (const [html, view] of shown) if (!views.has(html)) view.remove();
+      waiting.before(...[...views.values()].filter((view) => !view.isConnected));
+      shown = views;
+    }
+    waiting.remove();
+    append(place, reply.stopped ? { ...reply, problem: 'Stopped before every claim was checked.' } : reply);
     if (reply.marks) editor.mark(reply.marks);
     if (reply.problem) return;
   }

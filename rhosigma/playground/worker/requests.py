@@ -16,7 +16,7 @@ _MODULES = {
     "offers": ("offers", "mutants", "grammar"),
     "drawings": ("stepper", "derivation", "orders", "typeset"),
     "editing": ("source",),
-    "verdicts": ("equiv", "check", "diff", "witness"),
+    "verdicts": ("equiv", "first_verdicts", "check", "diff", "witness"),
 }
 """Where the function of each request is. Only what is asked for is imported."""
 _MOST_PRINTED = 2_000

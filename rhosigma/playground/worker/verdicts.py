@@ -24,6 +24,7 @@ from rhosigma.judgments.outcome import run
 from rhosigma.playground.worker.choices import RULE_FILE, Choice, Reply
 from rhosigma.playground.worker.editing import rules_in_view
 from rhosigma.playground.worker.runs import unreadable
+from rhosigma.properties.hush import hushed
 from rhosigma.properties.verdicts import Result, Witness
 
 
@@ -37,19 +38,38 @@ def equiv(choice: Choice) -> Reply:
     }
     bounds: dict[str, Any] = {key: n for key, n in counts.items() if n is not None}
     found = compare(choice.language, choice.program, choice.other, **bounds)
-    return {"html": equivalence_markup(found), "verdict": found.verdict}
+    return {"html": equivalence_markup(found)}
+
+
+@hushed
+def first_verdicts(choice: Choice) -> Reply:
+    """Those of `check` on the rules in view, which come in a third of its time.
+
+    A rule that crashes passes nothing, so a claim that holds waits for `check` unless no crash is possible.
+    """
+    from rhosigma.properties.claims.rule_results import RuleCheck
+    from rhosigma.properties.proof.crashes import crash_proofs
+
+    rules = rules_in_view(choice)
+    is_safe = all(proof.status == "proved" for _, proof in crash_proofs(choice.language, rules))
+    own = [one for one in RuleCheck(choice.language).results() if one.rule in [rule.name for rule in rules]]
+    return _shown([one for one in own if is_safe or not one.ok])
 
 
 def check(choice: Choice) -> Reply:
     """`check --no-theorems`. What it says of the rules in view comes first, with all else that is amiss."""
     names = [rule.name for rule in rules_in_view(choice)]
     results = check_languages(choice.language, theorems=False, jobs=1)
-    shown = sorted((one for one in results if one.rule in names or not one.ok), key=lambda one: one.ok)
+    shown = [one for one in results if one.rule in names or not one.ok]
     rest = [one for one in results if one not in shown]
+    summary = f"The other {len(rest)} claims about the language hold"
+    return _shown(shown) | {"html": sheet(folded(summary, results_markup(rest)))}
+
+
+def _shown(results: list[Result]) -> Reply:
     return {
-        "claims": list(map(_claim, shown)),
-        "html": sheet(folded(f"The other {len(rest)} claims about the language hold", results_markup(rest))),
-        "marks": [mark for result in shown for mark in _marks(result)],
+        "claims": [_claim(result) for result in sorted(results, key=lambda one: one.ok)],
+        "marks": [mark for result in results for mark in _marks(result)],
     }
 
 
@@ -58,7 +78,6 @@ def _claim(result: Result) -> Reply:
     statement = replace(result, rule=None)  # a table of many rules would leave the statement out
     return {
         "html": sheet(verdict_markup(about, result.verdict) + grounds(statement)),
-        "result": result.to_json(),
         "witness": _handle(result.witness, result.rule),
     }
 
@@ -77,7 +96,7 @@ def diff(choice: Choice) -> Reply:
         return {"claims": []}
     found = difference(choice.true, choice.language, jobs=1)
     markup = difference_markup(found)
-    return {"claims": [{"html": markup, "result": found.to_json(), "witness": _handle(found.witness)}]}
+    return {"claims": [{"html": markup, "witness": _handle(found.witness)}]}
 
 
 def _handle(witness: Witness | None, rule: str | None = None) -> Reply | None:

@@ -1,6 +1,7 @@
 """The Python that answers the page, run here with no browser."""
 
 import json
+import re
 
 import pytest
 
@@ -84,6 +85,17 @@ def test_an_edit_that_is_undone_after_a_mistake_still_has_its_source():
     edit = changed("v1", "first")
     assert "outcome" in ask("outcome", **edit) and "problem" in ask("outcome", **changed("):", ")"))
     assert ask("typeset", **edit)["html"].count('class="rs-inference"') == 2
+
+
+@pytest.mark.system
+def test_a_rule_that_may_crash_passes_nothing_before_the_whole_check():
+    def verdicts(edit):
+        return [
+            re.search(">(proved|refuted)<", one["html"])[1] for one in ask("first_verdicts", **edit)["claims"]
+        ]
+
+    assert verdicts(changed("v1", "first")) == ["proved", "proved"]
+    assert verdicts(changed("integer(v1)", "(v1.nothing if integer(v1) == 7 else integer(v1))")) == []
 
 
 def test_what_a_rule_prints_is_kept_within_a_bound():
