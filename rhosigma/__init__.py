@@ -39,6 +39,7 @@ _LAZY = {
     "distinct": "rhosigma.properties.theorems.equation",
     "waive": "rhosigma.properties.waivers",
     "audit": "rhosigma.api.audit",
+    "grade": "rhosigma.api.grading",
     "run_cases": "rhosigma.api.cases",
     "check": "rhosigma.api.check",
     "diff": "rhosigma.api.mutants",
@@ -62,6 +63,7 @@ if TYPE_CHECKING:
     from rhosigma.api.cases import run_cases
     from rhosigma.api.check import check
     from rhosigma.api.equiv import equiv
+    from rhosigma.api.grading import grade
     from rhosigma.api.mutants import diff, mutants
     from rhosigma.api.orders import orders
     from rhosigma.api.programs import programs
@@ -142,6 +144,7 @@ __all__ = [
     "distinct",
     "equiv",
     "feature",
+    "grade",
     "integer",
     "language",
     "mutants",

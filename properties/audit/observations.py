@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from rhosigma.judgments.errors import LimitReached, ProgramError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import parts
@@ -12,14 +13,16 @@ from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.values import Value
 from rhosigma.properties.audit.spellings import is_same_text, may_print, may_spell
-from rhosigma.properties.verdicts import Witness
 
 _FAIR = Limits(steps=5_000)
 _MOST_CELLS = 600
 
 
+FAULTS = ("crash", "nonsense", "time", "memory", "output")
+
+
 class Fault(Outcome):
-    """No answer at all: the error `crash` or `nonsense`, or the limit `time` or `output`."""
+    """No answer at all: the error `crash` or `nonsense`, or the limit `time`, `memory` or `output`."""
 
 
 class Interpreter(Protocol):
@@ -37,21 +40,32 @@ class Interpreter(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """`source` is what `term` was before it was fitted to an interpreter's dialect."""
+
     term: Term
     program: str
     expected: Outcome
+    size: int
+    source: Term
 
 
-def question(language: Language, term: Term) -> Question | None:
+def question(language: Language, term: Term, source: Term | None = None) -> Question | None:
     """None for a program that it is unfair to ask: one that is long, or needs much memory."""
     program = language.show(term)
-    expected = run(language, program, _FAIR)
-    too_big = expected.store is not None and len(extent(expected.store)) > _MOST_CELLS + len(
-        extent(language.store)
-    )
-    if expected.status == "limit" or expected.ending == "error: syntax" or too_big:
+    try:
+        parsed = language.parse(program)
+    except (ProgramError, LimitReached):
         return None
-    return Question(term, program, expected)
+    expected = run(language, parsed, _FAIR)
+    if expected.status == "limit" or expected.ending == "error: syntax":
+        return None
+    if cells_taken(language, expected) > _MOST_CELLS:
+        return None
+    return Question(parsed, program, expected, size(parsed), source or term)
+
+
+def cells_taken(language: Language, outcome: Outcome) -> int:
+    return 0 if outcome.store is None else len(extent(outcome.store)) - len(extent(language.store))
 
 
 def alike(language: Language, ours: Outcome, theirs: Outcome, strict_errors: bool) -> bool:
@@ -94,5 +108,8 @@ class Observation:
     def differs(self) -> bool:
         return not self.agrees and not self.undecided
 
-    def witness(self) -> Witness:
-        return Witness(self.asked.program, self.asked.expected, self.actual, size(self.asked.term))
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Two different values teach most, and a short program more than a long one."""
+        failures = (self.asked.expected.status != "value") + (self.actual.status != "value")
+        return failures + 3 * isinstance(self.actual, Fault), self.asked.size, len(self.asked.program)

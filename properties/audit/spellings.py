@@ -91,6 +91,11 @@ def meaning(printed: str) -> str:
     return "array" if printed.startswith("#(") else printed
 
 
+def words_for(printed: str) -> list[str]:
+    """What interpreters call the kind of value that we print so."""
+    return _NOUNS.get(meaning(printed), "").split()
+
+
 def is_atom(printed: str) -> bool:
     """Is it a number, a boolean or a string?"""
     return printed.lower() in _BOOLEANS or bool(_LITERAL.fullmatch(printed))

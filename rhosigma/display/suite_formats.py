@@ -5,6 +5,8 @@ import keyword
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from importlib.resources import files
+from string import Template
 from typing import TYPE_CHECKING
 
 from rhosigma.input.errors import InputError, suggestion
@@ -90,8 +92,8 @@ def _contract(mark: str, target: Target) -> str:
     )
 
 
-def _racket_call(target: Target, case: "Catcher", quote: str) -> str:
-    return f"({target.function} {quote + case.program if target.quoted else json.dumps(case.program)})"
+def _racket_call(target: Target, case: "Catcher", quote: str, function: str = "answer-to") -> str:
+    return f"({function} {quote + case.program if target.quoted else json.dumps(case.program)})"
 
 
 def _toml(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
@@ -108,21 +110,33 @@ def _toml(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
             yield f"output = [{', '.join(lines)}]"
 
 
+def _subject(target: Target, cases: Sequence["Catcher"]) -> str:
+    """A submodule that calls the student's file however that is written."""
+    from rhosigma.properties.audit.programs import simplest
+    from rhosigma.properties.audit.spellings import words_for
+
+    wording, probe = target.language.wording, simplest(target.language)
+    texts = dict.fromkeys(case.expected.text for case in cases if case.expected.status == "value")
+    nouns = [f'(#rx":({"|".join(words)})" . {json.dumps(x)})' for x in texts if (words := words_for(x))]
+    first, second = ("sexp", "values") if target.quoted else ("values", "sexp")
+    source = files("rhosigma.display").joinpath("suite_subject.rkt").read_text("utf-8")
+    return Template(source.rstrip()).substitute(
+        module=json.dumps(target.module or "interp.rkt", ensure_ascii=False),
+        function=target.function,
+        true=json.dumps(wording.true),
+        false=json.dumps(wording.false),
+        nouns=("\n" + " " * 26).join(nouns),
+        first=first,
+        second=second,
+        simplest=json.dumps(probe.program if probe else ""),
+        its_value=json.dumps(probe.expected.text if probe else ""),
+        text='(regexp-replace #rx"^`" (format "~s" program) "")' if target.quoted else "program",
+    )
+
+
 def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
-    wording = target.language.wording
-    yield f"""\
-#lang racket/base
-{_contract(";;", target)}
-
-(require rackunit (only-in (file {json.dumps(target.module or "interp.rkt")}) {target.function}))
-
-;; A number or a boolean will do as well, bare or in a transparent structure such as (num-val 3).
-(define (as-printed v)
-  (cond [(number? v) (number->string v)]
-        [(boolean? v) (if v {json.dumps(wording.true)} {json.dumps(wording.false)})]
-        [(and (struct? v) (regexp-match? #rx"(?i:num|bool)" (format "~a" (object-name v))))
-         (as-printed (vector-ref (struct->vector v) 1))]
-        [else (format "~a" v)]))"""
+    yield f"#lang racket/base\n{_contract(';;', target)}\n\n{_subject(target, cases)}"
+    yield "\n(require rackunit 'subject)"
     if target.tests_output:
         yield """
 (define (lines-printed-by thunk)
@@ -131,7 +145,7 @@ def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
   (for/list ([line (in-lines (open-input-string (get-output-string out)) 'any)]) line))"""
     for case in cases:
         call = _racket_call(target, case, "'")
-        check = f"(check-equal? (as-printed {call})\n                {json.dumps(case.expected.text)})"
+        check = f"(check-equal? {call}\n                {json.dumps(case.expected.text)})"
         check = check if case.expected.status == "value" else f"(check-exn exn:fail? (lambda () {call}))"
         if target.tests_output:
             body = call if target.is_moot(case) else check.replace("\n" + " " * 16, " ")
@@ -141,10 +155,23 @@ def _rackunit(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
 
 
 def _plait(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:
-    yield f"#lang plait\n{_contract(';;', target)}\n\n(require {json.dumps(target.module or 'interp.rkt')})"
+    """`test/exn` knows only plait's own errors, and a student's file may raise others."""
+    given = "S-Exp" if target.quoted else "String"
+    yield f"""\
+#lang plait
+{_contract(";;", target)}
+
+{_subject(target, cases)}
+
+(require (typed-in 'subject [answer-to : ({given} -> String)]))
+(print-only-errors #t)
+
+(define (attempt [program : {given}]) : String
+  (try (answer-to program) (lambda () (error 'attempt "the program failed"))))"""
     for case in cases:
         form, expected = ("test", case.expected.text) if case.expected.status == "value" else ("test/exn", "")
-        yield f"{_why(';;', case)}\n({form} {_racket_call(target, case, '`')}\n  {json.dumps(expected)})"
+        call = _racket_call(target, case, "`", "answer-to" if form == "test" else "attempt")
+        yield f"{_why(';;', case)}\n({form} {call}\n  {json.dumps(expected)})"
 
 
 def _pyret(target: Target, cases: Sequence["Catcher"]) -> Iterator[str]:

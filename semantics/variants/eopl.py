@@ -16,7 +16,7 @@ from rhosigma.semantics.eref import NewRef, SetRef
 from rhosigma.semantics.letrec import Letrec
 from rhosigma.semantics.mutable_pairs import NewPair, Pair, SetLeft, SetRight
 from rhosigma.semantics.parameter_passing import call_by_name, call_by_reference, var_by_name, var_by_need
-from rhosigma.semantics.variants import assignment, flat
+from rhosigma.semantics.variants import assignment, flat, stale_write
 from rhosigma.semantics.variants.adjacent_cells import ADJACENT_CELLS
 from rhosigma.semantics.variants.copies import Copier, copy_array, copy_of, copy_reference, fill_array
 from rhosigma.semantics.variants.letrec_once import LETREC_ONCE
@@ -105,6 +105,7 @@ def variants(language: Language) -> list[Variant]:
             found.append(assignment.parameter_aliases_variable(call_by_reference, functional.apply_procedure))
     found += _copies(language, by_value)
     found += lazy_operands(language) if by_value else _OTHER_PASSING[language.name]
+    found += [stale_write.write_to_stale_store(stale_write.setref)] if SetRef in forms else []
     return [*found, IF_RUNS_BOTH_BRANCHES]
 
 

@@ -128,6 +128,11 @@ DIFFERENCES = {
         ("records", "((lam (a b) b) y 1)", UNBOUND, "1"),
         ("aaqz6", COUNT_VAR, "1", "2"),
     ],
+    "write-to-stale-store": [
+        ("eref", with_ref("setref(begin setref(p, 5); p end, -(deref(p), 1))"), "4", "0"),
+        ("eref", "let q = newref(0) in " + with_ref("setref(q, setref(p, 5))"), "5", "1"),
+        ("bcfae", with_box("{setbox {seqn {setbox p 5} p} {- {openbox p} 1}}"), "4", "0"),
+    ],
     "lazy-operands-cached": [
         (f"eref {BY_VALUE}", "(proc (a) 1 y)", UNBOUND, "1"),
         ("bcfae", "{{fun {a} 1} y}", UNBOUND, "1"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rhosigma.api.cases import CaseResult, CaseResults
 from rhosigma.api.check import Report
+from rhosigma.api.grading.results import Grades, Submission
 from rhosigma.api.score import Score
 from rhosigma.api.suite import Suite
 from rhosigma.display.notebook import results as reports
@@ -92,6 +93,10 @@ def markup_of(thing: object) -> str | None:
             return teaching.score_markup(thing)
         case Findings():
             return teaching.audit_markup(thing)
+        case Grades():
+            return teaching.grades_markup(thing)
+        case Submission():
+            return teaching.submission_markup(thing)
     return None
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from rhosigma.api.cases import CaseResult
+from rhosigma.api.grading.results import Grades, Submission
 from rhosigma.api.score import Score
 from rhosigma.api.suite import Suite
 from rhosigma.display.notebook.pieces import (
@@ -19,10 +20,11 @@ from rhosigma.display.notebook.pieces import (
 )
 from rhosigma.display.notebook.results import findings_table, witness_markup
 from rhosigma.display.terminal.console import plural
-from rhosigma.display.terminal.findings import diagnosis, headline
+from rhosigma.display.terminal.findings import account, headline
+from rhosigma.display.terminal.grades import in_brief, totals
 from rhosigma.input.case_files import Case
 from rhosigma.judgments.language import Variant
-from rhosigma.properties.audit.findings import Findings
+from rhosigma.properties.audit.findings import Exhibit, Findings
 from rhosigma.properties.coverage.cover import Catcher
 
 _MOST_UNFOLDED = 10
@@ -95,9 +97,25 @@ def _ids(title: str, ids: Sequence[str]) -> str:
 
 
 def audit_markup(findings: Findings) -> str:
-    witnesses = (witness_markup(witness, actual="it gave") for witness in findings.witnesses)
-    parts = (paragraphs([part]) if isinstance(part, str) else _mistakes(part) for part in diagnosis(findings))
-    return sheet("".join([f"<p>{coloured(headline(findings), findings.ok)}</p>", *witnesses, *parts]))
+    parts = map(_part_of_audit, account(findings))
+    return sheet("".join([f"<p>{coloured(headline(findings), findings.ok)}</p>", *parts]))
+
+
+def _part_of_audit(part: str | Exhibit | Sequence[Variant]) -> str:
+    if isinstance(part, Exhibit):
+        return witness_markup(part, actual="it gave")
+    return paragraphs([part]) if isinstance(part, str) else _mistakes(part)
+
+
+def submission_markup(one: Submission) -> str:
+    title = f"<p>{code(one.file)}: {coloured(one.status, one.status == 'agrees')}</p>"
+    return sheet(title + paragraphs([one.message]) + (audit_markup(one.findings) if one.findings else ""))
+
+
+def grades_markup(grades: Grades) -> str:
+    """A row for each submission, which unfolds with a click."""
+    rows = (folded(f"{one.file}: {one.status}. {in_brief(one)}", submission_markup(one)) for one in grades)
+    return sheet("".join([*rows, paragraphs([totals(grades)])]))
 
 
 def _mistakes(variants: Iterable[Variant]) -> str:

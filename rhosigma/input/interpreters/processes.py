@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import IO
 from uuid import uuid4
@@ -25,19 +26,27 @@ _MARK = "RHOSIGMA_CHILD"
 class Child:
     """A command, started with no shell and in a process group of its own. Threads serve its three pipes."""
 
-    def __init__(self, command: Sequence[str]) -> None:
+    def __init__(self, command: Sequence[str], folder: Path | None = None) -> None:
         pipe = subprocess.PIPE
         self._mark, self._older = uuid4().hex, set(psutil.pids())
         marked = os.environ | {_MARK: self._mark}
         try:
             self._process = subprocess.Popen(
-                command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, env=marked, start_new_session=True
+                command,
+                bufsize=0,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=pipe,
+                cwd=folder,
+                env=marked,
+                start_new_session=True,
             )
         except (OSError, ValueError) as error:
             hint = "; no shell is used, so give each word of the command apart" if " " in command[0] else ""
             raise InputError(
                 f"cannot start {command[0]!r}: {getattr(error, 'strerror', error)}{hint}"
             ) from None
+        self.pid = self._process.pid
         self.output = bytearray()
         self.errors = b""
         self.flooded = False

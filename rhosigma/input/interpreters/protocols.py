@@ -9,11 +9,14 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from rhosigma.display.terminal.outcomes import shortened
+from rhosigma.input.errors import InputError
 from rhosigma.input.interpreters.error_kinds import kind_in
 from rhosigma.input.interpreters.processes import MOST_OUTPUT_BYTES, Child
+from rhosigma.input.texts import FilePath
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.properties.audit.observations import Fault
@@ -30,8 +33,10 @@ class LineInterpreter:
     slow = False
     width = 1
 
-    def __init__(self, command: Sequence[str], language: Language, timeout: float) -> None:
-        self._command = command
+    def __init__(
+        self, command: Sequence[str], language: Language, timeout: float, folder: Path | None = None
+    ) -> None:
+        self._command, self._start_in = command, folder
         self._language = language
         self._timeout = timeout
         self._child: Child | None = None
@@ -53,8 +58,8 @@ class LineInterpreter:
 
     def _answer(self, program: str) -> Outcome:
         if (child := self._child) and child.output.strip():
-            return _flood() if child.flooded else _unasked(child)
-        child = self._child = child or Child(self._command)
+            return flood() if child.flooded else _unasked(child)
+        child = self._child = child or Child(self._command, self._start_in)
         child.send(json.dumps({"program": program}).encode() + b"\n")
         if not child.wait(self._timeout, for_line=True):
             child.send(None)
@@ -66,10 +71,10 @@ class LineInterpreter:
                 else "",
             )
         if child.flooded:
-            return _flood()
+            return flood()
         if not (line := _text(child.take_line())):
             hint = "" if child.status else "; if it takes a program's file, put {} in the command"
-            return _crash(child, f"it {_ending(child)} without an answer{hint}")
+            return crash(child, f"it {ending(child)} without an answer{hint}")
         if (answer := _outcome_in(line, self._language)) is None:
             return Fault(
                 "error",
@@ -84,9 +89,16 @@ class FileInterpreter:
 
     slow = True
 
-    def __init__(self, command: Sequence[str], language: Language, timeout: float, jobs: int) -> None:
+    def __init__(
+        self,
+        command: Sequence[str],
+        language: Language,
+        timeout: float,
+        jobs: int,
+        folder: Path | None = None,
+    ) -> None:
         self.width = jobs
-        self._command = command
+        self._command, self._start_in = command, folder
         self._language = language
         self._timeout = timeout
         self._folder = tempfile.TemporaryDirectory(prefix="rhosigma-", ignore_cleanup_errors=True)
@@ -102,7 +114,7 @@ class FileInterpreter:
             words = [
                 word.replace("{}", path) if word == "{}" or not apart else word for word in self._command
             ]
-            self._children.append(Child(words))
+            self._children.append(Child(words, self._start_in))
             self._children[-1].send(None)
         deadline = time.monotonic() + self._timeout
         answers = [self._answer(child, deadline - time.monotonic()) for child in self._children]
@@ -121,9 +133,9 @@ class FileInterpreter:
         if not child.wait(seconds):
             return hang(self._timeout)
         if child.flooded:
-            return _flood()
+            return flood()
         if not 0 <= (child.status or 0) < _WINDOWS_FAULT:
-            return _crash(child, f"it {_ending(child)}")
+            return crash(child, f"it {ending(child)}")
         printed = _text(child.output)
         lines = [line.strip() for line in printed.split("\n")] if printed else []
         answer = _outcome_in(lines[-1], self._language) if lines else None
@@ -136,13 +148,24 @@ class FileInterpreter:
             gist = shortened(lines[-1]) if told and self._language.prints else _gist(said)
             output = tuple(lines[:-1] if told else lines)
             return Outcome(
-                "error", kind_in(said, self._language), gist or f"it {_ending(child)}", output=output
+                "error", kind_in(said, self._language), gist or f"it {ending(child)}", output=output
             )
         if gives_nothing(self._language):
             return Outcome("value", "done", output=tuple(lines[:-1] if lines[-1:] == ["done"] else lines))
         if not lines:
             return Fault("error", "nonsense", "it printed nothing, and exited with status 0")
         return Outcome("value", lines[-1], output=tuple(lines[:-1]))
+
+
+def by_command(
+    command: Sequence[FilePath], language: Language, timeout: float, jobs: int, folder: Path | None = None
+) -> FileInterpreter | LineInterpreter:
+    if isinstance(command, str) or not command:
+        raise InputError('give the command as a list of words, such as ["racket", "interp.rkt", "{}"]')
+    words = [os.fspath(word) for word in command]
+    if any("{}" in word for word in words):
+        return FileInterpreter(words, language, timeout, jobs, folder)
+    return LineInterpreter(words, language, timeout, folder)
 
 
 def gives_nothing(language: Language) -> bool:
@@ -207,7 +230,7 @@ def _gist(said: str) -> str:
     return shortened(lines[-1 if "Traceback (most recent call last)" in said else 0].strip())
 
 
-def _ending(child: Child) -> str:
+def ending(child: Child) -> str:
     status = child.status or 0
     if status >= _WINDOWS_FAULT:
         return f"was ended by Windows with code 0x{status:X}"
@@ -216,7 +239,7 @@ def _ending(child: Child) -> str:
     return f"was killed by signal {-status} ({signal.strsignal(-status)})"
 
 
-def _crash(child: Child, what: str) -> Fault:
+def crash(child: Child, what: str) -> Fault:
     said = _gist(_text(child.errors))
     return Fault("error", "crash", f"{what}; it said: {said}" if said else what)
 
@@ -225,7 +248,7 @@ def hang(seconds: float, hint: str = "") -> Fault:
     return Fault("limit", "time", f"it timed out, with no answer in {seconds:g} s{hint}")
 
 
-def _flood() -> Fault:
+def flood() -> Fault:
     return Fault("limit", "output", f"it flooded its output with more than {MOST_OUTPUT_BYTES:,} bytes")
 
 

@@ -1,110 +1,162 @@
-"""Audits of interpreters that are rhosigma's own rules, with mistakes swapped in."""
+"""Audits of interpreters that are rhosigma's own rules, with faults planted."""
+
+import re
+from functools import cache
 
 import pytest
 
-from rhosigma.api.audit import classics
-from rhosigma.judgments.limits import Limits
+from rhosigma.api.audit import classics, usual_spellings
 from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.properties.audit.battery import Battery
+from rhosigma.properties.audit.dialects.respelling import Hints
 from rhosigma.properties.audit.examination import Examination
-from rhosigma.properties.coverage.catching import settled
-from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.semantics.catalogue import builtin
+from tests.properties.audit.planting import NEVER_NEGATIVE, Planted, no_shadowing, results, wrapped
+
+GIVES_THE_BOX = "setbox", results(lambda xs, v: None if v is None else xs[0])
 
 
-class Inside:
-    slow, width = False, 1
-
-    def __init__(self, language, change=lambda outcome: outcome):
-        self.language, self.change = language, change
-
-    def forget(self):
-        pass
-
-    def ask(self, programs):
-        outcomes = (run(self.language, program, Limits(steps=20_000)) for program in programs)
-        return [
-            self.change(Outcome(outcome.status, outcome.text, output=outcome.output)) for outcome in outcomes
-        ]
+@cache
+def battery(name, strict):
+    made = Battery(builtin(name), classics(builtin(name)), strict)
+    made.prepare(1)
+    return made
 
 
-def mistakes(language):
-    return {variant.name: variant for variant in (*language.variants, *mutants_of(language))}
-
-
-def audited(name, *planted, strict=False, **options):
-    language = builtin(name)
-    known = mistakes(language)
-    wrong = language.with_rules(*(rule for one in planted for rule in known[one].rules))
-    suite = [language.parse(found.witness.program) for found in settled(language, 1) if found.witness]
-    examination = Examination(language, Inside(wrong, **options), strict)
-    return examination.greet() or examination.conduct(
-        suite, classics(language), list(known.values()), 60, lambda done, total: None
+def audited(name, *planted, strict=False, reads=str, hints=None, any_result=False, programs=100, **options):
+    """A planted fault is a known mistake's id, or a rule's name with a change. It `reads` each text as another."""
+    known = {variant.name: variant for variant in battery(name, True).mistakes}
+    interpreter = Planted(
+        builtin(name),
+        [known[x] for x in planted if x in known],
+        [x for x in planted if x not in known],
+        **options,
     )
+    ask = interpreter.ask
+    interpreter.ask = lambda programs: ask(map(reads, programs))
+    examination = Examination(
+        battery(name, strict), interpreter, hints or Hints(usual_spellings()), any_result
+    )
+    return examination.greet() or examination.conduct(programs)
 
 
-def names(variants):
-    return {variant.name for variant in variants}
+def names(findings):
+    return sorted(" or ".join(mistake.name for mistake in witness.mistakes) for witness in findings.witnesses)
 
 
-@pytest.mark.system
-@pytest.mark.parametrize("name", ["eref", "bcfae", "aaqz6"])
+def renaming(**words):
+    """It reads each new word as ours, and ours as nonsense."""
+    table = {new.replace("_", "-"): old for old, new in words.items()} | dict.fromkeys(
+        [*words, "qzqz"], "unheard"
+    )
+    return lambda text: re.sub(r"[a-z][\w!-]*", lambda word: table.get(word[0], word[0]), text)
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("name", ["bcfae", "eref"])
 def test_a_right_interpreter_passes(name):
     findings = audited(name, strict=True)
-    assert findings.ok and findings.programs > 60
-    assert findings.witnesses == findings.diagnosis == ()
+    assert findings.ok and findings.programs > 100
+    assert findings.witnesses == findings.diagnosis == () and not findings.spellings
 
 
-@pytest.mark.system
+@pytest.mark.sampled
 @pytest.mark.parametrize(
-    ("name", "mistake"),
+    ("name", "planted"),
     [
-        ("eref", "diff.stale-right-s0"),
+        ("bcfae", "add.stale-right-s0 sub.swap-left-right"),
+        ("bcfae", "dynamic-scope newbox.twice-operand openbox.stale-read-s0"),
+        ("bcfae", "newbox.stale-result-s1"),
+        ("eref", "write-to-stale-store"),
         ("eref", "setref.stale-write-s1"),
-        ("eref", "newref.location-before-operand"),
-        ("eref", "flat-environment"),
-        ("bcfae", "dynamic-scope"),
-        ("bcfae", "sub.swap-left-right"),
-        ("aaqz6", "if-runs-both-branches"),
+        ("eref", "if-runs-both-branches"),
     ],
 )
-def test_a_known_mistake_is_named_and_its_witness_replays(name, mistake):
-    findings = audited(name, mistake)
-    assert not findings.ok and mistake in names(findings.diagnosis) and len(findings.diagnosis) <= 3
+def test_each_known_mistake_is_named_on_a_witness_that_replays(name, planted):
+    findings, language = audited(name, *planted.split()), builtin(name)
+    assert names(findings) == planted.split() and not findings.missing
+    assert [len(findings.diagnosis), len(findings.pairs), len(findings.partial)] == {
+        1: [1, 0, 0],
+        2: [0, 1, 0],
+        3: [0, 0, 3],
+    }[len(planted.split())]
+    for witness in findings.witnesses:
+        assert witness.size <= 25
+        assert run(language, witness.program) == witness.expected != witness.actual
+        assert run(language.with_variant(witness.mistakes[0]), witness.program) == witness.actual
+
+
+def test_mistakes_that_no_program_tells_apart_are_named_together():
+    assert names(audited("bcfae", "var.env-initial")) == [
+        "var.env-initial or apply-procedure.env-body-unextended"
+    ]
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize(
+    ("planted", "expected"),
+    [
+        ([("add", wrapped(64)), ("sub", NEVER_NEGATIVE)], {"{+ ": "", "{- ": ""}),
+        ([("with", no_shadowing)], {"{with ": ""}),
+        ([GIVES_THE_BOX, "add.twice-left"], {"{setbox ": "", "{with ": "add.twice-left"}),
+    ],
+)
+def test_a_fault_in_no_catalogue_gets_one_witness_and_no_name(planted, expected):
+    findings = audited("bcfae", *planted, programs=250)
+    assert len(findings.witnesses) == len(expected)
+    for start, name in expected.items():
+        (witness,) = (one for one in findings.witnesses if one.program.startswith(start))
+        assert " ".join(mistake.name for mistake in witness.mistakes) == name
+
+
+def test_a_fault_that_looks_like_a_known_mistake_only_on_its_witness_is_not_named():
+    """Dynamic scope, but for one name only."""
+    wrong = builtin("bcfae").with_variant(builtin("bcfae").variants[0])
+    true_or_wrong = Planted(wrong), Planted(builtin("bcfae"))
+
+    class Half(Planted):
+        def ask(self, programs):
+            return [true_or_wrong["{with {a " not in text].ask([text])[0] for text in programs]
+
+    examination = Examination(battery("bcfae", False), Half(wrong))
+    findings = examination.greet() or examination.conduct(250)
+    assert set(names(findings)) == {""}
+
+
+def test_what_a_write_gives_may_be_left_to_the_course():
+    findings = audited("bcfae", GIVES_THE_BOX, any_result=True)
+    assert findings.ok and findings.spellings == {"setbox": "gives a result of its own"}
+
+
+def test_a_missing_form_is_reported_once_and_hides_no_mistake():
+    findings = audited("bcfae", "add.stale-right-s0", reads=renaming(**{"with": "gone", "seqn": "lost"}))
+    assert set(findings.missing) == {"with", "seqn"} and names(findings) == ["add.stale-right-s0"]
+    assert not re.search("with|seqn", findings.witnesses[0].program)
+
+
+def test_forms_that_need_a_missing_one_are_missing_only_if_they_are_not_read():
+    findings = audited("bcfae", reads=renaming(newbox="gone", openbox="lost"))
+    assert (list(findings.missing), findings.untried) == (["newbox", "openbox"], ("setbox",))
+    assert not findings.witnesses and not findings.ok
+
+
+def test_a_courses_own_spelling_is_no_defect():
+    reads = renaming(newbox="box", openbox="peek", seqn="begin")
+    findings = audited(
+        "bcfae", "sub.stale-right-s0", reads=reads, hints=Hints(usual_spellings(), ["box", "peek"])
+    )
+    assert findings.spellings["openbox"] == "is written {peek <operand>}" and len(findings.spellings) == 3
     (witness,) = findings.witnesses
-    language = builtin(name)
-    assert witness.size <= 25
-    assert run(language, witness.program) == witness.expected != witness.actual
-    assert run(language.with_variant(mistakes(language)[mistake]), witness.program) == witness.actual
-
-
-@pytest.mark.system
-def test_two_mistakes_are_named_together_with_a_witness_for_each():
-    planted = {"add.stale-right-s0", "sub.swap-left-right"}
-    findings = audited("bcfae", *planted)
-    assert findings.diagnosis == () and planted in map(names, findings.pairs)
-    assert sorted("{+" in witness.program for witness in findings.witnesses) == [False, True]
-
-
-def test_no_known_mistake_is_blamed_for_an_unknown_one():
-    findings = audited("eref", change=lambda got: Outcome("value", "0") if got.text == "23" else got)
-    assert findings.witnesses[0].expected.text == "23"
-    assert findings.diagnosis == findings.pairs == ()
+    assert reads(witness.written) == witness.program != witness.written and names(findings) == [
+        "sub.stale-right-s0"
+    ]
 
 
 def test_the_kind_of_an_error_counts_only_when_strict():
-    assert audited("eref", "diff.early-check-left").ok
-    assert "diff.early-check-left" in names(audited("eref", "diff.early-check-left", strict=True).diagnosis)
+    assert audited("bcfae", "add.early-check-left").ok
+    assert names(audited("bcfae", "add.early-check-left", strict=True)) == ["add.early-check-left"]
 
 
 def test_a_limit_is_never_agreement():
-    findings = audited("eref", change=lambda got: got if got.text == "1" else Outcome("limit", "steps"))
+    findings = audited("bcfae", change=lambda got: got if got.text == "1" else Outcome("limit", "steps"))
     assert not findings.ok and findings.undecided and not findings.differences
-
-
-@pytest.mark.system
-def test_a_known_mistake_beside_an_unknown_one_is_named_as_a_part():
-    findings = audited(
-        "eref", "dynamic-scope", change=lambda got: Outcome("value", "0") if got.text == "23" else got
-    )
-    assert findings.diagnosis == () and names(findings.partial) == {"dynamic-scope"}
-    assert len({witness.expected.text == "23" for witness in findings.witnesses}) == 2

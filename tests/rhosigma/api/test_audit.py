@@ -7,22 +7,28 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 PYTHON = shlex.quote(sys.executable)
 RHOSIGMA = f"{PYTHON} -m rhosigma"
 
 BY_LINE = """\
-import json, os, sys, time
-from rhosigma import run
+import json, os, sys
+from boxes import interp, parse
 for line in sys.stdin:
     program = json.loads(line)["program"]
-    outcome = run("bcfae", program)
     {}
-    print(json.dumps(outcome.to_json()), flush=True)
+    try:
+        answer = dict(value=str(interp(parse(program), dict(), dict())[0]))
+    except Exception:
+        answer = dict(error="any")
+    print(json.dumps(answer), flush=True)
 """
+BOXES = {"boxes.py": (EXAMPLES / "grade" / "boxes.py").read_text("utf-8").rpartition("print(")[0]}
 
 # One child stays in its group and one leaves it. All three note their ids, and none ends.
 FAMILY = """\
@@ -57,6 +63,7 @@ def test_rhosigma_agrees_with_itself(cli):
     assert found["programs"] > 100
 
 
+@pytest.mark.system
 def test_a_mutant_is_named(cli):
     line = f"audit bcfae --programs 50 -- {RHOSIGMA} run --batch --lang bcfae --variant add.stale-right-s0"
     result = cli(line)
@@ -69,13 +76,13 @@ def test_a_mutant_is_named(cli):
 def test_by_file_the_last_line_is_the_value_and_a_failure_is_an_error(cli):
     script = """\
 import sys
-from rhosigma import run
-outcome = run("curly", open(sys.argv[1]).read())
+from boxes import Box, Closure, interp, parse
 print("Welcome!")
-sys.exit(outcome.text) if outcome.status == "error" else print(f"(numV {outcome.text})" if outcome.text[-1].isdigit() else outcome.text)
-"""  # noqa: E501
-    result = cli(f"audit curly --strict-errors --programs 0 -- {PYTHON} mine.py {{}}", {"mine.py": script})
-    assert result.exit_code == 0 and "It agrees with curly on all" in result.stdout
+value = interp(parse(open(sys.argv[1]).read()), {}, {})[0]
+print(value if isinstance(value, Box | Closure) else f"(numV {value})")
+"""
+    result = cli(f"audit bcfae --programs 0 -- {PYTHON} -S mine.py {{}}", {"mine.py": script} | BOXES)
+    assert result.exit_code == 0 and "It agrees with bcfae on all" in result.stdout
 
 
 @pytest.mark.parametrize(
@@ -113,7 +120,7 @@ def test_a_command_that_misbehaves_gets_a_clear_report(cli, script, tail, report
 def test_a_crash_on_some_programs_is_shown_and_the_audit_goes_on(cli):
     script = BY_LINE.format("if program.count('newbox') > 2: os._exit(3)")
     found = json.loads(
-        cli(f"audit bcfae --json --programs 40 -- {PYTHON} mine.py", {"mine.py": script}).stdout
+        cli(f"audit bcfae --json --programs 40 -- {PYTHON} -S mine.py", {"mine.py": script} | BOXES).stdout
     )
     assert found["faults"] and found["complete"] and not found["ok"]
     assert found["witnesses"][0]["actual"]["error"] == "crash"
@@ -166,6 +173,6 @@ def test_a_command_that_cannot_start_is_wrong_use(cli):
 
 
 def test_state_that_is_kept_between_programs_is_pointed_out(cli):
-    script = BY_LINE.format("outcome = run('bcfae', '9') if 'seen' in dir() else outcome; seen = True")
-    result = cli(f"audit bcfae --programs 0 -- {PYTHON} mine.py", {"mine.py": script})
+    script = "for n in range(9999): input(); print('{\"value\": %d}' % (9 if n else 1), flush=True)"
+    result = cli(f"audit bcfae --programs 0 -- {PYTHON} -S mine.py", {"mine.py": script})
     assert "it keeps something from one program to the next" in result.stdout

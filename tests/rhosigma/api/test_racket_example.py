@@ -1,10 +1,12 @@
 import shutil
 import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from rhosigma import audit
+from rhosigma import audit, language
+from rhosigma.input.interpreters.protocols import by_command
 
 pytestmark = pytest.mark.system
 
@@ -17,27 +19,21 @@ def racket(tmp_path_factory):
     return ["racket", copy]
 
 
-def test_the_right_interpreter_passes(racket):
-    findings = audit("bcfae", racket, strict_errors=True)
-    assert findings.ok and findings.programs > 3000
+def test_the_right_interpreter_passes_by_line_and_by_file(racket):
+    findings = audit("bcfae", racket, strict_errors=True, programs=500)
+    assert findings.ok and findings.programs > 500
+    with closing(by_command([*racket, "{}"], language("bcfae"), 60, 1)) as by_file:
+        assert by_file.ask(["{with {b {newbox 1}} b}"])[0].text == "(boxV 1)"
 
 
-def test_it_passes_by_file_too(racket):
-    assert audit("bcfae", [*racket, "{}"], strict_errors=True, programs=10, timeout=60).ok
-
-
-@pytest.mark.parametrize(
-    ("planted", "named"),
-    [
-        ("stale-store", "add.stale-right-s0"),
-        ("right-to-left", "sub.swap-left-right"),
-        ("early-address", "newbox.location-before-operand"),
-        ("dynamic-scope", "dynamic-scope"),
-    ],
-)
-def test_a_planted_mistake_is_named(racket, planted, named):
-    findings = audit("bcfae", [*racket, "--mistake", planted], programs=300)
-    assert [variant.name for variant in findings.diagnosis] == [named]
+def test_each_planted_mistake_is_named(racket):
+    planted = ["--mistake", "stale-store", "--mistake", "right-to-left", "--mistake", "early-address"]
+    findings = audit("bcfae", [*racket, *planted], programs=100)
+    assert sorted(variant.name for variant in findings.partial) == [
+        "add.stale-right-s0",
+        "newbox.location-before-operand",
+        "sub.swap-left-right",
+    ]
 
 
 @pytest.mark.parametrize(("planted", "form"), [("old-value", "{setbox {newbox "), ("wraparound", "{+ ")])

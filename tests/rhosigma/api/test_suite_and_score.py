@@ -94,7 +94,7 @@ def top_interp(text):
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("planted", ["", "stale-store", "early-address"])
+@pytest.mark.parametrize("planted", ["", "early-address"])
 def test_the_rackunit_form_runs(cli, tmp_path, planted):
     source = Path(shutil.copy(EXAMPLES / "audit" / "bcfae.rkt", tmp_path))
     source.write_text(source.read_text("utf-8").replace("parameter '()", f"parameter '({planted})"), "utf-8")
@@ -106,13 +106,25 @@ def test_the_rackunit_form_runs(cli, tmp_path, planted):
     assert planted or "tests passed" in done.stdout
 
 
+@pytest.mark.system
+@pytest.mark.parametrize(("flags", "store"), [("", "s1"), ("--quoted", "s0")])
+def test_the_rackunit_form_runs_on_a_file_as_it_was_handed_in(cli, tmp_path, flags, store):
+    source = (EXAMPLES / "grade" / "boxes.rkt").read_text("utf-8").replace("r ds s1", f"r ds {store}")
+    tests = cli(f"suite bcfae --format rackunit {flags}", {"interp.rkt": source}).stdout
+    (tmp_path / "tests.rkt").write_text(tests, "utf-8")
+    done = subprocess.run(["racket", "tests.rkt"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "")
+    assert "ERROR" not in done.stderr
+    assert ("catches add.stale-right-s0" in done.stderr) == bool(done.stderr) == (store == "s0")
+
+
 @pytest.mark.sampled
 @pytest.mark.parametrize(
     ("flags", "value", "error"),
     [
-        ("--format plait", '(test (go "{', '(test/exn (go "{'),
-        ("--format plait --quoted", "(test (go `{", "(test/exn (go `{"),
-        ("--format rackunit --quoted", "(as-printed (go '{", "(lambda () (go '{"),
+        ("--format plait", '(test (answer-to "{', '(test/exn (attempt "{'),
+        ("--format plait --quoted", "(test (answer-to `{", "(test/exn (attempt `{"),
+        ("--format rackunit --quoted", "(check-equal? (answer-to '{", "(lambda () (answer-to '{"),
         ("--format pyret", '}") is "', '}") raises ""'),
     ],
 )

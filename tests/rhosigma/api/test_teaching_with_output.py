@@ -4,12 +4,14 @@ import re
 import subprocess
 import sys
 import tomllib
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from rhosigma import Variant, audit, rule, run, score, suite
+from rhosigma.input.interpreters.protocols import by_command
 from rhosigma.properties.mutants.analysis import Finding
 from rhosigma.properties.verdicts import Witness
 from tests.own_languages import sayings as module
@@ -90,9 +92,11 @@ def test_a_mistake_in_another_judgment_gets_a_case_that_names_it(monkeypatch, tm
     assert "lazy" in scored.caught and not scored.wrong
 
 
-def test_run_itself_passes_an_audit_by_file():
+def test_run_itself_is_understood_by_file():
     command = [sys.executable, "-m", "rhosigma", "run", "--lang", Path(module.__file__), "{}"]
-    assert audit(sayings, command, programs=2, jobs=1, strict_errors=True, timeout=120).ok
+    cases = {case.expected.status: case for case in suite(sayings, jobs=1).cases}.values()
+    with closing(by_command(command, sayings, 120, 1)) as by_file:
+        assert [by_file.ask([case.program])[0] for case in cases] == [case.expected for case in cases]
 
 
 @pytest.mark.system

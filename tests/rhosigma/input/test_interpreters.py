@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from rhosigma import language, run
+from rhosigma.input.interpreters.error_kinds import kind_in
 from rhosigma.input.interpreters.functions import FunctionInterpreter
 from rhosigma.input.interpreters.protocols import FileInterpreter, LineInterpreter
 from rhosigma.properties.audit.observations import alike
@@ -52,6 +53,24 @@ def test_a_line_of_json_may_have_output(chosen, line, said):
         LineInterpreter([sys.executable, "-S", "-c", f"input(); print({line!r})"], chosen, 60)
     ) as one:
         assert str(one.ask(["1"])[0]) == said
+
+
+@pytest.mark.parametrize(
+    ("said", "kind"),
+    [
+        ("expval-extractors: Looking for a num, found #(struct:bool-val #t)", "not-a-number"),
+        ("expval-extractors: Looking for a bool, found #(struct:num-val 1)", "not-a-boolean"),
+        ("expval-extractors: Looking for a proc, found #(struct:ref-val 0)", "not-a-function"),
+        ("expval-extractors: Looking for a reference, found #(struct:num-val 1)", "not-a-reference"),
+        ("expval-extractors: Looking for a mutable-pair, found #(struct:num-val 1)", "not-a-pair"),
+        ("apply-env: No binding for y", "unbound-identifier"),
+        ("boxV-at: contract violation expected: boxV? given: (numV 1)", "not-a-reference"),
+        ("closureV-body: contract violation expected: closureV?", "not-a-function"),
+        ("looking for a way out", "unknown"),
+    ],
+)
+def test_a_textbooks_message_has_a_kind(said, kind):
+    assert kind_in(said, EREF) == kind
 
 
 def test_a_function_prints_returns_raises_or_is_stopped():

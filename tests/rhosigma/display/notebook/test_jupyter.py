@@ -12,6 +12,7 @@ from nbclient import NotebookClient
 import rhosigma
 from rhosigma import Outcome, Variant
 from rhosigma.api.cases import CaseResult, CaseResults
+from rhosigma.api.grading.results import Grades, Submission
 from rhosigma.api.score import Score
 from rhosigma.api.suite import Suite
 from rhosigma.input.case_files import Case
@@ -102,6 +103,7 @@ CATCHER, FINDING = Catcher(TEXT, ERROR, (MISTAKE,), (MISTAKE,)), Finding(MISTAKE
         FINDING,
         Score(1, (TEXT,), {TEXT: FINDING}, (TEXT,), (TEXT,), (CaseResult(CASE, ERROR),)),
         Findings(TEXT, 2, (WITNESS,), pairs=((MISTAKE, MISTAKE),) * 2, differences=1),
+        Grades(eref, (Submission(TEXT, problem="error", message=TEXT),)),
         rhosigma.Equation(TEXT, TEXT, TEXT, TEXT, given=[rhosigma.defined(TEXT)]),
         rhosigma.Agreement(TEXT, TEXT, eref.rules[:1]),
         rhosigma.defined(TEXT),

@@ -9,7 +9,7 @@ from typing import Any
 
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term, replaced
-from rhosigma.properties.audit.ranking import Probe, most_telling_first
+from rhosigma.properties.audit.programs.ranking import Probe, most_telling_first
 from rhosigma.properties.search.grammar.edits import contents
 from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
 from rhosigma.properties.search.infer.profile import Profile

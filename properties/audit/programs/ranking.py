@@ -3,9 +3,11 @@
 import heapq
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from rhosigma.judgments.terms import Term
+
+T = TypeVar("T")
 
 
 class Probe(NamedTuple):
@@ -37,6 +39,6 @@ def most_telling_first(probes: Sequence[Probe]) -> list[Term]:
     return ranked
 
 
-def in_turn(streams: Iterable[Iterable[Term]]) -> Iterator[Term]:
+def in_turn(streams: Iterable[Iterable[T]]) -> Iterator[T]:
     """The first of each stream, then the second of each, and so on."""
     return (term for term in chain.from_iterable(zip_longest(*streams)) if term is not None)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.nodes import Node
 from rhosigma.judgments.terms import Term, replaced
-from rhosigma.properties.audit.ranking import Probe, most_telling_first
+from rhosigma.properties.audit.programs.ranking import Probe, most_telling_first
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.infer.harness import NUMBER, Sort, sort_of
 from rhosigma.properties.search.infer.profile import Profile

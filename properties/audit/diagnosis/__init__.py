@@ -1,0 +1,1 @@
+"""Sorting an interpreter's wrong answers into distinct defects, and naming those that are known mistakes."""
