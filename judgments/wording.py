@@ -72,8 +72,7 @@ class Wording:
         if type(value) in self.printers:
             return list(self.printers[type(value)](value))
         if isinstance(value, Value):
-            renamed = (self.nouns[kind] for kind in type(value).__mro__ if kind in self.nouns)
-            text = next(renamed, value.noun or type(value).__name__.lower())
+            text = self.noun_of(type(value))
             if "{" not in text or not value._fields:
                 return text
             split = re.split(rf"\{{({'|'.join(value._fields)})\}}", text)
@@ -84,6 +83,10 @@ class Wording:
         if isinstance(value, Seq):
             return ["[", *[x for item in value for x in (", ", (item,))][1:], "]"]
         return other(value)
+
+    def noun_of(self, kind: type[Value]) -> str:
+        renamed = (self.nouns[base] for base in kind.__mro__ if base in self.nouns)
+        return next(renamed, kind.noun or kind.__name__.lower())
 
     def message(self, error: ProgramError, other: Other | None = None) -> str:
         template = self.messages.get(error.kind) or error.message or _MESSAGES.get(error.kind)

@@ -3,7 +3,7 @@
 import builtins
 import sys
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.language import Language
@@ -44,6 +44,13 @@ class Witness(Displayed):
         return {"program": self.program, **outcomes, "size": self.size, **more}
 
 
+class Related(NamedTuple):
+    """One line of what a simulation relates or assumes."""
+
+    words: str
+    notation: str
+
+
 @dataclass(frozen=True)
 class Result(Displayed):
     """The verdict on one claim about a language, or about one of its rules.
@@ -63,6 +70,7 @@ class Result(Displayed):
     place: str = ""
     known_false: bool = False
     judgment: str | None = field(default=None, compare=False, kw_only=True)  # that of its rule
+    relation: tuple[Related, ...] = field(default=(), repr=False, kw_only=True)  # that of a simulation
 
     @builtins.property
     def ok(self) -> bool:
@@ -83,4 +91,5 @@ class Result(Displayed):
             "hypotheses": list(self.hypotheses),
             "detail": self.detail,
             "place": self.place,
+            **({"relation": [one._asdict() for one in self.relation]} if self.relation else {}),
         }

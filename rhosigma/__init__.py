@@ -33,6 +33,10 @@ _LAZY = {
     "Agreement": "rhosigma.properties.theorems.agreement",
     "Equation": "rhosigma.properties.theorems.equation",
     "Equivalent": "rhosigma.properties.theorems.equivalent",
+    "Simulation": "rhosigma.properties.theorems.simulation.theorem",
+    "Row": "rhosigma.properties.theorems.simulation.rows",
+    "Binder": "rhosigma.properties.theorems.simulation.translation",
+    "Representation": "rhosigma.properties.theorems.simulation.representation",
     "Property": "rhosigma.properties.predicates.property",
     "programs": "rhosigma.api.programs",
     "defined": "rhosigma.properties.theorems.equation",
@@ -80,6 +84,10 @@ if TYPE_CHECKING:
     from rhosigma.properties.theorems.agreement import Agreement
     from rhosigma.properties.theorems.equation import Equation, defined, distinct
     from rhosigma.properties.theorems.equivalent import Equivalent
+    from rhosigma.properties.theorems.simulation.representation import Representation
+    from rhosigma.properties.theorems.simulation.rows import Row
+    from rhosigma.properties.theorems.simulation.theorem import Simulation
+    from rhosigma.properties.theorems.simulation.translation import Binder
     from rhosigma.properties.waivers import waive
     from rhosigma.semantics.syntax.infix import InfixSyntax
     from rhosigma.semantics.syntax.sexp import SExpressionSyntax
@@ -98,6 +106,7 @@ __all__ = [
     "EMPTY_ENV",
     "Abrupt",
     "Agreement",
+    "Binder",
     "Block",
     "Category",
     "Conclusion",
@@ -123,9 +132,12 @@ __all__ = [
     "Procedure",
     "ProgramError",
     "Property",
+    "Representation",
+    "Row",
     "RuleBug",
     "SExpressionSyntax",
     "Seq",
+    "Simulation",
     "Store",
     "Term",
     "Value",

@@ -71,7 +71,7 @@ def _obstacle(a: Language, b: Language) -> str:
     """Why equal rules would not make the two languages the same, if they would not."""
     if a.by_key.keys() != b.by_key.keys():
         return "one has a rule that the other lacks, and only the forms that both have were tried"
-    if type(a.syntax) is not type(b.syntax) or _settings(a.syntax) != _settings(b.syntax):
+    if not is_one_syntax(a.syntax, b.syntax):
         return "their syntaxes are not the same"
     words = [replace(one.wording, messages={}, prefix="") for one in (a, b)]
     if words[0] != words[1] or (
@@ -95,6 +95,10 @@ def _obstacle(a: Language, b: Language) -> str:
     ):
         return "programs start in different states"
     return ""
+
+
+def is_one_syntax(a: Syntax, b: Syntax) -> bool:
+    return type(a) is type(b) and _settings(a) == _settings(b)
 
 
 def _settings(syntax: Syntax) -> dict[str, Any]:

@@ -18,11 +18,6 @@ def old_record_unused(
     Naming the old record or passing it around is no use. Raises `LimitReached` if the run does not end,
     and `ProgramError` if the text is no program.
     """
-    return updates_of_unused(language, program, limits) is not None
-
-
-def updates_of_unused(language: Language, program: str | Term, limits: Limits) -> int | None:
-    """How many times the run uses `set`, or None if it uses an old record."""
     outcome, root = derive(language, language.parse(program) if isinstance(program, str) else program, limits)
     old: set[int] = set()
     for step in _as_concluded(root):
@@ -30,11 +25,11 @@ def updates_of_unused(language: Language, program: str | Term, limits: Limits) -
             operands = [one.answer for one in step.premises if one.subject is step.subject.record]
             records = {id(answer[0]) for answer in operands if answer}  # the derivation keeps them alive
             if records & old:
-                return None
+                return False
             old |= records if isinstance(step.subject, Set) else set()
     if outcome.status == "limit":
         raise LimitReached(outcome.text, outcome.message)
-    return len(old)
+    return True
 
 
 def _as_concluded(root: Step | None) -> list[Step]:

@@ -60,7 +60,7 @@ def unrefuted(
         reason = f"; {proof.reason}" if proof and proof.reason else ""
         return Finding("unknown", f"no generated program meets its hypotheses and ends{reason}")
     if proof and proof.holds:
-        bound = f", but {proof.reason}" if proof.reason else ""
+        bound = f"{';' if proof.status == 'proved' else ', but'} {proof.reason}" if proof.reason else ""
         verdict: Verdict = "proved" if proof.status == "proved" else "bounded"
         return Finding(
             verdict, f"{covers}{bound}; also tested on {trial}", None, proof.hypotheses, trial.programs

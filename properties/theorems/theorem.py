@@ -9,7 +9,7 @@ from rhosigma.judgments.display import Displayed
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.properties.verdicts import Result, Verdict, Witness, where_stated
+from rhosigma.properties.verdicts import Related, Result, Verdict, Witness, where_stated
 
 
 class Finding(NamedTuple):
@@ -23,6 +23,7 @@ class Finding(NamedTuple):
     witness: Witness | None = None
     assumed: tuple[str, ...] = ()
     programs: int = 0
+    relation: tuple[Related, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,7 @@ class Theorem(Displayed):
         own_main = language.main
         if self.home and self.home.main is not own_main:  # it is about the judgment for which it was stated
             language = language.under(self.home.main)
-        verdict, detail, witness, assumed, _ = self.examine(language)
+        verdict, detail, witness, assumed, _, relation = self.examine(language)
         detail = detail if language.main is own_main else f"under {language.main}: {detail}"
         suspect = None if self.known_false else self._suspect(language, witness)
         return Result(
@@ -76,6 +77,7 @@ class Theorem(Displayed):
             witness,
             f"{suspect.file}:{suspect.line}" if suspect else self.place,
             self.known_false,
+            relation=relation,
         )
 
     def _suspect(self, language: Language, witness: Witness | None) -> Rule | None:

@@ -1,13 +1,12 @@
-"""Claims that compare the outcomes of whole programs, and the steps of their proofs."""
+"""Claims that compare the outcomes of whole programs."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.paths import Untraceable
 from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
@@ -35,13 +34,15 @@ _FOR_A_VARIANT = 0.2
 class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
-    `prove` must show the whole claim; without it the claim is only tested. A witness `needs` at least this grade.
+    That is what it `assumes`, in words. `prove` must show the whole claim; without it the claim is only tested.
+    A witness `needs` at least this grade.
     """
 
     other: Callable[[Language], Language]
     _: KW_ONLY
     translate: Callable[[Term], Term] | None = None
-    condition: tuple[str, Callable[[Language, Term], bool]] | None = None
+    condition: Callable[[Language, Term], bool] | None = None
+    assumes: tuple[str, ...] = ()
     prove: Callable[[Language, Language], Proof] | None = prove_same
     inherited: Callable[[Language, Language], bool] = lambda home, extension: False
     favour: Favour = ()
@@ -49,20 +50,20 @@ class SameOutcomes(Theorem):
 
     @property
     def hypotheses(self) -> tuple[str, ...]:
-        return self.condition[:1] if self.condition else ()
+        return self.assumes
 
     def carries_over(self, home: Language, extension: Language) -> bool:
         return self.inherited(home, extension)
 
-    def examine(self, language: Language, *, in_doubt: bool = False) -> Finding:
-        """A claim that is `in_doubt` gets a longer search, as does one whose proof is lost."""
+    def examine(self, language: Language) -> Finding:
+        """A claim whose proof is lost gets a longer search."""
         other = self.other(language)
         proof = self.prove(language, other) if self.prove and not self.known_false else None
-        in_doubt = in_doubt or self.known_false or (not proof.holds if proof else self._is_changed(language))
+        in_doubt = self.known_false or (not proof.holds if proof else self._is_changed(language))
         harnesses, oracle = (Harness(language), Harness(other)), Oracle(self.needs)
 
         def holds(program: Term) -> bool | None:
-            if self.condition and not self.condition[1](language, program):
+            if self.condition and not self.condition(language, program):
                 return None
             return oracle(harnesses[0].outcome(program), harnesses[1].outcome(self._twin(program)))
 
@@ -71,7 +72,8 @@ class SameOutcomes(Theorem):
                 return found
         # A translation knows only the forms of the language for which it was written.
         drawn = maker(self.home if self.translate and self.home else language, size=24, favour=self.favour)
-        longest = ON_A_SUSPICION if self._is_variant(language) and not proof else FOR_A_WITNESS
+        is_lost = proof and proof.status != "doubtful"
+        longest = ON_A_SUSPICION if self._is_variant(language) and not is_lost else FOR_A_WITNESS
         batches = longest if in_doubt else BESIDE_A_PROOF if proof else ON_ITS_OWN
         trial = run_trial(language, holds, drawn, batches)
         if trial.counterexample and (found := self._refutation(language, other, trial.counterexample)):
@@ -111,34 +113,3 @@ def _telling_apart(first: Language, second: Language, focus: Rule | None, scale:
     """Several theorems ask for the same search. Each of them runs what it finds."""
     witness = differing_rules(first, second) and find_witness(first, second, focus, budget_scale=scale)
     return [first.parse(witness.program)] if witness else []
-
-
-@dataclass(frozen=True, eq=False)
-class Step(Theorem):
-    """The part of `whole` that Z3 proves. Where the proof is lost, a witness of `whole` is one of this too."""
-
-    prove: Callable[[Language], Proof]
-    whole: SameOutcomes
-    assumes: tuple[str, ...] = ()
-
-    @property
-    def hypotheses(self) -> tuple[str, ...]:
-        return self.assumes
-
-    def carries_over(self, home: Language, extension: Language) -> bool:
-        return self.whole.carries_over(home, extension)
-
-    def examine(self, language: Language) -> Finding:
-        try:
-            proof = self.prove(language)
-        except Untraceable as refusal:
-            proof = Proof("unknown", str(refusal))
-        if proof.status == "proved" or proof.status == "bounded":
-            detail = f"one step, for all operands, ρ and σ; whole programs are tested as {self.whole.name}"
-            return Finding(
-                proof.status, "; ".join(filter(None, [detail, proof.reason])), None, proof.hypotheses
-            )
-        whole = replace(self.whole, home=self.home).examine(language, in_doubt=True)
-        if whole.verdict == "refuted":
-            return whole._replace(detail=f"{proof.reason}; {whole.detail}")
-        return Finding("unknown", f"{proof.reason}, and no program shows it")

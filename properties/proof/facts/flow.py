@@ -107,6 +107,19 @@ class Flow:
     def reaches(self, key: Key) -> bool:
         return bool(self._at["subject", key])
 
+    def at(self, *place: object) -> Shape:
+        """What can be at a place: the `subject` or `result` of a rule's key; `variables`; `output`."""
+        return set(self._at.get(place if len(place) > 1 else place[0], ()))
+
+    def classes(self) -> list[type]:
+        """Of all that can be anywhere."""
+        found = {kind for shape in self._at.values() for kind, _ in shape}
+        return sorted(found, key=lambda kind: (kind.__module__, kind.__qualname__))
+
+    def subjects_of(self, judgment: object) -> list[type]:
+        """The classes of all that it can be asked about, whether or not they have a rule."""
+        return [kind for kind in self.classes() if self.at("subject", (judgment, kind))]
+
     def along(self, key: Any, traced: Trace, path: Path) -> Iterator[tuple[int, Expr, Shape]]:
         """How many steps have passed, and what some expression can then be. It stops where no run goes on."""
         known, steps = self._inputs(key, traced), path.steps()
@@ -136,7 +149,7 @@ class Flow:
             return {x: self._given(hint) for x, hint in zip(traced.inputs[:-1], key[1:], strict=True)}
         subjects = self._at["subject", key]
         known = {
-            x: self._field(subjects, name)
+            x: self.field(subjects, name)
             for name, x in zip(fields(key[1]), traced.inputs[0].args[1:], strict=True)
         }
         return known | {traced.inputs[1]: set(self._at["context", key])}
@@ -171,8 +184,8 @@ class Flow:
             made = [Expr("carried", expr, n) for n in range(len(args) - 2)]
             for carried, first in zip(made, args[2:], strict=True):
                 self._add(carried, self.shape(first, known))
-        elif op == "assign":
-            self._add("variables", self.shape(args[2], known))
+        elif op in ("assign", "emit"):
+            self._add("variables" if op == "assign" else "output", self.shape(args[-1], known))
         elif op in ("write", "allocate", "allocate_fill", "allocate_row"):
             held = self.shape(args[-1], known)
             self._add("cells", self.items(held) if op == "allocate_row" else held)
@@ -235,7 +248,7 @@ class Flow:
                 self._add(((tuple, expr), "held"), set().union(*given))
                 return self._made((tuple, expr), range(len(given)), given)
             case "field":
-                return self._field(given[0], args[1])
+                return self.field(given[0], args[1])
             case "item":
                 placed = {atom for atom in given[0] if atom[0] is tuple and self._at[atom, args[1]]}
                 return self.items(given[0] - placed).union(*(self._at[atom, args[1]] for atom in placed))
@@ -271,7 +284,7 @@ class Flow:
             self._add((primitive, n), shape)
         return set(self._at["result", primitive])
 
-    def _field(self, shape: Shape, name: str) -> Shape:
+    def field(self, shape: Shape, name: str) -> Shape:
         found: Shape = set()
         for atom in list(shape):
             kind, site = atom
@@ -301,8 +314,8 @@ class Flow:
         found, todo = set(), list(shape)
         for atom in todo:
             if atom[0] is Cons:
-                found |= self._field({atom}, "first")
-                todo += self._field({atom}, "rest").difference(todo)
+                found |= self.field({atom}, "first")
+                todo += self.field({atom}, "rest").difference(todo)
             else:
                 found |= (
                     {ANY}

@@ -72,7 +72,7 @@ def theorems_for(language: Language) -> list[Theorem]:
         if len(names) < len(own):
             raise DefinitionError(
                 f"the theorems of {ancestor.name} must each be an Equation, an Agreement, a Property, "
-                "an Equivalent or waive(...)"
+                "a Simulation, an Equivalent or waive(...)"
             )
         for one in ancestor.theorems:
             repeatable = isinstance(one, Waiver) and one.name in CLAIMS

@@ -14,8 +14,10 @@ from rhosigma.properties.mutants.sameness import prove_same
 from rhosigma.properties.proof.observed import handled
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.readings.threaded import threaded
-from rhosigma.properties.theorems.catalogue.list_store import ListStore, NoEntries, prove_list_is_map
-from rhosigma.properties.theorems.whole_programs import SameOutcomes, Step
+from rhosigma.properties.theorems.catalogue.list_store import LIST_STORE
+from rhosigma.properties.theorems.simulation.step import Step
+from rhosigma.properties.theorems.simulation.theorem import Simulation
+from rhosigma.properties.theorems.whole_programs import SameOutcomes
 from rhosigma.semantics.eref import NewRef, SetRef
 
 
@@ -90,15 +92,11 @@ def _prove_threaded(language: Language, _: Language) -> Proof:
     return replace(proof, hypotheses=(*proof.hypotheses, _IN_PLACE))
 
 
-_LIST_IS_MAP = SameOutcomes(
+_LIST_IS_MAP = Simulation(
     "list-store-equals-map-store",
     "The lecture's store, a list with the newest entry first, gives every program the result that a map does.",
-    lambda language: replace(
-        language, name=f"{language.name} with a list store", store=ListStore(NoEntries())
-    ),
-    prove=None,
+    store=LIST_STORE,
     inherited=_has_only_boxes,
-    favour=(NewRef, SetRef),
 )
 
 BOXES = (
@@ -113,7 +111,6 @@ BOXES = (
     Step(
         "list-store-equals-map-store-step",
         "If a list answers every look-up and malloc as a map does, it still does after a write or an allocation.",
-        prove_list_is_map,
         _LIST_IS_MAP,
     ),
     _LIST_IS_MAP,

@@ -1,27 +1,20 @@
 """Functional and imperative update of a record."""
 
-from contextlib import suppress
-
 from rhosigma.judgments.environment import Env
-from rhosigma.judgments.errors import LimitReached, RuleBug
 from rhosigma.judgments.judgment import Derivation, value_of
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import rule
 from rhosigma.judgments.store import Store
-from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.terms import Term
 from rhosigma.properties.proof.observed import Observed, observed
-from rhosigma.properties.search.grammar.edits import rewrite
-from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.theorems.conjunction import Law, all_of
 from rhosigma.properties.theorems.equation import Equation, defined, distinct
-from rhosigma.properties.theorems.old_record import updates_of_unused
+from rhosigma.properties.theorems.simulation.rows import Row
+from rhosigma.properties.theorems.simulation.theorem import Simulation
 from rhosigma.properties.theorems.theorem import keeps_order
-from rhosigma.properties.theorems.whole_programs import SameOutcomes
 from rhosigma.semantics.common.copying import copy_fields
-from rhosigma.semantics.common.forms import Begin, Let, Var
 from rhosigma.semantics.curly import Set
-from rhosigma.semantics.curly_mut import MutableRecord, SetBang, record
+from rhosigma.semantics.curly_mut import MutableRecord, record
 
 _HAS_F = defined("{get R F}")
 _IN_PLACE = "{begin {set! R F V} R}"
@@ -48,20 +41,6 @@ class _UnlessExitsShowStores(Equation):
 
 def _with_copy(language: Language) -> Language:
     return language.extend(language.name, syntax={Copy: "{copy-of <record>}"}, rules=[record_copy])
-
-
-def _in_place(term: Term) -> Term:
-    """`set`, as a `set!` that gives the record back. No generated program has the name."""
-    if not isinstance(term, Set):
-        return term
-    name = Name("updated")
-    return Let(name, term.record, Begin(seq([SetBang(Var(name), term.label, term.value), Var(name)])))
-
-
-def _really_updates(language: Language, program: Term) -> bool:
-    with suppress(LimitReached, RuleBug):
-        return bool(updates_of_unused(language, program, LIMITS))
-    return False
 
 
 FUNCTIONAL = (
@@ -156,14 +135,11 @@ IMPERATIVE = (
         same_store=False,
         known_false=True,
     ),
-    SameOutcomes(
+    Simulation(
         "set-and-set!-agree-if-old-record-unused",
         "A program that never uses a record after a set on it gives the same result with every set done in place.",
-        lambda language: language,
-        translate=lambda program: rewrite(program, _in_place),
-        condition=("the run uses set, and never reads or updates the old record afterwards", _really_updates),
-        prove=None,
+        translation=[Row("{set E1 F E2}", "{let {[updated E1]} {begin {set! updated F E2} updated}}")],
+        consumes={Set: "record"},
         inherited=lambda home, extension: keeps_order(extension, home.rules),
-        favour=(Set,),
     ),
 )

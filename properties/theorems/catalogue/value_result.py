@@ -67,7 +67,8 @@ def against_reference(home: Language) -> Iterator[Theorem]:
         "value-result-equals-reference-without-aliases",
         "By value-result and by reference agree, unless a variable that is passed has a second name.",
         by_reference,
-        condition=(_NO_ALIAS, _has_no_alias),
+        condition=_has_no_alias,
+        assumes=(_NO_ALIAS,),
         prove=None,
         favour=favour,
     )

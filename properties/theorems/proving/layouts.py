@@ -20,7 +20,6 @@ from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Path, Trace, left_by
 from rhosigma.judgments.tracing.source import attributes_used, reached
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.judgments.values import Loc
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.proof.encode.formulas import stations
 from rhosigma.properties.proof.encode.operations import Memory
@@ -70,7 +69,7 @@ def _record(z: TableEncoder, x: Formula, allowed: Test) -> list[Claim]:
 
     def placed(k: Formula) -> Formula:
         has, index = _field(z, x, k)
-        cell = all_of([z.exactly(z.lookup(z.field(x, "fields"), k), [Loc]), allowed(index)])
+        cell = all_of([z.is_location(z.lookup(z.field(x, "fields"), k)), allowed(index)])
         return all_of([has == z.member(labels, k), implies(has, cell)])
 
     apart = _records_apart(z, x, x).holds

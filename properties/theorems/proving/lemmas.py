@@ -9,7 +9,6 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Expr, Trace
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.formulas import Ending, answer_to, ending, settle
 from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed
 from rhosigma.properties.proof.observed import Observed
@@ -46,7 +45,7 @@ def _copies(z: TableEncoder, question: tuple[Expr, ...], end: Ending) -> list[Cl
         return z.index(z.lookup(end.value, k))
 
     def copied(k: Formula) -> Formula:
-        fresh = all_of([z.exactly(z.lookup(end.value, k), [Loc]), before.next <= new(k), new(k) < after.next])
+        fresh = all_of([z.is_location(z.lookup(end.value, k)), before.next <= new(k), new(k) < after.next])
         alike = implies(old(k) < before.next, z.cell(after, new(k)) == z.cell(before, old(k)))
         return choice(
             z.member(labels, k), all_of([z.has(end.value, k), fresh, alike]), negation(z.has(end.value, k))

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import z3
 
-from rhosigma.judgments.environment import Env, bindings
+from rhosigma.judgments.environment import Env, Procedure, bindings
 from rhosigma.judgments.nodes import Cons, Empty
 from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import BOOL, INT, VALUE, uninterpreted
 from rhosigma.properties.proof.terms import (
@@ -96,6 +97,9 @@ class TableEncoder(Encoder):
     def cell(self, σ: Memory, index: Formula) -> Formula:
         return σ.cells[self._mention("i", index)]
 
+    def is_location(self, x: Formula) -> Formula:
+        return all_of([self.exactly(x, [Loc]), self.exactly(self.field(x, "index"), [int])])
+
     def named(self, term: Formula) -> Expr:
         """An expression whose value is this term."""
         expr = Expr("var", term.get_id())
@@ -135,7 +139,7 @@ class TableEncoder(Encoder):
             self._mention("i", self.index(self.value(args[1])))
         elif _is_empty_env(expr):
             self.assume([Claim("k", lambda k: negation(self.has(x, k)))])
-        elif op in ("bind", "merge", "bind_all"):
+        elif op in ("bind", "merge", "bind_all", "bind_recursive"):
             self.assume([Claim("k", lambda k: self._extends(x, expr, k))])
             if simpler := self._regrouped(expr):
                 self.facts.append(x == self.value(simpler))
@@ -149,7 +153,8 @@ class TableEncoder(Encoder):
             here, newer = self.has(added, key), self.lookup(added, key)
         else:
             here, first = self.member(made.args[1], key), uninterpreted("position", [added, key], INT)
-            newer = self._nth(made.args[2], first)
+            newer, *bodies = (self._nth(items, first) for items in made.args[2:])
+            newer = self.new(Procedure, [newer, *bodies, ρ]) if bodies else newer
             placed = all_of([first >= 0, first < self.length(added), self._nth(made.args[1], first) == key])
             self.facts.append(implies(here, placed))
         return all_of(

@@ -175,9 +175,11 @@ def grounds(result: Result) -> str:
         else []
     )
     lines += [f"Given that {'; '.join(result.hypotheses)}."] if result.hypotheses else []
+    relation = [[code(one.notation), escape(one.words)] for one in result.relation]
     place = "" if result.ok or not result.place else source("\n".join(filter(None, culprit(result))))
     return (
         paragraphs([*lines, result.detail])
+        + (folded("the relation", table(["notation", "in words"], relation)) if relation else "")
         + place
         + (witness_markup(result.witness) if result.witness else "")
     )

@@ -100,6 +100,7 @@ def _language(results: list[Result], outline: Outline) -> str:
         _claim_table(others, marks),
         "\n".join(wrapped(hypothesis, WIDTH, f"{mark} ") for hypothesis, mark in marks.items()),
         show_declared([outline]),
+        *(show_relation(result) for result in others if result.relation),
         *(_as_expected(result) for result in others if result.ok and result.witness),
     ]
     return "\n\n".join(filter(None, parts))
@@ -156,6 +157,17 @@ def _claim_table(results: list[Result], marks: dict[str, str]) -> str:
 
 def wrapped(text: str, width: int, lead: str = "") -> str:
     return fill(text, width, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False)
+
+
+def show_relation(result: Result) -> str:
+    """Each line of a simulation's relation, in notation and then in words."""
+    lines = [f"The relation of {result.property}:"]
+    for words, notation in result.relation:
+        lines += [
+            f"  {paint(notation, 'bold')}",
+            *([wrapped(words, WIDTH, " " * 6)] if words else []),
+        ]
+    return "\n".join(lines)
 
 
 def _as_expected(result: Result) -> str:

@@ -1,0 +1,233 @@
+"""Applications of rules as Z3 terms, and the solver that is asked about them.
+
+Unlike the other proofs, these use quantifiers. Each has triggers and no other instance is tried, so Z3 always stops.
+A query that is not `unsat` has only failed: it need have no model.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from itertools import count
+from typing import Any
+
+import z3
+
+from rhosigma.judgments.judgment import Prepare
+from rhosigma.judgments.kinds import integer
+from rhosigma.judgments.nodes import Node, fields
+from rhosigma.judgments.primitives import Primitive
+from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.paths import Expr, Trace, Untraceable
+from rhosigma.judgments.tracing.recorder import Mode
+from rhosigma.judgments.tracing.tracer import explore
+from rhosigma.properties.proof.encode.formulas import ending
+from rhosigma.properties.proof.encode.operations import Memory
+from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, LISTS, VALUE, uninterpreted
+from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.terms import (
+    Formula,
+    address,
+    all_of,
+    constant,
+    equals,
+    implies,
+    negation,
+    numeral,
+)
+from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
+
+FEW_FORMS = 2
+_TUNING = {"array.extensional": False, "arith.solver": 2, "phase_selection": 0, "case_split": 3}
+_serial = count()
+SORTS = {"k": VALUE, "i": INT}
+
+
+def fresh(sort: Any = VALUE) -> Formula:
+    return constant(f"some{next(_serial)}", sort)
+
+
+def some_store() -> Memory:
+    return Memory.called(f"some{next(_serial)}")
+
+
+def fresh_predicate() -> Callable[[Formula], Formula]:
+    name = f"set{next(_serial)}"
+    return lambda i: uninterpreted(name, [i], BOOL)
+
+
+def mentioned(sort: str, term: Formula) -> Formula:
+    """True of anything. It is the trigger of the facts about all keys, or all indices."""
+    return uninterpreted(f"mentioned-{sort}", [term], BOOL)
+
+
+class Frame(TableEncoder):
+    """An encoder for one application of a rule. Its premises' answers are constants of its own, so the two sides
+    share no judgment. The frames that are made from one share their `facts`.
+    """
+
+    def __init__(self) -> None:
+        self.built: dict[int, tuple[type[Node], Sequence[Formula], Formula]] = {}
+        """For each term that is a call of a constructor: its class and parts."""
+        self.knots: list[tuple[Frame, Formula]] = []
+        """Each environment that holds itself."""
+        self.guard: Formula | None = None
+        self._answers: dict[tuple[Expr, str], Formula] = {}
+        super().__init__()
+
+    def applying(self, traced: Trace, *inputs: Any, first: int | None = None) -> "Frame":
+        """A frame for these inputs, the last of which is a store. `first` is where its side's locations start."""
+        frame = copy(self)
+        frame.values, frame.stores, frame.passing, frame._statuses, frame._answers = {}, {}, {}, {}, {}
+        frame.first = self.first if first is None else numeral(first)
+        for expr, given in zip(traced.inputs, inputs, strict=True):
+            if isinstance(given, Memory):
+                frame.stores[expr] = given
+                continue
+            frame.values[expr] = given
+            for name, part in (
+                zip(fields(expr.args[0]), expr.args[1:], strict=True) if expr.op == "new" else ()
+            ):
+                frame.values[part] = self.field(given, name)
+        return frame
+
+    def new(self, kind: type[Node], parts: Sequence[Formula]) -> Formula:
+        x = super().new(kind, parts)
+        self.built[x.get_id()] = kind, parts, x
+        return x
+
+    def field(self, x: Formula, name: str) -> Formula:
+        kind, parts, _ = self.built.get(x.get_id(), (Node, (), x))
+        return parts[fields(kind).index(name)] if name in fields(kind) else super().field(x, name)
+
+    def for_all(self, sorts: Sequence[Any], says: Callable[..., tuple[Formula, Sequence[Any]]]) -> Formula:
+        """`says` gives the formula and its triggers: each a term, or a list of terms that must all be there."""
+        bound, before = [fresh(sort) for sort in sorts], len(self.facts)
+        formula, triggers = says(*bound)
+        made = [one for one in self.facts[before:] if one is not True]
+        inside: list[Formula] = []
+        del self.facts[before:]
+        others = [(one, fresh(one.sort())) for one in bound]
+        for fact in made:
+            (self.facts if z3.substitute(fact, *others).eq(fact) else inside).append(fact)
+        patterns = [z3.MultiPattern(*one) if isinstance(one, list) else one for one in triggers]
+        return z3.ForAll(bound, all_of([*inside, formula]), patterns=patterns)
+
+    def assume(self, claims: Iterable[Claim]) -> None:
+        for claim in claims:
+            claim = claim if self.guard is None else claim.given(self.guard)
+            if claim.some or not claim.over:
+                self.facts.append(claim.holds(*(self._mention(s, fresh(SORTS[s])) for s in claim.over)))
+            else:
+                self.facts.append(self.quantified(claim))
+
+    def quantified(self, claim: Claim) -> Formula:
+        return self.for_all(
+            [SORTS[s] for s in claim.over],
+            lambda *xs: (claim.holds(*xs), [list(map(mentioned, claim.over, xs))]),
+        )
+
+    def some(self, sort: str) -> Formula:
+        """An arbitrary key or index."""
+        return self._mention(sort, fresh(SORTS[sort]))
+
+    def _mention(self, sort: str, term: Formula) -> Formula:
+        self.facts.append(mentioned(sort, term))
+        return term
+
+    def _answer(self, ask: Expr, part: str, sort: Any) -> Formula:
+        if (ask, part) not in self._answers:
+            self._answers[ask, part] = fresh(sort)
+        return self._answers[ask, part]
+
+    def _store(self, expr: Expr) -> Memory:
+        if expr.op == "write":
+            self._mention("i", self.index(self.value(expr.args[1])))
+        return super()._store(expr)
+
+    def _value(self, expr: Expr) -> Formula:
+        x = super()._value(expr)
+        if expr.op == "bind_recursive":
+            self.knots.append((self, x))
+        elif expr.op == "item":
+            items, n = self.value(expr.args[0]), expr.args[1]
+            whole = self.exactly(self.value(n), [int]) if isinstance(n, Expr) else True
+            n = self.int_of(self.value(n)) if isinstance(n, Expr) else numeral(n)
+            inside = all_of([whole, self.exactly(items, LISTS), n >= 0, n < self.length(items)])
+            self.facts.append(implies(inside, equals(x, self._nth(expr.args[0], n))))
+        elif expr.op == "call" and (traced := _on_integers(expr.args[0], len(expr.args) - 1)):
+            given = [self.value(one) for one in expr.args[1:]]
+            end = ending(self.applying(traced, *given, some_store()), traced)
+            alike = [equals(self.status(expr), end.status), implies(end.concludes(), equals(x, end.value))]
+            self.facts.append(implies(all_of([self.exactly(one, [int]) for one in given]), all_of(alike)))
+        return x
+
+
+def _calling(function: Callable[..., Any], *given: Any) -> tuple[Any, Store]:
+    return function(*[integer(x) for x in given[:-1]]), given[-1]
+
+
+def _on_integers(primitive: Primitive, arguments: int) -> Trace | None:
+    """What a primitive does when all its arguments are integers, if that can be read."""
+    if not primitive.marked or not all(kinds is None or int in kinds for kinds in primitive.takes or ()):
+        return None
+
+    def build(prepare: Prepare) -> Callable[..., Any]:
+        return lambda *given: prepare(_calling)(primitive.function, *given)
+
+    inputs = [*((f"x{n}", int) for n in range(arguments)), ("σ", Store)]
+    try:
+        traced = explore(build, inputs, Mode(opened=lambda _: True))
+    except Untraceable:
+        return None
+    return traced if traced.complete else None
+
+
+class Solver:
+    """It knows the `axioms`, and the facts of the frames that are made from its current `root`."""
+
+    def __init__(self, axioms: Iterable[Formula] = ()) -> None:
+        self.root, self._told = Frame(), 0
+        self._switches: dict[int, tuple[Formula, Formula]] = {}
+        keys = self.root.for_all(
+            [VALUE, VALUE],
+            lambda ρ, k: (
+                mentioned("k", k),
+                [uninterpreted("has", [ρ, k], BOOL), uninterpreted("lookup", [ρ, k])],
+            ),
+        )
+        self._solver = solver_for([keys, *axioms])
+        self._solver.set(mbqi=False, auto_config=False, **_TUNING)
+        self._solver.push()
+
+    def begin(self) -> Frame:
+        """Forget the last case."""
+        self._solver.pop()
+        self._solver.push()
+        self.root, self._told, self._switches = Frame(), 0, {}
+        return self.root
+
+    def rules_out(self, *given: Formula) -> bool:
+        return self._asked(given) == z3.unsat  # type: ignore[no-any-return]
+
+    def proves(self, given: Sequence[Formula], goal: Formula) -> bool:
+        return self.rules_out(*given, negation(goal))
+
+    def class_of(self, given: Sequence[Formula], x: Formula, forms: Sequence[type]) -> type | None:
+        """The one of these that x is sure to be. Of many, it tries the one that Z3 has come nearest to a model with."""
+        if len(forms) <= FEW_FORMS:
+            return next((form for form in forms if self.proves(given, self.root.exactly(x, [form]))), None)
+        self._asked(given)
+        try:
+            kind = CLASSES.get(self._solver.model().eval(self.root.tag(x), model_completion=True).as_long())
+        except z3.Z3Exception:
+            return None
+        return kind if kind and self.proves(given, self.root.exactly(x, [kind])) else None
+
+    def _asked(self, given: Sequence[Formula]) -> Any:
+        """A formula is told once, behind a switch, so that what Z3 learns serves the next query."""
+        self._solver.add(all_of(self.root.facts[self._told :]))
+        self._told = len(self.root.facts)
+        for one in given:
+            if address(one) not in self._switches:
+                self._switches[address(one)] = fresh(BOOL), one
+                self._solver.add(implies(*self._switches[address(one)]))
+        return self._solver.check(*(self._switches[address(one)][0] for one in given))

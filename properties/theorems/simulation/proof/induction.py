@@ -1,0 +1,113 @@
+"""What all the cases of one proof share: the relation's axioms, what is known of the left side, and what is found."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+
+from rhosigma.judgments.judgment import Judgment
+from rhosigma.judgments.nodes import Cons, Empty, Node
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term
+from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.properties.proof.facts.wellformed import well_formed, whole
+from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreNeverShrinks, assume, established
+from rhosigma.properties.proof.observed import observed
+from rhosigma.properties.proof.terms import (
+    Formula,
+)
+from rhosigma.properties.theorems.simulation.proof.frames import Frame, Solver
+from rhosigma.properties.theorems.simulation.proof.running import Stuck
+from rhosigma.properties.theorems.simulation.proof.stores import output_axiom
+from rhosigma.properties.theorems.simulation.proof.syntax import Terms
+from rhosigma.properties.theorems.simulation.proof.values import Values
+from rhosigma.properties.theorems.simulation.relation import Relation
+from rhosigma.properties.theorems.simulation.translation import Sort
+
+
+class Induction:
+    """Nothing is assumed of the right side's runs: a translation need not be a program that could be written."""
+
+    def __init__(self, relation: Relation) -> None:
+        self.relation, self._left = relation, relation.left
+        self._formed = well_formed(self._left)
+        self.flow = self._formed.flow
+        self.kinds = self.flow.classes()
+        self.terms = Terms(relation, [kind for kind in self.kinds if issubclass(kind, Node)])
+        self.values = Values(relation, self.terms, self.kinds)
+        z = Frame()
+        axioms = [*self.terms.axioms(z), *self.values.axioms(z), output_axiom(z)]
+        self.solver = Solver([*axioms, *z.facts])
+        self.observed = observed(relation.left, relation.right)
+        rules = (*relation.left.rules, *relation.right.rules)
+        self.may_be_cut = not all(refusal(rule) or trace(rule).complete for rule in rules)
+        self.hypotheses = list(self._formed.hypotheses)
+        self.judgments: list[Judgment] = []
+        """Those of which the hypothesis has been used. Each of their rules is a case."""
+        self.keeps_pace = True
+        """Has the right always applied a rule, where the left did not go down to an operand?"""
+        self.bounded = False
+        self._frames: list[Frame] = []
+
+    def begin(self) -> Frame:
+        self._frames.clear()
+        return self.solver.begin()
+
+    def known(self, frame: Frame, rule: Rule) -> list[Formula]:
+        """What holds of any application of a rule of the left side, in the run of a program."""
+        self._frames.append(frame)
+        traced = trace(rule)
+        found = self._formed.facts(frame, rule.key, traced) if whole(traced) is traced else []
+        if any(path.did("read", "write") for path in traced.paths) and self._invariants:
+            self.hypotheses.append(NoDangling.statement)
+            found += assume(frame, self._invariants, [traced])
+        return found
+
+    @cached_property
+    def _invariants(self) -> list[type[Invariant]]:
+        return [StoreNeverShrinks, NoDangling] if NoDangling in established(self._left) else []
+
+    def definitions(self, scope: Formula) -> Iterator[Formula]:
+        """The translation of each term that the left's rules have built, and the scope of each environment."""
+        relation = self.relation
+        for frame in self._frames if relation.translation.rows or relation.excluded else ():
+            for expr, x in list(frame.values.items()):
+                if expr.op == "new" and _is_syntax(expr):
+                    yield self.terms.definition(frame, expr.args[0], x, scope)
+                elif expr.op in ("bind", "bind_all", "bind_recursive"):
+                    yield self.terms.scope_made(frame, expr)
+
+    def knots(self) -> Iterator[tuple[Formula, Formula]]:
+        """Each environment of the left that holds itself, with each of the right."""
+        tied = self.solver.root.knots
+        lefts = [x for frame, x in tied if frame in self._frames]
+        return product(lefts, [y for frame, y in tied if frame not in self._frames])
+
+    def sort_of(self, judgment: Judgment) -> Sort | None:
+        """What kind of syntax its subjects are, if they are no values."""
+        keys = [key for key in self._left.by_key if key[0] is judgment]
+        if all(issubclass(form, Term) for _, form in keys):
+            return "term"
+        items = {kind for key in keys for kind, _ in self.flow.items(self.flow.at("subject", key))}
+        if not items or not all(form in (Cons, Empty) for _, form in keys):
+            return None
+        return "atom" if items == {str} else "terms" if all(issubclass(x, Term) for x in items) else None
+
+    def asks(self, rule: Rule | None, ask: Expr) -> None:
+        """The hypothesis is used of this premise. No case would cover a subject that has no rule."""
+        judgment = ask.args[0]
+        if judgment not in self.judgments:
+            self.judgments.append(judgment)
+            for form in self.flow.subjects_of(judgment):
+                if (judgment, form) not in self._left.by_key and form not in self.relation.classes:
+                    raise Stuck(f"{self._left.name} has no rule of {judgment} for a {form.__name__}")
+
+
+def _is_syntax(expr: Expr) -> bool:
+    return bool(
+        issubclass(expr.args[0], Term) or (expr.args[0] is Cons and any(map(_is_term, expr.args[1:2])))
+    )
+
+
+def _is_term(expr: Expr) -> bool:
+    return expr.op == "var" or (expr.op == "new" and issubclass(expr.args[0], Term))

@@ -1,0 +1,59 @@
+"""A simulation on programs: beside its proof, or to find a witness where that is lost."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rhosigma.judgments.language import Language
+from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.terms import Term
+from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.witnesses import differing_rules
+from rhosigma.properties.theorems.simulation.consumption import consumptions
+from rhosigma.properties.theorems.simulation.proof.whole import Lost
+from rhosigma.properties.theorems.simulation.relation import Relation
+from rhosigma.properties.theorems.simulation.translation import Hole
+from rhosigma.properties.theorems.theorem import Finding
+from rhosigma.properties.theorems.whole_programs import SameOutcomes
+
+if TYPE_CHECKING:
+    from rhosigma.properties.theorems.simulation.theorem import Simulation
+
+
+def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Finding:
+    left, right, translation = relation.left, relation.right, relation.translation
+    if claim.store:
+        right = replace(
+            right, name=f"{right.name} with {claim.store.name}", store=claim.store.holding(right.store)
+        )
+    if proof and proof.status == "differs" and claim.home and claim.home.rules != left.rules:
+        proof = replace(proof, status="doubtful")  # the relation was stated for other rules
+
+    def applies(_: Language, program: Term) -> bool:
+        return relation.takes(program) and (
+            not relation.consumed or bool(consumptions(relation, program, LIMITS))
+        )
+
+    translates = translation.rows or not isinstance(translation.start, Hole)
+    return SameOutcomes(
+        claim.name,
+        claim.statement,
+        lambda _: right,
+        known_false=claim.known_false,
+        home=claim.home,
+        translate=(lambda program: translation.program(program, left)) if translates else None,
+        condition=applies,
+        prove=(lambda *_: proof) if proof else None,
+        favour=_favoured(relation, proof),
+    ).examine(left)
+
+
+def _favoured(relation: Relation, proof: Proof | None) -> list[Rule | type[Term]]:
+    """What the two sides do differently; and where the proof was lost."""
+    consumed = [form for form, _ in relation.consumed]
+    if isinstance(proof, Lost) and proof.rule:
+        return [proof.rule, *consumed]
+    if consumed or relation.translation.rows:
+        return [*(consumed or (form for form, _ in relation.translation.rows))]
+    changed = {rule.key for rule in differing_rules(relation.left, relation.right)}
+    return [rule for rule in relation.left.rules if rule.key in changed]
