@@ -1,13 +1,13 @@
 """Claims that compare the outcomes of whole programs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.mutants.sameness import prove_same
+from rhosigma.properties.mutants.sameness import is_one_syntax, prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.generate.distribution import Favour
@@ -35,7 +35,7 @@ class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
     That is what it `assumes`, in words. `prove` must show the whole claim; without it the claim is only tested.
-    A witness `needs` at least this grade.
+    A witness `needs` at least this grade. `suspects` are more programs to try for one.
     """
 
     other: Callable[[Language], Language]
@@ -46,6 +46,7 @@ class SameOutcomes(Theorem):
     prove: Callable[[Language, Language], Proof] | None = prove_same
     inherited: Callable[[Language, Language], bool] = lambda home, extension: False
     favour: Favour = ()
+    suspects: Callable[[], Iterable[Term]] = tuple
     needs: Grade = Grade.ERRORS
 
     @property
@@ -99,10 +100,11 @@ class SameOutcomes(Theorem):
             yield from _telling_apart(
                 self.home, self.other(self.home), focus, 1
             )  # most changes leave it false
-        if not self.translate:
+        if not self.translate or is_one_syntax(language.syntax, other.syntax):
             yield from _telling_apart(language, other, focus, _FOR_A_VARIANT if is_variant else 1)
         if self.home and not self.known_false:
             yield from _telling_apart(self.home, language, focus, _FOR_A_VARIANT)
+        yield from self.suspects()
 
     def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
         return refutation(language, program, other, self._twin(program), known_false=self.known_false)

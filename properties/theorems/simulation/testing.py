@@ -1,14 +1,16 @@
 """A simulation on programs: beside its proof, or to find a witness where that is lost."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
+from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.infer.harness import LIMITS
-from rhosigma.properties.search.witnesses import differing_rules
+from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.simulation.consumption import consumptions
 from rhosigma.properties.theorems.simulation.proof.whole import Lost
 from rhosigma.properties.theorems.simulation.relation import Relation
@@ -18,6 +20,8 @@ from rhosigma.properties.theorems.whole_programs import SameOutcomes
 
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.simulation.theorem import Simulation
+
+_FOR_EACH_MUTANT = 0.05
 
 
 def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Finding:
@@ -29,10 +33,15 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
     if proof and proof.status == "differs" and claim.home and claim.home.rules != left.rules:
         proof = replace(proof, status="doubtful")  # the relation was stated for other rules
 
+    fewest = (
+        0 if proof and not proof.holds else 1
+    )  # a run that consumes nothing is no test, but may be a witness
+
     def applies(_: Language, program: Term) -> bool:
-        return relation.takes(program) and (
-            not relation.consumed or bool(consumptions(relation, program, LIMITS))
-        )
+        if not relation.consumed or not relation.takes(program):
+            return relation.takes(program)
+        count = consumptions(relation, program, LIMITS)
+        return count is not None and count >= fewest
 
     translates = translation.rows or not isinstance(translation.start, Hole)
     return SameOutcomes(
@@ -45,7 +54,16 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
         condition=applies,
         prove=(lambda *_: proof) if proof else None,
         favour=_favoured(relation, proof),
+        suspects=lambda: _sensitive(left, proof.rule) if isinstance(proof, Lost) and proof.rule else (),
     ).examine(left)
+
+
+def _sensitive(language: Language, rule: Rule) -> Iterator[Term]:
+    """Programs that show each mistake in this rule. The other side may have made one of them."""
+    for mutant in mutants_of(language):
+        if mutant.rules[0].key == rule.key:
+            witness = find_witness(language, language.with_variant(mutant), budget_scale=_FOR_EACH_MUTANT)
+            yield from [language.parse(witness.program)] if witness else []
 
 
 def _favoured(relation: Relation, proof: Proof | None) -> list[Rule | type[Term]]:
