@@ -124,11 +124,11 @@ class TableEncoder(Encoder):
     def _mention(self, sort: str, term: Formula) -> Formula:
         return self._mentioned[sort].setdefault(term.get_id(), term)
 
-    def _nth(self, items: Expr, n: Formula) -> Formula:
+    def nth(self, items: Expr, n: Formula) -> Formula:
         if items.op == "row":
             return self.location(self.index(self.value(items.args[0])) + n)
         if items.op == "new" and items.args[0] is Cons:
-            return choice(n == 0, self.value(items.args[1]), self._nth(items.args[2], n - 1))
+            return choice(n == 0, self.value(items.args[1]), self.nth(items.args[2], n - 1))
         return uninterpreted("nth", [self.value(items), n])
 
     def _value(self, expr: Expr) -> Formula:
@@ -153,9 +153,9 @@ class TableEncoder(Encoder):
             here, newer = self.has(added, key), self.lookup(added, key)
         else:
             here, first = self.member(made.args[1], key), uninterpreted("position", [added, key], INT)
-            newer, *bodies = (self._nth(items, first) for items in made.args[2:])
+            newer, *bodies = (self.nth(items, first) for items in made.args[2:])
             newer = self.new(Procedure, [newer, *bodies, ρ]) if bodies else newer
-            placed = all_of([first >= 0, first < self.length(added), self._nth(made.args[1], first) == key])
+            placed = all_of([first >= 0, first < self.length(added), self.nth(made.args[1], first) == key])
             self.facts.append(implies(here, placed))
         return all_of(
             [
@@ -174,7 +174,7 @@ class TableEncoder(Encoder):
         if made.op != "bind_all" or (names := _items(added)) is None:
             return None
         for n, name in reversed(list(enumerate(names))):
-            ρ = Expr("bind", ρ, name, self.named(self._nth(made.args[2], numeral(n))))
+            ρ = Expr("bind", ρ, name, self.named(self.nth(made.args[2], numeral(n))))
         return ρ  # type: ignore[no-any-return]
 
     def _store(self, expr: Expr) -> Memory:
@@ -188,7 +188,7 @@ class TableEncoder(Encoder):
         before, after = self.store(σ), super()._store(expr)
 
         def holds(i: Formula) -> Formula:
-            new = self._nth(filled, i - before.next) if expr.op == "allocate_row" else self.value(filled)
+            new = self.nth(filled, i - before.next) if expr.op == "allocate_row" else self.value(filled)
             return implies(i < after.next, after.cells[i] == choice(i < before.next, before.cells[i], new))
 
         self.assume([Claim("i", holds)])

@@ -13,12 +13,14 @@ from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
-from rhosigma.judgments.values import Expressed, Loc
+from rhosigma.judgments.values import Block, Expressed, Loc
 from rhosigma.properties.theorems.simulation.relation import Relation
 
 
 def cells_of(value: Expressed) -> Iterator[int]:
-    """The locations in its fields, and in the tables that those hold; or itself, if it is one."""
+    """The locations in its fields, and in the tables that those hold; or itself, if it is one. A block has none."""
+    if isinstance(value, Block):
+        return
     for part in [value] if type(value) is Loc else parts(value) if isinstance(value, Node) else ():
         held = [x for _, x in bindings(part)] if type(part) is Env else [part]
         yield from (x.index for x in held if type(x) is Loc)

@@ -14,7 +14,7 @@ from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import annotations
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Path, Trace, Untraceable
 from rhosigma.judgments.tracing.tracer import Instance, explore
-from rhosigma.judgments.values import Loc, Value
+from rhosigma.judgments.values import Value
 from rhosigma.properties.theorems.simulation.translation import Hole, Translation
 
 
@@ -40,9 +40,7 @@ def clause_of(function: Callable[..., Any]) -> Clause:
     names = list(inspect.signature(function).parameters) if inspect.isfunction(function) else []
     kinds: list[Any] = [annotations(function).get(name) for name in names]
     title = getattr(function, "__name__", repr(function))
-    if len(kinds) != 2 or not all(
-        isinstance(x, type) and issubclass(x, Value) and x is not Loc for x in kinds
-    ):
+    if len(kinds) != 2 or not all(isinstance(x, type) and issubclass(x, Value) for x in kinds):
         raise DefinitionError(
             f"{title} must take two values and name their classes, as in (p: Pair, c: Cells)"
         )

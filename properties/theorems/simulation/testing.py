@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from rhosigma.judgments.language import Language
@@ -9,7 +10,9 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.simulation.consumption import consumptions
 from rhosigma.properties.theorems.simulation.proof.whole import Lost
@@ -21,7 +24,7 @@ from rhosigma.properties.theorems.whole_programs import SameOutcomes
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.simulation.theorem import Simulation
 
-_FOR_EACH_MUTANT = 0.05
+_SMALLEST, _FOR_EACH_MUTANT = 1500, 0.05
 
 
 def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Finding:
@@ -59,7 +62,8 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
 
 
 def _sensitive(language: Language, rule: Rule) -> Iterator[Term]:
-    """Programs that show each mistake in this rule. The other side may have made one of them."""
+    """The smallest programs that use this rule; and one for each mistake in it, which the other side may have made."""
+    yield from islice(smallest(profile_of(language), {rule.name}), _SMALLEST)
     for mutant in mutants_of(language):
         if mutant.rules[0].key == rule.key:
             witness = find_witness(language, language.with_variant(mutant), budget_scale=_FOR_EACH_MUTANT)

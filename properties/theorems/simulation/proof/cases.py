@@ -21,9 +21,10 @@ from rhosigma.properties.proof.terms import (
 )
 from rhosigma.properties.theorems.proving.layouts import assume_layouts
 from rhosigma.properties.theorems.proving.lemmas import assume_lemmas
-from rhosigma.properties.theorems.simulation.proof.frames import FEW_FORMS, Frame, fresh, fresh_predicate
+from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, fresh_predicate
 from rhosigma.properties.theorems.simulation.proof.induction import Induction
 from rhosigma.properties.theorems.simulation.proof.running import Side, Stop, Stuck
+from rhosigma.properties.theorems.simulation.proof.solver import FEW_FORMS
 from rhosigma.properties.theorems.simulation.proof.stores import (
     Handover,
     State,
@@ -166,11 +167,11 @@ class Case:
         if not self._consumed:
             return self._settle((*given, paired_in_order(z, state, now)), ours, theirs, state, now)
         self._settle((*given, ours.status != 0, paired_in_order(z, state, now)), ours, theirs, state, now)
-        kinds = {kind for kind, _ in self._all.flow.at("result", self._rule.key)}  # type: ignore[union-attr]
-        handover = Handover(
-            z, [x for x in self._all.kinds if x in kinds], self._operand().value, ours.value, state, now
-        )
-        given, indices = (*given, ours.concludes(), handover.hypothesis()), (z.some("i"), z.some("i"))
+        assert self._rule
+        old, indices = self._operand(self._rule), (z.some("i"), z.some("i"))
+        handover = Handover(z, self._all.given_by(self._rule), old.value, ours.value, state, now)
+        unused = handover.hypothesis(old.store if self._all.nothing_dangles() else None)
+        given = (*given, ours.concludes(), unused, *self._all.has_its_fields(old.value, self._rule))
         if not self._solver.proves(given, handover.is_possible()):
             raise Stuck(f"its value may not have one new cell for each cell of its {self._consumed}")
         return self._settle(
@@ -189,10 +190,10 @@ class Case:
         if not self._solver.proves(given, all_of(goals.values())):
             raise Stuck(f"the two {self._unproved(given, goals)} may differ at the end")
 
-    def _operand(self) -> Ending:
+    def _operand(self, rule: Rule) -> Ending:
         """The answer about the operand that is consumed, which every way to a conclusion must ask once."""
-        assert self._rule and self._top
-        paths = [path for path in trace(self._rule).paths if isinstance(path.end, Concluded)]
+        assert self._top
+        paths = [path for path in trace(rule).paths if isinstance(path.end, Concluded)]
         operand = Expr("var", f"e.{self._consumed}")
         asks = {tuple(x.expr for x in path.did("ask") if x.expr.args[1] is operand) for path in paths}
         if (

@@ -1,8 +1,4 @@
-"""Applications of rules as Z3 terms, and the solver that is asked about them.
-
-Unlike the other proofs, these use quantifiers. Each has triggers and no other instance is tried, so Z3 always stops.
-A query that is not `unsat` has only failed: it need have no model.
-"""
+"""One application of a rule, as Z3 terms; and facts that hold of all keys or indices."""
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -21,22 +17,17 @@ from rhosigma.judgments.tracing.recorder import Mode
 from rhosigma.judgments.tracing.tracer import explore
 from rhosigma.properties.proof.encode.formulas import ending
 from rhosigma.properties.proof.encode.operations import Memory
-from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, LISTS, VALUE, uninterpreted
-from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.encode.universe import BOOL, INT, LISTS, VALUE, uninterpreted
 from rhosigma.properties.proof.terms import (
     Formula,
-    address,
     all_of,
     constant,
     equals,
     implies,
-    negation,
     numeral,
 )
 from rhosigma.properties.theorems.proving.tables import Claim, TableEncoder
 
-FEW_FORMS = 2
-_TUNING = {"array.extensional": False, "arith.solver": 2, "phase_selection": 0, "case_split": 3}
 _serial = count()
 SORTS = {"k": VALUE, "i": INT}
 
@@ -152,7 +143,7 @@ class Frame(TableEncoder):
             whole = self.exactly(self.value(n), [int]) if isinstance(n, Expr) else True
             n = self.int_of(self.value(n)) if isinstance(n, Expr) else numeral(n)
             inside = all_of([whole, self.exactly(items, LISTS), n >= 0, n < self.length(items)])
-            self.facts.append(implies(inside, equals(x, self._nth(expr.args[0], n))))
+            self.facts.append(implies(inside, equals(x, self.nth(expr.args[0], n))))
         elif expr.op == "call" and (traced := _on_integers(expr.args[0], len(expr.args) - 1)):
             given = [self.value(one) for one in expr.args[1:]]
             end = ending(self.applying(traced, *given, some_store()), traced)
@@ -179,55 +170,3 @@ def _on_integers(primitive: Primitive, arguments: int) -> Trace | None:
     except Untraceable:
         return None
     return traced if traced.complete else None
-
-
-class Solver:
-    """It knows the `axioms`, and the facts of the frames that are made from its current `root`."""
-
-    def __init__(self, axioms: Iterable[Formula] = ()) -> None:
-        self.root, self._told = Frame(), 0
-        self._switches: dict[int, tuple[Formula, Formula]] = {}
-        keys = self.root.for_all(
-            [VALUE, VALUE],
-            lambda ρ, k: (
-                mentioned("k", k),
-                [uninterpreted("has", [ρ, k], BOOL), uninterpreted("lookup", [ρ, k])],
-            ),
-        )
-        self._solver = solver_for([keys, *axioms])
-        self._solver.set(mbqi=False, auto_config=False, **_TUNING)
-        self._solver.push()
-
-    def begin(self) -> Frame:
-        """Forget the last case."""
-        self._solver.pop()
-        self._solver.push()
-        self.root, self._told, self._switches = Frame(), 0, {}
-        return self.root
-
-    def rules_out(self, *given: Formula) -> bool:
-        return self._asked(given) == z3.unsat  # type: ignore[no-any-return]
-
-    def proves(self, given: Sequence[Formula], goal: Formula) -> bool:
-        return self.rules_out(*given, negation(goal))
-
-    def class_of(self, given: Sequence[Formula], x: Formula, forms: Sequence[type]) -> type | None:
-        """The one of these that x is sure to be. Of many, it tries the one that Z3 has come nearest to a model with."""
-        if len(forms) <= FEW_FORMS:
-            return next((form for form in forms if self.proves(given, self.root.exactly(x, [form]))), None)
-        self._asked(given)
-        try:
-            kind = CLASSES.get(self._solver.model().eval(self.root.tag(x), model_completion=True).as_long())
-        except z3.Z3Exception:
-            return None
-        return kind if kind and self.proves(given, self.root.exactly(x, [kind])) else None
-
-    def _asked(self, given: Sequence[Formula]) -> Any:
-        """A formula is told once, behind a switch, so that what Z3 learns serves the next query."""
-        self._solver.add(all_of(self.root.facts[self._told :]))
-        self._told = len(self.root.facts)
-        for one in given:
-            if address(one) not in self._switches:
-                self._switches[address(one)] = fresh(BOOL), one
-                self._solver.add(implies(*self._switches[address(one)]))
-        return self._solver.check(*(self._switches[address(one)][0] for one in given))

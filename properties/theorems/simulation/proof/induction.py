@@ -1,23 +1,26 @@
 """What all the cases of one proof share: the relation's axioms, what is known of the left side, and what is found."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import product
 
 from rhosigma.judgments.judgment import Judgment
-from rhosigma.judgments.nodes import Cons, Empty, Node
+from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.judgments.values import Value
+from rhosigma.properties.proof.facts.flow import Shape
 from rhosigma.properties.proof.facts.wellformed import well_formed, whole
-from rhosigma.properties.proof.invariants import Invariant, NoDangling, StoreNeverShrinks, assume, established
+from rhosigma.properties.proof.invariants import NoDangling, StoreNeverShrinks, assume, established
 from rhosigma.properties.proof.observed import observed
 from rhosigma.properties.proof.terms import (
     Formula,
+    implies,
 )
-from rhosigma.properties.theorems.simulation.proof.frames import Frame, Solver
+from rhosigma.properties.theorems.simulation.proof.frames import Frame
 from rhosigma.properties.theorems.simulation.proof.running import Stuck
+from rhosigma.properties.theorems.simulation.proof.solver import Solver
 from rhosigma.properties.theorems.simulation.proof.stores import output_axiom
 from rhosigma.properties.theorems.simulation.proof.syntax import Terms
 from rhosigma.properties.theorems.simulation.proof.values import Values
@@ -58,14 +61,30 @@ class Induction:
         self._frames.append(frame)
         traced = trace(rule)
         found = self._formed.facts(frame, rule.key, traced) if whole(traced) is traced else []
-        if any(path.did("read", "write") for path in traced.paths) and self._invariants:
-            self.hypotheses.append(NoDangling.statement)
-            found += assume(frame, self._invariants, [traced])
+        if any(path.did("read", "write") for path in traced.paths) and self.nothing_dangles():
+            found += assume(frame, [StoreNeverShrinks, NoDangling], [traced])
         return found
 
-    @cached_property
-    def _invariants(self) -> list[type[Invariant]]:
-        return [StoreNeverShrinks, NoDangling] if NoDangling in established(self._left) else []
+    def nothing_dangles(self) -> bool:
+        """If so, the proof now rests on that."""
+        if NoDangling.statement not in self.hypotheses and NoDangling in established(self._left):
+            self.hypotheses.append(NoDangling.statement)
+        return NoDangling.statement in self.hypotheses
+
+    def has_its_fields(self, x: Formula, rule: Rule) -> Iterator[Formula]:
+        """What the fields of x hold, if it is a value of the left's run that is of a class which this rule gives."""
+        z = self.solver.root
+        for kind in (kind for kind in self.given_by(rule) if issubclass(kind, Value)):
+            for name in fields(kind):
+                if object not in self.kinds and not self.flow.trusts:
+                    held = self._classes(self.flow.field({(kind, None)}, name))
+                    yield implies(z.exactly(x, [kind]), z.exactly(z.field(x, name), held))
+
+    def given_by(self, rule: Rule) -> list[type]:
+        return self._classes(self.flow.at("result", rule.key))
+
+    def _classes(self, shape: Shape) -> list[type]:
+        return [kind for kind in self.kinds if any(kind is one for one, _ in shape)]
 
     def definitions(self, scope: Formula) -> Iterator[Formula]:
         """The translation of each term that the left's rules have built, and the scope of each environment."""

@@ -24,8 +24,9 @@ from rhosigma.properties.proof.terms import (
     numeral,
 )
 from rhosigma.properties.proof.trust import unread
-from rhosigma.properties.theorems.simulation.proof.frames import Solver, fresh, some_store
+from rhosigma.properties.theorems.simulation.proof.frames import fresh, some_store
 from rhosigma.properties.theorems.simulation.proof.running import Side, Stop, Stuck, question, written
+from rhosigma.properties.theorems.simulation.proof.solver import Solver
 from rhosigma.properties.theorems.simulation.representation import USES, Representation
 
 _KEPT, _ADDRESS, _MAP = Expr("var", "kept"), Expr("var", "address"), Expr("store", "map")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.nodes import Node, field_types
-from rhosigma.judgments.values import Loc
+from rhosigma.judgments.values import Block, Loc
 from rhosigma.properties.proof.encode.operations import Memory
 from rhosigma.properties.proof.encode.universe import BOOL, INT, VALUE, uninterpreted
 from rhosigma.properties.proof.terms import (
@@ -123,10 +123,12 @@ class Handover:
         self._slots = [slot for kind in kinds for slot in _slots(z, kind)]
         self._gone = fresh_predicate()
 
-    def hypothesis(self) -> Formula:
+    def hypothesis(self, made_in: Memory | None) -> Formula:
+        """No old cell is dead. Where nothing dangles, each is in the store that the old value was `made_in`."""
+
         def unused(slot: _Slot, k: Formula) -> Formula:
             has, i = slot.cell(self._old, k)
-            return implies(has, negation(self._before.dead(i)))
+            return implies(has, all_of([negation(self._before.dead(i)), made_in is None or i < made_in.next]))
 
         return self._in_each(unused)
 
@@ -186,5 +188,5 @@ def _slots(z: Frame, kind: type) -> Iterator[_Slot]:
 
     if kind is Loc:
         yield slot("", False)
-    elif issubclass(kind, Node):
+    elif issubclass(kind, Node) and not issubclass(kind, Block):
         yield from (slot(name, hint is Env) for name, hint in field_types(kind).items() if hint in (Env, Loc))

@@ -127,10 +127,9 @@ class Values:
         return any_of(ways)
 
     def _flat(self, z: Frame, x: Formula, y: Formula) -> Formula:
-        l, m = (uninterpreted("as-integer", [z.field(one, "index")], INT) for one in (x, y))
         ways = [
             all_of([z.exactly(x, self._scalars), equals(x, y)]),
-            all_of([z.is_location(x), z.is_location(y), is_paired(l), equals(m, partner(l))]),
+            all(clause.left is not Loc for clause in self._relation.clauses) and _are_partners(z, x, y),
             all_of([z.exactly(x, self._forms), self._terms.related(z, Hole((), "term"), x, NO_SCOPE, y)]),
         ]
         return any_of(ways)
@@ -179,6 +178,8 @@ class Values:
             for item in items:
                 if item.op != "tuple":
                     said.append(frame.condition(item))
+                elif clause.left is Loc and item.args[0] is clause.trace.inputs[0]:
+                    said.append(_are_partners(z, x, frame.value(item.args[1])))
                 elif item.args[0] in own:
                     said.append(
                         self._field(z, clause.left, own[item.args[0]], x, frame.value(item.args[1]), both)
@@ -190,6 +191,11 @@ class Values:
 
 def _fields(kind: type) -> tuple[str, ...]:
     return fields(kind) if issubclass(kind, Node) else ()
+
+
+def _are_partners(z: Frame, x: Formula, y: Formula) -> Formula:
+    l, m = (uninterpreted("as-integer", [z.field(one, "index")], INT) for one in (x, y))
+    return all_of([z.is_location(x), z.is_location(y), is_paired(l), equals(m, partner(l))])
 
 
 def _are(z: Frame, x: Formula, y: Formula, pair: tuple[type, type]) -> Formula:
