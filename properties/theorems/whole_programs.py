@@ -71,6 +71,10 @@ class SameOutcomes(Theorem):
         for suspect in self._suspects(language, other) if in_doubt else ():
             if holds(suspect) is False and (found := self._refutation(language, other, suspect)):
                 return found
+        if in_doubt and (suspect := next((x for x in self.suspects() if holds(x) is False), None)):
+            shrunk = run_trial(language, holds, lambda _: suspect, (1,)).counterexample
+            if found := self._refutation(language, other, shrunk or suspect):
+                return found
         # A translation knows only the forms of the language for which it was written.
         drawn = maker(self.home if self.translate and self.home else language, size=24, favour=self.favour)
         is_lost = proof and proof.status != "doubtful"
@@ -104,7 +108,6 @@ class SameOutcomes(Theorem):
             yield from _telling_apart(language, other, focus, _FOR_A_VARIANT if is_variant else 1)
         if self.home and not self.known_false:
             yield from _telling_apart(self.home, language, focus, _FOR_A_VARIANT)
-        yield from self.suspects()
 
     def _refutation(self, language: Language, other: Language, program: Term) -> Finding | None:
         return refutation(language, program, other, self._twin(program), known_false=self.known_false)

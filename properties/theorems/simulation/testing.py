@@ -5,12 +5,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.enumerate.blind import smallest
+from rhosigma.properties.search.generate.strategies import maker
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
@@ -24,7 +26,7 @@ from rhosigma.properties.theorems.whole_programs import SameOutcomes
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.simulation.theorem import Simulation
 
-_SMALLEST, _FOR_EACH_MUTANT = 1500, 0.05
+_SMALLEST, _ODD, _FOR_EACH_MUTANT = 1000, 200, 0.05
 
 
 def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Finding:
@@ -57,15 +59,21 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
         condition=applies,
         prove=(lambda *_: proof) if proof else None,
         favour=_favoured(relation, proof),
-        suspects=lambda: _sensitive(left, proof.rule) if isinstance(proof, Lost) and proof.rule else (),
+        suspects=lambda: _suspects(relation, proof.rule if isinstance(proof, Lost) else None),
     ).examine(left)
 
 
-def _sensitive(language: Language, rule: Rule) -> Iterator[Term]:
-    """The smallest programs that use this rule; and one for each mistake in it, which the other side may have made."""
-    yield from islice(smallest(profile_of(language), {rule.name}), _SMALLEST)
-    for mutant in mutants_of(language):
-        if mutant.rules[0].key == rule.key:
+def _suspects(relation: Relation, rule: Rule | None) -> Iterator[Term]:
+    """The names that the right has from the start; small and odd programs that use the rule whose case is lost; and one
+    for each mistake in that rule, which the other side may have made.
+    """
+    language, names = relation.left, [rule.name] if rule else []
+    profile = profile_of(language)
+    yield from filter(None, (profile.variable(name) for name, _ in bindings(relation.right.env)))
+    yield from islice(smallest(profile, names), _SMALLEST)
+    yield from map(maker(language, size=12, favour=names, wide=True, faults=0.3), range(_ODD))
+    for mutant in mutants_of(language) if rule else ():
+        if mutant.rules[0].name in names:
             witness = find_witness(language, language.with_variant(mutant), budget_scale=_FOR_EACH_MUTANT)
             yield from [language.parse(witness.program)] if witness else []
 

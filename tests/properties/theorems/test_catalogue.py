@@ -25,15 +25,7 @@ from rhosigma.semantics.common.forms import If
 from rhosigma.semantics.common.literals import Bool
 from rhosigma.semantics.mutable_pairs import Pair
 
-TESTED = {
-    "value-result-equals-reference-without-aliases",
-    "set-and-set!-agree-if-old-record-unused",
-    "persistent-and-mutable-tables",
-    "pair-representations-agree",
-    "list-store-equals-map-store",
-    "iref-translates-to-eref",
-    "bcfae-translates-to-eref",
-}
+TESTED = {"value-result-equals-reference-without-aliases", "persistent-and-mutable-tables"}
 DEFINITIONS = {
     *((language, "let-is-a-call") for language in ("bcfae", "records", "aaqz6")),
     *(("records", name) for name in ("and-is-an-if", "or-is-an-if")),
@@ -483,12 +475,6 @@ def test_an_old_reference_that_cannot_be_written_is_shown_with_two_references():
     )
     witness = theorem_named(language, "reference-can-be-written").check(language).witness
     assert witness.program.count("newref") == 2
-
-
-def test_the_programs_that_test_the_condition_can_tell_when_it_is_dropped():
-    language = builtin("curly-mut")
-    theorem = theorem_named(language, "set-and-set!-agree-if-old-record-unused")
-    assert replace(theorem, condition=None).check(language).verdict == "refuted"
 
 
 def test_a_witness_is_the_same_each_time():

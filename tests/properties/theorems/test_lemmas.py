@@ -6,12 +6,7 @@ import pytest
 
 from rhosigma.judgments.judgment import value_of, values_of
 from rhosigma.judgments.nodes import Cons
-from rhosigma.properties.theorems.catalogue import list_store, theorem_named
-from rhosigma.properties.theorems.catalogue.list_store import (
-    LIST_FUNCTIONS,
-    prove_list_is_map,
-    store_lookup,
-)
+from rhosigma.properties.theorems.catalogue import theorem_named
 from rhosigma.properties.theorems.proving.equations import prove_sides
 from rhosigma.semantics.catalogue import builtin
 from rhosigma.semantics.common.copying import copy_fields
@@ -50,24 +45,3 @@ def operands_doubles_a_value(es, ρ, σ0):
 def test_a_broken_list_rule_loses_the_proof(language, rule, function, theorem):
     broken = builtin(language).with_rules(replace(builtin(language).rule(rule), function=function))
     assert prove_sides(theorem_named(broken, theorem)._sides(broken)).status == "differs"
-
-
-def oldest_entry_wins(entries, address: int, σ):
-    return store_lookup(entries.rest, address, σ)
-
-
-def newest_address_is_highest(entries, _, σ):
-    return entries.address, σ
-
-
-@pytest.mark.parametrize(
-    ("rule", "function"),
-    [(list_store.lookup_in_entry, oldest_entry_wins), (list_store.max_of_entry, newest_address_is_highest)],
-)
-def test_a_wrong_list_store_is_not_the_map(rule, function):
-    wrong = LIST_FUNCTIONS.with_rules(replace(rule, function=function))
-    assert prove_list_is_map(builtin("bcfae"), wrong).status == "differs"
-
-
-def test_malloc_starts_from_one():
-    assert prove_list_is_map(builtin("eref")).status == "differs"

@@ -58,8 +58,12 @@ class Frame(TableEncoder):
     def __init__(self) -> None:
         self.built: dict[int, tuple[type[Node], Sequence[Formula], Formula]] = {}
         """For each term that is a call of a constructor: its class and parts."""
-        self.knots: list[tuple[Frame, Formula]] = []
-        """Each environment that holds itself."""
+        self.made: list[tuple[Frame, Expr]] = []
+        """Each node and environment that a rule has made."""
+        self.is_left = False
+        self.distinct: set[int] = set()
+        """Terms of which no two are equal."""
+        self._bindings: dict[int, tuple[Formula, ...]] = {}
         self.guard: Formula | None = None
         self._answers: dict[tuple[Expr, str], Formula] = {}
         super().__init__()
@@ -78,6 +82,16 @@ class Frame(TableEncoder):
                 zip(fields(expr.args[0]), expr.args[1:], strict=True) if expr.op == "new" else ()
             ):
                 frame.values[part] = self.field(given, name)
+        return frame
+
+    def knowing(self, ask: Expr, value: Formula) -> "Frame":
+        """The same application, on a path where this premise has given a value that was built in plain sight."""
+        frame, result = copy(self), Expr("result", ask)
+        frame.values, frame.stores, frame._statuses = (
+            {expr: x for expr, x in known.items() if result not in expr.walk()}
+            for known in (self.values, self.stores, self._statuses)
+        )
+        frame.values[result], frame.passing = value, {}
         return frame
 
     def new(self, kind: type[Node], parts: Sequence[Formula]) -> Formula:
@@ -134,10 +148,24 @@ class Frame(TableEncoder):
             self._mention("i", self.index(self.value(expr.args[1])))
         return super()._store(expr)
 
+    def _plainly_bound(self, ρ: Formula, name: Formula, otherwise: Formula) -> Formula:
+        """Z3 could work this out. But the rule for a closure that is in plain sight is run with no query."""
+        while binding := self._bindings.get(ρ.get_id()):
+            ρ, bound, denoted, _ = binding
+            if bound.eq(name):
+                return denoted
+            if not {bound.get_id(), name.get_id()} <= self.distinct:
+                break
+        return otherwise
+
     def _value(self, expr: Expr) -> Formula:
         x = super()._value(expr)
-        if expr.op == "bind_recursive":
-            self.knots.append((self, x))
+        if expr.op in ("new", "bind", "bind_all", "bind_recursive"):
+            self.made.append((self, expr))
+        if expr.op == "bind":
+            self._bindings[x.get_id()] = *map(self.value, expr.args), x
+        elif expr.op == "lookup":
+            return self._plainly_bound(*map(self.value, expr.args), otherwise=x)
         elif expr.op == "item":
             items, n = self.value(expr.args[0]), expr.args[1]
             whole = self.exactly(self.value(n), [int]) if isinstance(n, Expr) else True

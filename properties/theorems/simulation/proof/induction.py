@@ -50,16 +50,15 @@ class Induction:
         self.keeps_pace = True
         """Has the right always applied a rule, where the left did not go down to an operand?"""
         self.bounded = False
-        self._frames: list[Frame] = []
 
     def begin(self) -> Frame:
-        self._frames.clear()
-        return self.solver.begin()
+        z = self.solver.begin()
+        z.distinct.update(name.get_id() for name in self.terms.fresh.values())
+        return z
 
     def known(self, frame: Frame, rule: Rule) -> list[Formula]:
         """What holds of any application of a rule of the left side, in the run of a program."""
-        self._frames.append(frame)
-        traced = trace(rule)
+        traced, frame.is_left = trace(rule), True
         found = self._formed.facts(frame, rule.key, traced) if whole(traced) is traced else []
         if any(path.did("read", "write") for path in traced.paths) and self.nothing_dangles():
             found += assume(frame, [StoreNeverShrinks, NoDangling], [traced])
@@ -89,18 +88,20 @@ class Induction:
     def definitions(self, scope: Formula) -> Iterator[Formula]:
         """The translation of each term that the left's rules have built, and the scope of each environment."""
         relation = self.relation
-        for frame in self._frames if relation.translation.rows or relation.excluded else ():
-            for expr, x in list(frame.values.items()):
-                if expr.op == "new" and _is_syntax(expr):
-                    yield self.terms.definition(frame, expr.args[0], x, scope)
-                elif expr.op in ("bind", "bind_all", "bind_recursive"):
-                    yield self.terms.scope_made(frame, expr)
+        for frame, expr in (
+            list(self.solver.root.made) if relation.translation.rows or relation.excluded else ()
+        ):
+            if frame.is_left and expr.op != "new":
+                yield self.terms.scope_made(frame, expr)
+            elif frame.is_left and _is_syntax(expr):
+                yield self.terms.definition(frame, expr.args[0], frame.value(expr), scope)
 
     def knots(self) -> Iterator[tuple[Formula, Formula]]:
         """Each environment of the left that holds itself, with each of the right."""
-        tied = self.solver.root.knots
-        lefts = [x for frame, x in tied if frame in self._frames]
-        return product(lefts, [y for frame, y in tied if frame not in self._frames])
+        tied = [
+            (frame.is_left, frame.value(x)) for frame, x in self.solver.root.made if x.op == "bind_recursive"
+        ]
+        return product([x for is_left, x in tied if is_left], [y for is_left, y in tied if not is_left])
 
     def sort_of(self, judgment: Judgment) -> Sort | None:
         """What kind of syntax its subjects are, if they are no values."""

@@ -240,6 +240,9 @@ class Side:
         answer = stop.answer
         same = [equals(answer.status, end.status), equals(answer.value, end.value)]
         same += [answer.store.equals(end.store)] if stop.ask.args[0].gives_store else []
+        if concludes and end.value.get_id() in stop.frame.built:
+            now = stop.waiting[-1]._replace(frame=stop.frame.knowing(stop.ask, end.value))
+            stop = replace(stop, waiting=(*stop.waiting[:-1], now))
         yield from self._resumed(stop.assuming(*same), concludes)
 
     def _resumed(self, stop: Stop, concludes: bool | None) -> Iterator[Stop]:

@@ -25,6 +25,8 @@ from rhosigma.properties.proof.terms import (
 from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, mentioned
 
 FEW_FORMS = 2
+_TRIES = (3_000_000, 6_000_000, 20_000_000)
+"""Z3's own count of work. A query that is slow with one seed is most often quick with the next."""
 _TUNING = {"array.extensional": False, "arith.solver": 2, "phase_selection": 0, "case_split": 3}
 
 
@@ -92,4 +94,9 @@ class Solver:
             if address(one) not in self._switches:
                 self._switches[address(one)] = fresh(BOOL), one
                 self._solver.add(implies(*self._switches[address(one)]))
-        return self._solver.check(*(self._switches[address(one)][0] for one in given))
+        for seed, work in enumerate(_TRIES):
+            self._solver.set(random_seed=seed, rlimit=work)
+            answer = self._solver.check(*(self._switches[address(one)][0] for one in given))
+            if answer != z3.unknown or "incomplete" in self._solver.reason_unknown():
+                break
+        return answer

@@ -128,7 +128,8 @@ class Handover:
 
         def unused(slot: _Slot, k: Formula) -> Formula:
             has, i = slot.cell(self._old, k)
-            return implies(has, all_of([negation(self._before.dead(i)), made_in is None or i < made_in.next]))
+            held = [i >= self._before.firsts[0], i < made_in.next] if made_in else []
+            return implies(has, all_of([negation(self._before.dead(i)), *held]))
 
         return self._in_each(unused)
 

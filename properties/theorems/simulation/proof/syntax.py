@@ -55,11 +55,11 @@ class Terms:
     def __init__(self, relation: Relation, nodes: list[type[Node]]) -> None:
         self._relation, self._translation = relation, relation.translation
         self._nodes = [kind for kind in nodes if kind not in relation.classes]
-        self._fresh = {name: constant(f"fresh-{name}", VALUE) for name in self._translation.fresh}
-        self._restricts = bool(relation.excluded or self._fresh)
+        self.fresh = {name: constant(f"fresh-{name}", VALUE) for name in self._translation.fresh}
+        self._restricts = bool(relation.excluded or self.fresh)
 
     def is_reserved(self, z: Frame, x: Formula) -> Formula:
-        names = [*self._fresh.values(), *(z.constant(str, name) for name in self._relation.names)]
+        names = [*self.fresh.values(), *(z.constant(str, name) for name in self._relation.names)]
         return any_of([equals(x, name) for name in names])
 
     def fits(self, x: Formula) -> Formula:
@@ -117,7 +117,7 @@ class Terms:
         if isinstance(piece, Built):
             return z.new(piece.form, [self.filled(z, one, x, scope) for one in piece.parts])
         if not isinstance(piece, Hole):
-            return self._fresh[piece.name] if isinstance(piece, Fresh) else z.constant(*piece)
+            return self.fresh[piece.name] if isinstance(piece, Fresh) else z.constant(*piece)
         part = _at(z, x, piece.route)
         if not self._translation.marks:
             return self._translated(piece.sort, scope, part)
@@ -136,7 +136,7 @@ class Terms:
         )
 
     def axioms(self, z: Frame) -> Iterator[Formula]:
-        names = list(self._fresh.values())
+        names = list(self.fresh.values())
         yield from (z.exactly(name, [str]) for name in names)
         yield from (a != b for a, b in combinations(names, 2))
         yield from (
