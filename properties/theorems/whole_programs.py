@@ -71,9 +71,9 @@ class SameOutcomes(Theorem):
         for suspect in self._suspects(language, other) if in_doubt else ():
             if holds(suspect) is False and (found := self._refutation(language, other, suspect)):
                 return found
-        if in_doubt and (suspect := next((x for x in self.suspects() if holds(x) is False), None)):
-            shrunk = run_trial(language, holds, lambda _: suspect, (1,)).counterexample
-            if found := self._refutation(language, other, shrunk or suspect):
+        if in_doubt and (failing := next((x for x in self.suspects() if holds(x) is False), None)):
+            shrunk = run_trial(language, holds, lambda _: failing, (1,)).counterexample
+            if found := self._refutation(language, other, shrunk or failing):
                 return found
         # A translation knows only the forms of the language for which it was written.
         drawn = maker(self.home if self.translate and self.home else language, size=24, favour=self.favour)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
@@ -78,7 +78,7 @@ def _suspects(relation: Relation, rule: Rule | None) -> Iterator[Term]:
             yield from [language.parse(witness.program)] if witness else []
 
 
-def _favoured(relation: Relation, proof: Proof | None) -> list[Rule | type[Term]]:
+def _favoured(relation: Relation, proof: Proof | None) -> list[Any]:
     """What the two sides do differently; and where the proof was lost."""
     consumed = [form for form, _ in relation.consumed]
     if isinstance(proof, Lost) and proof.rule:

@@ -165,7 +165,7 @@ class Frame(TableEncoder):
         if expr.op == "bind":
             self._bindings[x.get_id()] = *map(self.value, expr.args), x
         elif expr.op == "lookup":
-            return self._plainly_bound(*map(self.value, expr.args), otherwise=x)
+            return self._plainly_bound(self.value(expr.args[0]), self.value(expr.args[1]), x)
         elif expr.op == "item":
             items, n = self.value(expr.args[0]), expr.args[1]
             whole = self.exactly(self.value(n), [int]) if isinstance(n, Expr) else True

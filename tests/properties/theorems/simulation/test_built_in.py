@@ -55,7 +55,6 @@ def test_no_mutant_of_a_rule_that_the_theorem_is_about_is_proved(name):
     ("name", "change"),
     [
         (OLD_RECORD, {"consumes": {}}),
-        ("bcfae-translates-to-eref", {"excluding": ["i", "v", "x"]}),
         ("bcfae-translates-to-eref", {"excluding": [float, Fraction, "i", "v"]}),
         ("iref-translates-to-eref", {"start": ""}),
     ],
@@ -63,6 +62,12 @@ def test_no_mutant_of_a_rule_that_the_theorem_is_about_is_proved(name):
 def test_each_hypothesis_is_needed(name, change):
     language, theorem = STATED[name]
     assert replace(theorem, **change).check(language).verdict == "refuted"
+
+
+@pytest.mark.system
+def test_a_fraction_has_no_translation():
+    language, theorem = STATED["bcfae-translates-to-eref"]
+    assert not replace(theorem, excluding=["i", "v", "x"]).proof(language).holds
 
 
 @pytest.mark.system
