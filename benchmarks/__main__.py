@@ -11,6 +11,8 @@ _MODULES = {
     "programs": "speed",
     "longer": "speed",
     "commands": "speed",
+    "checking": "checking",
+    "rechecking": "checking",
     "reading": "reading",
     "grammars": "reading",
 }

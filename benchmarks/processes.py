@@ -15,6 +15,7 @@ Row = dict[str, str]
 
 RHOSIGMA = [str(Path(sys.executable).with_name("rhosigma"))]
 _WITH_BYTECODE = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+_WITH_BYTECODE["RHOSIGMA_NO_CACHE"] = "1"
 
 
 class Measured(NamedTuple):

@@ -12,13 +12,15 @@ from rhosigma.properties.claims.crash_results import RULE_BUG
 from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_results
 from rhosigma.properties.claims.rule_results import RuleCheck
 from rhosigma.properties.claims.store_results import CHECKED, store_results
-from rhosigma.properties.parallel import Progress, run_jobs
+from rhosigma.properties.parallel import Progress, cores, run_jobs
 from rhosigma.properties.search.effort import bounded_in_a_variant
 from rhosigma.properties.theorems.catalogue import theorems_for
 from rhosigma.properties.theorems.theorem import Theorem
 from rhosigma.properties.verdicts import Result
 
 _FOR_A_THEOREM = 200_000
+_SURELY_LONG = 30
+"""With more jobs than this, workers start at once."""
 
 
 def check_languages(
@@ -31,9 +33,8 @@ def check_languages(
     work = [_work(language, theorems, cache) for language in languages]
     every = [job for group in work for job in group]
     kept = [job.entry.get() if job.entry else None for job in every]
-    made = iter(
-        run_jobs([job for job, found in zip(every, kept, strict=True) if found is None], jobs, progress)
-    )
+    left = [job for job, found in zip(every, kept, strict=True) if found is None]
+    made = iter(run_jobs(left, jobs or (cores() if len(left) > _SURELY_LONG else None), progress))
     done = (next(made) if found is None else found for found in kept)
     return [result for group in work for result in _reconciled([one for _ in group for one in next(done)])]
 

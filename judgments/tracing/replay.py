@@ -79,9 +79,15 @@ def tree_of(traced: Trace) -> Tree:
     return tree([(path.steps(), path.end) for path in traced.paths], 0)
 
 
+@lru_cache(maxsize=1024)
+def _tree_of_this(identity: int, traced: Trace) -> Tree:
+    """An equal trace would be compared step by step, at each use of the rule."""
+    return tree_of(traced)
+
+
 def walked(traced: Trace, known: dict[Expr, Any], operations: Operations = OPERATIONS) -> Derivation:
     """Do what the trace says, given the values of its inputs. `known` gathers all that is worked out."""
-    tree = tree_of(traced)
+    tree = _tree_of_this(id(traced), traced)
     early: set[Expr] = set()  # a premise under a handler is asked at the first branch on how it ends
     exits: dict[Expr, Exit] = {}
 
@@ -140,13 +146,21 @@ def exit_of(end: Exited, exits: Mapping[Expr, Any], worked_out: Callable[[Expr],
 
 
 def _premise(ask: Expr, known: dict[Expr, Any], operations: Operations) -> Any:
-    return ask.args[0], *(computed(one, known, operations) for one in ask.args[1:])
+    judgment, subject, context, σ = ask.args
+    return (
+        judgment,
+        computed(subject, known, operations),
+        computed(context, known, operations),
+        computed(σ, known, operations),
+    )
 
 
 def inputs_of(traced: Trace, subject: Any, context: Any, σ: Any) -> dict[Expr, Any]:
     """What is known as a rule begins."""
-    known = dict(zip(traced.inputs, (subject, context, σ), strict=True))
-    return known | dict(zip(traced.inputs[0].args[1:], parts(subject), strict=True))
+    whole, ρ, first = traced.inputs
+    known = dict(zip(whole.args[1:], parts(subject), strict=True))
+    known[whole], known[ρ], known[first] = subject, context, σ
+    return known
 
 
 def replayed(rule: Rule, traced: Trace) -> Rule:

@@ -12,7 +12,7 @@ T = TypeVar("T")
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many jobs are done, and how many there are."""
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 400_000
 _SECONDS_TO_JUDGE = 0.2
 _SECONDS_TO_START = 1.5
 """About what a worker takes to start Python, import Z3 and learn a language."""

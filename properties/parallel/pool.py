@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -35,8 +35,22 @@ def results_of_workers(
     """Each job's key and result, as they come. However it ends, no worker is left.
 
     A worker reads all the jobs at once, so they share their languages and whatever is cached for those.
+    Neighbouring jobs share most, so each worker goes down a lane of its own.
     """
-    packed = pack(work)
+    packed, keys, workers = pack(work), list(work), min(workers, _MOST_WORKERS)
+    lanes = [keys[n * len(keys) // workers : (n + 1) * len(keys) // workers] for n in range(workers)]
+    pending: dict[Future[bytes], tuple[int, list[int]]] = {}
+
+    def go_on(lane: list[int]) -> None:
+        """The worker that has just finished is the one that is idle. At its lane's end, it takes half of another."""
+        if not lane:
+            longest = max(lanes, key=len)
+            lane += longest[len(longest) // 2 :]
+            del longest[len(longest) // 2 :]
+        if lane:
+            key = lane.pop(0)
+            pending[pool.submit(_run, parcel, key, is_hushed.get())] = key, lane
+
     with ExitStack() as stack:
         parcel = Path(stack.enter_context(TemporaryDirectory(prefix="rhosigma-")), "jobs")
         parcel.write_bytes(packed)
@@ -44,16 +58,19 @@ def results_of_workers(
         lifeline, _ = map(stack.enter_context, context.Pipe(duplex=False))
         with _sheltered():
             pool = loky.ProcessPoolExecutor(
-                min(workers, _MOST_WORKERS),
+                workers,
                 context=context,
                 initializer=_start,
                 initargs=(lifeline, parcel, sys.getrecursionlimit(), sys.get_int_max_str_digits()),
             )
             stack.callback(pool.shutdown, kill_workers=True)
-            pending = {pool.submit(_run, parcel, key, is_hushed.get()): key for key in work}
+            for lane in lanes:
+                go_on(lane)
         while pending:
             for future in wait(pending, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
-                yield pending.pop(future), pickle.loads(future.result())
+                (key, lane), result = pending.pop(future), future.result()
+                go_on(lane)
+                yield key, pickle.loads(result)
 
 
 @contextmanager

@@ -55,9 +55,9 @@ class Proof:
         return self.status in ("proved", "bounded")
 
 
-def solver_for(formulas: Iterable[Formula]) -> Any:
+def solver_for(formulas: Iterable[Formula], work: int | None = None) -> Any:
     solver = z3.SimpleSolver()
-    solver.set(rlimit=_WORK_LIMIT, timeout=_TIME_LIMIT_MS, ctrl_c=False)
+    solver.set(rlimit=work or _WORK_LIMIT, timeout=_TIME_LIMIT_MS, ctrl_c=False)
     solver.add(all_of(formulas))
     return solver
 
@@ -76,10 +76,19 @@ def satisfiable(formulas: Iterable[Formula]) -> Literal["sat", "unsat", "unknown
 
 def prove(given: list[Formula], counterexample: Formula, example: Formula = True) -> Proof:
     """`proved` when `given` rules out `counterexample`, and not vacuously: it still allows `example`."""
-    answer = satisfiable([*given, counterexample])
+    solver = solver_for(given, _WORK_LIMIT // 20)
+
+    def allows(formula: Formula) -> str:
+        """One solver takes in the hypotheses only once, but a hard question goes better in a solver of its own."""
+        found = solver.check(all_of([formula]))
+        return (
+            satisfiable([*given, formula]) if found == z3.unknown else "sat" if found == z3.sat else "unsat"
+        )
+
+    answer = allows(counterexample)
     if answer == "sat":
         return Proof("differs")
-    inhabited = satisfiable([*given, example]) if answer == "unsat" else answer
+    inhabited = allows(example) if answer == "unsat" else answer
     if inhabited == "unsat":
         return Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous")
     return Proof("proved") if inhabited == "sat" else Proof("unknown", "Z3 gave up at its limit")

@@ -6,6 +6,7 @@ gave that premise, until it does anything else to the store.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from rhosigma.judgments.driving import SHAPE, Answering, as_answer, as_premise, driven
@@ -147,7 +148,13 @@ def _may_fill_fresh(rule: Rule) -> bool:
 
 def threaded(rule: Rule, *, keep_released: bool = False) -> Rule:
     """`rule`, using the latest store wherever it names one. With `keep_released`, that store never shrinks."""
-    reserves, undoes_any = _may_fill_fresh(rule), bool(rule.rollback) and {*rule.rollback} == {*rule.operands}
+    return _threaded(rule, _may_fill_fresh(rule), keep_released)
+
+
+@lru_cache(maxsize=1024)
+def _threaded(rule: Rule, reserves: bool, keep_released: bool) -> Rule:
+    """It is made once, so that it is traced once."""
+    undoes_any = bool(rule.rollback) and {*rule.rollback} == {*rule.operands}
 
     def reading(function: RuleFunction, prepare: Prepare) -> RuleFunction:
         def application(subject: Any, context: Any, σ: Store) -> Derivation:

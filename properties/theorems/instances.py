@@ -11,7 +11,7 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.grammar.edits import Route, contents, plug, positions, rewrite
+from rhosigma.properties.search.grammar.edits import Route, contents, copied, plug, positions
 from rhosigma.properties.search.infer.harness import Given, Harness, State
 from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.theorems.schemas import Filling, is_list
@@ -53,7 +53,7 @@ class Instances:
     def written(self, side: int, filling: Filling) -> Term:
         """A side as a program would have it, with no subterm in two places."""
         schemas = self.sides.schemas
-        return rewrite(schemas.instance(schemas.terms[side], filling), lambda term: plug(None, term))
+        return copied(schemas.instance(schemas.terms[side], filling))
 
     def holds(self, program: Term) -> bool | None:
         """None if the program reaches no instance that meets the hypotheses, or meets a limit."""

@@ -7,7 +7,9 @@ In a language of another shape, those of `metavariables` take the place of `E`.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from operator import itemgetter
 from typing import Any, Literal, TypeAlias
 
 from rhosigma.judgments.errors import DefinitionError, ProgramError
@@ -41,6 +43,8 @@ class Schemas:
         self.terms: list[Term] = []
         self.categories: dict[str, type] = {}
         self._syntaxes: list[Syntax] = []
+        self._having: dict[tuple[Role, ...], list[str]] = {}
+        self._fillers: dict[int, tuple[Callable[[Filling], Any], Term]] = {}
         self._forms: set[type] = set()
         self._variables: set[type] = set()
         found: dict[str, dict[str, None]] = {"label": {}, "name": {}, "variable": {}}
@@ -77,25 +81,38 @@ class Schemas:
         return self._syntaxes[number].show(self.terms[number])
 
     def having(self, *roles: Role) -> list[str]:
-        return [name for name, role in self.roles.items() if role in roles]
+        if roles not in self._having:
+            self._having[roles] = [name for name, role in self.roles.items() if role in roles]
+        return self._having[roles].copy()
 
-    def instance(self, schema: Any, filling: Filling) -> Any:
+    def instance(self, schema: Term, filling: Filling) -> Any:
         """`schema` with its metavariables filled. `filling` may also give a term for a `free` name."""
-        if isinstance(schema, Cons):
-            if name := self.list_at(schema):
-                return filling[name]
-            return Cons(self.instance(schema.first, filling), self.instance(schema.rest, filling))
-        if not isinstance(schema, Term):
-            return filling[schema] if isinstance(schema, str) and schema in self.roles else schema
-        name = self.name_of(schema)
-        if name in filling and self.roles.get(name) != "name":
-            return filling[name]
-        literals = {field for (field, _), _ in contents(schema, "literal")}
-        held = zip(fields(type(schema)), parts(schema), strict=True)
-        return type(schema)(*(x if field in literals else self.instance(x, filling) for field, x in held))
+        if id(schema) not in self._fillers:
+            self._fillers[id(schema)] = self._filler(schema), schema
+        return self._fillers[id(schema)][0](filling)
+
+    def _filler(self, schema: Any) -> Callable[[Filling], Any]:
+        if name := self.list_at(schema) or (isinstance(schema, str) and schema in self.roles and schema):
+            return itemgetter(name)
+        if not isinstance(schema, Term | Cons):
+            return lambda _: schema
+        form, name = type(schema), self.name_of(schema)
+        literals = (
+            {field for (field, _), _ in contents(schema, "literal")} if isinstance(schema, Term) else ()
+        )
+        inside = [
+            partial(lambda x, _: x, x) if field in literals else self._filler(x)
+            for field, x in zip(fields(form), parts(schema), strict=True)
+        ]
+        is_whole = self.roles.get(name) != "name"
+        return lambda filling: (
+            filling[name] if is_whole and name in filling else form(*[one(filling) for one in inside])
+        )
 
     def match(self, schema: Term, term: Term) -> dict[str, Any] | None:
         """The filling that makes `schema` into `term`."""
+        if type(schema) is not type(term) and not self.name_of(schema):
+            return None
         filling: dict[str, Any] = {}
         todo: list[tuple[Any, Any]] = [(schema, term)]
         while todo:

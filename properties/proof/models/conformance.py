@@ -29,7 +29,8 @@ _as_written: dict[tuple[RuleFunction, object], Rule] = {}
 
 def disagreement(rule: Rule) -> str:
     """How the rule's function departs from its trace, if it is seen to. A reading only drives that function."""
-    plain = _as_written.setdefault((rule.function, rule.key), replace(rule, readings=(), replaces=None))
+    if (plain := _as_written.get(key := (rule.function, rule.key))) is None:
+        plain = _as_written[key] = replace(rule, readings=(), replaces=None) if rule.readings else rule
     return compared(_runnable(plain), trace(plain))
 
 

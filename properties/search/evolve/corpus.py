@@ -280,24 +280,33 @@ class Corpus:
             }
         seen = self._seen_writes(program, run) if run.ok and size < 30 else {}
         self.stock.add(run, measured(program), size, seen)
-        found = {feature: use for use in run.uses for feature in features_of(use, run.ok)}
+        ok = run.ok
+        found = {feature: use for use in run.uses for feature in features_of(use, ok)}
         found |= {(use.rule.name, True, "seen", write): use for use, write in seen.items()}
         self._writes |= {write: program for write in seen.values() if write not in self._writes}
-        rounds = Counter((use.rule.name, id(use.subject)) for use in run.uses if run.ok)
-        for use in run.uses if run.ok else ():
+        for use in run.uses if ok else ():
             name = use.rule.name
             self._begun.add(name)
-            again = use.rule.judgment.final is not None or any(x.subject is use.subject for x in use.premises)
-            went_round = name not in self._loops or (again and rounds[name, id(use.subject)] > 1)
-            if went_round and (name not in self._writers or use is next(iter(seen), None)):
+            if name not in self._working and self._has_worked(use, run, seen):
                 self._working.add(name)
+            if not use.premises:
+                continue
+            turns = use.turns(PREMISES)
             for n, one in enumerate(use.operands()[:PREMISES]):
-                did = [(does, "") for does in _EFFECTS if one.does & does]
+                self._spread.update(
+                    [(name, turns, n, does, "") for does in _EFFECTS if one.does & does] if one.does else ()
+                )
                 if one in seen:
-                    did.append((WRITES, seen[one]))
-                    found[name, True, use.turns(PREMISES), n, seen[one]] = use
-                self._spread.update((name, use.turns(PREMISES), n, *effect) for effect in did)
+                    self._spread.add((name, turns, n, WRITES, seen[one]))
+                    found[name, True, turns, n, seen[one]] = use
         return found
+
+    def _has_worked(self, use: Use, run: Run, seen: dict[Use, str]) -> bool:
+        name = use.rule.name
+        again = use.rule.judgment.final is not None or any(x.subject is use.subject for x in use.premises)
+        rounds = sum(x.rule.name == name and x.subject is use.subject for x in run.uses)
+        went_round = name not in self._loops or (again and rounds > 1)
+        return went_round and (name not in self._writers or use is next(iter(seen), None))
 
     def _keep(self, feature: Feature, spot: Spot) -> None:
         if feature not in self.spots:

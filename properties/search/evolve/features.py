@@ -53,4 +53,6 @@ def features_of(use: Use, ok: bool) -> Iterator[Feature]:
             yield name, ok, n, isinstance(premise.exit, ProgramError) or premise.sort, bool(use.exit)
         if ok:
             yield name, ok, n, "gives", premise.sort
-            yield from ((name, ok, n, bit, bool(premise.exit)) for bit in BEHAVIOURS if premise.does & bit)
+            for bit in BEHAVIOURS if premise.does else ():
+                if premise.does & bit:
+                    yield name, ok, n, bit, bool(premise.exit)

@@ -13,7 +13,7 @@ from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Seq, field_types, same
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import Store, cells, extent, output, variables
+from rhosigma.judgments.store import Store, cells, extent, output, printed, variables
 from rhosigma.judgments.terms import Name, Term
 from rhosigma.properties.search.infer.harness import outcome_of
 
@@ -41,8 +41,10 @@ class Use:
 
     def turns(self, most: int) -> tuple[str | int, ...]:
         """For each of its first premises, the field that that is about, or else its position."""
+        if not self.premises:
+            return ()
         fields = {id(getattr(self.subject, field)): field for field in self.subject._fields}
-        return tuple(fields.get(id(use.subject), n) for n, use in enumerate(self.premises[:most]))
+        return tuple([fields.get(id(use.subject), n) for n, use in enumerate(self.premises[:most])])
 
     def operands(self) -> list["Use"]:
         """The nearest uses beneath it that are about a term, and not about a list or a function."""
@@ -156,9 +158,9 @@ def unlike(σ1: Store, σ2: Store) -> int:
     """What it would take to make one of these stores from the other."""
     if σ1 is σ2:
         return 0
-    pairs = islice(zip(cells(σ1), cells(σ2), strict=False), _CELLS)
+    pairs = islice(zip(cells(σ1), cells(σ2), strict=False), _CELLS) if extent(σ1) else ()
     written = variables(σ1) is not variables(σ2) and variables(σ1) != variables(σ2)
     written = written or any(x is not y and not same(x, y) for (_, x), (_, y) in pairs)
-    first, second = output(σ1), output(σ2)
-    printed = len(first) != len(second) or not all(map(same, first, second))
-    return WRITES * written | PRINTS * printed | ALLOCATES * (extent(σ1) != extent(σ2))
+    first, second = ([], []) if printed(σ1) is printed(σ2) else (output(σ1), output(σ2))
+    prints = len(first) != len(second) or not all(map(same, first, second))
+    return WRITES * written | PRINTS * prints | ALLOCATES * (extent(σ1) != extent(σ2))

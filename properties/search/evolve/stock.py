@@ -65,30 +65,37 @@ class Stock:
         self, run: Run, places: dict[int, tuple[Route, int]], around: int, seen: Mapping[Use, str]
     ) -> None:
         """`places` has the route and the size of each of the program's terms, by identity."""
+        ok = run.ok
         for use in run.uses:
             if id(use.subject) not in places:
                 continue
             term, (route, size) = use.subject, places[id(use.subject)]
-            if size <= _LARGEST and (run.ok or use.exit):
-                part = Part(term, route, size, around, use.does, use.sort, run.ok, seen.get(use, ""))
+            if size <= _LARGEST and (ok or use.exit):
+                part = Part(term, route, size, around, use.does, use.sort, ok, seen.get(use, ""))
                 self._file(part)
-                if run.ok and size == 1 and use.does & LOOKS_UP and not use.exit:
+                if ok and size == 1 and use.does & LOOKS_UP and not use.exit:
                     self.variables[use.sort] = min(
                         self.variables.get(use.sort, part), part, key=lambda x: x.around
                     )
-                if route and run.ok:
+                if route and ok:
                     at = type(route[0]), route[1][0]
-                    self.usual[at] = min(self.usual.get(at, part), part, key=lambda x: _plainness(x)[:2])
+                    if _plainness(part)[:2] < _plainness(self.usual.get(at))[:2]:
+                        self.usual[at] = part
             if type(use.sort) is bool and use.premises and all(x.sort is int for x in use.operands()):
                 self.testing.add(type(term))
             if use.does & WRITES and not any(one.does & WRITES for one in use.premises):
                 self.writing.add(type(term))
-            if route and run.ok and not use.exit:
+            if route and ok and not use.exit:
                 sorts = self.accepted[type(route[0]), route[1][0]]
-                sorts += [
-                    x for x in ((True, False) if type(use.sort) is bool else (use.sort,)) if x not in sorts
-                ]
-            if run.ok and len(ran := use.operands()) == 2 and ran[1].value is use.value and not use.exit:
+                if use.sort not in sorts:
+                    sorts += (True, False) if type(use.sort) is bool else (use.sort,)
+            if (
+                ok
+                and use.premises
+                and len(ran := use.operands()) == 2
+                and ran[1].value is use.value
+                and not use.exit
+            ):
                 self._file_sequencer(term, size, ran)
 
     def _file(self, part: Part) -> None:
@@ -100,12 +107,12 @@ class Stock:
         )
         if key not in self._shelves:
             self._shelves[key], self._chosen = {}, {}
-        shelf, form = self._shelves[key], type(part.term)
+        shelf, form, plainness = self._shelves[key], type(part.term), _plainness(part)
         for category in key[0] if part.sound else ():
             if (category, part.sort) not in self._plainest:
                 self._sorts[category].append(part.sort)
             for sort in (part.sort, None):
-                if _plainness(part) < _plainness(self._plainest.get((category, sort))):
+                if plainness < _plainness(self._plainest.get((category, sort))):
                     self._plainest[category, sort] = part
         if form not in shelf or part[2:4] < shelf[form][2:4]:
             shelf[form] = part

@@ -74,8 +74,11 @@ class Distribution:
 
     def leaf(self, random: Random, want: Want) -> Term:
         """A literal, or else a sample."""
+        return self.shared_leaf(random, want).__copy__()
+
+    def shared_leaf(self, random: Random, want: Want) -> Term:
         sort = random.choice(want) if want else NUMBER
-        return random.choice(self._literals.get(sort) or self._samples(sort)).__copy__()
+        return random.choice(self._literals.get(sort) or self._samples(sort))
 
     def _samples(self, sort: Sort) -> list[Term]:
         samples = self._profile.samples

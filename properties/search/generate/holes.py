@@ -79,7 +79,8 @@ class HoleFiller:
         outer, mark, answer = self._wanted, len(self._filled), None
         want = self._wanted = outer if plan.inherits else plan.want
         for _ in range(_TRIES if self._retries > 0 else 0):
-            plan.term = self._leaf(want)  # for now, in case a look at a variable forces this very hole
+            # This is for now, in case a look at a variable forces this very hole.
+            plan.term = self._distribution.shared_leaf(self._random, want)
             plan.term = self._choose(plan, want, (ρ, σ))
             answer = self._profile.harness.answer(plan.term, (ρ, σ), self._table)
             if answer and (want is None or sort_of(answer[0]) in want):
@@ -144,7 +145,7 @@ class HoleFiller:
                 chosen[index] = found[0]
             elif index not in chosen:
                 chosen[index] = self._distribution.atom(self._random, slot, taken)
-        return signature.written(chosen)
+        return signature.written(chosen, copies=False)
 
     def _plan(self, signature: Signature, index: int, size: int, want: Want) -> Plan:
         accepted = signature.accepts[index]

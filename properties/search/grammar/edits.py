@@ -113,7 +113,7 @@ def copied(root: Term, role: str = "", change: Callable[[Term, str, Any], Any] |
         form: Any = type(term)
         held, fields = vars(term), _fields_by_role(form)
         for name, listed in fields["term"]:
-            children = [child.__copy__() for child in (held[name] if listed else (held[name],))]
+            children = [child.__copy__() for child in held[name]] if listed else [held[name].__copy__()]
             held[name] = seq(children) if listed else children[0]
             todo += children
         for name, listed in fields[role] if change else ():
@@ -129,7 +129,8 @@ def outline(root: Term) -> tuple[int, tuple[Any, ...]]:
         if isinstance(item := todo.pop(), Node):
             marks.append(type(item))
             count += isinstance(item, Term)
-            todo += [getattr(item, name) for name in item._fields]
+            for name in item._fields:
+                todo.append(getattr(item, name))
         else:
             marks.append(item)
     return count, tuple(marks)

@@ -53,13 +53,19 @@ class Signature:
     def binds(self) -> bool:
         return len(self.shape.having("name")) > len(self.uses)
 
-    def written(self, chosen: dict[int, Any]) -> Term:
-        """The example, with the `chosen` slots changed. A name must be chosen for each of the `uses`."""
+    def written(self, chosen: dict[int, Any], *, copies: bool = True) -> Term:
+        """The example, with the `chosen` slots changed. A name must be chosen for each of the `uses`.
+
+        Unless it `copies`, the chosen terms must stand nowhere else.
+        """
         values = []
         for index, value in enumerate(self.example):
-            value = chosen.get(index, value)
-            value = value.term if type(value) is Sample else value
-            values.append(value.__copy__() if isinstance(value, Term) else value)
+            if copies or index not in chosen:
+                value = chosen.get(index, value)
+                value = value.term if type(value) is Sample else value
+                values.append(value.__copy__() if isinstance(value, Term) else value)
+            else:
+                values.append(chosen[index])
         return self.shape.build(values)
 
     def takes(self, index: int, sort: Sort) -> bool:

@@ -1,5 +1,6 @@
 """What the order of operands changes, with a store and without one."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -22,6 +23,7 @@ from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.generate.strategies import maker
 from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.witnesses import WitnessSearch, differing_rules
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.testing import BESIDE_A_PROOF, FOR_A_WITNESS, run_trial, unrefuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem
@@ -93,6 +95,16 @@ class OrderKeepsValues(Theorem):
         )
 
 
+@dataclass(frozen=True, eq=False)
+class OrderKeepsErrors(SameOutcomes):
+    def _suspects(self, language: Language, other: Language) -> Iterator[Term]:
+        """The usual search would first try hundreds of programs that give a value."""
+        search = WitnessSearch(language, other, ideal=Grade.ERRORS)
+        if differing_rules(language, other) and search.direct() and (witness := search.finish()):
+            yield language.parse(witness.program)
+        yield from super()._suspects(language, other)
+
+
 def _prove_any_order(language: Language) -> Proof:
     unchanged, culprit = induction(StoreUnchanged, language)
     if unchanged.status != "proved":
@@ -118,7 +130,7 @@ WITHOUT_A_STORE = (
         "order-changes-no-value",
         "A program that gives a value gives that value whichever operand of each rule runs first.",
     ),
-    SameOutcomes(
+    OrderKeepsErrors(
         "order-changes-no-error",
         "A program that fails gives the same error whichever operand of each rule runs first.",
         right_to_left,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -75,6 +76,7 @@ def keep_checking(languages: Sequence[str], options: Mapping[str, object]) -> No
     named = [os.path.abspath(spec[0]) for spec in specs if spec]
     if not named:
         raise click.UsageError("--watch needs a language or a feature that is in a file: FILE.py")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that it tidies up
     checkers = [_Checker(options)]
     try:
         while True:
