@@ -15,6 +15,7 @@ from rhosigma.properties.audit.dialects.forms import Form, forms_of
 from rhosigma.properties.audit.observations import Question, alike, question
 from rhosigma.properties.audit.programs import exploring
 from rhosigma.properties.audit.programs.effects import effect_probes
+from rhosigma.properties.audit.programs.variations import variations
 from rhosigma.properties.coverage.catching import settled
 from rhosigma.properties.parallel import Progress
 from rhosigma.properties.search.enumerate.directed import faulty_suspects
@@ -23,7 +24,8 @@ from rhosigma.properties.search.infer.profile import profile_of
 T = TypeVar("T")
 
 _MOST_WASTED = 500
-_MOST_AIMED = 250
+_MOST_AIMED = 160
+_BEFORE_VARIATIONS = 24
 _TO_PROBE_WITH = 200
 
 
@@ -93,14 +95,19 @@ class Battery:
         return self._stream("further", (asked.source for asked in self.further(WHOLE)), subset)
 
     def aimed_at(self, mistake: Variant, subset: Subset) -> Iterator[Question]:
-        """Its witness, and programs around the rules that it changes, the plainest first."""
+        """Its witness, programs around the rules that it changes, and programs near the witness."""
         witness, names = self.mistakes[mistake], tuple(sorted(rule.name for rule in mistake.rules))
         yield from self._stream(mistake, [witness] if witness else [], subset)
-        profile = profile_of(self.language)
-        if profile.samples:
-            only_errors = getattr(mistake, "shows_in", "") == "errors"
-            terms = faulty_suspects(profile, names) if only_errors else effect_probes(profile, names)
-            yield from self._stream((names, only_errors), islice(terms, _MOST_AIMED), subset)
+        profile, only_errors = profile_of(self.language), getattr(mistake, "shows_in", "") == "errors"
+        terms = (
+            faulty_suspects(profile, names)
+            if only_errors and profile.samples
+            else effect_probes(profile, names)
+        )
+        around = self._stream((names, only_errors), islice(terms, _MOST_AIMED), subset)
+        yield from islice(around, _BEFORE_VARIATIONS)
+        yield from self._stream((mistake, "varied"), variations(profile, witness) if witness else (), subset)
+        yield from islice(around, _BEFORE_VARIATIONS, None)
 
     def _stream(self, name: object, terms: Iterable[Term], subset: Subset) -> _Kept[Question]:
         if (name, subset) not in self._streams:

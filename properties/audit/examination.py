@@ -21,6 +21,8 @@ from rhosigma.properties.parallel import Progress
 _MOST_OTHERS = 12
 _NOTES = {
     "result": "`{}` gives a result of its own. No other program looked at it.",
+    "broken": "`{}` never gave an answer, so no other program used it.",
+    "unknown": "An error is right, but its message does not say which.",
     "names": "The top level lacks this name. No other program used it.",
     "lapse": "Given this program alone, it answers rightly: it keeps something from one program to the next.",
 }
@@ -68,7 +70,11 @@ class Examination:
         inquiry.account()
         interview.ask(filter(inquiry.is_worth_asking, rest), lambda done: progress(len(first) + done, total))
         inquiry.settle()
-        findings = self._findings(probing, [*self._named(inquiry), *self._unnamed(inquiry, probing)])
+        exhibits = [*self._named(inquiry), *self._unnamed(inquiry, probing)]
+        wrong = sorted((seen for seen in interview.seen.values() if seen.differs), key=lambda seen: seen.rank)
+        findings = self._findings(
+            probing, exhibits or list(map(self._exhibit, wrong[:1])), inquiry.is_finished
+        )
         battery.true.forget_combinations()
         return findings
 
@@ -82,6 +88,16 @@ class Examination:
             yield self._exhibit(*defect.witnesses, rule=defect.rule)
         for form, seen in () if self._any_result else probing.own_results.items():
             yield self._exhibit(seen, rule=form.rule, note=_NOTES["result"].format(form.name))
+        for form, seen in probing.broken.items():
+            yield self._exhibit(seen, rule=form.rule, note=_NOTES["broken"].format(form.name))
+        bungled = sorted(
+            (x for x in self._interview.seen.values() if x.is_bungled_error), key=lambda x: x.rank
+        )
+        for kind in dict.fromkeys(seen.actual.text for seen in bungled):
+            alike = {x.asked.expected.text: x for x in reversed(bungled) if x.actual.text == kind}.values()
+            yield self._exhibit(
+                *sorted(alike, key=lambda x: x.rank), note=_NOTES["unknown"] * (kind == "unknown")
+            )
         if probing.absent_names:
             yield self._exhibit(*probing.absent_names, note=_NOTES["names"])
         if self._interview.lapse:
@@ -99,9 +115,14 @@ class Examination:
             **details,
         )
 
-    def _findings(self, probing: Probing, exhibits: list[Exhibit]) -> Findings:
+    def _findings(self, probing: Probing, exhibits: list[Exhibit], is_finished: bool) -> Findings:
         interview = self._interview
-        apart = [*probing.missing.values(), *probing.absent_names, *filter(None, [interview.lapse])]
+        apart = [
+            *probing.missing.values(),
+            *probing.broken.values(),
+            *probing.absent_names,
+            *filter(None, [interview.lapse]),
+        ]
         apart += [] if self._any_result else probing.own_results.values()
         seen = [*interview.seen.values(), *apart]
         faults = sum(isinstance(one.actual, Fault) for one in seen)
@@ -112,7 +133,7 @@ class Examination:
             differences=sum(one.differs for one in seen) - faults,
             faults=faults,
             undecided=sum(one.undecided for one in seen),
-            complete=not interview.has_given_up,
+            complete=is_finished and not interview.has_given_up,
             remembers=interview.lapse is not None,
             missing={form.name: self._exhibit(one) for form, one in probing.missing.items()},
             untried=tuple(form.name for form in probing.untried),

@@ -1,7 +1,7 @@
 """What an outside interpreter answered, beside what it should have."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from rhosigma.judgments.errors import LimitReached, ProgramError
@@ -107,6 +107,17 @@ class Observation:
     @property
     def differs(self) -> bool:
         return not self.agrees and not self.undecided
+
+    @property
+    def is_bungled_error(self) -> bool:
+        """An error is due, and it dies of that or says nothing that has a kind. This tells nothing of its rules."""
+        return self.differs and self.fails_for(self.asked.expected)
+
+    def fails_for(self, ours: Outcome) -> bool:
+        """Is `ours` an error, where it died, or failed without saying why?"""
+        if isinstance(self.actual, Fault):
+            return ours.status == self.actual.status == "error"
+        return ours.status == "error" and self.actual == replace(ours, text="unknown")
 
     @property
     def rank(self) -> tuple[int, int, int]:

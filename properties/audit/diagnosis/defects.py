@@ -5,9 +5,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.terms import subterms
 from rhosigma.properties.audit.diagnosis.traits import (
     ODD_KINDS,
     ON_ODD_NUMBERS,
+    PASSES_A_PRIMITIVE,
+    Step,
     around_the_error,
     is_leaf,
     kind_given,
@@ -15,12 +18,16 @@ from rhosigma.properties.audit.diagnosis.traits import (
     traits_of,
     writers,
 )
-from rhosigma.properties.audit.observations import Fault, Observation
+from rhosigma.properties.audit.observations import Observation
 from rhosigma.properties.audit.spellings import is_atom
+from rhosigma.properties.search.grammar.edits import contents
 from rhosigma.properties.search.infer.profile import profile_of
 
 _ONE_CAUSE = 3
-"""When this many rules let the same error by, they most likely share the check that is missing."""
+"""When this many rules are wrong in one way, they most likely share the code that is."""
+_WRONG_VALUE, _REFUSAL = ("value", "value"), ("value", "error")
+_OUT_OF_RANGE = "error: bad-index"
+"""Each bound of a range is a check of its own."""
 
 
 @dataclass(eq=False)
@@ -28,31 +35,33 @@ class Defect:
     """Each of `witnesses` is a program that cannot be made smaller. A program that has all the traits of one of the
     `triggers` may be wrong for the same reason, and so tells nothing of the other rules.
 
-    One operation on plain values is the business of its `rule`. Any other witness is known by its `ingredients`.
+    One operation on plain values is the business of its `rule`, and is known by its `symptom` and the `kinds` of
+    those values. Any other witness is known by its `ingredients`.
     """
 
     witnesses: list[Observation]
     triggers: list[frozenset[Hashable]]
-    rule: str | None
     ingredients: frozenset[Hashable]
-    symptom: tuple[str, ...]
+    symptom: tuple[str, str]
+    rule: str | None = None
     kinds: frozenset[str] = frozenset()
     has_been_retried: bool = field(default=False, init=False)
 
-    def is_same(self, other: "Defect") -> bool:
-        """Of a defect that was found later, and so on a program that is no smaller."""
+    def covers(self, other: "Defect") -> bool:
+        """Is the other likely to be this one again?"""
         if not self.rule:
-            return self.ingredients <= other.ingredients and (
-                bool(self.ingredients) or self.symptom == other.symptom
+            is_as_bare = (
+                not (self.ingredients or other.ingredients or other.rule) and self.symptom == other.symptom
             )
+            return is_as_bare or (bool(self.ingredients) and self.ingredients <= other.ingredients)
         if self.rule != other.rule:
             return False
-        # What is wrong even for small numbers is wrong for the rest too.
         if self.kinds <= {"number"} and self.symptom[0] == "value":
-            return other.symptom[0] == "value"
-        return self.symptom == other.symptom and (
-            self.symptom != ("value", "value") or self.kinds == other.kinds
-        )
+            return (
+                other.symptom[0] == "value"
+            )  # what is wrong even for small numbers is wrong for the rest too
+        by_kind = self.symptom == _WRONG_VALUE or self.symptom[0] == _OUT_OF_RANGE
+        return self.symptom == other.symptom and (not by_kind or self.kinds == other.kinds)
 
     def absorb(self, other: "Defect") -> None:
         self.witnesses += other.witnesses
@@ -60,68 +69,76 @@ class Defect:
 
 
 def defect_of(language: Language, seen: Observation) -> Defect:
-    asked, profile = seen.asked, profile_of(language)
-    traits, frame = traits_of(language, asked), scaffolding(profile)
-    expected, actual = asked.expected, seen.actual
-    symptom = "value" if expected.status == "value" else expected.ending, actual.status
-    if isinstance(actual, Fault) and actual.status == "error" == expected.status:
-        return Defect(
-            [seen], [], None, frozenset(), ("error", actual.text)
-        )  # it dies of errors, or of this one
-    leaves = {rule.name for rule in language.rules if is_leaf(rule)}
+    expected = seen.asked.expected
+    symptom = "value" if expected.status == "value" else expected.ending, seen.actual.status
+    traits, frame = traits_of(language, seen.asked), scaffolding(profile_of(language))
     own = [step for step in traits.steps if step.rule not in frame]
-    steps = own or [step for step in traits.steps if step.rule not in leaves] or list(traits.steps)
-    failed = [step for step in traits.steps if step.result.startswith("error")]
+    binds = any(contents(part) and contents(part, "name") for part in subterms(seen.asked.term)[:1])
+    marks = traits.marks - ({PASSES_A_PRIMITIVE} if own and not binds else set())
+    if not marks:
+        given = kind_given(language, seen.asked)
+        is_printed = not is_atom(expected.text) or (given in ("string", "boolean") and seen.asked.size == 1)
+        if symptom == _WRONG_VALUE and is_printed and seen.asked.size <= 3 and len(own) <= 1:
+            odd_print = frozenset([("gives", given)])  # a value that it makes well enough
+            return Defect([seen], [odd_print], odd_print, symptom)
+        if seen.actual.status == "value" and (around := frozenset(around_the_error(language, seen.asked))):
+            return Defect([seen], [around], around, ("error", "value"))  # an operand that does not run
+    return _of_its_steps(language, seen, symptom, own, marks, binds)
+
+
+def _of_its_steps(
+    language: Language,
+    seen: Observation,
+    symptom: tuple[str, str],
+    own: list[Step],
+    marks: frozenset[Hashable],
+    binds: bool,
+) -> Defect:
+    """`own` are the steps that are no mere scaffolding."""
+    every = traits_of(language, seen.asked).steps
+    leaves = {rule.name for rule in language.rules if is_leaf(rule)}
+    steps = own or [step for step in every if step.rule not in leaves] or list(every)
+    failed = [step for step in every if step.result.startswith("error")][-1:]
     uses = Counter(step.rule for step in own)
-    if symptom == ("value", "value") and asked.size <= 3 and len(own) <= 1 and not traits.marks:
-        given = kind_given(language, asked)
-        if not is_atom(expected.text) or (given in ("string", "boolean") and asked.size == 1):
-            printed = frozenset([("gives", given)])  # a value that it makes well enough, and prints oddly
-            return Defect([seen], [printed], None, printed, symptom)
-    if actual.status == "value" and not traits.marks and (around := around_the_error(language, asked)):
-        skipped = frozenset(around)  # whatever the error is, the operand that has it does not run
-        return Defect([seen], [skipped], None, skipped, ("error", "value"))
-    if not steps:
-        return Defect([seen], [], None, frozenset(), symptom)
-    trigger: frozenset[Hashable]
-    ingredients: frozenset[Hashable]
-    last = (failed or steps)[-1]
-    written = writers(profile).intersection(uses)
-    repeated = any(uses[step.rule] > 1 and step.rule == last.rule for step in own)
-    if not traits.marks and written <= {last.rule} and not repeated and (own or failed or asked.size <= 4):
-        trigger = frozenset([last, *(steps if not failed else [])])
-        if last.is_odd and not failed and last.rule not in leaves:
-            trigger = frozenset([(last.rule, ON_ODD_NUMBERS)])
-        kinds = last.operands | (ODD_KINDS & {last.result})
-        ingredients = frozenset((rule, 1) for rule in uses)
-        return Defect([seen], [trigger], last.rule, ingredients, symptom, _coarse(kinds))
-    counts = {(rule, min(count, 2)) for rule, count in uses.items()}
-    odd = {step for step in traits.steps if step.is_odd or step.length > 2}
-    trigger = frozenset([*traits.marks, *counts, *odd, *failed[-1:]]) or frozenset(steps)
-    ingredients = traits.marks | {(rule, 1) for rule in written}
-    return Defect([seen], [trigger], None, ingredients or frozenset((rule, 1) for rule in uses), symptom)
-
-
-def _coarse(kinds: frozenset[str]) -> frozenset[str]:
-    """Odd numbers are all one edge, and a small number beside another kind says nothing."""
-    return frozenset("odd" if kind in ODD_KINDS else kind for kind in kinds) - (
-        {"number"} if len(kinds) > 1 else set()
+    written = writers(profile_of(language)).intersection(uses)
+    used: frozenset[Hashable] = frozenset((rule, 1) for rule in uses)
+    loses_a_name = binds and symptom == _REFUSAL and not marks and not written
+    last = next(reversed(failed or steps), None)
+    is_one_operation = (
+        last and not marks and written <= {last.rule} and uses[last.rule] < 2 and not loses_a_name
     )
+    if last and is_one_operation and (own or failed or seen.asked.size <= 4):
+        is_edge = last.is_odd and not failed and last.rule not in leaves
+        trigger: list[Hashable] = [(last.rule, ON_ODD_NUMBERS)] if is_edge else [*(failed or steps)]
+        kinds = {"odd" if kind in ODD_KINDS else kind for kind in last.operands | (ODD_KINDS & {last.result})}
+        kinds -= {"number"} if len(kinds) > 1 else set()
+        return Defect([seen], [frozenset(trigger)], used, symptom, last.rule, frozenset(kinds))
+    trigger = [*marks, *((rule, min(count, 2)) for rule, count in uses.items()), *failed]
+    trigger += [step for step in every if step.is_odd or step.length > 2]
+    ingredients = marks | {(rule, 1) for rule in written} or (frozenset() if loses_a_name else used)
+    return Defect([seen], [frozenset(trigger or steps)], ingredients, symptom)
+
+
+def with_one_more(defects: list[Defect], found: Defect) -> list[Defect]:
+    """A defect is shown by the witness that needs least."""
+    if same := next((defect for defect in defects if defect.covers(found)), None):
+        same.absorb(found)
+        return defects
+    covered = [defect for defect in defects if found.ingredients and found.covers(defect)]
+    for defect in covered:
+        found.absorb(defect)
+    return [*(defect for defect in defects if defect not in covered), found]
 
 
 def folded(defects: list[Defect]) -> list[Defect]:
     """With one defect for what is alike in many rules. None is lost: its witness is among that one's others."""
     groups: dict[Hashable, list[Defect]] = {}
     for defect in defects:
-        shared = defect.rule and (defect.symptom[0] != "value" or defect.kinds == {"odd"})
-        groups.setdefault((defect.symptom, defect.symptom[0] == "value") if shared else defect, []).append(
-            defect
-        )
+        unchecked = defect.symptom[0] not in ("value", _OUT_OF_RANGE)
+        shared = defect.rule and (unchecked or (defect.symptom[0] == "value" and defect.kinds == {"odd"}))
+        groups.setdefault((defect.symptom, not defect.kinds) if shared else defect, []).append(defect)
     kept = []
-    for first, *others in groups.values():
-        if len(others) + 1 >= _ONE_CAUSE:
-            witnesses = [one.witnesses[0] for one in (first, *others)]
-            kept.append(Defect(witnesses, [], None, frozenset(), first.symptom))
-        else:
-            kept += [first, *others]
+    for group in groups.values():
+        witnesses = [defect.witnesses[0] for defect in group]
+        kept += [Defect(witnesses, [], frozenset(), group[0].symptom)] if len(group) >= _ONE_CAUSE else group
     return kept

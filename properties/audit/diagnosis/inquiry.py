@@ -5,18 +5,19 @@ the model. If none does it is a defect of its own, and programs that would meet 
 at work in a smallest program which the model gets wrong has been refuted, and leaves the model for good.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
 from rhosigma.judgments.language import Variant
 from rhosigma.judgments.terms import Term
-from rhosigma.properties.audit.diagnosis.defects import Defect, defect_of
+from rhosigma.properties.audit.diagnosis.defects import Defect, defect_of, with_one_more
 from rhosigma.properties.audit.diagnosis.models import Model
-from rhosigma.properties.audit.diagnosis.traits import ASSIGNS_THE_TOP_LEVEL, traits_of
+from rhosigma.properties.audit.diagnosis.traits import ASSIGNS_THE_TOP_LEVEL, meddles, traits_of, traits_under
 from rhosigma.properties.audit.dialects.dialect import WHOLE, Subset
 from rhosigma.properties.audit.interview import Interview
 from rhosigma.properties.audit.observations import Fault, Observation, Question
+from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.shrink.shrinking import shrink
 
 _MOST_ROUNDS, _MOST_ROUNDS_IF_SLOW = 120, 8
@@ -46,19 +47,19 @@ class Inquiry:
         self._interview, self._battery, self._language = interview, interview.battery, interview.language
         self._slow = interview.interpreter.slow
         self._rounds = _MOST_ROUNDS_IF_SLOW if self._slow else _MOST_ROUNDS
+        self._has_primitives = any(one.head for one in profile_of(self._language).signatures)
         self._refuted: set[Variant] = set()
         self._accounted: set[Observation] = set()  # under the present model
-        self._ruled_out: set[tuple[Variant, Variant]] = (
-            set()
-        )  # a mistake and a rival, under the present model
+        self._ruled_out: set[tuple[Variant, Variant]] = set()  # a mistake and a rival, likewise
         self._passed: set[Observation] = set()
+
+    @property
+    def is_finished(self) -> bool:
+        return not self._unaccounted()
 
     def is_clear(self, asked: Question) -> bool:
         """Is it clear of every defect that has no name?"""
-        if not self.defects:
-            return True
-        traits = traits_of(self._language, asked).every
-        return not any(trigger <= traits for defect in self.defects for trigger in defect.triggers)
+        return not (self.defects and self._is_triggered(traits_of(self._language, asked).every))
 
     def is_worth_asking(self, asked: Question) -> bool:
         """Not where it is likely to loop, nor where it would have to be started anew."""
@@ -125,7 +126,8 @@ class Inquiry:
             return is_its_doing(seen) and alone.predicts(seen) and self.is_clear(seen.asked)
 
         for shows in (is_wholly_its_doing, is_its_doing):
-            if start := next(filter(shows, self._ranked()), None):
+            first = islice(filter(shows, self._ranked()), _WEIGHED if self._has_primitives else 1)
+            if start := min(first, key=lambda seen: self._meddles(seen.asked), default=None):
                 return self.shrunk(start, shows)
         return None
 
@@ -138,6 +140,8 @@ class Inquiry:
             nonlocal best
             asked = interview.fitted(term)
             if not asked or (asked.expected.status != "value" and start.asked.expected.status == "value"):
+                return False
+            if self._meddles(asked) and not self._meddles(start.asked):
                 return False
             if asked.program not in interview.seen and len(interview.seen) < allowance:
                 interview.ask([asked] if self.model.outcome(asked).status != "limit" else [])
@@ -159,9 +163,10 @@ class Inquiry:
         return sorted(self._interview.seen.values(), key=lambda seen: seen.rank)
 
     def _evidence(self) -> Iterator[Observation]:
-        return (
-            x for x in self._ranked() if not x.undecided and x not in self._passed and self.is_clear(x.asked)
-        )
+        return (x for x in self._ranked() if not x.undecided and self._counts(x) and self.is_clear(x.asked))
+
+    def _counts(self, seen: Observation) -> bool:
+        return seen not in self._passed and not seen.is_bungled_error
 
     def _unaccounted(self) -> list[Observation]:
         fresh = [seen for seen in self._interview.seen.values() if seen not in self._accounted]
@@ -170,11 +175,21 @@ class Inquiry:
         return left
 
     def _is_unaccounted(self, seen: Observation) -> bool:
-        return not (seen in self._passed or self.model.allows(seen)) and self.is_clear(seen.asked)
+        if not self._counts(seen) or self.model.allows(seen) or not self.is_clear(seen.asked):
+            return False
+        if not (self.defects and self.model.mistakes):
+            return True
+        return not self._is_triggered(traits_under(self.model.language, self._language, seen.asked))
 
-    def _order(self, seen: Observation) -> tuple[bool, tuple[int, ...]]:
+    def _is_triggered(self, traits: frozenset[Hashable]) -> bool:
+        return any(trigger <= traits for defect in self.defects for trigger in defect.triggers)
+
+    def _order(self, seen: Observation) -> tuple[bool, bool, tuple[int, ...]]:
         """First where no mistake of the model is at work, since what is wrong there may be wrong in the others too."""
-        return self.model.differs(self._battery.true, seen.asked), seen.rank
+        return self.model.differs(self._battery.true, seen.asked), self._meddles(seen.asked), seen.rank
+
+    def _meddles(self, asked: Question) -> bool:
+        return self._has_primitives and meddles(self._language, asked)
 
     def _would_hang(self, asked: Question) -> bool:
         traits = traits_of(self._language, asked).every
@@ -197,17 +212,9 @@ class Inquiry:
         self._adopt(self._without(mistake).mistakes)
 
     def _note(self, smallest: Observation) -> None:
-        found = defect_of(self._language, smallest)
+        self.defects = with_one_more(self.defects, defect_of(self._language, smallest))
         self._passed.add(smallest)
         self._ruled_out.clear()
-        if not found.triggers:
-            self._passed |= {
-                x for x in self._unaccounted() if defect_of(self._language, x).symptom == found.symptom
-            }
-        if same := next((defect for defect in self.defects if defect.is_same(found)), None):
-            same.absorb(found)
-        else:
-            self.defects.append(found)
 
     def _candidates(self, model: Model) -> Iterator[Model]:
         allowed = (one for one in self._battery.mistakes if one not in self._refuted)

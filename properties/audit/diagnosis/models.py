@@ -13,7 +13,7 @@ from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, extent
-from rhosigma.properties.audit.observations import Fault, Observation, Question, alike
+from rhosigma.properties.audit.observations import Observation, Question, alike
 from rhosigma.properties.mutants.catalogue import Mutant
 from rhosigma.properties.search.infer.harness import Table, outcome_of, watching
 
@@ -84,16 +84,13 @@ class Model:
 
     def predicts(self, seen: Observation) -> bool:
         ours = self.outcome(seen.asked)
-        if isinstance(seen.actual, Fault) and seen.asked.expected.status == "error" == ours.status:
-            return False  # a crash where an error is due says nothing of the rules
+        if seen.is_bungled_error:
+            return False
         if ours == seen.asked.expected:
             return seen.agrees
         if ours.status == "limit":  # an endless recursion hangs, or overflows its host's stack
             return seen.actual.status != "value" and not seen.agrees
-        crashed = isinstance(seen.actual, Fault) and seen.actual.text == "crash"
-        return alike(self._true, ours, seen.actual, self._strict_errors) or (
-            crashed and ours.status == "error"
-        )
+        return alike(self._true, ours, seen.actual, self._strict_errors) or seen.fails_for(ours)
 
     def allows(self, seen: Observation) -> bool:
         return seen.undecided or self.predicts(seen) or self.is_open(seen.asked)

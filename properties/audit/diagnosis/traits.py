@@ -28,6 +28,8 @@ ODD_KINDS = frozenset(["negative", "large", "fraction", "decimal"])
 ON_ODD_NUMBERS = 0
 """In place of how often a rule is used, this says that it gave a value with one of those kinds at hand."""
 ASSIGNS_THE_TOP_LEVEL = "assigns a top-level name"
+HIDES_THE_TOP_LEVEL = "hides a top-level name"
+PASSES_A_PRIMITIVE = "passes a primitive"
 _LIMITS = Limits(steps=10_000)
 _FOUND: WeakKeyDictionary[Question, "Traits"] = WeakKeyDictionary()
 
@@ -58,14 +60,26 @@ class Traits:
 def traits_of(language: Language, asked: Question) -> Traits:
     if asked not in _FOUND:
         steps, marks = _steps(language, asked.term), frozenset(_marks(profile_of(language), asked.term))
-        uses = Counter(step.rule for step in steps)
-        counts = [(rule, n) for rule, count in uses.items() for n in range(1, min(count, 2) + 1)]
-        counts += [
-            (step.rule, ON_ODD_NUMBERS) for step in steps if step.is_odd and "error" not in step.result
-        ]
         ending = [("gives", kind_given(language, asked)), *around_the_error(language, asked)]
-        _FOUND[asked] = Traits(tuple(steps), marks, frozenset([*steps, *marks, *counts, *ending]))
+        _FOUND[asked] = Traits(tuple(steps), marks, frozenset([*_summed_up(steps), *marks, *ending]))
     return _FOUND[asked]
+
+
+def traits_under(wrong: Language, true: Language, asked: Question) -> frozenset[Hashable]:
+    """A mistake may lead a run to a defect that the right run never meets."""
+    return traits_of(true, asked).marks.union(_summed_up(_steps(wrong, asked.term)))
+
+
+def meddles(language: Language, asked: Question) -> bool:
+    """Does it hide or assign a primitive? Only a defect in that should have such a witness."""
+    return not traits_of(language, asked).marks.isdisjoint((HIDES_THE_TOP_LEVEL, ASSIGNS_THE_TOP_LEVEL))
+
+
+def _summed_up(steps: list[Step]) -> Iterator[Hashable]:
+    yield from steps
+    yield from ((step.rule, ON_ODD_NUMBERS) for step in steps if step.is_odd and "error" not in step.result)
+    for rule, count in Counter(step.rule for step in steps).items():
+        yield from ((rule, n) for n in range(1, min(count, 2) + 1))
 
 
 def kind_given(language: Language, asked: Question) -> str:
@@ -176,19 +190,20 @@ def _marks(profile: Profile, term: Term) -> Iterator[Any]:
     writing = {one.head or one.shape.form for one in profile.working if one.writes}
     assigning = {one.shape.form for one in profile.signatures if one.uses}
     primitives = {one.head for one in profile.signatures}
+    fixed = profile.globals.keys() - profile.numeric_globals
     bound: list[str] = []
     for part, route in positions(term):
         names = [name for _, name in contents(part, "name")]
         if contents(part) and type(part) not in assigning:
             bound += names
-        elif contents(part) and profile.globals.keys() & names:
+        elif contents(part) and fixed.intersection(names):
             yield ASSIGNS_THE_TOP_LEVEL
         elif primitives.intersection(names) and not (route and key_of(profile, route[0]) == names[0]):
-            yield "passes a primitive"
+            yield PASSES_A_PRIMITIVE
         is_operand = route and not is_sequence(profile, route[0]) and not contents(route[0], "name")
         if route and is_operand and any(key_of(profile, inner) in writing for inner in subterms(part)):
             yield "writes in an operand", key_of(profile, route[0])
     if len(set(bound)) < len(bound) or set(profile.numeric_globals).intersection(bound):
         yield "hides a name"
-    if (profile.globals.keys() - profile.numeric_globals).intersection(bound):
-        yield "hides a top-level name"
+    if fixed.intersection(bound):
+        yield HIDES_THE_TOP_LEVEL

@@ -1,5 +1,6 @@
 """Fitting a program to what an interpreter has, and writing it as that one reads it."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -34,6 +35,10 @@ class Subset:
         if self == WHOLE:
             return None if unusual and unusual & keys_in(profile, term) else term
         if self.unsaid:
+            calls = Counter(key_of(profile, part) for part in subterms(term))
+            names = Counter(name for part in subterms(term) for _, name in contents(part, "name"))
+            if any(names[key] > calls[key] for key in self.unsaid):
+                return None  # under another name, its result could not be dropped
             term = self._silenced(profile, term)
         if self.absent or self.paired:
             term = rewrite(term, lambda part: self._sequenced(profile, part))

@@ -11,7 +11,7 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.syntax import Template
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.audit.diagnosis.models import Model
-from rhosigma.properties.audit.dialects.dialect import key_of, sequence_key, takes_a_list
+from rhosigma.properties.audit.dialects.dialect import Dialect, key_of, sequence_key, takes_a_list
 from rhosigma.properties.audit.dialects.forms import Form, Key, keys_in, keywords_of
 from rhosigma.properties.audit.dialects.respelling import (
     Hints,
@@ -39,7 +39,8 @@ _UNFINISHED = re.compile(
 class Probing:
     """It leaves the dialect in `interview`.
 
-    A form is `missing` if it fails wherever it is tried, and `untried` if it is read but needs a missing one.
+    A form is `missing` if it fails wherever it is tried, and `untried` if it is read but needs a missing one. It
+    is `broken` if it hangs or dies.
     `absent_names` shows each constant that the top level lacks, and `own_results` each write that gives another value.
     """
 
@@ -51,6 +52,7 @@ class Probing:
     ) -> None:
         self.missing: dict[Form, Observation] = {}
         self.untried: list[Form] = []
+        self.broken: dict[Form, Observation] = {}
         self.absent_names: list[Observation] = []
         self.own_results: dict[Form, Observation] = {}
         self._interview, self._language = interview, interview.language
@@ -62,10 +64,15 @@ class Probing:
 
     def run(self) -> None:
         waiting = {form.key for form in self._forms if form.keywords}
+        entangled = []
         for form in self._forms:
             waiting.discard(form.key)
-            if not self._interview.has_given_up:
+            if all(keys & waiting for _, keys in form.probes):
+                entangled.append(form)  # as an expression is, where a program is a statement
+            else:
                 self._try(form, waiting)
+        for form in entangled:
+            self._try(form, waiting)
         self._give_up_borrowed_keywords()
         self._try_numbers()
         self._try_long_sequence()
@@ -79,20 +86,26 @@ class Probing:
 
     def _try(self, form: Form, waiting: set[Key]) -> None:
         interview = self._interview
-        probes = self._probes(form, waiting)
-        if not probes:
+        if interview.has_given_up:
+            return
+        if not (probes := self._probes(form, waiting)):
+            if self._probes(form, set()):
+                return  # too little of what it needs is known yet; it will show in other programs
             self._without(form)
-            first = interview.sound_out(form.probes[0][0], interview.dialect)
-            if form.keywords and not self._is_unknown(form, self._alone(form)):
+            if self.broken or (form.keywords and not self._is_unknown(form, self._alone(form))):
                 self.untried.append(form)
             elif form.rule:
-                self.missing[form] = first
+                self.missing[form] = interview.sound_out(form.probes[0][0], interview.dialect)
             return
         self._asked += probes
-        seen = [interview.sound_out(asked, interview.dialect) for asked in probes]
+        seen = self._answers(probes, interview.dialect)
         if self._score(form, seen) < len(seen) and interview.has_lapsed():
-            seen = [interview.sound_out(asked, interview.dialect) for asked in probes]
-        if self._score(form, seen) < len(seen) and form.keywords:
+            seen = self._answers(probes, interview.dialect)
+        if all(isinstance(one.actual, Fault) for one in seen) and self._is_broken(form, seen[0]):
+            self._without(form)
+            self.broken[form] = seen[0]
+            return
+        if self._score(form, seen) < len(seen) and form.keywords and seen[-1].actual.status != "limit":
             seen = self._respelt(form, probes, seen)
         if all(one.actual.status == "error" for one in seen) and not self._is_a_mistake(form, seen):
             self._without(form)
@@ -104,6 +117,19 @@ class Probing:
             own = dict(interview.dialect.spellings).get(form.key)
             self._sound[form.key] = form.keywords if own is None else _keywords(own)
             interview.canaries += [one.asked for one in seen[:1] if one.agrees]
+
+    def _answers(self, probes: Sequence[Question], dialect: Dialect) -> list[Observation]:
+        """Up to the first on which it hangs, or the second on which it dies."""
+        seen: list[Observation] = []
+        for asked in probes:
+            seen.append(self._interview.sound_out(asked, dialect))
+            if sum(1 + (x.actual.status == "limit") for x in seen if isinstance(x.actual, Fault)) >= 2:
+                break
+        return seen
+
+    def _is_broken(self, form: Form, seen: Observation) -> bool:
+        """One that dies of every error dies of a missing form too."""
+        return seen.actual.status == "limit" or not (form.keywords and self._is_unknown(form, seen.asked))
 
     def _probes(self, form: Form, waiting: set[Key]) -> list[Question]:
         """The smallest, and the smallest of those that go on to use what the form made or did."""
@@ -151,7 +177,7 @@ class Probing:
                 first = interview.sound_out(probes[0], dialect).actual
                 if first.status != "value" or not (is_usual or form.writes or is_readable(first.text)):
                     continue
-                answers = [interview.sound_out(asked, dialect) for asked in probes]
+                answers = self._answers(probes, dialect)
                 score = self._score(form, answers)
                 if score > best and (
                     score == len(probes) or (unread and (is_usual or 3 * score > 2 * len(probes)))

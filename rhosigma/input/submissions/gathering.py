@@ -59,7 +59,8 @@ def gather(
         gathered.sources += named
     else:
         _choose(named, gathered, pattern, any_kind)
-    gathered.sources = list({source.path: source for source in gathered.sources}.values())
+    by_place = {source.label if source.fence else source.path: source for source in gathered.sources}
+    gathered.sources = list(by_place.values())
     return gathered
 
 

@@ -9,16 +9,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 
 from rhosigma.input.errors import InputError
 from rhosigma.input.interpreters.hosted.entries import is_runner
-from rhosigma.input.submissions import racket
+from rhosigma.input.submissions import python, racket
 from rhosigma.input.texts import MAX_FILE_BYTES, decode, read_bytes
 from rhosigma.properties.audit.dialects.respelling import Pattern
 
 RACKET_SUFFIXES = (".rkt", ".scm", ".ss", ".plai")
 SUFFIXES = (*RACKET_SUFFIXES, ".py")
-_IMPORT = re.compile(r"^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|[\w., \t*]+)", re.M)
 _MOST_MODULES = 200
 
 
@@ -55,23 +55,15 @@ class Source:
 
     @property
     def is_interpreter(self) -> bool:
-        text = self.modules[self.path]
-        names = (
-            racket.defined(text)
-            if self.is_racket
-            else re.findall(r"(?m)^(?:def[ \t]+)?(\w+)[ \t]*[(=]", text)
-        )
-        return any(map(is_runner, names))
+        return any(map(is_runner, _reader(self.path).defined(self.modules[self.path])))
 
     def words(self) -> list[str]:
-        text = "\n".join(self.modules.values())
-        return racket.words(text) if self.is_racket else list(dict.fromkeys(re.findall(r"\w+", text)))
+        return list(_reader(self.path).words("\n".join(self.modules.values())))
 
     def spellings(self) -> tuple[list[str], list[Pattern]]:
         """The keywords and shapes that its source suggests."""
         if not self.is_racket:
-            quoted = re.findall(r"""["']([^\s"'(){}\[\]\\,;]{1,20})["']""", "\n".join(self.modules.values()))
-            return list(dict.fromkeys(quoted)), []
+            return python.keywords("\n".join(self.modules.values())), []
         found = [racket.spellings(text) for text in self.modules.values()]
         return [x for words, _ in found for x in words], [x for _, patterns in found for x in patterns]
 
@@ -91,13 +83,9 @@ class Source:
             is_picture = b"WXME" in data[:400]  # as DrRacket saves a file that has an image or a comment box
             if kind_of(path) in SUFFIXES and not is_picture:
                 text = text or decode(data, path.name)
-                if kind_of(path) in RACKET_SUFFIXES:
-                    is_included = any(f'(include "{path.name}"' in other for other in self.modules.values())
-                    text = text if is_included else racket.as_module(text)
-                    text = text if tests else racket.without_tests(text)
-                else:
-                    text = re.sub(r"\A((?:.*\n)?[ \t]*#.*?coding[:=][ \t]*)[-\w.]+", r"\1utf-8", text)
-                data = text.encode()
+                is_included = any(f'(include "{path.name}"' in other for other in self.modules.values())
+                text = text if is_included else _reader(path).as_module(text)
+                data = (text if tests else _reader(path).without_tests(text)).encode()
             copy = self._place(path, folder)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(data)
@@ -120,7 +108,7 @@ class Source:
 
     @property
     def has_tests(self) -> bool:
-        return self.is_racket and any(racket.without_tests(text) != text for text in self.modules.values())
+        return any(_reader(path).without_tests(text) != text for path, text in self.modules.items())
 
     @property
     def _root(self) -> Path:
@@ -130,6 +118,10 @@ class Source:
     def _place(self, path: Path, folder: Path) -> Path:
         place = folder / path.relative_to(self._root)
         return place.with_name(f"{place.name.partition('.')[0]}.py") if kind_of(path) == ".py" else place
+
+
+def _reader(path: Path) -> ModuleType:
+    return racket if kind_of(path) in RACKET_SUFFIXES else python
 
 
 def _text(path: Path) -> str:
@@ -147,12 +139,5 @@ def _needed(path: Path, text: str) -> Iterator[Path]:
         names += [f"{name[:-3]}.rkt" for name in names if name.endswith(".ss")]
         places = [path.parent / name for name in names]
     else:
-        places = [path.parent / "__init__.py"] if text else []
-        for package, items in _IMPORT.findall(text):
-            for name in ["", *re.findall(r"[\w.]+", items)]:
-                words = f"{package}.{name}".replace(".", " ").split()
-                for base, count in ((x, n) for x in path.parents[:2] for n in range(1, len(words) + 1)):
-                    is_near = base == path.parent or package.startswith("..") or words[0] == path.parent.name
-                    stem = base.joinpath(*words[:count])
-                    places += [stem.with_name(f"{stem.name}.py"), stem / "__init__.py"] * is_near
+        places = list(python.imported(path, text)) if text else []
     return (Path(os.path.normpath(place)) for place in places if os.path.isfile(place))

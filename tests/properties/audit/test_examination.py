@@ -23,6 +23,11 @@ def battery(name, strict):
     return made
 
 
+@cache
+def imp_battery():
+    return Battery(builtin("imp"), ())
+
+
 def audited(name, *planted, strict=False, reads=str, hints=None, any_result=False, programs=100, **options):
     """A planted fault is a known mistake's id, or a rule's name with a change. It `reads` each text as another."""
     known = {variant.name: variant for variant in battery(name, True).mistakes}
@@ -150,6 +155,18 @@ def test_a_courses_own_spelling_is_no_defect():
     assert reads(witness.written) == witness.program != witness.written and names(findings) == [
         "sub.stale-right-s0"
     ]
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(("lacking", "missing"), [("", []), ("not ", ["not"])])
+def test_forms_are_probed_where_a_program_is_a_statement(lacking, missing):
+    language = builtin("imp")
+    interpreter = Planted(language)
+    ask = interpreter.ask
+    interpreter.ask = lambda programs: ask("?" if lacking and lacking in text else text for text in programs)
+    examination = Examination(imp_battery(), interpreter)
+    findings = examination.greet() or examination.conduct(20)
+    assert (list(findings.missing), findings.untried, findings.witnesses) == (missing, (), ())
 
 
 def test_the_kind_of_an_error_counts_only_when_strict():

@@ -16,6 +16,7 @@ _RUNNERS = (
     "(run|interp|eval|top)(?!.*(test|all|one|two|args?|list|prim|ops?$|env|sto|level)).*|.*interp|valueof",
 )
 _PARSERS = ("parse|scan&?(and)?parse", "parse(s?expr?|prog(ram)?|string)|parser|read(program)?")
+_TOKENIZERS = ("tokeni[sz]er?|lex(er)?|scan",)
 _START = "(mt|empty|(make|create|new|get|init)?(init(ial)?|top(level)?|base|global|default|empty)|make|new)"
 _ENVIRONMENTS = (f"{_START}(sub(st)?|env(ironment)?|ds|defrd?sub)0?|env(ironment)?0?",)
 _STORES = (f"{_START}(sto(re)?|mem(ory)?|heap)0?|sto(re)?0?",)
@@ -43,7 +44,7 @@ def is_runner(name: str) -> bool:
 
 
 def worth_looking_up(words: Iterable[str]) -> list[str]:
-    return _among(words, (*_RUNNERS, *_PARSERS, *_ENVIRONMENTS, *_STORES))
+    return _among(words, (*_RUNNERS, *_PARSERS, *_TOKENIZERS, *_ENVIRONMENTS, *_STORES))
 
 
 def entries(
@@ -66,6 +67,8 @@ def entries(
 
     parsers = [name for name in _among(names, _PARSERS) if 1 in (names[name] or ())][:_MOST_OF_EACH]
     given = [x for program in programs for x in (program, *(notation.call(one, program) for one in parsers))]
+    scanned = [notation.call(name, "string") for name in _among(names, _TOKENIZERS)[:1]]
+    given += [notation.call(parser, tokens) for parser in parsers for tokens in scanned]
     environments, stores = starts(_ENVIRONMENTS), starts(_STORES)
     for runner in [only] if only else _among(names, _RUNNERS):
         alone = [*environments, MEMORY_SIZE][:: -1 if runner.lower().startswith("top") else 1]

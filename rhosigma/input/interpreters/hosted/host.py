@@ -25,6 +25,10 @@ _TAG_FIELDS = (None, "type", "tag", "kind")
 def load(file: str, root: str) -> dict[str, Any]:
     folder, name = os.path.split(os.path.splitext(file)[0])
     sys.argv, sys.path[:1] = [file], [folder, root]
+    for beside in os.listdir(
+        folder
+    ):  # such as the student's own `ast.py`, which we have had from the library
+        sys.modules.pop(beside.removesuffix(".py"), None)
     name = "submission" if name == "__main__" or name in sys.modules else name
     while os.path.isfile(os.path.join(folder, "__init__.py")):
         folder, package = os.path.split(folder)
