@@ -18,6 +18,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.properties.parallel import collecting_seldom
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.enumerate.sizes import by_size
 from rhosigma.properties.search.evolve.features import (
@@ -361,6 +362,7 @@ def measured(program: Term) -> dict[int, tuple[Route, int]]:
 
 
 @lru_cache(maxsize=32)
+@collecting_seldom()
 def corpus_of(language: Language) -> Corpus:
     return Corpus(language)
 
