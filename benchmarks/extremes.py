@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from benchmarks.processes import RHOSIGMA, Measured, Row, measure
-from benchmarks.programs import RUNAWAYS, SCALE, digits
+from benchmarks.programs import RUNAWAYS, SCALE, digits, typing
 
 _LIMIT = re.compile(r"limit: (\w+)|limit \((steps|depth|size)\)|the (steps|depth|size) limit")
 
 
 def _cost(result: Measured) -> str:
-    return f"{result.seconds:.1f} s, {result.mebibytes:,} MiB"
+    return f"{result.processor:.1f} s, {result.mebibytes:,} MiB"
 
 
 def scale() -> Iterator[Row]:
@@ -19,8 +19,9 @@ def scale() -> Iterator[Row]:
         name = next(iter(make(2)))
         row = {"program": title, "language": f"`{name}`", "size": f"{size:,}"}
         for column, n in (("at that size", size), ("at ten times the size", 10 * size)):
-            result = measure([*RHOSIGMA, "run", "--fuel", "0", "--lang", name, "-"], make(n)[name])
-            if result.output.strip() != ("1" + "0" * (n - 1) if make is digits else str(n)):
+            result = measure([*RHOSIGMA, "run", "--fuel", "0", "--lang", *name.split(), "-"], make(n)[name])
+            expected = {digits: "1" + "0" * (n - 1), typing: "int"}.get(make, str(n))
+            if result.status or re.findall(r"\w+", result.output)[-1] != expected:
                 raise SystemExit(f"{title}, {n:,}: {result.output[:200]}")
             row[column] = _cost(result)
         yield row

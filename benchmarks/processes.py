@@ -23,13 +23,14 @@ class Measured(NamedTuple):
     mebibytes: int
     status: int
     output: str
+    processor: float
 
     def json(self) -> Any:
         return json.loads(self.output)
 
 
 def measure(command: Sequence[str | Path], stdin: str = "", timeout: float = 300) -> Measured:
-    """The wall time and peak memory of one run, which is killed after `timeout` seconds.
+    """The wall time, peak memory and processor time of one run, which is killed after `timeout` seconds.
 
     The system counts this process's own peak as the least that a child's can be.
     """
@@ -46,9 +47,8 @@ def measure(command: Sequence[str | Path], stdin: str = "", timeout: float = 300
         alarm.cancel()
         child.returncode = os.waitstatus_to_exitcode(status)
         printed.seek(0)
-        return Measured(
-            seconds, usage.ru_maxrss >> 10, child.returncode, printed.read().decode(errors="replace")
-        )
+        output, processor = printed.read().decode(errors="replace"), usage.ru_utime + usage.ru_stime
+        return Measured(seconds, usage.ru_maxrss >> 10, child.returncode, output, processor)
 
 
 def best_seconds(command: Sequence[str | Path], runs: int) -> float:

@@ -86,6 +86,59 @@ def tail_loop(n: int) -> Programs:
     return {"eref": f"let r = newref(0) in letrec f(k) = {loop} in (f {n})"}
 
 
+_DOWN = "letrec f(k) = if zero?(k) then {} else {} in (f {})"
+
+
+def while_loop(n: int) -> Programs:
+    """Leaves n in a variable, after n rounds."""
+    return {"imp": f"while x <= {n - 1} do x := x + 1"}
+
+
+def variables(n: int) -> Programs:
+    """Assigns n variables, each from the one before. The one whose name comes last holds n."""
+    return {"imp": "".join(f"x{k + 1} := x{k} + 1; " for k in range(n)) + f"y := x{n}"}
+
+
+def declarations(n: int) -> Programs:
+    """Prints n, after n rounds that each declare a variable."""
+    body = "var j; { j = +(k, 1); k = j }"
+    return {"statements": f"var k; {{ k = 0; while not(zero?(-(k, {n}))) {body}; print k }}"}
+
+
+def mutables(n: int) -> Programs:
+    """Gives n, from n waiting calls that each assign a variable of their own."""
+    step = "letmutable y = 0 in begin set y = (f -(k, 1)); -(y, -1) end"
+    return {"letmutable": _DOWN.format(0, step, n)}
+
+
+def lines(n: int) -> Programs:
+    """Prints n lines, and gives n."""
+    return {"eref+print": _DOWN.format(n, "begin print(k); (f -(k, 1)) end", n)}
+
+
+def long_list(n: int) -> Programs:
+    """Gives the list of the numbers up to n."""
+    return {"eref+lists": _DOWN.format("emptylist", f"cons(-({n + 1}, k), (f -(k, 1)))", n)}
+
+
+def handlers(n: int) -> Programs:
+    """Gives n, which is raised through n handlers that each add one and raise it again."""
+    raising = _DOWN.format("raise 0", "try (f -(k, 1)) catch (e) raise -(e, -1)", n)
+    return {"iref+exceptions": f"try {raising} catch (e) e"}
+
+
+def small_steps(n: int) -> Programs:
+    """`while_loop`, by a user's own small-step judgment."""
+    return {"examples/small_step_imp.py": while_loop(n)["imp"]}
+
+
+def typing(n: int) -> Programs:
+    """Has the type of an integer, by a user's own judgment, under n names."""
+    return {
+        "examples/typed_eref.py --judgment type-of": "".join(f"let x{k} = {k} in " for k in range(n)) + "x0"
+    }
+
+
 SCALE: dict[str, tuple[Callable[[int], Programs], int]] = {
     "recursion, calls deep": (recursion, 20_000),
     "source, nested deep": (nesting, 4_999),
@@ -93,6 +146,15 @@ SCALE: dict[str, tuple[Callable[[int], Programs], int]] = {
     "array, cells": (array, 500_000),
     "result, digits": (digits, 10_000),
     "tail loop, rounds": (tail_loop, 1_000_000),
+    "`while`, rounds": (while_loop, 500_000),
+    "assignments, variables": (variables, 4_000),
+    "`var` in a loop, rounds": (declarations, 200_000),
+    "recursion that assigns, calls deep": (mutables, 20_000),
+    "output, lines": (lines, 20_000),
+    "list, items": (long_list, 20_000),
+    "`raise`, handlers deep": (handlers, 20_000),
+    "`while` in small steps, rounds": (small_steps, 20_000),
+    "typing, names": (typing, 4_000),
 }
 """Each with a size at which ten times as much is still within the limits."""
 
