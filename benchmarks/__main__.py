@@ -10,6 +10,7 @@ _MODULES = {
     "interleavings": "interleavings",
     "programs": "speed",
     "longer": "speed",
+    "languages": "speed",
     "commands": "speed",
     "checking": "checking",
     "rechecking": "checking",

@@ -1,4 +1,4 @@
-"""The same jobs in rhosigma, in the Redex model and in the baseline."""
+"""The same jobs in rhosigma, in the Redex model, in an interpreter in the style of EOPL, and in the baseline."""
 
 import re
 import shutil
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.baseline import interpret
 from benchmarks.processes import RHOSIGMA, Row, best_seconds, measure
-from rhosigma import Term, language, run
+from rhosigma import language, run
 from rhosigma.semantics.catalogue import IDS
 
 _MODEL = Path(__file__).with_name("redex")
@@ -21,18 +21,27 @@ _WORKLOADS = {"fib": 19, "count": 1000, "alloc": 1000}
 _BUGS = "diff-stale diff-swap if-stale let-stale call-stale setref-stale newref-stale deref-stale".split()
 _HUNT_SECONDS = 20
 _CACHED_SECONDS = 60
-_RUNS = 7
+_RUNS, _LONG_RUNS = 7, 3
+
+
+_FIB_LANGUAGES = "eref iref aaqz6 eref+multi iref+multi eref+exceptions iref+exceptions".split()
+_AAQZ6_FIB = """{bind [fib = 0]
+  {seq {fib := {(k) => {if {equal? k 0} 0 {if {equal? {- k 1} 0} 1 {- {fib {- k 1}} {- 0 {fib {- k 2}}}}}}}}
+       {fib 28}}}"""
 
 
 @contextmanager
-def _redex() -> Iterator[list[str]]:
-    """The command that runs a compiled copy of the model."""
+def _racket(folder: str, file: str) -> Iterator[list[str]]:
+    """The command that runs a compiled copy of a program."""
     if not shutil.which("racket"):
         raise SystemExit("this needs Racket, with Redex: Debian's package is racket")
-    with tempfile.TemporaryDirectory() as folder:
-        bench = str(shutil.copytree(_MODEL, Path(folder, "redex")) / "bench.rkt")
-        subprocess.run(["raco", "make", bench], check=True)
-        yield ["racket", bench]
+    with tempfile.TemporaryDirectory() as temporary:
+        copy = str(shutil.copytree(Path(__file__).with_name(folder), Path(temporary, folder)) / file)
+        subprocess.run(["raco", "make", copy], check=True)
+        yield ["racket", copy]
+
+
+_redex = partial(_racket, "redex", "bench.rkt")
 
 
 def _seconds(job: Callable[[], object], depth: int = 0) -> float:
@@ -42,24 +51,17 @@ def _seconds(job: Callable[[], object], depth: int = 0) -> float:
     """
     if depth:
         return _seconds(job, depth - 1)
-    start = time.perf_counter()
+    start = time.process_time()
     job()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
-def _run_on_a_new_tree(text: str) -> float:
-    """A new tree each time, so that every run pays for fusing its own code."""
-    return _seconds(partial(run, "eref", language("eref").parse(text)))
+def _run_on_a_new_tree(text: str, name: str = "eref") -> float:
+    return _seconds(partial(run, name, language(name).parse(text), fuel=0))
 
 
 def _workload(name: str, size: int) -> str:
     return re.sub(r"\d+", str(size), (_MODEL / f"{name}.eref").read_text(), count=1)
-
-
-def _beside_baseline(text: str) -> tuple[Term, list[float], float]:
-    ours = [_run_on_a_new_tree(text) for _ in range(_RUNS)]
-    term = language("eref").parse(text)
-    return term, ours, min(_seconds(partial(interpret, term), 20 * n) for n in range(_RUNS))
 
 
 def programs() -> Iterator[Row]:
@@ -67,7 +69,9 @@ def programs() -> Iterator[Row]:
     sys.setrecursionlimit(1_000_000)
     with _redex() as redex:
         for name, size in _WORKLOADS.items():
-            term, times, plain = _beside_baseline(_workload(name, size))
+            text = _workload(name, size)
+            times, term = [_run_on_a_new_tree(text) for _ in range(_RUNS)], language("eref").parse(text)
+            plain = min(_seconds(partial(interpret, term), 20 * n) for n in range(_RUNS))
             ours = min(times)
             job = [*redex, "run", name, str(size)]
             theirs, cached = measure(job).json(), measure([*job, "cache"], timeout=_CACHED_SECONDS)
@@ -88,15 +92,35 @@ def programs() -> Iterator[Row]:
 
 
 def longer() -> Iterator[Row]:
-    """Beside the baseline alone, at sizes where fusing no longer counts."""
+    """Beside the interpreter in the book's style, at sizes that are out of Redex's reach."""
     sys.setrecursionlimit(1_000_000)
-    for name, size in {"fib": 24, "count": 100_000, "alloc": 100_000}.items():
-        _, times, plain = _beside_baseline(_workload(name, size))
+    with _racket("eopl", "eref.rkt") as racket:
+        for name, size in {"fib": 28, "count": 1_000_000, "alloc": 100_000}.items():
+            text = _workload(name, size)
+            ours = min(_run_on_a_new_tree(text) for _ in range(_LONG_RUNS))
+            theirs = measure([*racket, str(_LONG_RUNS)], text).json()
+            if str(theirs["result"]) != run("eref", text, fuel=0).text:
+                raise SystemExit(f"the two disagree on {name}")
+            yield {
+                "job": f"`{name}` {size:,}",
+                "rhosigma": f"{ours * 1000:,.0f} ms",
+                "Racket": f"{theirs['milliseconds']:,.0f} ms",
+                "Racket / rhosigma": f"{theirs['milliseconds'] / 1000 / ours:.1f}",
+            }
+
+
+def languages() -> Iterator[Row]:
+    """One `fib` in several languages, which take turns so that all meet the same load."""
+    texts = {name: _AAQZ6_FIB if name == "aaqz6" else _workload("fib", 28) for name in _FIB_LANGUAGES}
+    if len({run(name, text, fuel=0).ending for name, text in texts.items()}) != 1:
+        raise SystemExit("the languages disagree on fib")
+    rounds = [[_run_on_a_new_tree(text, name) for name, text in texts.items()] for _ in range(_LONG_RUNS)]
+    best = [min(times) for times in zip(*rounds, strict=True)]
+    for name, seconds in zip(texts, best, strict=True):
         yield {
-            "job": f"`{name}` {size:,}",
-            "rhosigma": f"{min(times) * 1000:.0f} ms",
-            "baseline": f"{plain * 1000:.0f} ms",
-            "rhosigma / baseline": f"{min(times) / plain:.1f}",
+            "language": f"`{name}`",
+            "`fib` 28": f"{seconds * 1000:.0f} ms",
+            "/ `eref`": f"{seconds / best[0]:.1f}",
         }
 
 

@@ -10,7 +10,7 @@ from rhosigma.judgments.errors import LimitReached
 from rhosigma.judgments.limits import MAX_MEBIBYTES, Limits
 from rhosigma.judgments.source import Span
 
-STEPS_BETWEEN_CHECKS = 200
+_STEPS_BETWEEN_CHECKS = 200
 _STEPS_TO_START = 8
 _SECONDS_BETWEEN_MEASUREMENTS = 0.05
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -29,7 +29,7 @@ class Meter:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.steps = 0
-        self.alarm = limits.steps if limits.steps < STEPS_BETWEEN_CHECKS else STEPS_BETWEEN_CHECKS
+        self.alarm = limits.steps if limits.steps < _STEPS_BETWEEN_CHECKS else _STEPS_BETWEEN_CHECKS
         self.room = limits.depth
         self.span: Span | None = None
         self._due = 0.0
@@ -39,7 +39,7 @@ class Meter:
     def check(self) -> None:
         """Raise `LimitReached` if the run is out of steps, time or memory."""
         most = self.limits.steps
-        self.alarm = self.steps + STEPS_BETWEEN_CHECKS
+        self.alarm = self.steps + _STEPS_BETWEEN_CHECKS
         if most and self.alarm > most:
             self.alarm = most
             if self.steps > most:

@@ -7,7 +7,6 @@ appears in the source.
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from itertools import count
 from typing import Any, NamedTuple, NoReturn
 
 from rhosigma.judgments.compiled.checkpoints import Checkpoint, Doubt, Frame, Question, Reply
@@ -52,7 +51,7 @@ class Code:
         self.first = first
         self.may_guess = may_guess
         self.scope = scope
-        self._numbers = count()
+        self._variables = 0
 
     def add(self, direct: str, deep: str | None = None, guess: Hashable = None) -> None:
         margin = " " * self.indentation
@@ -60,14 +59,15 @@ class Code:
 
     @contextmanager
     def block(self, header: str) -> Iterator[None]:
+        """Its variables are used again after it, so that a deep recursion has small frames."""
         self.add(header)
-        outside = self.facts, self.memory, self.checkpoint
+        outside = self.facts, self.memory, self.checkpoint, self._variables
         self.facts, self.memory = dict(self.facts), dict(self.memory)
         self.indentation += 1
         with suppress(Unreachable):
             yield
         self.indentation -= 1
-        self.facts, self.memory, self.checkpoint = outside
+        self.facts, self.memory, self.checkpoint, self._variables = outside
 
     def arrive(
         self, event: Question | Reply, frames: tuple[Frame, ...], span: Partial, *, ticks: bool
@@ -91,7 +91,8 @@ class Code:
         raise Unreachable
 
     def variable(self, kind: type | None = None, sample: Any = NO_SAMPLE) -> Held:
-        held = Held(f"v{next(self._numbers)}")
+        held = Held(f"v{self._variables}")
+        self._variables += 1
         self.facts["class", held.name], self.samples[held.name] = kind, sample
         return held
 

@@ -24,12 +24,15 @@ from rhosigma.judgments.compiled.versions import Version, Versions
 from rhosigma.judgments.errors import Abrupt, Exit, LimitReached, RuleBug
 from rhosigma.judgments.judgment import Answer, Judgment, Premise, RuleFunction
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.meter import STEPS_BETWEEN_CHECKS, Meter
+from rhosigma.judgments.meter import Meter
 from rhosigma.judgments.store import Store, extent, printed
 
 BUSY = 40
 """How often a subject is asked about before it is fused. That costs about as much as fusing it."""
+_FREE_LINES = 1_000
+"""Past so many lines of code, each needs `BUSY` steps of the run, so writing code is never most of the time."""
 _MAX_COUNTED = 50_000
+_STEPS_BETWEEN_TICKS = 800
 _MAX_WRONG_GUESSES, _MAX_FAILURES = 12, 40
 """After so many, a version guesses no more; and is given up."""
 _MAX_FRAMES, _SPARE_FRAMES = 300, 350
@@ -60,7 +63,7 @@ class Machine:
         ] = {}  # with the subject, so that its id stays its own
         self._waiting: list[Any] = []
         self._is_nested = self._declines = False
-        self._frames = _free_frames()
+        self._frames, self._lines = _free_frames(), 0
         self._last_step = (meter.limits.steps or inf) - MAX_APPLICATIONS
         self._scope: dict[str, Any] = GLOBALS | {
             "M": self,
@@ -155,7 +158,8 @@ class Machine:
         self.store = σ
         if version.fused is None:
             version.visits += 1
-            if version.visits <= BUSY // 4 or not self._fuse(version, arguments):
+            is_due = version.visits > BUSY // 4 and (self._lines - _FREE_LINES) * BUSY <= meter.steps
+            if not is_due or not self._fuse(version, arguments):
                 return None
         meter.steps -= 1
         if self._frames <= 0:
@@ -211,6 +215,7 @@ class Machine:
             Fusion(
                 code, stores, Calls(code, stores, self._versions, version), self._plans, self._shared
             ).write(version)
+        self._lines += len(code.lines)
         return Fused(version, code)
 
     # ---- What fused code calls.
@@ -251,7 +256,8 @@ class Machine:
         except LimitReached as limit:
             limit.store = self.store
             raise
-        self._scope["due"] = min(meter.steps + STEPS_BETWEEN_CHECKS, self._last_step)
+        due = meter.steps + _STEPS_BETWEEN_TICKS
+        self._scope["due"] = due if due < self._last_step else self._last_step
 
     def _leaving(self, kind: type[Abrupt] | Exit, value: Any, σ: Store, span: Any) -> Exit:
         """A new exit, or one that was caught and goes on."""

@@ -1,6 +1,6 @@
 """Holding the fast path against the plain evaluator."""
 
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from random import Random
 
 import pytest
@@ -10,7 +10,7 @@ from rhosigma.judgments import evaluation, meter
 from rhosigma.judgments.compiled import fusion, machine
 from rhosigma.judgments.compiled.code import Code
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.errors import RuleBug
+from rhosigma.judgments.errors import ProgramError, RuleBug
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.nodes import Node, parts, seq
 from rhosigma.judgments.outcome import run
@@ -39,7 +39,7 @@ def eagerly(applications=fusion.MAX_APPLICATIONS, frames=machine._MAX_FRAMES, bu
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(evaluation, "_is_long", lambda *_: True)
-        patch.setattr(meter, "STEPS_BETWEEN_CHECKS", 0)
+        patch.setattr(meter, "_STEPS_BETWEEN_CHECKS", 0)
         patch.setattr(machine, "BUSY", busy)
         patch.setattr(machine, "_MAX_FRAMES", frames)
         for module in (fusion, machine):
@@ -92,6 +92,20 @@ def agreed(language, program, limits=Limits(), ways=()):
         with eagerly(**WAYS[way]):
             assert observed(language, term, limits) == plain, f"{way}: {language.show(term)}"
     return plain[0]
+
+
+def repeated(language, term):
+    """The program as the body of a procedure that is called on several things, if the language can say that."""
+    body = language.show(term)
+    for text in (
+        f"let w = proc (x) {body} in letrec z(u) = if zero?(u) then (w w) else begin (w u); (z -(u, 1)) end in (z 3)",
+        f"{{bind [w = {{(x) => {body}}}] {{seq {{w 1}} {{w 2}} {{w 0.5}} {{w w}}}}}}",
+        f"{{let {{[w {{lambda {{x}} {body}}}]}} {{let {{[u {{w 1}}]}} {{let {{[u {{w 2}}]}} {{w w}}}}}}}}",
+        f"(let ((w (lam (x) {body}))) (let ((u (w 1)) (z (w 2))) (w w)))",
+    ):
+        with suppress(ProgramError):
+            return language.parse(text)
+    return term
 
 
 def generated(language, count, **options):
