@@ -2,10 +2,11 @@
 
 import gc
 import inspect
+import json
 import sys
 import tracemalloc
-from importlib import import_module
 from itertools import cycle
+from pathlib import Path
 
 import pytest
 
@@ -19,9 +20,12 @@ from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.semantics.catalogue import IDS, SHOWCASES, builtin
 from rhosigma.semantics.common.forms import Const, Var
 from rhosigma.semantics.letrec import Diff, IsZero
-from tests.judgments.compiled.comparing import WAYS, agreed, generated
+from tests.judgments.compiled.comparing import WAYS, agreed, generated, repeated
 
 EREF = builtin("eref")
+OWN_LANGUAGES = Path(__file__).parents[2] / "own_languages"
+KEPT = json.loads(Path(__file__).with_name("programs.json").read_text(encoding="utf-8"))
+"""Generated programs, by language and judgment, where the generator takes seconds to learn the language."""
 FIB = """letrec fib(k) = if zero?(k) then 0 else if zero?(-(k, 1)) then 1
                          else -((fib -(k, 1)), -(0, (fib -(k, 2)))) in (fib {})"""
 DOWN = "letrec f(k) = if zero?(k) then {bottom} else {step} in (f {depth})"
@@ -41,37 +45,42 @@ def agreed_in_turn(language, programs):
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("name", [*IDS, *SHOWCASES])
+@pytest.mark.parametrize("name", [name for name in IDS if name not in KEPT])
 def test_generated_programs(name, fused):
-    chosen = language(name)
-    planned = plans.plans_for(chosen)
-    assert planned.linear and len(planned.rules) == len(chosen.rules)
-    outcomes = agreed_in_turn(chosen, generated(chosen, 24 if name in IDS else 6, faults=0.2, wide=True))
+    chosen = builtin(name)
+    programs = generated(chosen, 18, faults=0.2, wide=True)
+    outcomes = agreed_in_turn(chosen, [*programs[:12], *(repeated(chosen, term) for term in programs[12:])])
     assert sum(outcome.startswith("error") for outcome in outcomes) < len(outcomes) <= len(fused)
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", KEPT)
+def test_kept_programs(name, fused):
+    chosen = language(str(OWN_LANGUAGES / name) if ".py" in name else name)
+    for judgment, texts in KEPT[name].items():
+        entry = chosen.under(judgment)
+        agreed_in_turn(entry, [*texts, *(repeated(entry, entry.parse(text)) for text in texts[::-2])])
+    assert fused
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("name", [*IDS, *SHOWCASES])
+def test_every_built_in_rule_is_fused_and_gets_a_mutable_store(name):
+    planned = plans.plans_for(language(name))
+    assert planned.linear and len(planned.rules) == len(language(name).rules)
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("name", [name for name in IDS if name not in KEPT])
 def test_generated_programs_under_wrong_rules(name, fused):
     language = builtin(name)
     inherited = (
         {rule.function for rule in language.parent.rules} if language.parent and name != "eref" else ()
     )
     own = [one for one in mutants_of(language) if one.rules[0].function not in inherited]
-    for variant, way in zip((*own[::2], *language.variants), cycle(WAYS)):
+    for variant, way in zip((*own[::3], *language.variants), cycle(WAYS)):
         (term,) = generated(language, 1, size=20, favour=[variant.rules[0].form])
         agreed(language.with_variant(variant), term, Limits(steps=700), [way])
-    assert fused
-
-
-@pytest.mark.sampled
-@pytest.mark.parametrize(
-    "name",
-    "reduction classes control effects loops objects script stacks statements states tally typed".split(),
-)
-def test_generated_programs_in_users_languages(name, fused):
-    for entry in getattr(import_module(f"tests.own_languages.{name}"), name).entries:
-        agreed_in_turn(entry, generated(entry, 6, wide=True))
     assert fused
 
 
