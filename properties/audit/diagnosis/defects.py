@@ -104,10 +104,10 @@ def _of_its_steps(
     used: frozenset[Hashable] = frozenset((rule, 1) for rule in uses)
     loses_a_name = binds and symptom == _REFUSAL and not marks and not written
     last = next(reversed(failed or steps), None)
-    is_one_operation = (
-        last and not marks and written <= {last.rule} and uses[last.rule] < 2 and not loses_a_name
-    )
-    if last and is_one_operation and (own or failed or seen.asked.size <= 4):
+    is_one_operation = last and not marks and written <= {last.rule} and uses[last.rule] < 2
+    if binds and last and last.result != "boolean" and not failed:
+        is_one_operation = False  # a test may need a name, to see one structure twice
+    if last and is_one_operation and not loses_a_name and (own or failed or seen.asked.size <= 4):
         is_edge = last.is_odd and not failed and last.rule not in leaves
         trigger: list[Hashable] = [(last.rule, ON_ODD_NUMBERS)] if is_edge else [*(failed or steps)]
         kinds = {"odd" if kind in ODD_KINDS else kind for kind in last.operands | (ODD_KINDS & {last.result})}
@@ -124,7 +124,7 @@ def with_one_more(defects: list[Defect], found: Defect) -> list[Defect]:
     if same := next((defect for defect in defects if defect.covers(found)), None):
         same.absorb(found)
         return defects
-    covered = [defect for defect in defects if found.ingredients and found.covers(defect)]
+    covered = [defect for defect in defects if found.ingredients and not defect.rule and found.covers(defect)]
     for defect in covered:
         found.absorb(defect)
     return [*(defect for defect in defects if defect not in covered), found]

@@ -125,7 +125,10 @@ class Inquiry:
         def is_wholly_its_doing(seen: Observation) -> bool:
             return is_its_doing(seen) and alone.predicts(seen) and self.is_clear(seen.asked)
 
-        for shows in (is_wholly_its_doing, is_its_doing):
+        def is_so_in_any_store(seen: Observation) -> bool:
+            return is_wholly_its_doing(seen) and not alone.is_open(seen.asked)
+
+        for shows in (is_so_in_any_store, is_wholly_its_doing, is_its_doing):
             first = islice(filter(shows, self._ranked()), _WEIGHED if self._has_primitives else 1)
             if start := min(first, key=lambda seen: self._meddles(seen.asked), default=None):
                 return self.shrunk(start, shows)

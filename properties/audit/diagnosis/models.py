@@ -7,15 +7,18 @@ from types import GeneratorType
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from rhosigma.judgments.judgment import Derivation, RuleFunction
+from rhosigma.judgments.judgment import Derivation, RuleFunction, apply
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.terms import subterms
+from rhosigma.properties.audit.dialects.dialect import function_and_call
 from rhosigma.properties.audit.observations import Observation, Question, alike
 from rhosigma.properties.mutants.catalogue import Mutant
 from rhosigma.properties.search.infer.harness import Table, outcome_of, watching
+from rhosigma.properties.search.infer.profile import profile_of
 
 _PATIENT = Limits(steps=8_000)
 
@@ -101,7 +104,7 @@ class Model:
             return bool(self._parent and self._parent.is_open(asked))
         if asked not in self._dropping:
             self._dropping[asked] = self.outcome(asked).status == "limit" or _drops_locations(
-                self.language, asked
+                self.language, asked, self._true
             )
         return self._dropping[asked]
 
@@ -136,9 +139,14 @@ def _combined(language: Language, mistakes: Sequence[Variant]) -> list[Rule]:
     return list(rules.values())
 
 
-def _drops_locations(language: Language, asked: Question) -> bool:
-    """Does the run ever go on with a store that is smaller than the one before?"""
+def _drops_locations(language: Language, asked: Question, true: Language) -> bool:
+    """Does the run ever go on with a store that is smaller than the one before?
+
+    An interpreter may keep parameters in its store where the rules do not, and then a closure can outlive their cells.
+    """
     sizes = [0]
+    found = function_and_call(profile_of(true))
+    has_closures = bool(found and any(type(part) is found[0].shape.form for part in subterms(asked.term)))
 
     def note(step: Any) -> Any:
         if type(step) is tuple and step and isinstance(step[-1], Store):
@@ -148,13 +156,14 @@ def _drops_locations(language: Language, asked: Question) -> bool:
     def noting(rule: Derivation) -> Derivation:
         return note((yield from rule))  # type: ignore[no-any-return]
 
-    def watched(function: RuleFunction) -> RuleFunction:
-        def application(*premise: Any) -> Any:
-            result = function(*note(premise))
+    def watched(function: RuleFunction, takes_a_cell: bool) -> RuleFunction:
+        def application(subject: Any, context: Any, σ: Store) -> Any:
+            note((σ,))
+            result = function(subject, context, note(σ.allocate(0))[1] if takes_a_cell else σ)
             return noting(result) if type(result) is GeneratorType else note(result)
 
         return application
 
-    table = {key: watched(function) for key, function in language.functions.items()}
+    table = {key: watched(f, has_closures and key[0] is apply) for key, f in language.functions.items()}
     outcome = outcome_of(language, asked.term, table, _PATIENT)
     return outcome.ending == "error: dangling-location" or sizes != sorted(sizes)

@@ -174,11 +174,12 @@ class Probing:
                 dialect = replace(start, spellings=(*start.spellings, (form.key, spelling)))
                 if interview.has_given_up:
                     return seen
-                first = interview.sound_out(probes[0], dialect).actual
-                if first.status != "value" or not (is_usual or form.writes or is_readable(first.text)):
-                    continue
+                if not is_usual:
+                    first = interview.sound_out(probes[0], dialect).actual
+                    if first.status != "value" or not (form.writes or is_readable(first.text)):
+                        continue
                 answers = self._answers(probes, dialect)
-                score = self._score(form, answers)
+                score = self._score(form, answers) - all(one.actual.status != "value" for one in answers)
                 if score > best and (
                     score == len(probes) or (unread and (is_usual or 3 * score > 2 * len(probes)))
                 ):

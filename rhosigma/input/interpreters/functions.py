@@ -13,6 +13,7 @@ from rhosigma.input.interpreters.error_kinds import kind_in
 from rhosigma.input.interpreters.protocols import as_printed, gives_nothing, hang, stated_outcome
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.outcome import Outcome
+from rhosigma.properties.hush import aloud
 
 
 class _TimeIsUp(BaseException):
@@ -44,7 +45,7 @@ class FunctionInterpreter:
     def _answer(self, program: str) -> Outcome:
         printed = io.StringIO()
         try:
-            with redirect_stdout(printed):
+            with redirect_stdout(printed), aloud():
                 answer = self._outcome(self._in_time(program))
         except _TimeIsUp:
             return hang(self._timeout)
