@@ -1,10 +1,12 @@
 """A store that is kept as a value of one's own, such as a list."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
+from rhosigma.judgments.errors import DefinitionError, LimitReached
 from rhosigma.judgments.evaluation import evaluate
 from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
@@ -32,6 +34,20 @@ class Representation:
     highest: Judgment
     rules: Sequence[Rule]
 
+    def __post_init__(self) -> None:
+        for is_right, words in (
+            (isinstance(self.empty, Node), "empty= takes a value of a class of yours"),
+            (_takes_three(self.write), "write= takes a function of the store, an address and a value"),
+            (isinstance(self.lookup, Judgment), "lookup= takes a Judgment"),
+            (
+                isinstance(self.highest, Judgment) and self.highest is not self.lookup,
+                "highest= takes another Judgment",
+            ),
+            (isinstance(self.rules, list | tuple), "rules= takes a list of rules"),
+        ):
+            if not is_right:
+                raise DefinitionError(f"representation {self.name!r}: {words}")
+
     @cached_property
     def functions(self) -> Language:
         return Language(self.name, SExpressionSyntax({}), tuple(self.rules))
@@ -41,7 +57,15 @@ class Representation:
         kept = self.empty
         for address, value in cells(σ):
             kept = self.write(kept, address, value)
-        return _Represented(self, kept)
+        return _Represented(self, kept, σ._rest)
+
+
+def _takes_three(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(*range(3))
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 USES = ("read", "write", "fresh", "allocate")
@@ -51,15 +75,15 @@ USES = ("read", "write", "fresh", "allocate")
 class _Represented(Store):
     __slots__ = ("_how", "_kept")
 
-    def __init__(self, how: Representation, kept: Node) -> None:
-        super().__init__((), 1, 1, 1)
+    def __init__(self, how: Representation, kept: Node, rest: Any) -> None:
+        super().__init__((), 1, 1, 1, rest)
         self._how, self._kept = how, kept
 
     def read(self, l: Loc) -> Expressed:
         return self._ask(self._how.lookup, l.index)
 
     def write(self, l: Loc, value: Expressed) -> Store:
-        return _Represented(self._how, self._how.write(self._kept, l.index, value))
+        return _Represented(self._how, self._how.write(self._kept, l.index, value), self._rest)
 
     def fresh(self) -> Loc:
         return Loc(self._ask(self._how.highest, 0) + 1)
@@ -67,6 +91,12 @@ class _Represented(Store):
     def allocate(self, value: Expressed) -> tuple[Loc, Store]:
         l = self.fresh()
         return l, self.write(l, value)
+
+    def _lacking(self, *_: Any, **named: Any) -> NoReturn:
+        """Such a run says nothing about the representation."""
+        raise LimitReached("size", f"{self._how.name} has only {', '.join(USES)}")
+
+    allocate_fill = allocate_row = release = emit = assign = _lacking
 
     def _ask(self, judgment: Judgment, address: int) -> Any:
         functions = self._how.functions

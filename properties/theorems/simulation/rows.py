@@ -8,7 +8,8 @@ from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, Empty, Node, field_types, fields, item_type, parts
-from rhosigma.judgments.terms import Name, Term
+from rhosigma.judgments.syntax import repeats
+from rhosigma.judgments.terms import Name, Term, is_term_type
 from rhosigma.properties.theorems.schemas import Schemas
 from rhosigma.properties.theorems.simulation.translation import (
     Binder,
@@ -41,14 +42,21 @@ def compiled(
     source: Language, target: Language, rows: Sequence[Row], binders: Sequence[Binder], start: str
 ) -> Translation:
     for binder in binders:
-        _check(binder)
+        _check(binder, source)
     reader = _Reader(source, target, binders)
     cases = tuple(map(reader.row, rows))
     around = reader.around(start) if start else Hole((), "term")
     return Translation(cases, tuple(binders), around, tuple(reader.fresh), frozenset(reader.taken))
 
 
-def _check(binder: Binder) -> None:
+def _check(binder: Binder, source: Language) -> None:
+    is_node = isinstance(binder.form, type) and issubclass(binder.form, Node)
+    if not (is_node and isinstance(binder.names, str) and isinstance(binder.over, str)):
+        raise DefinitionError(
+            'a Binder takes a class and names of its fields, as in Binder(Let, "name", "body")'
+        )
+    if not isinstance(binder.marks, type | None):
+        raise DefinitionError("marks= takes a class of values, such as Procedure")
     types = field_types(binder.form)
     if (item_type(types.get(binder.names)) or types.get(binder.names)) is not Name:
         raise DefinitionError(f"{binder.form.__name__} has no field {binder.names!r} that holds names")
@@ -58,6 +66,10 @@ def _check(binder: Binder) -> None:
         if sort_of(types.get(name)) not in (("terms",) if binder.in_step else ("term", "terms")):
             held = "a list of terms" if binder.in_step else "terms"
             raise DefinitionError(f"{binder.form.__name__} has no field {name!r} that holds {held}")
+        if binder.in_step and binder.form in source.syntax.templates:
+            groups = repeats(source.syntax, binder.form, in_every_spelling=True)
+            if not any({binder.names, name} <= set(group) for group, _ in groups):
+                raise DefinitionError(f"in_step needs {binder.names!r} and {name!r} in one repetition")
 
 
 class _Reader:
@@ -69,6 +81,8 @@ class _Reader:
 
     def row(self, row: Row) -> tuple[type, Case]:
         if isinstance(row.source, type) and isinstance(row.target, type):
+            if others := [one.__name__ for one in (row.source, row.target) if not is_term_type(one)]:
+                raise DefinitionError(f"a Row translates forms, and {others[0]} is none")
             if len(fields(row.source)) != len(fields(row.target)):
                 raise DefinitionError(
                     f"{row.source.__name__} and {row.target.__name__} have different fields"

@@ -1,6 +1,6 @@
 """A simulation on programs: beside its proof, or to find a witness where that is lost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rhosigma.judgments.environment import bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.terms import Term
+from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.enumerate.blind import smallest
@@ -48,6 +48,16 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
         count = consumptions(relation, program, LIMITS)
         return count is not None and count >= fewest
 
+    def check_known(forms: Iterable[type]) -> None:
+        if lacking := [form.__name__ for form in forms if form not in right.syntax.templates]:
+            raise claim.mistake(f"{right.name} has no form {lacking[0]}: give that a Row, or exclude it")
+
+    def translated(program: Term) -> Term:
+        twin = translation.program(program, left)
+        check_known(map(type, subterms(twin)))
+        return twin
+
+    check_known(x for x in left.syntax.templates if x not in (*relation.classes, *dict(translation.rows)))
     translates = translation.rows or not isinstance(translation.start, Hole)
     return SameOutcomes(
         claim.name,
@@ -55,7 +65,7 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
         lambda _: right,
         known_false=claim.known_false,
         home=claim.home,
-        translate=(lambda program: translation.program(program, left)) if translates else None,
+        translate=translated if translates else None,
         condition=applies,
         prove=(lambda *_: proof) if proof else None,
         favour=_favoured(relation, proof),

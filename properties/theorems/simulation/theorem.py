@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.terms import Term, operands
+from rhosigma.judgments.terms import Term, is_term_type, operands
 from rhosigma.properties.theorems.simulation.relation import Relation, clause_of
 from rhosigma.properties.theorems.simulation.representation import Representation
 from rhosigma.properties.theorems.simulation.rows import Row, compiled
 from rhosigma.properties.theorems.simulation.translation import Binder
-from rhosigma.properties.theorems.simulation.wording import hypotheses_of, in_words
+from rhosigma.properties.theorems.simulation.wording import LITERALS, hypotheses_of, in_words
 from rhosigma.properties.theorems.theorem import Finding, Theorem
 
 if TYPE_CHECKING:
@@ -62,6 +62,13 @@ class Simulation(Theorem):
             raise self.mistake(
                 'the other semantics must be a language, as language("eref"), a variant or a list of rules'
             )
+        for one in self.excluding:
+            if not (isinstance(one, str) or one in LITERALS or is_term_type(one)):
+                raise self.mistake(
+                    f"excluding= takes what programs hold, and {one.__name__} is no literal or form"
+                )
+        if not isinstance(self.start, str):
+            raise self.mistake("start= takes a schema as text")
         if not isinstance(self.store, Representation | None):
             raise self.mistake("store= takes a Representation")
         if not isinstance(self.consumes, Mapping) or not all(

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import reduce
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from rhosigma.judgments.environment import bindings
+from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Cons, Node, field_types, item_type, same, seq, walk
@@ -114,7 +114,9 @@ class Translation:
             while names[name] in used:
                 names[name] += name[-1]
             used.add(names[name])
-        marked = frozenset(name for name, denoted in bindings(language.env) if type(denoted) in self.marks)
+        ρ = language.main.first_context(language.env)
+        known = bindings(ρ) if isinstance(ρ, Env) else []
+        marked = frozenset(name for name, denoted in known if type(denoted) in self.marks)
         return self._filled(self.start, program, marked, names)  # type: ignore[no-any-return]
 
     def _term(self, term: Term, marked: frozenset[str], names: dict[str, str]) -> Any:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
-from rhosigma.judgments.nodes import Node
+from rhosigma.judgments.nodes import Node, field_types
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.paths import COMPARISONS, Assumed, Expr
 from rhosigma.properties.theorems.simulation.relation import Clause, Relation
@@ -14,7 +14,7 @@ from rhosigma.properties.verdicts import Related
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.simulation.theorem import Simulation
 
-_LITERALS = {int: "integer", Fraction: "fraction", float: "double", str: "string", bool: "boolean"}
+LITERALS = {int: "integer", Fraction: "fraction", float: "double", str: "string", bool: "boolean"}
 
 
 def hypotheses_of(relation: Relation) -> list[str]:
@@ -81,10 +81,12 @@ def _states(claim: "Simulation", relation: Relation) -> Iterator[Related]:
 
 def _hypotheses(relation: Relation) -> Iterator[Related]:
     if names := relation.names:
+        hints = (hint for form in relation.left.syntax.templates for hint in field_types(form).values())
+        noun = "name or string" if any(str in (x, *get_args(x)) for x in hints) else "name"
         yield Related(
-            f"the program does not use the name {_either(names)}", f"names(e) ∩ {{{', '.join(names)}}} = ∅"
+            f"the program does not use the {noun} {_either(names)}", f"names(e) ∩ {{{', '.join(names)}}} = ∅"
         )
-    if kinds := [_LITERALS.get(kind) or _rule(relation, kind) for kind in relation.classes]:
+    if kinds := [LITERALS.get(kind) or _rule(relation, kind) for kind in relation.classes]:
         yield Related(
             f"the program has no {_either(kinds)}", ", ".join(f"{x.__name__} ∉ e" for x in relation.classes)
         )

@@ -12,6 +12,7 @@ from rhosigma.judgments.kinds import integer
 from rhosigma.judgments.nodes import Node, fields
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.store import Store
+from rhosigma.judgments.tracing.objects import members
 from rhosigma.judgments.tracing.paths import Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.recorder import Mode
 from rhosigma.judgments.tracing.tracer import explore
@@ -66,6 +67,7 @@ class Frame(TableEncoder):
         self._bindings: dict[int, tuple[Formula, ...]] = {}
         self.guard: Formula | None = None
         self._answers: dict[tuple[Expr, str], Formula] = {}
+        self._is_quantified = False
         super().__init__()
 
     def applying(self, traced: Trace, *inputs: Any, first: int | None = None) -> "Frame":
@@ -76,12 +78,14 @@ class Frame(TableEncoder):
         for expr, given in zip(traced.inputs, inputs, strict=True):
             if isinstance(given, Memory):
                 frame.stores[expr] = given
-                continue
-            frame.values[expr] = given
-            for name, part in (
-                zip(fields(expr.args[0]), expr.args[1:], strict=True) if expr.op == "new" else ()
-            ):
-                frame.values[part] = self.field(given, name)
+            elif expr.op == "new":
+                # The frame's facts take this to be of its class, and they also hold where `given` is not.
+                kind, *parts = expr.args
+                held = [self.field(given, name) for name in fields(kind)]
+                self.among(given, [kind])
+                frame.values |= {expr: self.new(kind, held), **dict(zip(parts, held, strict=True))}
+            else:
+                frame.values[expr] = given
         return frame
 
     def knowing(self, ask: Expr, value: Formula) -> "Frame":
@@ -106,7 +110,9 @@ class Frame(TableEncoder):
     def for_all(self, sorts: Sequence[Any], says: Callable[..., tuple[Formula, Sequence[Any]]]) -> Formula:
         """`says` gives the formula and its triggers: each a term, or a list of terms that must all be there."""
         bound, before = [fresh(sort) for sort in sorts], len(self.facts)
+        around, self._is_quantified = self._is_quantified, True
         formula, triggers = says(*bound)
+        self._is_quantified = around
         made = [one for one in self.facts[before:] if one is not True]
         inside: list[Formula] = []
         del self.facts[before:]
@@ -172,12 +178,20 @@ class Frame(TableEncoder):
             n = self.int_of(self.value(n)) if isinstance(n, Expr) else numeral(n)
             inside = all_of([whole, self.exactly(items, LISTS), n >= 0, n < self.length(items)])
             self.facts.append(implies(inside, equals(x, self.nth(expr.args[0], n))))
-        elif expr.op == "call" and (traced := _on_integers(expr.args[0], len(expr.args) - 1)):
-            given = [self.value(one) for one in expr.args[1:]]
-            end = ending(self.applying(traced, *given, some_store()), traced)
-            alike = [equals(self.status(expr), end.status), implies(end.concludes(), equals(x, end.value))]
-            self.facts.append(implies(all_of([self.exactly(one, [int]) for one in given]), all_of(alike)))
+        elif expr.op == "call" and not self._is_quantified:  # one `ending` cannot serve all arguments
+            self._open(expr, x)
         return x
+
+    def _open(self, call: Expr, x: Formula) -> None:
+        """The class that a primitive declares is a fact already, so a result of another would contradict it."""
+        primitive, *arguments = call.args
+        if traced := _on_integers(primitive, len(arguments)):
+            given = list(map(self.value, arguments))
+            end = ending(self.applying(traced, *given, some_store()), traced)
+            declared = not primitive.gives or self.exactly(end.value, members(primitive.gives))
+            value = implies(all_of([end.concludes(), declared]), equals(x, end.value))
+            alike = all_of([equals(self.status(call), end.status), value])
+            self.facts.append(implies(all_of([self.exactly(one, [int]) for one in given]), alike))
 
 
 def _calling(function: Callable[..., Any], *given: Any) -> tuple[Any, Store]:

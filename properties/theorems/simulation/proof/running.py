@@ -201,7 +201,7 @@ class Side:
         """A term that has been built here has no counterpart to wait for, unless it is one that is being run."""
         subject = stop.question[0]
         form = stop.frame.built.get(subject.get_id(), (None,))[0]
-        is_running = any(subject.eq(one.frame.value(one.ask.args[1])) for one in stop.waiting[:-1])
+        is_running = any(subject.eq(x.frame.value(trace(x.rule).inputs[0])) for x in stop.waiting if x.rule)
         if form and not is_running and (stop.ask.args[0], form) in self.language.by_key:
             yield from self._entered(stop, form)
         else:

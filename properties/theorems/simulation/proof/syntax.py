@@ -14,7 +14,7 @@ from rhosigma.judgments.environment import Procedure
 from rhosigma.judgments.nodes import Cons, Empty, Node, fields
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import SCALARS
-from rhosigma.judgments.tracing.paths import Expr
+from rhosigma.judgments.tracing.paths import Expr, const
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.universe import BOOL, INT, LISTS, VALUE, uninterpreted
 from rhosigma.properties.proof.terms import (
@@ -80,7 +80,7 @@ class Terms:
         earlier: list[Formula] = []
         for case in self._translation.cases(form):
             tests = [z.among(_at(z, x, route), [kind]) for route, kind in case.classes]
-            tests += [z.same(_at(z, x, route), z.constant(*atom)) for route, atom in case.atoms]
+            tests += [z.same(_at(z, x, route), z.value(const(atom.value))) for route, atom in case.atoms]
             tests += [] if case.marked is None else [_is_marked(scope, _at(z, x, case.marked))]
             y = self.filled(z, case.target, x, scope) if self._translation.rows else x
             yield all_of([*tests, *earlier]), y
@@ -117,7 +117,7 @@ class Terms:
         if isinstance(piece, Built):
             return z.new(piece.form, [self.filled(z, one, x, scope) for one in piece.parts])
         if not isinstance(piece, Hole):
-            return self.fresh[piece.name] if isinstance(piece, Fresh) else z.constant(*piece)
+            return self.fresh[piece.name] if isinstance(piece, Fresh) else z.value(const(piece.value))
         part = _at(z, x, piece.route)
         if not self._translation.marks:
             return self._translated(piece.sort, scope, part)

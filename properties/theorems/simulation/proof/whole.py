@@ -7,9 +7,10 @@ from typing import Any
 
 from rhosigma.judgments.environment import EMPTY_ENV, bindings
 from rhosigma.judgments.language import Language
+from rhosigma.judgments.limits import MAX_CELLS
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import cells, extent, output, variables
+from rhosigma.judgments.store import Store, cells, extent, output, variables
 from rhosigma.judgments.terms import belongs
 from rhosigma.judgments.tracing.paths import Expr, Trace, const
 from rhosigma.judgments.tracing.source import unchanging
@@ -45,6 +46,10 @@ class Lost(Proof):
 @unchanging()
 def prove_simulation(relation: Relation, store: Representation | None = None) -> Proof:
     """The left is related to the right on a map, and that to the right on its own kind of `store`."""
+    if ending := [one for one in (relation.left, relation.right) if not _is_endless_map(one.store)]:
+        return Proof(
+            "doubtful", f"{ending[0].name} starts with a store that has an end, or is of another class"
+        )
     proof = Proof("proved", ALL_ENDINGS)
     if not relation.is_equality or not store:
         proof = _by_induction(relation, tuple(map(reads_of, (*relation.left.rules, *relation.right.rules))))
@@ -52,6 +57,10 @@ def prove_simulation(relation: Relation, store: Representation | None = None) ->
         kept = prove_refinement(relation.right, store)
         return replace(proof, hypotheses=(*proof.hypotheses, *kept.hypotheses)) if kept.holds else kept
     return proof
+
+
+def _is_endless_map(σ: Store) -> bool:
+    return type(σ) is Store and σ._end == MAX_CELLS
 
 
 @lru_cache(maxsize=8)

@@ -11,7 +11,8 @@ from rhosigma.display.notebook.results import results_markup
 from rhosigma.display.terminal.claims import in_full
 from rhosigma.languages.mutable_pairs import Pair
 from rhosigma.properties.theorems.catalogue import theorem_named
-from rhosigma.properties.theorems.simulation.wording import in_words
+from rhosigma.properties.theorems.catalogue.list_store import LIST_STORE
+from rhosigma.properties.theorems.simulation.wording import hypotheses_of, in_words
 from rhosigma.properties.verdicts import Related
 from rhosigma.semantics.common.forms import Let, Var
 
@@ -48,11 +49,34 @@ def impure(p: Pair, q: Pair):
         ({"values": [impure]}, "impure cannot be read"),
         ({"consumes": {Let: "name"}}, "each with the name of an operand"),
         ({"store": []}, "takes a Representation"),
+        ({"other": language("eref")}, "eref has no form Assign"),
+        ({"translation": [Row(int, float)]}, "int is none"),
+        ({"binders": [Binder(Let, "name", ["body"])]}, "takes a class and names of its fields"),
+        ({"binders": [Binder(Let, "name", "body", marks=True)]}, "takes a class of values"),
+        ({"start": Let}, "takes a schema as text"),
+        ({"excluding": [Pair]}, "Pair is no literal or form"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(options, message):
     with pytest.raises(DefinitionError, match=rf"test_stating.py:\d+: theorem mine: .*{message}"):
         Simulation("mine", "They agree.", **options).check(language("mutable-pairs"))
+
+
+@pytest.mark.parametrize("field", ["empty", "write", "lookup", "highest", "rules"])
+def test_a_mistake_in_a_representation_is_named(field):
+    with pytest.raises(DefinitionError, match=f"a list store.*{field}= takes"):
+        replace(LIST_STORE, **{field: unnamed})
+
+
+def test_one_judgment_cannot_be_both_of_a_representations():
+    with pytest.raises(DefinitionError, match="highest= takes another Judgment"):
+        replace(LIST_STORE, highest=LIST_STORE.lookup)
+
+
+@pytest.mark.parametrize(("name", "words"), [("eref", "the name x"), ("aaqz6", "the name or string x")])
+def test_the_hypothesis_says_all_that_is_excluded(name, words):
+    relation = Simulation("mine", "They agree.", excluding=["x"]).relation(language(name))
+    assert hypotheses_of(relation) == [f"the program does not use {words}"]
 
 
 def test_the_relation_is_read_from_the_authors_function():
