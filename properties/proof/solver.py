@@ -43,6 +43,7 @@ class Proof:
     hypotheses: tuple[str, ...] = ()
     place: Place | None = None  # what `reason` is about
     query: Query | None = field(default=None, compare=False, repr=False)  # what Z3 has a model of
+    has_model: bool = field(default=True, kw_only=True)  # a query with quantifiers fails without one
 
     @classmethod
     def refused(cls, refusal: Untraceable) -> "Proof":

@@ -68,6 +68,11 @@ def unrefuted(
     if known_false:
         return Finding("unknown", f"it is said to be false, but no witness was found in {trial}")
     if proof and proof.status == "differs":
-        found = f"Z3 has a counterexample, but no program for it was found in {trial}"
+        lost = (
+            "has a counterexample, but no program for it"
+            if proof.has_model
+            else "has no proof, and no witness"
+        )
+        found = f"Z3 {lost} was found in {trial}"
         return Finding("unknown", "; ".join(filter(None, [found, proof.reason])))
     return Finding("tested", f"{trial}; not proved: {proof.reason}" if proof else str(trial))

@@ -35,12 +35,11 @@ def examined(claim: "Simulation", relation: Relation, proof: Proof | None) -> Fi
         right = replace(
             right, name=f"{right.name} with {claim.store.name}", store=claim.store.holding(right.store)
         )
-    if proof and proof.status == "differs" and claim.home and claim.home.rules != left.rules:
-        proof = replace(proof, status="doubtful")  # the relation was stated for other rules
-
-    fewest = (
-        0 if proof and not proof.holds else 1
-    )  # a run that consumes nothing is no test, but may be a witness
+    if proof and proof.status == "differs":
+        for_other_rules = claim.home and claim.home.rules != left.rules
+        proof = replace(proof, status="doubtful" if for_other_rules else "differs", has_model=False)
+    # A run that consumes nothing is no test, but it may be a witness.
+    fewest = 0 if proof and not proof.holds else 1
 
     def applies(_: Language, program: Term) -> bool:
         if not relation.consumed or not relation.takes(program):
