@@ -7,6 +7,7 @@ from dataclasses import replace
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.audit.battery import Battery
+from rhosigma.properties.audit.diagnosis.traits import ASSIGNS_THE_TOP_LEVEL, traits_of
 from rhosigma.properties.audit.dialects.dialect import Dialect
 from rhosigma.properties.audit.observations import (
     Fault,
@@ -79,7 +80,7 @@ class Interview:
         for done, asked in enumerate(questions, 1):
             if self.has_given_up:
                 break
-            if asked.program not in self.seen and asked not in group:
+            if asked.program not in self.seen and asked not in group and not self._would_spoil(asked):
                 group.append(asked)
             if len(group) == self.interpreter.width:
                 self._record(group)
@@ -107,13 +108,17 @@ class Interview:
                 return True
         return False
 
+    def _would_spoil(self, asked: Question) -> bool:
+        """Most that keep anything keep their top level."""
+        return bool(self.lapse) and ASSIGNS_THE_TOP_LEVEL in traits_of(self.language, asked).marks
+
     def _check(self, questions: list[Question]) -> list[Question]:
         """After the first lapse, what differed since the last check is asked again."""
         first = self.lapse is None
         if questions and self.has_lapsed() and first:
             for asked in [asked for asked in questions if self.seen[asked.program].differs]:
                 del self.seen[asked.program]
-                self._record([] if self.has_given_up else [asked])
+                self._record([] if self.has_given_up or self._would_spoil(asked) else [asked])
         return []
 
     def _record(self, group: Sequence[Question]) -> None:

@@ -13,7 +13,7 @@ from rhosigma.judgments.language import Variant
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.audit.diagnosis.defects import Defect, defect_of, with_one_more
 from rhosigma.properties.audit.diagnosis.models import Model
-from rhosigma.properties.audit.diagnosis.traits import ASSIGNS_THE_TOP_LEVEL, meddles, traits_of, traits_under
+from rhosigma.properties.audit.diagnosis.traits import meddles, traits_of, traits_under
 from rhosigma.properties.audit.dialects.dialect import WHOLE, Subset
 from rhosigma.properties.audit.interview import Interview
 from rhosigma.properties.audit.observations import Fault, Observation, Question
@@ -24,6 +24,7 @@ _MOST_ROUNDS, _MOST_ROUNDS_IF_SLOW = 120, 8
 _ASKED_TO_SHRINK, _ASKED_TO_SHRINK_IF_SLOW = 600, 40
 _CONFIRMING, _CONFIRMING_IF_SLOW = 12, 4
 _LEAST_SUPPORT = 3
+_RIGHT_FOR_EACH_WRONG = 10
 _WEIGHED = 60
 _FORGIVEN = 5
 """A few answers may speak against a true mistake, since a defect that is yet to be found may be at work in them."""
@@ -62,9 +63,7 @@ class Inquiry:
         return not (self.defects and self._is_triggered(traits_of(self._language, asked).every))
 
     def is_worth_asking(self, asked: Question) -> bool:
-        """Not where it is likely to loop, nor where it would have to be started anew."""
-        if self._interview.lapse and ASSIGNS_THE_TOP_LEVEL in traits_of(self._language, asked).marks:
-            return False
+        """Where it is likely to loop, asking would only wait for the time-out."""
         if not any(fault.status == "limit" for fault in self._interview.faults):
             return not self.model.mistakes or self.model.outcome(asked).status != "limit"
         self.account()
@@ -286,14 +285,22 @@ class Inquiry:
     def _drop_one(self) -> bool:
         """A mistake may have been made needless by later ones, or have lost its support to a defect."""
         for mistake in self.model.mistakes:
-            rest = self._without(mistake)
-            support = (
-                x for x in self._evidence() if x.differs and self.model.predicts(x) and not rest.predicts(x)
-            )
-            if len(list(islice(support, _LEAST_SUPPORT))) < _LEAST_SUPPORT:
+            if not self._is_supported(mistake):
                 self._refute(mistake)
                 return True
         return False
+
+    def _is_supported(self, mistake: Variant) -> bool:
+        """Where locations are dropped nothing speaks against it, so there it must be right nearly always."""
+        model, rest = self.model, self._without(mistake)
+        support = [x for x in self._evidence() if x.differs and model.predicts(x) and not rest.predicts(x)]
+        if (
+            len(list(islice((x for x in support if not model.is_open(x.asked)), _LEAST_SUPPORT)))
+            == _LEAST_SUPPORT
+        ):
+            return True
+        excused = [x for x in self._evidence() if not model.predicts(x) and model.differs(rest, x.asked)]
+        return len(support) >= _LEAST_SUPPORT and len(excused) * _RIGHT_FOR_EACH_WRONG <= len(support)
 
     def _rivals(self, mistake: Variant) -> dict[Variant, int]:
         """Those that could stand in its place even after programs chosen to tell them apart, each with how many more

@@ -130,11 +130,12 @@ def _examples(profile: Profile) -> Iterator[Term]:
                 yield profile.lets(rows, profile.then(term, variable) or term)
                 term = profile.lets(rows, term)
             yield term
-        for index in signature.accepts:
-            for sample in profile.samples if signature.takes(index, (bool,)) and index not in slots else ():
-                yield signature.written(
-                    {index: sample.term} | dict(zip(slots, profile.literals(_FILLINGS[0]), strict=False))
-                )
+        filled = dict(zip(slots, profile.literals(_FILLINGS[0]), strict=False))
+        for index, accepted in signature.accepts.items():
+            tests = [sample for sample in profile.samples if accepted == ((bool,),) == (sample.sort,)]
+            yield from (
+                signature.written(filled | {index: test.term}) for test in tests if not signature.uses
+            )
         yield from islice(structure_probes(profile, signature), _STRUCTURE_PROBES)
     yield from (sample.term for sample in profile.samples)
     yield from profile.literals(_FILLINGS[0])
