@@ -46,6 +46,7 @@ from rhosigma.judgments.tracing.source import (
 )
 from rhosigma.properties.cache.installation import FOLDERS, LAYERS, is_ours
 from rhosigma.properties.waivers import Waiver
+from rhosigma.semantics.catalogue import FEATURES, builtin_feature
 
 _PURE_MODULES = frozenset(
     "abc bisect builtins cmath collections contextlib copy copyreg dataclasses decimal enum fractions functools heapq "
@@ -256,6 +257,8 @@ def _of_ours(item: Any, held: dict[str, Any]) -> Iterator[Any]:
             continue
         if name == "theorems" and type(item) is Language:
             value = [one for one in value if isinstance(one, Waiver)]
+        elif name == "features" and type(item) is Language:  # what they added is there already
+            value = [(one.name, one.name in FEATURES and one is builtin_feature(one.name)) for one in value]
         elif name == "place" and type(value) is str and (found := re.fullmatch(r"(.*):(\d+)", value)):
             value = Place(found[1], int(found[2]))
         yield from (name, value)

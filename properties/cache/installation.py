@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import getcontext
 from functools import cache
 from hashlib import sha256
 from importlib import import_module, metadata
@@ -17,7 +18,7 @@ _PACKAGES = {"rhosigma": "rhosigma", "z3-solver": "z3", "hypothesis": "hypothesi
 
 
 def installation() -> tuple[object, ...]:
-    settings = sys.flags.optimize, sys.getrecursionlimit(), sys.get_int_max_str_digits()
+    settings = sys.flags.optimize, sys.getrecursionlimit(), sys.get_int_max_str_digits(), getcontext()
     return sys.version, sys.platform, settings, *_versions(), _source()
 
 

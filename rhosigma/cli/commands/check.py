@@ -1,3 +1,5 @@
+import atexit
+import gc
 import sys
 
 import click
@@ -46,6 +48,7 @@ def command(
         from rhosigma.cli.watch.watcher import keep_checking
 
         keep_checking(languages, click.get_current_context().params | {"watch": False})
+    atexit.register(gc.freeze)  # Python's last search for cycles would free each of Z3's terms in turn
     with progress("Checking") as report:
         results = check(
             *languages,

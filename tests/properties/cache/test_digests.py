@@ -66,6 +66,30 @@ def test_what_the_file_took_from_the_environment_is_in_the_key(project, monkeypa
     assert key() not in (before, None)
 
 
+FEATURE = """
+from rhosigma import Term, feature, rule
+
+class Seven(Term):
+    pass
+
+@rule
+def seven(e: Seven, ρ, σ):
+    return {}, σ
+
+@feature
+def sevens(language):
+    return language.extend(language.name, syntax={{Seven: "seven"}}, rules=[seven])
+"""
+
+
+def test_a_feature_in_a_file_is_in_the_key(project, tmp_path):
+    keys = {None}
+    for number in (7, 8):
+        (tmp_path / "sevens.py").write_text(FEATURE.format(number), encoding="utf-8")
+        keys.add(key("mine.py+sevens.py"))
+    assert len(keys) == 3
+
+
 OUTSIDE = [
     "int(os.environ.get('N', 0))",
     "int(os.getenv('N', 0))",

@@ -1,5 +1,6 @@
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -96,6 +97,17 @@ def test_a_place_that_cannot_be_written_is_ignored(tmp_path):
     for path in (tmp_path / "gone" / "key", tmp_path / "folder"):
         Entry(path, []).put([PROVED])
         assert Entry(path, []).get() is None
+
+
+def test_a_reader_sees_a_whole_entry_while_others_write_it(tmp_path):
+    entry, texts = Entry(tmp_path / "key", []), [letter * 50_000 for letter in "abcd"]
+
+    def rewritten(text):
+        entry.put(text)
+        return entry.get()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(rewritten, texts * 20)) <= set(texts)
 
 
 def test_what_has_gone_unused_for_longest_is_thrown_out(project, monkeypatch):
