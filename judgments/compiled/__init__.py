@@ -11,5 +11,5 @@ the plain evaluator would have there, and that goes on. So every error and limit
 | `fusion` | code for a rule, with the rules of its premises in their places |
 | `versions`, `calls` | a function for each subject and each outline of a context; how they call one another |
 | `checkpoints`, `mutable` | going back to the plain evaluator; the mutable store, as a rule sees it |
-| `machine` | one run: when to fuse, and calls between the two kinds of code |
+| `writer`, `machine` | when to write code; one run, with the calls between the two kinds of code |
 """

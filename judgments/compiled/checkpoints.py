@@ -70,6 +70,7 @@ class Rebuilding:
             next(rule)
             for reply in map(self.outcome, frame.replies):
                 rule.send(reply) if type(reply) is tuple else rule.throw(reply)
+            assert not getattr(self._store, "tape", None)
             yield rule, key, self._real(frame.span)
 
     def outcome(self, event: Question | Reply) -> Any:

@@ -5,36 +5,27 @@ generators on the evaluator's stack. So no recursion limit is changed, and no C 
 """
 
 import sys
-from collections.abc import Callable, Hashable
-from contextlib import suppress
-from functools import partial
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from rhosigma.judgments.compiled.calls import FIRST_LINE, Calls, Fused
+from rhosigma.judgments.compiled.calls import FIRST_LINE, Fused
 from rhosigma.judgments.compiled.checkpoints import Checkpoint, Doubt, Question, Rebuilding
-from rhosigma.judgments.compiled.code import GLOBALS, Code, Unreachable
-from rhosigma.judgments.compiled.fusion import MAX_APPLICATIONS, MAX_WAITING, Fusion, Unfit
+from rhosigma.judgments.compiled.code import GLOBALS
+from rhosigma.judgments.compiled.fusion import MAX_APPLICATIONS, MAX_WAITING
 from rhosigma.judgments.compiled.mutable import MutableStore
-from rhosigma.judgments.compiled.operations import Shared, is_syntax
-from rhosigma.judgments.compiled.partial import Known, Realiser
+from rhosigma.judgments.compiled.operations import is_syntax
+from rhosigma.judgments.compiled.partial import Realiser
 from rhosigma.judgments.compiled.plans import Plans
-from rhosigma.judgments.compiled.stores import MutableStores, Stores
-from rhosigma.judgments.compiled.versions import Version, Versions
+from rhosigma.judgments.compiled.versions import Version
+from rhosigma.judgments.compiled.writer import Writer
 from rhosigma.judgments.errors import Abrupt, Exit, LimitReached, RuleBug
 from rhosigma.judgments.judgment import Answer, Judgment, Premise, RuleFunction
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.meter import Meter
 from rhosigma.judgments.store import Store, extent, printed
 
-BUSY = 40
-"""How often a subject is asked about before it is fused. That costs about as much as fusing it."""
-_FREE_LINES = 1_000
-"""Past so many lines of code, each needs `BUSY` steps of the run, so writing code is never most of the time."""
-_MAX_COUNTED = 50_000
 _STEPS_BETWEEN_TICKS = 800
-_MAX_WRONG_GUESSES, _MAX_FAILURES = 12, 40
-"""After so many, a version guesses no more; and is given up."""
 _MAX_FRAMES, _SPARE_FRAMES = 300, 350
 """How many calls of fused functions may be on Python's stack, and what they must leave of it for fusing."""
 
@@ -55,25 +46,14 @@ class Machine:
 
     def __init__(self, language: Language, plans: Plans, meter: Meter, derive: Callable[..., Answer]) -> None:
         self._language, self._plans, self._meter, self._derive = language, plans, meter, derive
-        self._versions = Versions(plans, self._begin)
-        self._shared = Shared()
-        self._wrong: set[Hashable] = set()
-        self._visits: dict[
-            Hashable, tuple[int, Any, Any]
-        ] = {}  # with the subject, so that its id stays its own
         self._waiting: list[Any] = []
         self._is_nested = self._declines = False
-        self._frames, self._lines = _free_frames(), 0
+        self._frames = _free_frames()
         self._last_step = (meter.limits.steps or inf) - MAX_APPLICATIONS
-        self._scope: dict[str, Any] = GLOBALS | {
-            "M": self,
-            "m": meter,
-            "TAIL": _TAIL,
-            "CALL": _CALL,
-            "due": 0,
-        }
+        self._scope: dict[str, Any] = dict(GLOBALS, M=self, m=meter, TAIL=_TAIL, CALL=_CALL, due=0)
         for name in ("aside", "bounce", "leaving", "nested", "recover", "tick", "unfused"):
             self._scope[name] = getattr(self, f"_{name}")
+        self._writer = Writer(plans, self._scope, self._aside)
         self._functions: dict[tuple[Judgment, Any], RuleFunction] = {
             key: self._watching(key[0], function) if key in plans.rules else self._plainly(function)
             for key, function in language.functions.items()
@@ -110,28 +90,17 @@ class Machine:
         return application
 
     def _watching(self, judgment: Judgment, function: RuleFunction) -> RuleFunction:
-        entries, by_term = self._versions.entries(judgment), judgment.final is None
+        entries, by_term = self._writer.versions.entries(judgment), judgment.final is None
 
         def application(subject: Any, context: Any, σ: Store) -> Any:
             if self._declines:
                 self._declines = False
                 return function(subject, context, σ)
             key: Any = id(subject) if by_term and is_syntax(subject) else type(subject)
-            version = entries.get(key) or self._counted(judgment, key, subject, context)
+            version = entries.get(key) or self._writer.visited(judgment, key, subject, context)
             return (version and self._enter(version, (subject, context), σ)) or function(subject, context, σ)
 
         return application
-
-    def _counted(self, judgment: Judgment, key: Hashable, subject: Any, context: Any) -> Version | None:
-        if len(self._visits) > _MAX_COUNTED:
-            self._visits.clear()
-        visits, _, before = self._visits.get(key) or (0, None, _TAIL)
-        if visits < BUSY:
-            self._visits[key] = visits + 1, subject, context
-            return None
-        version = self._versions.entry(judgment, Known(subject) if type(key) is int else type(subject))
-        version.visits, version.is_steady = visits, before is context
-        return version
 
     def _call(self, version: Version, arguments: tuple[Any, ...], σ: Store) -> Any:
         """A premise from fused code. Unless there is code for it, it is asked again as an ordinary one."""
@@ -157,14 +126,13 @@ class Machine:
             return None
         self.store = σ
         if version.fused is None:
-            version.visits += 1
-            is_due = version.visits > BUSY // 4 and (self._lines - _FREE_LINES) * BUSY <= meter.steps
-            if not is_due or not self._fuse(version, arguments):
+            self._writer.called(version, arguments, σ, meter.steps)
+            if version.fused is None:
                 return None
-        meter.steps -= 1
+        meter.steps -= 1  # the code counts its own first rule
         if self._frames <= 0:
             return version.fused.deep(arguments)
-        if self._is_nested and not self._waiting and room > _MAX_FRAMES:
+        if self._is_nested and not self._waiting:
             self.pending = version, arguments  # so that a loop which keeps coming here does not nest
             return _TAIL, σ
         d = meter.limits.depth - meter.room + len(self._waiting)
@@ -177,46 +145,6 @@ class Machine:
         finally:
             self._scope["cap"] = outer
         return (_CALL, *self.pending, self.store) if value is _TAIL else (value, self.store)
-
-    def _begin(self, version: Version) -> None:
-        version.fused, version.visits = None, 0
-        version.direct = self._scope[version.name] = partial(self._aside, version)
-
-    def _fuse(self, version: Version, arguments: tuple[Any, ...]) -> bool:
-        while version.fused is None:
-            try:
-                version.fused = self._written(version, arguments)
-            except Unfit as unfit:
-                if unfit.args[0] is None:
-                    break
-                self._shared.unfit.add(unfit.args[0])
-            except (RecursionError, SyntaxError):  # a rule with more branches than Python can nest
-                break
-        if version.fused:
-            version.direct = self._scope[version.name] = version.fused.direct
-        version.is_retired = not version.fused
-        return not version.is_retired
-
-    def _written(self, version: Version, arguments: tuple[Any, ...]) -> Fused:
-        guesses = version.wrong_guesses < _MAX_WRONG_GUESSES
-        code = Code(self._scope, self._first, lambda guess: guesses and guess not in self._wrong)
-        for n, (sure, argument) in enumerate(zip(version.parameters, arguments, strict=True)):
-            code.samples[f"p{n}"], code.facts["class", f"p{n}"] = argument, sure.kind
-            code.facts |= {("small", f"p{n}"): True} if sure.is_small else {}
-        if not isinstance(version.subject, Known):
-            code.facts["class", "p0"] = version.form
-        σ = self.store
-        stores = (
-            MutableStores(code, σ, self._versions.callable)
-            if isinstance(σ, MutableStore)
-            else Stores(code, σ)
-        )
-        with suppress(Unreachable):
-            Fusion(
-                code, stores, Calls(code, stores, self._versions, version), self._plans, self._shared
-            ).write(version)
-        self._lines += len(code.lines)
-        return Fused(version, code)
 
     # ---- What fused code calls.
 
@@ -245,7 +173,7 @@ class Machine:
     def _unfused(self, judgment: Judgment, subject: Any) -> Version:
         if (judgment, type(subject)) not in self._language.functions:
             raise Doubt
-        return self._versions.entries(judgment)[None]
+        return self._writer.versions.entries(judgment)[None]
 
     def _tick(self) -> None:
         meter = self._meter
@@ -275,21 +203,10 @@ class Machine:
         line = fused.lines[place.tb_lineno - FIRST_LINE]
         if line.checkpoint is None or getattr(error, "store", None):
             raise error if isinstance(error, _ENDINGS) else _Fault
-        if (version := fused.version).fused is fused:
-            version.failures += 1
-            version.is_retired = version.failures > _MAX_FAILURES
-            if line.guess is not None:
-                self._wrong.add(line.guess)
-                version.wrong_guesses += 1
-            if line.guess is not None or version.is_retired:
-                self._begin(version)
-        self._meter.steps += line.checkpoint.steps - 1
-        return (
-            _RESUME,
-            (line.checkpoint, Realiser(dict(place.tb_frame.f_locals), self._first)),
-            None,
-            self.store,
-        )
+        self._writer.failed(fused, line.guess)
+        self._meter.steps += line.checkpoint.steps - 1  # to be resumed counts as a step
+        real = Realiser(dict(place.tb_frame.f_locals), self._first)
+        return _RESUME, (line.checkpoint, real), None, self.store
 
     def _resume(self, state: tuple[Checkpoint, Realiser], _: None, σ: Store) -> Any:
         checkpoint, real = state

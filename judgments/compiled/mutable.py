@@ -63,7 +63,8 @@ class MutableStore(Store):
         return (self.tape.pop(), self) if self.tape else super().allocate_fill(count, value)
 
     def allocate_row(self, values: Seq[Expressed]) -> tuple[Loc, Store]:
-        return (self.tape.pop(), self) if self.tape else super().allocate_row(values)
+        row: Any = list(values)  # first, since an iterator may read the store
+        return (self.tape.pop(), self) if self.tape else super().allocate_row(row)
 
     def allocate_each(self, values: Seq[Expressed]) -> tuple[Seq[Loc], Store]:
         row: Any = list(values)

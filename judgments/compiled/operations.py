@@ -260,7 +260,7 @@ class Operations:
 
 
 def _passes(kind: type, check: Kind[Any]) -> bool:
-    return kind in check.types or (issubclass(kind, Node) and issubclass(kind, check.types))
+    return kind in check.types or issubclass(kind, check._families)
 
 
 def _row(start: Loc, count: int) -> Any:

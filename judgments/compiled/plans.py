@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from rhosigma.judgments.errors import ProgramError
 from rhosigma.judgments.judgment import Judgment, Prepare
@@ -48,12 +49,15 @@ class Plans(NamedTuple):
     linear: bool
 
 
+_kept: WeakKeyDictionary[Language, tuple[dict[Rule, Trace], Plans]] = WeakKeyDictionary()
+
+
 def plans_for(language: Language) -> Plans | None:
     """There are none if any rule may be impure, since some are run twice."""
     if any(map(refusal, language.rules)):
         return None
     traces = {rule: trace(rule) for rule in language.rules}
-    kept = vars(language).get("_plans")
+    kept = _kept.get(language)
     if kept is None or any(kept[0][rule] is not traced for rule, traced in traces.items()):
         plans = {
             rule.key: Plan(traced.inputs, tree_of(traced))
@@ -61,7 +65,7 @@ def plans_for(language: Language) -> Plans | None:
             if not _hides_a_place(rule, traced)
         }
         linear = all(_is_linear(rule, traced) for rule, traced in traces.items())
-        kept = vars(language)["_plans"] = traces, Plans(plans, linear)
+        kept = _kept[language] = traces, Plans(plans, linear)
     return kept[1]
 
 

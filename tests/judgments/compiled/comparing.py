@@ -7,7 +7,7 @@ import pytest
 
 from rhosigma import Term
 from rhosigma.judgments import evaluation, meter
-from rhosigma.judgments.compiled import fusion, machine
+from rhosigma.judgments.compiled import fusion, machine, writer
 from rhosigma.judgments.compiled.code import Code
 from rhosigma.judgments.environment import Env, bindings
 from rhosigma.judgments.errors import ProgramError, RuleBug
@@ -40,7 +40,7 @@ def eagerly(applications=fusion.MAX_APPLICATIONS, frames=machine._MAX_FRAMES, bu
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(evaluation, "_is_long", lambda *_: True)
         patch.setattr(meter, "_STEPS_BETWEEN_CHECKS", 0)
-        patch.setattr(machine, "BUSY", busy)
+        patch.setattr(writer, "BUSY", busy)
         patch.setattr(machine, "_MAX_FRAMES", frames)
         for module in (fusion, machine):
             patch.setattr(module, "MAX_APPLICATIONS", applications)

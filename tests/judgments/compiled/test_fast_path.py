@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rhosigma import Term, Value, apply, integer, language, rule, value_of
-from rhosigma.judgments.compiled import machine, plans
+from rhosigma.judgments.compiled import plans, writer
 from rhosigma.judgments.compiled.calls import Fused
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
@@ -218,7 +218,7 @@ def test_a_recursion_needs_little_of_pythons_stack(spare):
 
 
 def test_a_fault_of_the_fast_path_is_blamed_on_no_rule(monkeypatch):
-    monkeypatch.setattr(machine.Machine, "_written", lambda *_: 1 / 0)
+    monkeypatch.setattr(writer.Writer, "_written", lambda *_: 1 / 0)
     assert run(EREF, FIB.format(14)).text == "377"
 
 

@@ -51,8 +51,9 @@ def row(e: Row, ρ, σ0):
     vs, σ1 = yield values_of(e.items, ρ, σ0)
     ls, σ2 = σ1.allocate_each(vs)
     l, σ3 = σ2.allocate_row(ls)
-    i, σ4 = yield value_of(e.index, ρ, σ3)
-    return σ4.read(σ4.read(l.plus(i))), σ4
+    copy, σ4 = σ3.allocate_row(σ3.read(x) for x in (l, l))
+    i, σ5 = yield value_of(e.index, ρ, σ4)
+    return σ5.read(σ5.read(l.plus(i) if i else copy)), σ5
 
 
 @rule
@@ -108,10 +109,10 @@ def test_each_use_of_a_mutable_store(step, expected):
     assert agreed(USES, LOOP.format(step), Limits(depth=100), WAYS) == expected
 
 
-@pytest.mark.parametrize("memory", [30, 31, 40, 70])
+@pytest.mark.parametrize("memory", [30, 31, 40, 100])
 def test_memory_runs_out_at_the_same_cell(memory):
     ending = agreed(USES, LOOP.format("fill(9, row(k, k; 0))"), Limits(memory=memory), ["whole", "late"])
-    assert (ending == "error: out-of-memory") == (memory < 70)
+    assert (ending == "error: out-of-memory") == (memory < 100)
 
 
 class Left(Abrupt):
@@ -170,5 +171,5 @@ def catches_an_error(e: IsZero, ρ, σ0):
 def test_a_rule_that_goes_back_gets_real_stores(older):
     chosen = USES.with_rules(older)
     assert not plans_for(chosen).linear
-    for operand in ("begin set x = k; k end", "shout(k, g)"):
+    for operand in ("begin set x = k; k end", "shout(k, g)", "shout(k, fill(-1, 0))"):
         agreed(chosen, f"letrec g(j) = j in let k = 3 in if zero?({operand}) then 0 else x", ways=WAYS)
