@@ -12,6 +12,7 @@ _MODULES = {
     "longer": "speed",
     "languages": "speed",
     "commands": "speed",
+    "starting": "checking",
     "checking": "checking",
     "rechecking": "checking",
     "reading": "reading",

@@ -1,4 +1,7 @@
-"""How long `check` takes: cold, beside the first release; and again after an edit. All times are processor time."""
+"""How long `check` takes: cold, beside the first release; and again after an edit. How long `run` takes to start.
+
+All times are processor time.
+"""
 
 import compileall
 import json
@@ -60,6 +63,14 @@ class _Installed:
                 stderr=subprocess.PIPE,
                 process_group=0,
             )
+
+    def start_up(self, name: str, program: str) -> float:
+        command = [sys.executable, "-P", "-m", "rhosigma", "run", "--lang", name, "-e", program]
+        child = subprocess.Popen(command, cwd=self.folder, env=self._environment, stdout=subprocess.DEVNULL)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        if child.returncode:
+            raise SystemExit(f"{program} does not run in {self.folder}")
+        return usage.ru_utime + usage.ru_stime
 
     def claims(self) -> set[tuple[str, str, str]]:
         results = json.loads((self.folder / "report").read_bytes().splitlines()[-1])["results"]
@@ -147,3 +158,14 @@ def _after_a_save(installed: _Installed, file: Path, text: str, edited: str) -> 
             return sum(watcher.cpu_times()[2:4]) - before - spent
         finally:
             child.terminate()
+
+
+def starting() -> Iterator[Row]:
+    """`run` on a small program. The two versions take turns."""
+    with tempfile.TemporaryDirectory() as folder:
+        both = _Installed(Path(folder, "now")), _Installed(Path(folder, "then"), _RELEASE)
+        for name, program in {"eref": "deref(newref(1))", "aaqz6": "{+ 1 2}"}.items():
+            rounds = [[one.start_up(name, program) for one in both] for _ in range(15)]
+            now, then = map(min, zip(*rounds, strict=True))
+            times = {"now": f"{now * 1000:.0f} ms", _RELEASE: f"{then * 1000:.0f} ms"}
+            yield {"language": f"`{name}`", **times, "ratio": f"{now / then:.2f}"}

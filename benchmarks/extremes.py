@@ -20,7 +20,7 @@ def scale() -> Iterator[Row]:
         row = {"program": title, "language": f"`{name}`", "size": f"{size:,}"}
         for column, n in (("at that size", size), ("at ten times the size", 10 * size)):
             result = measure([*RHOSIGMA, "run", "--fuel", "0", "--lang", *name.split(), "-"], make(n)[name])
-            expected = {digits: "1" + "0" * (n - 1), typing: "int"}.get(make, str(n))
+            expected = "1" + "0" * (n - 1) if make is digits else "int" if make is typing else str(n)
             if result.status or re.findall(r"\w+", result.output)[-1] != expected:
                 raise SystemExit(f"{title}, {n:,}: {result.output[:200]}")
             row[column] = _cost(result)
