@@ -67,24 +67,23 @@ class Examination:
         rest = sorted(islice(battery.further(subset), count), key=lambda x: x.expected.status == "error")
         total = len(first) + len(rest)
         interview.ask(filter(inquiry.is_worth_asking, first), lambda done: progress(done, total))
-        inquiry.account()
+        inquiry.explain()
         interview.ask(filter(inquiry.is_worth_asking, rest), lambda done: progress(len(first) + done, total))
-        inquiry.settle()
         exhibits = [*self._named(inquiry), *self._unnamed(inquiry, probing)]
         wrong = sorted((seen for seen in interview.seen.values() if seen.differs), key=lambda seen: seen.rank)
         findings = self._findings(
-            probing, exhibits or list(map(self._exhibit, wrong[:1])), inquiry.is_finished
+            probing, exhibits or list(map(self._exhibit, wrong[:1])), not inquiry.account.unexplained()
         )
         battery.true.forget_combinations()
         return findings
 
     def _named(self, inquiry: Inquiry) -> Iterator[Exhibit]:
-        for mistake, seen, names in inquiry.verdicts():
+        for mistake, seen, names in inquiry.conclude():
             rules = {rule.name for one in names for rule in one.rules}
             yield self._exhibit(seen, mistakes=names, rule=mistake.rules[0].name if len(rules) == 1 else None)
 
     def _unnamed(self, inquiry: Inquiry, probing: Probing) -> Iterator[Exhibit]:
-        for defect in folded(inquiry.defects):
+        for defect in folded(inquiry.account.defects):
             yield self._exhibit(*defect.witnesses, rule=defect.rule)
         for form, seen in () if self._any_result else probing.own_results.items():
             yield self._exhibit(seen, rule=form.rule, note=_NOTES["result"].format(form.name))

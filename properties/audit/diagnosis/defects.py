@@ -49,6 +49,8 @@ class Defect:
 
     def covers(self, other: "Defect") -> bool:
         """Is the other likely to be this one again?"""
+        if self.symptom[1] == other.symptom[1] == "limit":
+            return True  # a program that hangs is not shrunk, so what is in it says little
         if not self.rule:
             is_as_bare = (
                 not (self.ingredients or other.ingredients or other.rule) and self.symptom == other.symptom

@@ -14,7 +14,7 @@ from types import ModuleType
 from rhosigma.input.errors import InputError
 from rhosigma.input.interpreters.hosted.entries import is_runner
 from rhosigma.input.submissions import python, racket
-from rhosigma.input.texts import MAX_FILE_BYTES, decode, read_bytes
+from rhosigma.input.texts import MAX_FILE_BYTES, decode, read_bytes, tidy
 from rhosigma.properties.audit.dialects.respelling import Pattern
 
 RACKET_SUFFIXES = (".rkt", ".scm", ".ss", ".plai")
@@ -82,7 +82,7 @@ class Source:
                 raise InputError(f"{path.name} is larger than the limit of {MAX_FILE_BYTES:,} bytes")
             is_picture = b"WXME" in data[:400]  # as DrRacket saves a file that has an image or a comment box
             if kind_of(path) in SUFFIXES and not is_picture:
-                text = text or decode(data, path.name)
+                text = text or _decoded(data, path)
                 is_included = any(f'(include "{path.name}"' in other for other in self.modules.values())
                 text = text if is_included else _reader(path).as_module(text)
                 data = (text if tests else _reader(path).without_tests(text)).encode()
@@ -124,12 +124,22 @@ def _reader(path: Path) -> ModuleType:
     return racket if kind_of(path) in RACKET_SUFFIXES else python
 
 
+def _decoded(data: bytes, path: Path) -> str:
+    """A comment in some other code page keeps no file from running."""
+    try:
+        return decode(data, path.name)
+    except InputError as error:
+        if "save it as UTF-8" not in str(error) or b"\0" in data:
+            raise
+        return tidy(data.decode("utf-8", "replace"))
+
+
 def _text(path: Path) -> str:
     with suppress(InputError):
         data = read_bytes(path)
         if b"WXME" in data[:400]:
             return data.decode("latin-1")
-        return decode(data, path.name) if len(data) <= MAX_FILE_BYTES and kind_of(path) in SUFFIXES else ""
+        return _decoded(data, path) if len(data) <= MAX_FILE_BYTES and kind_of(path) in SUFFIXES else ""
     return ""
 
 

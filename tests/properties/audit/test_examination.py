@@ -10,6 +10,7 @@ from rhosigma.judgments.outcome import Outcome, run
 from rhosigma.properties.audit.battery import Battery
 from rhosigma.properties.audit.dialects.respelling import Hints
 from rhosigma.properties.audit.examination import Examination
+from rhosigma.properties.audit.observations import Fault
 from rhosigma.semantics.catalogue import builtin
 from tests.properties.audit.planting import NEVER_NEGATIVE, Planted, no_shadowing, results, wrapped
 
@@ -91,6 +92,7 @@ def test_each_known_mistake_is_named_on_a_witness_that_replays(name, planted):
         assert run(language.with_variant(witness.mistakes[0]), witness.program) == witness.actual
 
 
+@pytest.mark.system
 def test_mistakes_that_no_program_tells_apart_are_named_together():
     assert names(audited("bcfae", "var.env-initial")) == [
         "var.env-initial or apply-procedure.env-body-unextended"
@@ -126,6 +128,20 @@ def test_a_fault_that_looks_like_a_known_mistake_only_on_its_witness_is_not_name
     examination = Examination(battery("bcfae", False), Half(wrong))
     findings = examination.greet() or examination.conduct(250)
     assert set(names(findings)) == {""}
+
+
+def test_a_form_that_hangs_is_reported_once_and_the_rest_goes_on():
+    class Hanging(Planted):
+        def ask(self, programs):
+            return [
+                Fault("limit", "time") if "seqn" in text else Planted.ask(self, [text])[0]
+                for text in programs
+            ]
+
+    wrong = Hanging(builtin("bcfae"), builtin("bcfae").variants[:1])
+    examination = Examination(battery("bcfae", False), wrong)
+    findings = examination.greet() or examination.conduct(50)
+    assert findings.complete and findings.faults == 1 and names(findings) == ["", "dynamic-scope"]
 
 
 def test_what_a_write_gives_may_be_left_to_the_course():

@@ -79,6 +79,7 @@ def test_an_interrupted_run_keeps_what_it_has_and_a_changed_file_is_graded_anew(
     assert '"\'=/boxes.py"' in (tmp_path / "out" / "grades.csv").read_text("utf-8")
 
 
+@pytest.mark.system
 def test_any_other_kind_goes_through_a_command(cli, tmp_path):
     hand_in(tmp_path / "hw", "boxes.py", "dynamic-scope")
     script = (tmp_path / "hw" / "boxes.py").read_text("utf-8").rpartition("print(")[0] + (

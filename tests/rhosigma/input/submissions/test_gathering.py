@@ -99,3 +99,8 @@ def test_an_archive_past_the_limit_is_refused_and_the_others_go_on(gathered, mon
 def test_the_scratch_copy_is_plain_utf8(gathered, tmp_path, encoding):
     (source,) = gathered({"hw/a.rkt": "#lang racket\r\n; café\r\n".encode(encoding)}).sources
     assert source.copy_to(tmp_path / "copy").read_bytes() == "#lang racket\n; café\n".encode()
+
+
+def test_a_comment_in_another_code_page_does_no_harm(gathered, tmp_path):
+    (source,) = gathered({"hw/a.rkt": f"{RUN} ; 宿題です".encode("shift-jis")}).sources
+    assert source.is_interpreter and source.copy_to(tmp_path / "copy").read_text("utf-8").startswith(RUN)
