@@ -31,7 +31,9 @@ class _Reused(LimitReached):
 
 
 def consumptions(relation: Relation, program: Term, limits: Limits) -> int | None:
-    """How many values the run consumes; or None if it uses a cell of one afterwards, or does not end."""
+    """How many values the run consumes. It is None if the run uses a cell of one afterwards, or does not end; or if a
+    rule does not itself ask about the operand that it consumes, whose cells are then unknown.
+    """
     gone: set[int] = set()
     count = 0
 
@@ -42,15 +44,19 @@ def consumptions(relation: Relation, program: Term, limits: Limits) -> int | Non
     def consuming(function: RuleFunction, operand: str) -> RuleFunction:
         def application(e: Term, ρ: Env, σ: Store) -> Answering:
             nonlocal count
-            old: list[int] = []
+            values: list[Expressed] = []  # of the operand, and of any other that is the same object
 
             def ask(premise: Premise) -> Answering:
                 answer = yield premise
-                old[:] = cells_of(answer[0]) if premise[1] is getattr(e, operand) else old
+                if premise[1] is getattr(e, operand):
+                    values.append(answer[0])
                 return answer
 
             conclusion = yield from driven(function(e, ρ, σ), ask)
             answer = (yield from ask(conclusion)) if is_premise(conclusion) else conclusion
+            if not values:
+                raise _Reused("", "")
+            old = [index for value in values for index in cells_of(value)]
             use(*old)
             gone.update(old)
             count += 1

@@ -61,9 +61,14 @@ class Fresh(NamedTuple):
     name: str
 
 
-class Fixed(NamedTuple):
+@dataclass(frozen=True)
+class Fixed:
     kind: type
     value: Any
+
+    def __eq__(self, other: object) -> bool:
+        """Equal translations share a proof, and `==` would take 0.0 for -0.0."""
+        return isinstance(other, Fixed) and same(self.value, other.value)
 
 
 Piece: TypeAlias = Hole | Built | Fresh | Fixed

@@ -14,7 +14,7 @@ from rhosigma.properties.verdicts import Related
 if TYPE_CHECKING:
     from rhosigma.properties.theorems.simulation.theorem import Simulation
 
-LITERALS = {int: "integer", Fraction: "fraction", float: "double", str: "string", bool: "boolean"}
+LITERALS = {int: "integer", Fraction: "fraction", float: "double", str: "name or string", bool: "boolean"}
 
 
 def hypotheses_of(relation: Relation) -> list[str]:
@@ -93,7 +93,8 @@ def _hypotheses(relation: Relation) -> Iterator[Related]:
     for form, operand in relation.consumed:
         name = _rule(relation, form)
         yield Related(
-            f"once a {name} has finished, no cell of its {operand} is read, written or given to a {name} again",
+            f"once a {name} has finished, no cell of its {operand} is read or written, "
+            f"or is in the {operand} of a {name} that finishes later",
             "l ∉ dead, at each σ(l) and each [l = v]σ",
         )
 

@@ -9,6 +9,7 @@ from rhosigma.judgments.environment import EMPTY_ENV, Env, bindings
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.rules import Rule
+from rhosigma.judgments.small_steps import Iterating
 from rhosigma.judgments.store import extent
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import SCALARS
@@ -198,11 +199,18 @@ class Side:
                 yield from self._did(here, step.expr)
 
     def _asked(self, stop: Stop) -> Iterator[Stop]:
-        """A term that has been built here has no counterpart to wait for, unless it is one that is being run."""
+        """A term that has been built here has no counterpart to wait for, unless it is one that is being run, or it
+        is to take small steps.
+        """
         subject = stop.question[0]
         form = stop.frame.built.get(subject.get_id(), (None,))[0]
         is_running = any(subject.eq(x.frame.value(trace(x.rule).inputs[0])) for x in stop.waiting if x.rule)
-        if form and not is_running and (stop.ask.args[0], form) in self.language.by_key:
+        if (
+            form
+            and form is not Iterating
+            and not is_running
+            and (stop.ask.args[0], form) in self.language.by_key
+        ):
             yield from self._entered(stop, form)
         else:
             yield stop

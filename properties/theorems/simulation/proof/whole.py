@@ -82,7 +82,8 @@ def _by_induction(relation: Relation, _: object) -> Proof:
         return Lost(stuck.proof.status, f"{place}, {stuck.proof.reason}", place=stuck.proof.place, rule=rule)
     if reason := why_printed_apart(induction):
         return Proof("differs", reason)
-    covers = ALL_ENDINGS if induction.keeps_pace else "errors are covered, and divergence is not"
+    is_paced = induction.keeps_pace and not induction.bounded  # a loop that is cut short may never end
+    covers = ALL_ENDINGS if is_paced else "errors are covered, and divergence is not"
     hypotheses = tuple(dict.fromkeys(induction.hypotheses))
     return (
         Proof("bounded", f"{BOUNDED}; {covers}", hypotheses)

@@ -24,11 +24,18 @@ from rhosigma import (
     run,
     value_of,
 )
+from rhosigma.judgments.judgment import values_of
+from rhosigma.judgments.limits import Limits
+from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.store import new_store, with_memory
+from rhosigma.judgments.values import Loc
 from rhosigma.properties.theorems.catalogue.list_store import LIST_STORE
+from rhosigma.properties.theorems.simulation.consumption import consumptions
 from rhosigma.properties.theorems.simulation.proof.frames import Frame
 from rhosigma.properties.theorems.simulation.proof.syntax import NO_SCOPE, Terms
 from rhosigma.properties.theorems.simulation.translation import Fixed
+from rhosigma.properties.theorems.simulation.wording import hypotheses_of
+from rhosigma.semantics import imp
 from rhosigma.semantics.common.forms import Let, Var
 from rhosigma.semantics.letrec import Diff
 
@@ -194,3 +201,114 @@ def test_names_are_marked_as_in_the_context_in_which_a_program_starts():
     rows, binders = [Row("X", "0", marked="X")], [Binder(Let, "name", "body", marks=Tag)]
     relation = Simulation("mine", "They agree.", translation=rows, binders=binders).relation(made)
     assert relation.translation.program(made.parse("f"), made) == made.parse("0")
+
+
+def test_a_proof_about_one_zero_is_not_reused_for_the_other():
+    @rule
+    def one(e: One, ρ, σ):
+        return 0.0, σ
+
+    bcfae = language("bcfae")
+    left = bcfae.extend("mine", syntax={One: "{one <operand>}"}, rules=[one])
+    assert Simulation("mine", "They agree.", bcfae, translation=[Row("{one E}", "0.0")]).proof(left).holds
+    assert is_not_proved(left, bcfae, "{one 1}", translation=[Row("{one E}", "-0.0")])
+
+
+def up_to(n):
+    """It never ends if n is negative."""
+    count = 0
+    while count != n:
+        count += 1
+    return count
+
+
+def test_a_loop_that_is_cut_short_may_never_end():
+    proof = Simulation("mine", "They agree.", [on_integers(abs)]).proof(having(on_integers(up_to)))
+    assert (proof.status, proof.reason.endswith("divergence is not")) == ("bounded", True)
+
+
+reference = Kind(Loc, error="not-a-reference")
+
+
+@rule(name="renew")
+def renew(e: Two, ρ, σ0):
+    l, σ1 = yield value_of(e.left, ρ, σ0)
+    v, σ2 = yield value_of(e.right, ρ, σ1)
+    reference(l)
+    return σ2.allocate(v)
+
+
+@rule(name="renew")
+def renew_by_a_list(e: Two, ρ, σ0):
+    values, σ1 = yield values_of(seq([e.left, e.right]), ρ, σ0)
+    reference(values.first)
+    return σ1.allocate(values.rest.first)
+
+
+@rule(name="renew")
+def renew_in_place(e: Two, ρ, σ0):
+    l, σ1 = yield value_of(e.left, ρ, σ0)
+    v, σ2 = yield value_of(e.right, ρ, σ1)
+    return reference(l), σ2.write(l, v)
+
+
+RENEWING = Simulation("mine", "They agree.", [renew_in_place], consumes={Two: "left"})
+
+
+def is_no_witness(left, term):
+    """The two sides differ on it, but only because it uses a cell that is consumed."""
+    relation = RENEWING.relation(left)
+    assert run(left, term).differs(run(relation.right, term))
+    return consumptions(relation, term, Limits()) is None
+
+
+def test_the_hypothesis_names_a_rule_that_is_given_a_cell_before_it_is_consumed():
+    left = having(renew)
+    inside = "two(c, begin setref(d, two(c, 1)); 2 end); deref(deref(d))"
+    assert is_no_witness(left, left.parse(f"let c = newref(0) in let d = newref(0) in begin {inside} end"))
+    assert RENEWING.proof(left).status == "proved"
+    assert "a renew that finishes later" in hypotheses_of(RENEWING.relation(left))[0]
+
+
+def test_a_run_is_no_witness_if_what_it_consumes_is_not_seen():
+    left = having(renew_by_a_list)
+    assert is_no_witness(left, left.parse("let c = newref(0) in begin two(c, 1); deref(c) end"))
+
+
+def test_two_operands_that_are_one_object_do_not_hide_what_is_consumed():
+    left = having(renew)
+    taking = left.parse("let old = deref(d) in begin setref(d, newref(0)); old end")
+    body = Let("a", Two(taking, taking), left.parse("deref(c)"))
+    assert is_no_witness(left, Let("c", left.parse("newref(0)"), Let("d", left.parse("newref(c)"), body)))
+
+
+step = Judgment("step", takes="c, σ", gives="c′, σ′", final=imp.Skip)
+
+
+def assigning(function):
+    @rule(of=step)
+    def step_assign(c: imp.Assign, σ):
+        return imp.Skip(), σ.assign(c.name, function((yield imp.aeval(c.value, σ))))
+
+    return step_assign
+
+
+@rule(of=step)
+def step_sequence(c: imp.Sequence, σ0):
+    if isinstance(c.first, imp.Skip):
+        return c.second, σ0
+    first, σ1 = yield step(c.first, σ0)
+    return imp.Sequence(first, c.second), σ1
+
+
+def test_small_steps_are_matched_one_by_one():
+    rules = [assigning(lambda n: n + n), step_sequence]
+    left = language("imp").extend("mine", rules=rules, main=step, drop=[imp.If, imp.While])
+    assert Simulation("mine", "They agree.", [assigning(lambda n: 2 * n)]).proof(left).status == "proved"
+    assert is_not_proved(left, [assigning(lambda n: n + 2)], "x := 1")
+
+
+def test_the_hypothesis_says_that_names_are_excluded_with_strings():
+    relation = Simulation("mine", "They agree.", excluding=[str]).relation(EREF)
+    assert not relation.takes(EREF.parse("x"))
+    assert hypotheses_of(relation) == ["the program has no name or string"]
