@@ -9,9 +9,11 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.source import Span
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.properties.outline import Declaration, Outline, RuleEntry
-from rhosigma.properties.verdicts import Result, Witness
+from rhosigma.properties.verdicts import Related, Result, Witness
 
-_CLASSES = {one.__name__: one for one in (Result, Witness, Outcome, Span, Outline, RuleEntry, Declaration)}
+_CLASSES = {
+    one.__name__: one for one in (Result, Related, Witness, Outcome, Span, Outline, RuleEntry, Declaration)
+}
 _NOT_PRINTED = {(Outcome, "result"), (Outcome, "store"), (Outcome, "language")}
 
 

@@ -72,22 +72,27 @@ class Case:
         )
 
     def _each(self, given: Given, lefts: list[Stop], rights: list[Stop], state: State) -> None:
+        asking = [[one.ask.args[0] for one in stops if not one.end] for stops in (lefts, rights)]
+        in_step = (
+            len(asking[0]) == 1 and asking[0] == asking[1]
+        )  # then it is not worth asking whether they can be
         for left, right in product(lefts, rights):
             both = (*given, *left.given, *right.given)
             if left.end and right.end:
                 self._conclude(both, left.end, right.end, state)
-            elif len(lefts) * len(rights) == 1 or not self._solver.rules_out(*both):
+            elif (
+                (in_step and not (left.end or right.end))
+                or len(lefts) * len(rights) == 1
+                or not self._solver.rules_out(*both)
+            ):
                 self._step(both, replace(left, given=()), replace(right, given=()), state)
 
     def _step(self, given: Given, left: Stop, right: Stop, state: State) -> None:
         if cuts := [one.end.cut for one in (left, right) if one.end]:
-            if not self._solver.proves(given, negation(cuts[0])):
-                self._all.bounded = True
-                return (
-                    self._each((*given, negation(cuts[0])), [left], [right], state)
-                    if not self._solver.proves(given, cuts[0])
-                    else None
-                )
+            if self._all.may_be_cut and not self._solver.proves(given, negation(cuts[0])):
+                self._all.bounded, given = True, (*given, negation(cuts[0]))
+                if self._solver.rules_out(*given):
+                    return None
         elif left.ask.args[0] is right.ask.args[0] and self._ask_alike(given, left, right, state):
             return None
         if not left.end and (lemmas := self._lemmas(left)) is not None:

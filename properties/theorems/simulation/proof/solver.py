@@ -27,7 +27,13 @@ from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, m
 FEW_FORMS = 2
 _TRIES = (3_000_000, 6_000_000, 20_000_000)
 """Z3's own count of work. A query that is slow with one seed is most often quick with the next."""
-_TUNING = {"array.extensional": False, "arith.solver": 2, "phase_selection": 0, "case_split": 3}
+_TUNING = {
+    "array.extensional": False,
+    "arith.solver": 2,
+    "arith.eager_eq_axioms": False,
+    "phase_selection": 0,
+    "case_split": 3,
+}
 
 
 def _of_tables_and_lists(z: Frame) -> Iterator[Formula]:

@@ -1,5 +1,6 @@
 """What an author is told of a mistake, and what a simulation says of itself."""
 
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,6 +11,7 @@ from rhosigma import Binder, DefinitionError, Row, Simulation, language
 from rhosigma.display.notebook.results import results_markup
 from rhosigma.display.terminal.claims import in_full
 from rhosigma.languages.mutable_pairs import Pair
+from rhosigma.properties.cache.records import read, written
 from rhosigma.properties.theorems.catalogue import theorem_named
 from rhosigma.properties.theorems.catalogue.list_store import LIST_STORE
 from rhosigma.properties.theorems.simulation.wording import hypotheses_of, in_words
@@ -88,11 +90,12 @@ def test_the_relation_is_read_from_the_authors_function():
     ) in in_words(theorem, theorem.relation(pairs))
 
 
-def test_every_view_shows_the_relation_as_text():
+def test_every_view_and_the_cache_have_the_relation_as_text():
     boxes = language("bcfae")
     result = theorem_named(boxes, "list-store-equals-map-store").check(boxes)
     assert "store-lookup(s, l) = σ(l)" in result.to_json()["relation"][1]["notation"]
     assert "store-lookup(s, l) = σ(l)" in in_full([result])
+    assert read(json.loads(json.dumps(written(result))), str) == result
     markup = results_markup([replace(result, relation=(Related("<b>", "<i>"),))])
     assert "&lt;b&gt;" in markup
     assert "&lt;i&gt;" in markup
