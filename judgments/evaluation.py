@@ -112,7 +112,7 @@ def _derive(
                         meter.check()
                         if may_stop and _is_long(language, meter):
                             may_stop = False
-                            _stop_if_fusable(language)
+                            _stop_if_fusable(language, meter.limits)
                     key = asked
                     meter.span = getattr(subject, "span", None) or meter.span
                     out = function(subject, context, σ)
@@ -155,12 +155,12 @@ def _derive(
         raise
     except MemoryError:
         waiting.clear()
-        raise LimitReached("size", "the machine's memory ran out") from None
+        raise _too_large("the machine's memory ran out", σ) from None
     except (Exception, SystemExit) as error:
         if key is None:
             raise
         if isinstance(error, ValueError) and "integer string conversion" in str(error):
-            raise LimitReached("size", "a number has more digits than Python turns into text") from None
+            raise _too_large("a number has more digits than Python turns into text", σ) from None
         raise blame(language.by_key[key], error) from error
     finally:
         for suspended, *_ in waiting:
@@ -178,6 +178,12 @@ def no_rule(judgment: Judgment, subject: Any) -> Exception:
     return Malformed(f"no rule of {judgment} takes a {type(subject).__name__}{hint}")
 
 
+def _too_large(message: str, σ: Store) -> LimitReached:
+    limit = LimitReached("size", message)
+    limit.store = σ
+    return limit
+
+
 def _hint(σ: Any) -> str:
     return "; an error has a store only once it has left the rule that raised it" if σ is None else ""
 
@@ -189,11 +195,11 @@ def _is_long(language: Language, meter: Meter) -> bool:
     return meter.steps > (_LONG_AGAIN if language in _been_long else _LONG)
 
 
-def _stop_if_fusable(language: Language) -> None:
+def _stop_if_fusable(language: Language, limits: Limits) -> None:
     from rhosigma.judgments.compiled.plans import plans_for  # here, so that a short run never pays for it
 
     _been_long.add(language)
-    if plans := plans_for(language):
+    if plans := plans_for(language, limits.memory):
         raise _Long(plans)
 
 

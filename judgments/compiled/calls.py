@@ -6,7 +6,7 @@ generator it is a rule of the plain evaluator, whose premises are of the judgmen
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 from rhosigma.judgments.compiled.checkpoints import Frame, Question, Reply
@@ -36,7 +36,6 @@ class Fused:
         self.version, self.lines, self._scope = version, code.lines, code.scope
         parameters = _listed([f"p{n}" for n in range(len(version.parameters))])
         self._source = partial(_FUNCTION.format, parameters=parameters, fused=code.constant(self))
-        self._deep: Callable[..., Any] | None = None
         self.direct = self._function(
             d="d, ",
             entry=f"if d > cap: return aside({code.constant(version)}, d, {parameters})",
@@ -45,15 +44,15 @@ class Fused:
             resume="return nested(state, d)",
         )
 
-    def deep(self, arguments: tuple[Any, ...]) -> Any:
-        self._deep = self._deep or self._function(
+    @cached_property
+    def deep(self) -> Callable[..., Any]:
+        return self._function(
             d="",
             entry="room = m.room",
             body="\n".join(f"   {line.deep}" for line in self.lines),
             recover="m.room = room; ",
             resume="return state; yield",
         )
-        return self._deep(*arguments)
 
     def _function(self, **parts: str) -> Callable[..., Any]:
         exec(compile(self._source(**parts), "<fused rules>", "exec"), self._scope)

@@ -30,7 +30,7 @@ _MAX_FRAMES, _SPARE_FRAMES = 300, 350
 """How many calls of fused functions may be on Python's stack, and what they must leave of it for fusing."""
 
 _CALL, _RESUME = Judgment("fused"), Judgment("resumed")
-_TAIL = object()
+_TAIL, _DEEP = object(), object()
 _ENDINGS = (Exit, LimitReached, RuleBug, MemoryError)
 
 
@@ -131,7 +131,7 @@ class Machine:
                 return None
         meter.steps -= 1  # the code counts its own first rule
         if self._frames <= 0:
-            return version.fused.deep(arguments)
+            return self._descend(version.fused.deep(*arguments))
         if self._is_nested and not self._waiting:
             self.pending = version, arguments  # so that a loop which keeps coming here does not nest
             return _TAIL, σ
@@ -145,6 +145,27 @@ class Machine:
         finally:
             self._scope["cap"] = outer
         return (_CALL, *self.pending, self.store) if value is _TAIL else (value, self.store)
+
+    def _descend(self, running: Any) -> Any:
+        """Run fused generators on the evaluator's stack, until one gives what only the evaluator can deal with."""
+        waiting, meter, last_step, margin = self._waiting, self._meter, self._last_step, MAX_WAITING + 1
+        answer = None
+        while True:
+            try:
+                out = running.send(answer)
+            except StopIteration as concluded:
+                out = concluded.value
+            else:
+                waiting.append((running, _DEEP, None))  # the code keeps its own place in the source
+            if out[0] is _CALL:
+                _, version, arguments, self.store = out
+                if not version.fused or meter.steps >= last_step or len(waiting) + margin >= meter.room:
+                    return out
+                running, answer = version.fused.deep(*arguments), None
+            elif out[0] is not _RESUME and waiting and waiting[-1][1] is _DEEP:
+                running, answer = waiting.pop()[0], out
+            else:
+                return out
 
     # ---- What fused code calls.
 

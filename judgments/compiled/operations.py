@@ -126,12 +126,14 @@ class Operations:
         template = f"{{}}.{name}" if spelled else f"getattr({{}}, {self._code.constant(name)})"
         return self._inspect(lambda x: getattr(x, name), template, [node])
 
-    def _item(self, items: Partial, index: Partial) -> Partial:
+    def _item(self, items: Partial, index: Partial | int) -> Partial:
+        index = Known(index) if isinstance(index, int) else index
         parts: Sequence[Partial] | None = None
         if isinstance(items, Made):
             parts = items.parts if items.form is tuple else items_of(items)
-        if parts and isinstance(index, Known) and type(index.value) is int and 0 <= index.value < len(parts):
-            return self._code.refined(parts[index.value])
+        n = index.value if isinstance(index, Known) else None
+        if parts and type(n) is int and -len(parts) <= n < len(parts):
+            return self._code.refined(parts[n])
         template = f"{self._code.constant(operator.getitem)}({{}}, {{}})"
         return self._inspect(operator.getitem, template, [items, index])
 

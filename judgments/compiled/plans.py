@@ -32,7 +32,7 @@ from rhosigma.judgments.tracing.paths import (
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.replay import Tree, tree_of
 from rhosigma.judgments.tracing.source import reached
-from rhosigma.judgments.tracing.tracer import follow, refusal, trace
+from rhosigma.judgments.tracing.tracer import catches_full_memory, follow, refusal, trace
 
 STORE_OPERATIONS = (*STORE_READS, *STORE_UPDATES, "fresh")
 
@@ -52,9 +52,9 @@ class Plans(NamedTuple):
 _kept: WeakKeyDictionary[Language, tuple[dict[Rule, Trace], Plans]] = WeakKeyDictionary()
 
 
-def plans_for(language: Language) -> Plans | None:
-    """There are none if any rule may be impure, since some are run twice."""
-    if any(map(refusal, language.rules)):
+def plans_for(language: Language, memory: int | None = None) -> Plans | None:
+    """There are none if any rule may do what has not been read, since some are run twice."""
+    if any(refusal(rule) or (memory is not None and catches_full_memory(rule)) for rule in language.rules):
         return None
     traces = {rule: trace(rule) for rule in language.rules}
     kept = _kept.get(language)

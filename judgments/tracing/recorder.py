@@ -27,6 +27,7 @@ class Mode:
     """How a function is read. `opened` says which primitives are interpreted, as helpers are.
 
     `endless` collects the `while` loops that cut a path short, so that a reading which `summarises` knows them.
+    No path runs out of memory, so `catches_full_memory` notes that a handler for that may have gone unread.
     """
 
     reads: Reads = field(default_factory=Reads)
@@ -37,6 +38,7 @@ class Mode:
     events: int = _MAX_EVENTS
     work: int = _MAX_WORK
     depth: int = _MAX_DEPTH
+    catches_full_memory: bool = False
 
 
 class Passing(NamedTuple):

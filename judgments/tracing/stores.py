@@ -30,6 +30,8 @@ class SymbolicStore(Inert, StoreView):
 
     def _do(self, op: str, *arguments: Any, error: str = "") -> Expr:
         r, expr = self._r, Expr(op, self.expr, *map(self._r.reify, arguments))
+        if (op == "write" or op.startswith("allocate")) and r.catches(ProgramError):
+            r.mode.catches_full_memory = True
         if error and r.catches(ProgramError) and r.decide(Expr("raises", expr, ProgramError)):
             raise r.fail(ProgramError(error, index=Unseen()))
         return r.did(expr)

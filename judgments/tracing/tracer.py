@@ -50,6 +50,7 @@ class Instance(NamedTuple):
 class _Reading(NamedTuple):
     found: Trace | Untraceable
     reads: Reads
+    catches_full_memory: bool = False
 
 
 _READINGS: WeakKeyDictionary[Rule, dict[object, _Reading]] = WeakKeyDictionary()
@@ -77,6 +78,11 @@ def reads_of(rule: Rule) -> Reads:
     return _reading(rule, Mode.opened).reads
 
 
+def catches_full_memory(rule: Rule) -> bool:
+    """Then its trace is not all that it may do when the program's memory is bounded."""
+    return _reading(rule, Mode.opened).catches_full_memory
+
+
 def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
     known = _READINGS.get(rule) or _READINGS.setdefault(rule, {})
     if opened not in known or not known[opened].reads.are_current():
@@ -86,7 +92,7 @@ def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
         except Untraceable as refused:
             kind = Impure if may_keep_state(rule.function) else type(refused)
             found = kind(refused.reason, refused.place or Place(rule.file, rule.line))
-        known[opened] = _Reading(found, mode.reads)
+        known[opened] = _Reading(found, mode.reads, mode.catches_full_memory)
     return known[opened]
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rhosigma import Term, Value, apply, integer, language, rule, value_of
+from rhosigma import Term, Value, apply, integer, language, primitive, rule, seq, value_of, values_of
 from rhosigma.judgments.compiled import plans, writer
 from rhosigma.judgments.compiled.calls import Fused
 from rhosigma.judgments.limits import Limits
@@ -89,7 +89,7 @@ STALE = "let r = newref(1) in -(setref(r, 3), deref(r))"
 
 def test_a_mistake_in_fusing_would_be_noticed(monkeypatch):
     wrong = plans.plans_for(EREF.with_rules(stale_diff))
-    monkeypatch.setattr(plans, "plans_for", lambda language: wrong)
+    monkeypatch.setattr(plans, "plans_for", lambda *_: wrong)
     with pytest.raises(AssertionError):
         agreed(EREF, STALE, ways=["whole"])
 
@@ -412,3 +412,33 @@ def test_a_long_run_uses_a_helper_that_was_defined_again(fused, monkeypatch):
     fused.clear()
     monkeypatch.setitem(globals(), "subtract", lambda a, b: a + 2 if b < 0 else a - b)
     assert run(language, program).text == "4000" and fused
+
+
+@rule
+def takes_items(e: Diff, ρ, σ0):
+    vs, σ1 = yield values_of(seq([e.left, e.right]), ρ, σ0)
+    quotient, _ = divide(integer(vs[0]), 1)
+    return quotient - integer(vs[-1]), σ1
+
+
+@primitive
+def divide(a, b):
+    return divmod(a, b)
+
+
+def test_a_rule_that_indexes_and_unpacks(fused):
+    chosen = language("eref+multi").with_rules(takes_items)
+    assert agreed(chosen, FIB.format(6), ways=WAYS) == "8" and fused
+
+
+@rule
+def counts_digits(e: IsZero, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    return len(str(v)) == 0, σ1
+
+
+def test_output_is_kept_when_python_refuses_to_write_a_number():
+    chosen = language("eref+print").with_rules(counts_digits)
+    program = f"begin print(1); zero?({'9' * 5000}) end"
+    assert agreed(chosen, program, ways=WAYS) == "limit: size"
+    assert run(chosen, program).output == ("1",)

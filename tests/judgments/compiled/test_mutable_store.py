@@ -173,3 +173,19 @@ def test_a_rule_that_goes_back_gets_real_stores(older):
     assert not plans_for(chosen).linear
     for operand in ("begin set x = k; k end", "shout(k, g)", "shout(k, fill(-1, 0))"):
         agreed(chosen, f"letrec g(j) = j in let k = 3 in if zero?({operand}) then 0 else x", ways=WAYS)
+
+
+@rule
+def undoes_when_full(e: IsZero, ρ, σ0):
+    v, σ1 = yield value_of(e.operand, ρ, σ0)
+    σ2 = σ1.write(ρ.lookup("x"), 0)
+    try:
+        return v == 0, σ2.allocate(v)[1]
+    except ProgramError:
+        return v == 0, σ1
+
+
+def test_a_rule_that_goes_back_only_when_memory_is_full():
+    chosen = USES.with_rules(undoes_when_full)
+    assert agreed(chosen, "if zero?(1) then 1 else x", Limits(memory=0), ["whole"]) == "10"
+    assert agreed(chosen, "if zero?(1) then 1 else x", ways=["whole"]) == "0" and plans_for(chosen).linear
