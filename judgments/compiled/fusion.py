@@ -64,7 +64,7 @@ class Fusion:
     def __init__(self, code: Code, stores: Stores, calls: Calls, plans: Plans, shared: Shared) -> None:
         self._code, self._stores, self._calls, self._plans = code, stores, calls, plans.rules
         self._operations, self._unfit = Operations(code, stores, shared), shared.unfit
-        self._applications = 0
+        self.applications = 0
 
     def write(self, version: Version) -> None:
         code, subject, context = self._code, version.subject, version.context
@@ -90,7 +90,7 @@ class Fusion:
             form: Any = code.class_of(subject)
             question = question._replace(σ=self._stores.settled(σ))
             code.arrive(question, site.frames, site.span, ticks=False)
-            self._applications += 1
+            self.applications += 1
             code.uncounted += 1
             plan, first = self._plans[judgment, form], False
             names: Names = dict(zip(plan.inputs, question[1:], strict=True))
@@ -131,7 +131,7 @@ class Fusion:
     def _is_full(self, site: _Site) -> bool:
         return (
             len(site.frames) >= MAX_WAITING
-            or self._applications >= MAX_APPLICATIONS
+            or self.applications >= MAX_APPLICATIONS
             or self._code.indentation >= _MAX_INDENTATION
         )
 

@@ -19,8 +19,8 @@ from rhosigma.judgments.store import Store, extent
 
 BUSY = 40
 """How often a subject is asked about before it is fused. That costs about as much as fusing it."""
-_FREE_LINES = 1_000
-"""Past so many lines of code, each needs `BUSY` steps of the run, so writing code is never most of the time."""
+_FREE_WORK = 1_500
+"""Past so many lines and fused rules, each needs `BUSY` steps of the run, so writing keeps in step with running."""
 _MAX_COUNTED = 50_000
 _MAX_WRONG_GUESSES, _MAX_FAILURES = 12, 40
 """After so many, a version guesses no more; and is given up."""
@@ -31,10 +31,10 @@ class Writer:
 
     def __init__(self, plans: Plans, scope: dict[str, Any], instead: Callable[..., Any]) -> None:
         self._plans, self._scope, self._instead = plans, scope, instead
-        self.versions = Versions(plans, self._clear)
+        self.versions = Versions(plans, self._begin)
         self._shared = Shared()
         self._wrong: set[Hashable] = set()
-        self._lines = 0
+        self._work = 0
         # Each count is with its subject, so that an id stays its own, and with the last context.
         self._visits: dict[Hashable, tuple[int, Any, Any]] = {}
 
@@ -55,7 +55,7 @@ class Writer:
         version.visits += 1
         if version.visits <= BUSY // 4:
             return
-        while not (version.fused or version.is_retired) and (self._lines - _FREE_LINES) * BUSY <= steps:
+        while not (version.fused or version.is_retired) and (self._work - _FREE_WORK) * BUSY <= steps:
             try:
                 version.fused = self._written(version, arguments, σ)
                 version.direct = self._scope[version.name] = version.fused.direct
@@ -76,6 +76,12 @@ class Writer:
             if guess is not None or version.is_retired:
                 self._clear(version)
 
+    def _begin(self, version: Version) -> None:
+        """Earlier visits to its subject count. If it waited for more, each of its parts would get code of its own."""
+        self._clear(version)
+        if isinstance(version.subject, Known):
+            version.visits = self._visits.get(id(version.subject.value), (0,))[0]
+
     def _clear(self, version: Version) -> None:
         version.fused, version.visits = None, 0
         version.direct = self._scope[version.name] = partial(self._instead, version)
@@ -93,9 +99,10 @@ class Writer:
             MutableStores(code, σ, self.versions.callable) if isinstance(σ, MutableStore) else Stores(code, σ)
         )
         calls = Calls(code, stores, self.versions, version)
+        fusion = Fusion(code, stores, calls, self._plans, self._shared)
         try:
             with suppress(Unreachable):
-                Fusion(code, stores, calls, self._plans, self._shared).write(version)
+                fusion.write(version)
         finally:
-            self._lines += len(code.lines)
+            self._work += len(code.lines) + fusion.applications  # a rule may leave no line, and still take time
         return Fused(version, code)
