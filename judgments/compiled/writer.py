@@ -104,5 +104,7 @@ class Writer:
             with suppress(Unreachable):
                 fusion.write(version)
         finally:
-            self._work += len(code.lines) + fusion.applications  # a rule may leave no line, and still take time
+            self._work += (
+                len(code.lines) + fusion.applications
+            )  # a rule may leave no line, and still take time
         return Fused(version, code)

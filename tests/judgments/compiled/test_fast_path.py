@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rhosigma import Term, Value, apply, integer, language, primitive, rule, seq, value_of, values_of
+from rhosigma import Term, Value, apply, integer, language, primitive, rule, value_of
 from rhosigma.judgments.compiled import plans, writer
 from rhosigma.judgments.compiled.calls import Fused
 from rhosigma.judgments.limits import Limits
@@ -416,9 +416,10 @@ def test_a_long_run_uses_a_helper_that_was_defined_again(fused, monkeypatch):
 
 @rule
 def takes_items(e: Diff, ρ, σ0):
-    vs, σ1 = yield values_of(seq([e.left, e.right]), ρ, σ0)
-    quotient, _ = divide(integer(vs[0]), 1)
-    return quotient - integer(vs[-1]), σ1
+    a, σ1 = yield value_of(e.left, ρ, σ0)
+    b, σ2 = yield value_of(e.right, ρ, σ1)
+    quotient, _ = divide(integer(a), 1)
+    return quotient - divide(integer(b), 1)[-2], σ2
 
 
 @primitive
@@ -427,8 +428,7 @@ def divide(a, b):
 
 
 def test_a_rule_that_indexes_and_unpacks(fused):
-    chosen = language("eref+multi").with_rules(takes_items)
-    assert agreed(chosen, FIB.format(6), ways=WAYS) == "8" and fused
+    assert agreed(EREF.with_rules(takes_items), FIB.format(6), ways=WAYS) == "8" and fused
 
 
 @rule

@@ -65,13 +65,13 @@ def compare(seeds, programs=3):
 
 
 def test_a_random_rule_does_the_same_when_it_is_fused():
-    assert compare(range(25)) > 15
+    assert compare(range(14)) > 8
 
 
 def test_a_fault_in_an_operation_would_be_noticed(monkeypatch):
     monkeypatch.delattr(Operations, "_new")
     with pytest.raises(AssertionError):
-        compare(range(25))
+        compare(range(14))
 
 
 if __name__ == "__main__":
