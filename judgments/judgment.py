@@ -3,9 +3,9 @@
 Whatever its shape, inside the kernel a judgment takes a subject, a context and a store, and gives a value and a store.
 """
 
+import inspect
 import re
 from collections.abc import Callable, Generator, Mapping, Sequence
-from types import GeneratorType
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from rhosigma.judgments.environment import EMPTY_ENV, Env
@@ -168,7 +168,7 @@ apply = Judgment("apply-procedure")
 
 def as_generator(result: Any) -> Derivation:
     """Drive what a rule's function returned, whether or not it has premises."""
-    return (yield from result) if type(result) is GeneratorType else result  # type: ignore[no-any-return]
+    return (yield from result) if inspect.isgenerator(result) else result  # type: ignore[no-any-return]
 
 
 def is_premise(conclusion: object) -> bool:
