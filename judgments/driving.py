@@ -33,6 +33,8 @@ def driven(result: Any, ask: Callable[[Any], Answering]) -> Answering:
             out = resume(reply)
         except StopIteration as concluded:
             return concluded.value
+        finally:
+            reply = None  # an exit's traceback holds this frame, so keeping the exit would make a cycle
         try:
             resume, reply = running.send, (yield from ask(out))
         except EXITS as exit:

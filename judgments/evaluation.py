@@ -167,7 +167,10 @@ def _derive(
             with suppress(Exception):  # a rule may have a premise in a `finally`
                 suspended.close()
         waiting.clear()
-    raise exit
+    try:
+        raise exit
+    finally:
+        exit = answer = None  # its traceback holds this frame, and the cycle would keep the whole run
 
 
 def no_rule(judgment: Judgment, subject: Any) -> Exception:

@@ -19,10 +19,16 @@ from rhosigma.judgments.judgment import (
 )
 from rhosigma.judgments.store import Store, StoreView
 
+_STORES = (Store, StoreView)
+
 
 def shaped(judgment: Judgment, function: Callable[..., Any], prepare: Prepare) -> RuleFunction:
     """A rule's function as the kernel calls it, whatever the shapes of its judgment and its premises."""
     spread, listed, restoring = prepare(unpacked), prepare(_listed), prepare(_restoring)
+    given, takes, results, gives = map(
+        len, (judgment.given, judgment.takes, judgment.results, judgment.gives)
+    )
+    are_stores = [False] * results + [True] * judgment.gives_store
 
     def application(subject: Any, context: Any, σ: Store) -> Derivation:
         last = σ  # a premise that takes no store is given this one, for an error to carry
@@ -45,27 +51,25 @@ def shaped(judgment: Judgment, function: Callable[..., Any], prepare: Prepare) -
             if not (premise := _premise(judgment, out, last)):
                 raise Malformed("it must yield a premise: a call of a judgment")
             value, after = yield from answer(premise)
-            given = (*spread(value, len(premise[0].results)), after)[: len(premise[0].gives)]
-            return given if len(given) > 1 else given[0] if given else None
+            got = (*spread(value, len(premise[0].results)), after)[: len(premise[0].gives)]
+            return got if len(got) > 1 else got[0] if got else None
 
-        inputs = (subject, *spread(context, len(judgment.given)), σ)[: len(judgment.takes)]
+        inputs = (subject, *spread(context, given), σ)[:takes]
         try:
             out = yield from driven(function(*inputs), ask)
         except EXITS as exit:
             raise (exit if judgment.gives_store else exit.at(σ)) from None
         if premise := _premise(judgment, out, last):
             asked = premise[0]
-            if (len(asked.results), asked.gives_store) != (len(judgment.results), judgment.gives_store):
+            if (len(asked.results), asked.gives_store) != (results, judgment.gives_store):
                 raise Misreturned(f"it returns a premise of {asked}, which does not give {_gives(judgment)}")
             return (
                 premise if judgment.gives_store or premise[3] is σ else ((yield from answer(premise))[0], σ)
             )
-        count = len(judgment.gives)
-        outputs: Any = (out,) if count == 1 else () if out is None else listed(out, count)
-        stores = [isinstance(one, Store | StoreView) for one in outputs or ()]
-        if outputs is None or stores != [False] * len(judgment.results) + [True] * judgment.gives_store:
+        outputs: Any = (out,) if gives == 1 else () if out is None else listed(out, gives)
+        if outputs is None or [isinstance(one, _STORES) for one in outputs] != are_stores:
             raise Misreturned(f"a rule of {judgment} must return {_gives(judgment)}")
-        return packed(outputs[: len(judgment.results)]), outputs[-1] if judgment.gives_store else σ
+        return packed(outputs[:results]), outputs[-1] if judgment.gives_store else σ
 
     return application
 

@@ -17,6 +17,7 @@ from rhosigma.properties.search.grammar.shapes import round_trips
 
 NAMES = ("a", "b", "c", "d", "e", "g", "h", "k", "m", "n")
 Form: TypeAlias = type[Term]
+Length: TypeAlias = Callable[[tuple[str, ...], int], int]
 Fill: TypeAlias = Callable[[str, Any], Any]
 """Given a field and the type of what is written in its hole, it gives something to write there."""
 
@@ -98,23 +99,22 @@ class Grammar:
             for term, route in positions(root)
         )
 
-    def build(self, form: Form, fill: Fill, length: Callable[[tuple[str, ...], int], int]) -> Term:
+    def build(self, form: Form, fill: Fill, length: Length) -> Term:
         """`length` is asked of each repetition, given its fields and the fewest rows that it may have."""
+        return form(**self._values(form, self.syntax.templates[form][0], fill, length))
 
-        def values(template: Template) -> dict[str, Any]:
-            found: dict[str, Any] = {}
-            for item in template:
-                if isinstance(item, Hole):
-                    found[item.field] = fill(item.field, written_type(form, item.field))
-                elif isinstance(item, Repeat):
-                    names = tuple(holes(item.items))
-                    empty = any(is_term_type(x := written_type(form, n)) and not self.forms(x) for n in names)
-                    count = 0 if empty else max(length(names, item.minimum), item.minimum)
-                    rows = [values(item.items) for _ in range(count)]
-                    found |= {name: seq(row[name] for row in rows) for name in names}
-            return found
-
-        return form(**values(self.syntax.templates[form][0]))
+    def _values(self, form: Form, template: Template, fill: Fill, length: Length) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for item in template:
+            if isinstance(item, Hole):
+                found[item.field] = fill(item.field, written_type(form, item.field))
+            elif isinstance(item, Repeat):
+                names = tuple(holes(item.items))
+                empty = any(is_term_type(x := written_type(form, n)) and not self.forms(x) for n in names)
+                count = 0 if empty else max(length(names, item.minimum), item.minimum)
+                rows = [self._values(form, item.items, fill, length) for _ in range(count)]
+                found |= {name: seq(row[name] for row in rows) for name in names}
+        return found
 
     def plain(self, hint: Any) -> Any:
         """The simplest thing to write for this type."""
