@@ -55,6 +55,11 @@ class Account:
         """Of every defect that has no name."""
         return not (self.defects and _meets(self.defects, traits_of(self._language, asked).every))
 
+    def is_met_by_a_smaller(self, seen: Observation) -> bool:
+        """Does it meet a defect whose witness is far smaller?"""
+        smaller = (defect for defect in self.defects if 2 * defect.witnesses[0].asked.size < seen.asked.size)
+        return _meets(smaller, traits_of(self._language, seen.asked).every)
+
     def would_hang(self, asked: Question) -> bool:
         hanging = [defect for defect in self.defects if defect.symptom[1] == "limit"]
         loops = bool(self.model.mistakes) and self.model.outcome(asked).status == "limit"

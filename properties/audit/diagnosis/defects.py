@@ -8,7 +8,6 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.terms import subterms
 from rhosigma.properties.audit.diagnosis.traits import (
     ODD_KINDS,
-    ON_ODD_NUMBERS,
     PASSES_A_PRIMITIVE,
     Step,
     around_the_error,
@@ -110,13 +109,13 @@ def _of_its_steps(
     if binds and last and last.result != "boolean" and not failed:
         is_one_operation = False  # a test may need a name, to see one structure twice
     if last and is_one_operation and not loses_a_name and (own or failed or seen.asked.size <= 4):
-        is_edge = last.is_odd and not failed and last.rule not in leaves
-        trigger: list[Hashable] = [(last.rule, ON_ODD_NUMBERS)] if is_edge else [*(failed or steps)]
+        is_edge = last.edges and not failed and last.rule not in leaves
+        trigger: list[Hashable] = last.edges if is_edge else [*(failed or steps)]
         kinds = {"odd" if kind in ODD_KINDS else kind for kind in last.operands | (ODD_KINDS & {last.result})}
         kinds -= {"number"} if len(kinds) > 1 else set()
         return Defect([seen], [frozenset(trigger)], used, symptom, last.rule, frozenset(kinds))
     trigger = [*marks, *((rule, min(count, 2)) for rule, count in uses.items()), *failed]
-    trigger += [step for step in every if step.is_odd or step.length > 2]
+    trigger += [step for step in every if step.edges or step.length > 2]
     ingredients = marks | {(rule, 1) for rule in written} or (frozenset() if loses_a_name else used)
     return Defect([seen], [frozenset(trigger or steps)], ingredients, symptom)
 

@@ -60,13 +60,13 @@ class Inquiry:
             self.explain()
 
     def _name_one(self) -> bool:
-        """A known mistake may have gone unnamed for defects that had not been found then."""
+        """A mistake may have gone unnamed for defects that had not been found then; or a defect be one of them."""
         account = self.account
         for index, defect in enumerate(account.defects):
             if not defect.has_been_retried and (len(account.defects) > 1 or account.model.mistakes):
                 defect.has_been_retried = True
                 first = account.defects.pop(index).witnesses[0]
-                if account.model.allows(first):
+                if account.model.allows(first) or account.is_met_by_a_smaller(first):
                     account.adopt(account.model.mistakes)
                     return True
                 if mistake := naming.best_for(account, first):

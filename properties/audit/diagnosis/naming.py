@@ -121,9 +121,12 @@ def witness_for(account: Account, mistake: Variant) -> Observation | None:
     def is_so_in_any_store(seen: Observation) -> bool:
         return is_wholly_its_doing(seen) and not alone.is_open(seen.asked)
 
+    def is_plain(seen: Observation) -> bool:
+        return not account.meddles(seen.asked)
+
     for shows in (is_so_in_any_store, is_wholly_its_doing, is_its_doing):
-        first = islice(filter(shows, account.ranked()), _CONFIRMING)
-        if start := min(first, key=lambda seen: account.meddles(seen.asked), default=None):
+        found = chain(filter(is_plain, filter(shows, account.ranked())), filter(shows, account.ranked()))
+        if start := next(found, None):
             return account.shrunk(start, shows)
     return None
 

@@ -25,8 +25,6 @@ from rhosigma.properties.search.infer.harness import outcome_of
 from rhosigma.properties.search.infer.profile import Profile, profile_of
 
 ODD_KINDS = frozenset(["negative", "large", "fraction", "decimal"])
-ON_ODD_NUMBERS = 0
-"""In place of how often a rule is used, this says that it gave a value with one of those kinds at hand."""
 ASSIGNS_THE_TOP_LEVEL = "assigns a top-level name"
 HIDES_THE_TOP_LEVEL = "hides a top-level name"
 PASSES_A_PRIMITIVE = "passes a primitive"
@@ -43,8 +41,9 @@ class Step(NamedTuple):
     length: int
 
     @property
-    def is_odd(self) -> bool:
-        return not ODD_KINDS.isdisjoint((self.result, *self.operands))
+    def edges(self) -> list[Hashable]:
+        """Its rule, with each odd kind of number that it had to do with."""
+        return [(self.rule, kind) for kind in ODD_KINDS.intersection((self.result, *self.operands))]
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def meddles(language: Language, asked: Question) -> bool:
 
 def _summed_up(steps: list[Step]) -> Iterator[Hashable]:
     yield from steps
-    yield from ((step.rule, ON_ODD_NUMBERS) for step in steps if step.is_odd and "error" not in step.result)
+    yield from (edge for step in steps if "error" not in step.result for edge in step.edges)
     for rule, count in Counter(step.rule for step in steps).items():
         yield from ((rule, n) for n in range(1, min(count, 2) + 1))
 

@@ -194,7 +194,13 @@ class Probing:
         if not form.rule or said.text == "syntax" or _UNFINISHED.search(said.message):
             return False
         explained = any(all(map(model.predicts, seen)) for model in self._models())
-        return explained and not (form.keywords and self._is_unknown(form, seen[0].asked))
+        if not explained or not form.keywords:
+            return explained
+        name, samples = self._profile.names[0], self._profile.samples
+        variable = self._profile.variable(name) if samples else None
+        bound = variable and self._profile.let(name, samples[0].term, variable)
+        # If no variable works, nonsense in the keyword's place fails for that just as well.
+        return bool(bound and self._fails(bound)) or not self._is_unknown(form, seen[0].asked)
 
     def _is_unknown(self, form: Form, asked: Question) -> bool:
         """Is it answered just as it would be with nonsense for its keyword?"""
