@@ -45,7 +45,7 @@ def in_brief(one: Submission) -> str:
     said += [" or ".join(x.name for x in exhibit.mistakes) for exhibit in one.witnesses if exhibit.mistakes]
     unnamed = sum(not exhibit.mistakes for exhibit in one.witnesses)
     said += [f"{plural(unnamed, 'defect')} with no name"] if unnamed else []
-    said += [f"its own {', '.join(one.findings.spellings)}"] if one.findings.spellings else []
+    said += ["in its own dialect"] if one.findings.spellings else []
     return "; ".join(said)
 
 
