@@ -1,7 +1,7 @@
 """Each form on operands that leave a trail in one cell, which tells which of them ran, how often, and in what order."""
 
 from collections.abc import Collection, Iterator
-from itertools import islice, permutations, product
+from itertools import islice, permutations
 from typing import Any
 
 from rhosigma.judgments.nodes import Node
@@ -79,11 +79,10 @@ class _Trail:
                 for first, second in permutations(slots, 2):
                     if signature.takes(second, NUMBER):
                         yield plain | {first: stepping[first], second: self._read}
-                for index, number in product(
-                    slots, filter(None, [self._profile.variable(self._context.names[0])])
-                ):
-                    yield plain | {index: self._then(self._write(number), plain[index])}
-                    yield from [plain | {index: number}] if signature.takes(index, NUMBER) else []
+                if variable := self._profile.variable(self._context.names[0]):
+                    for index in slots:
+                        yield plain | {index: self._then(self._write(variable), plain[index])}
+                        yield from [plain | {index: variable}] if signature.takes(index, NUMBER) else []
 
     def _plain(self, signature: Signature, index: int) -> list[Term]:
         """What works there: the example; the cell itself, each boolean, a function that steps, or a new structure."""

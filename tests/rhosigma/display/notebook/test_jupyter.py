@@ -21,6 +21,7 @@ from rhosigma.properties.audit.findings import Findings
 from rhosigma.properties.coverage.cover import Catcher
 from rhosigma.properties.mutants.analysis import Finding
 from rhosigma.properties.verdicts import Witness
+from tests.rhosigma.api.grading.classes import hand_in
 
 TOUR = Path(__file__).parents[4] / "examples" / "tour.ipynb"
 DRAWN = [
@@ -70,8 +71,19 @@ def test_the_tour_leaves_out_no_function_that_has_a_result_to_draw():
         *"apply boolean feature integer number primitive procedure reference same seq string value_of values_of".split()
     }
     plain = {"build_notes", "build_playground", "old_record_unused", "programs"}
-    tested_apart = {"language", "rule", "defined", "distinct", "waive"}
+    tested_apart = {"language", "rule", "defined", "distinct", "waive", "grade"}
     assert functions - for_rules - plain - tested_apart <= {function for function, _ in DRAWN}
+
+
+def test_grades_draw_a_row_for_each_submission_that_unfolds_to_its_findings(tmp_path):
+    hand_in(tmp_path / "stale", "boxes.py", "add.stale-right-s0")
+    (tmp_path / "quits.py").write_text("exit(1)")
+    grades = rhosigma.grade("bcfae", tmp_path, programs=0, jobs=1)
+    markup = grades._repr_html_()
+    quits, stale = map(text_of, re.findall(r"(?s)<summary.*?</summary>", markup))
+    assert "quits.py: did-not-load. it exits" in quits and "boxes.py: differs. add.stale-right-s0" in stale
+    assert grades.submissions[1].witnesses[0].program in text_of(markup)
+    assert "Of 2 submissions, 0 agree with bcfae, 1 differs and 1 did not load." in text_of(markup)
 
 
 def test_the_items_of_orders_draw_themselves():
