@@ -19,7 +19,8 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.wellformed import steppers, well_formed
-from rhosigma.properties.proof.solver import Formula, Proof, all_of, any_of, implies, satisfiable
+from rhosigma.properties.proof.solver import Proof, satisfiable
+from rhosigma.properties.proof.terms import Formula, all_of, any_of, implies
 from rhosigma.properties.staleness import is_plain
 
 BY_INDUCTION = "by induction on the rounds of its loop"

@@ -15,7 +15,8 @@ from rhosigma.judgments.store import Store
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.operations import CELLS
 from rhosigma.properties.proof.encode.universe import VALUE
-from rhosigma.properties.proof.solver import Formula, Proof, prove
+from rhosigma.properties.proof.solver import Proof, prove
+from rhosigma.properties.proof.terms import Formula
 
 
 class _Branches:

@@ -12,7 +12,8 @@ from rhosigma.properties.proof.encode.formulas import ending, progress
 from rhosigma.properties.proof.encode.operations import Encoder, status_of
 from rhosigma.properties.proof.facts.flow import ANY, Key
 from rhosigma.properties.proof.facts.wellformed import WellFormed
-from rhosigma.properties.proof.solver import Formula, all_of, any_of, implies, solver_for
+from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.terms import Formula, all_of, any_of, implies
 from rhosigma.properties.proof.trust import doubt, unread
 
 _PARTS = {

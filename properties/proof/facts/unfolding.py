@@ -14,7 +14,7 @@ from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encode.formulas import answer_to, ending
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.observed import Observed
-from rhosigma.properties.proof.solver import Formula, implies
+from rhosigma.properties.proof.terms import Formula, implies
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.staleness import is_plain
 

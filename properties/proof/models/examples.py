@@ -15,7 +15,8 @@ from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import classes
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, uninterpreted
-from rhosigma.properties.proof.solver import Formula, solver_for
+from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.terms import Formula
 
 _DEPTH = 4
 _LONGEST = 12

@@ -18,7 +18,8 @@ from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.facts.wellformed import counters
 from rhosigma.properties.proof.models.sketches import Sketch
 from rhosigma.properties.proof.models.wishes import Wishes
-from rhosigma.properties.proof.solver import Formula, Proof, Query, all_of, any_of
+from rhosigma.properties.proof.solver import Proof, Query
+from rhosigma.properties.proof.terms import Formula, all_of, any_of
 
 _MOST_LEADS = 6
 _ROUNDS = (3, 4, 5, 6, 7, 9, 11)

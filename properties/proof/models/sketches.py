@@ -17,7 +17,7 @@ from rhosigma.properties.proof.encode.universe import CLASSES, LISTS
 from rhosigma.properties.proof.facts.wellformed import steppers
 from rhosigma.properties.proof.models.examples import Example
 from rhosigma.properties.proof.models.wishes import Wishes
-from rhosigma.properties.proof.solver import Formula, all_of
+from rhosigma.properties.proof.terms import Formula, all_of
 
 _UNKNOWNS = ("var", "result", "read", "lookup", "field", "item", "carried")
 _LONGEST = 40

@@ -7,7 +7,8 @@ import z3
 
 from rhosigma.judgments.numerals import read_integer
 from rhosigma.properties.proof.encode.operations import Encoder
-from rhosigma.properties.proof.solver import Formula, all_of, solver_for
+from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.terms import Formula, all_of
 
 _WORK_LIMIT = 1_000_000
 _MOST_HALVINGS = 70

@@ -68,7 +68,7 @@ def test_the_cache_is_made_once_for_a_key_and_again_if_it_is_spoilt(offline, tmp
 
 
 def test_only_the_files_that_a_language_uses_are_published(course, tmp_path):
-    imports = "import helper_a\nfrom kit_a import part\nlanguage('../shared/base.py')"
+    imports = "import helper_a\nfrom kit_a import part\nlanguage('../common/base.py')"
     course(
         {
             "hw/mine.py": MINE.format(imports),
@@ -78,12 +78,12 @@ def test_only_the_files_that_a_language_uses_are_published(course, tmp_path):
             "hw/kit_a/part.py": "from . import other",
             "hw/kit_a/other.py": "",
             "hw/solutions.py": "",
-            "shared/base.py": MINE.format(""),
+            "common/base.py": MINE.format(""),
         }
     )
     site = Catalogue(["hw/mine.py"]).to_json()
     used = "helper_a kit_a/__init__ kit_a/other kit_a/part lazy_a mine".split()
-    assert sorted(site["files"]) == [*(f"hw/{name}.py" for name in used), "shared/base.py"]
+    assert sorted(site["files"]) == [*(f"hw/{name}.py" for name in used), "common/base.py"]
     assert b64decode(site["files"]["hw/mine.py"]).decode() == MINE.format(imports)
     assert site["specs"]["mine"] == "hw/mine.py:mine" and str(tmp_path) not in str(site)
 
