@@ -7,13 +7,7 @@ from typing import Any, Literal, NamedTuple
 import z3
 
 from rhosigma.judgments.tracing.paths import Place, Sourceless, Trace, Untraceable
-from rhosigma.properties.proof.terms import Formula
-from rhosigma.properties.proof.terms import address
-from rhosigma.properties.proof.terms import all_of
-from rhosigma.properties.proof.terms import any_of
-from rhosigma.properties.proof.terms import choice
-from rhosigma.properties.proof.terms import equals
-from rhosigma.properties.proof.terms import implies
+from rhosigma.properties.proof.terms import Formula, address, all_of
 
 _WORK_LIMIT = 20_000_000  # Z3's own count of work, so that a verdict does not depend on the machine's speed
 _TIME_LIMIT_MS = 60_000

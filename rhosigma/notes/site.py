@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from markupsafe import Markup
 
+from rhosigma.display.publishing import publish
 from rhosigma.display.stepper import page as stepper
 from rhosigma.input.errors import InputError
 from rhosigma.input.texts import FilePath
@@ -18,7 +19,6 @@ from rhosigma.judgments.language import Language
 from rhosigma.notes.block import TEMPLATES, Block, Shown, language_spec, load, under_judgment
 from rhosigma.notes.fences import Mistake, WrongResult
 from rhosigma.notes.kinds import kind_of
-from rhosigma.notes.output import publish
 from rhosigma.notes.pages import Page, read_page
 from rhosigma.notes.runnable import runnable
 from rhosigma.properties.parallel import Progress, run_jobs

@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from rhosigma.display.publishing import publish
 from rhosigma.display.stepper import page as stepper
 from rhosigma.input.errors import InputError
 from rhosigma.input.texts import FilePath
-from rhosigma.notes.output import publish
 from rhosigma.playground.catalogue import Catalogue
 from rhosigma.playground.runtime.archives import Files, within
 from rhosigma.playground.runtime.downloads import npm_packages, wheels

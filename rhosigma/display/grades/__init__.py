@@ -7,8 +7,8 @@ from pathlib import Path
 from rhosigma.api.grading.results import Grades
 from rhosigma.display.grades.exports import as_csv, for_gradescope
 from rhosigma.display.grades.pages import Pages
+from rhosigma.display.publishing import publish
 from rhosigma.input.submissions.gathering import common_folder
-from rhosigma.notes.output import publish
 
 _LONGEST_NAME = 120
 

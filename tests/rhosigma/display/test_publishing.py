@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from rhosigma.display.publishing import publish
 from rhosigma.input.errors import InputError
-from rhosigma.notes.output import publish
 
 MANIFEST = ".rhosigma-notes.json"
 
