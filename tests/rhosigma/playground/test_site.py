@@ -83,7 +83,7 @@ def test_only_the_files_that_a_language_uses_are_published(course, tmp_path):
     )
     site = Catalogue(["hw/mine.py"]).to_json()
     used = "helper_a kit_a/__init__ kit_a/other kit_a/part lazy_a mine".split()
-    assert sorted(site["files"]) == [*(f"hw/{name}.py" for name in used), "common/base.py"]
+    assert sorted(site["files"]) == ["common/base.py", *(f"hw/{name}.py" for name in used)]
     assert b64decode(site["files"]["hw/mine.py"]).decode() == MINE.format(imports)
     assert site["specs"]["mine"] == "hw/mine.py:mine" and str(tmp_path) not in str(site)
 
