@@ -8,7 +8,7 @@ case, an endless run on the left is one on the right.
 | module | job |
 |---|---|
 | `frames`, `solver` | one application of a rule, as Z3 terms; asking about those |
-| `running` | one side, from a premise to the next |
+| `questions`, `running` | where one side begins; and its run, from a premise to the next |
 | `syntax`, `values`, `stores` | the relation on each of those |
 | `induction`, `cases` | what the cases share; both sides in step |
 | `printing` | related values print alike |

@@ -120,7 +120,7 @@ class Case:
         given, goals = self._premises(given, left, right, state)
         if not self._solver.proves(given, all_of(goals.values())):
             return False
-        self._all.asks(left.waiting[-1].rule, left.ask)
+        self._all.asks(left.ask.args[0])
         is_operand = (
             len(left.waiting) == 2 and left.ask.args[1].op == "var" and left.ask.args[1].args[0][:2] == "e."
         )

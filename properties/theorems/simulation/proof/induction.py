@@ -113,9 +113,8 @@ class Induction:
             return None
         return "atom" if items == {str} else "terms" if all(issubclass(x, Term) for x in items) else None
 
-    def asks(self, rule: Rule | None, ask: Expr) -> None:
-        """The hypothesis is used of this premise. No case would cover a subject that has no rule."""
-        judgment = ask.args[0]
+    def asks(self, judgment: Judgment) -> None:
+        """The hypothesis is used of a premise of this judgment. No case would cover a subject that has no rule."""
         if judgment not in self.judgments:
             self.judgments.append(judgment)
             for form in self.flow.subjects_of(judgment):

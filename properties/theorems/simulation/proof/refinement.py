@@ -25,7 +25,8 @@ from rhosigma.properties.proof.terms import (
 )
 from rhosigma.properties.proof.trust import unread
 from rhosigma.properties.theorems.simulation.proof.frames import fresh, some_store
-from rhosigma.properties.theorems.simulation.proof.running import Side, Stop, Stuck, question, written
+from rhosigma.properties.theorems.simulation.proof.questions import question, written
+from rhosigma.properties.theorems.simulation.proof.running import Side, Stop, Stuck
 from rhosigma.properties.theorems.simulation.proof.solver import Solver
 from rhosigma.properties.theorems.simulation.representation import USES, Representation
 

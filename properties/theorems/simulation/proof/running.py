@@ -2,17 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rhosigma.judgments.environment import EMPTY_ENV, Env, bindings
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import Node, parts
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.small_steps import Iterating
 from rhosigma.judgments.store import extent
-from rhosigma.judgments.terms import Term
-from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import (
     Assumed,
     Concluded,
@@ -24,7 +19,6 @@ from rhosigma.judgments.tracing.paths import (
     Path,
     Trace,
     const,
-    left_by,
 )
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.proof.encode.formulas import Ending, answer_to, passes
@@ -45,9 +39,6 @@ from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, s
 
 _MOST_RULES = 40
 """How many rules one side may apply in a case."""
-_MOST_NESTED = 50
-PROGRAM = Term()
-"""Where the program stands, in what is `written`."""
 _OK = numeral(0)
 
 
@@ -111,26 +102,6 @@ class Stop:
 
     def assuming(self, *more: Formula) -> "Stop":
         return replace(self, given=(*self.given, *more))
-
-
-def written(value: Any, depth: int = 0) -> Expr:
-    """An expression that builds a value with which programs start."""
-    if value is PROGRAM or type(value) in SCALARS:
-        return Expr("var", "e") if value is PROGRAM else const(value)
-    if depth < _MOST_NESTED and isinstance(value, Node):
-        return Expr("new", type(value), *(written(part, depth + 1) for part in parts(value)))
-    if depth < _MOST_NESTED and type(value) is Env and all(type(name) is str for name, _ in bindings(value)):
-        entries = [(const(name), written(held, depth + 1)) for name, held in bindings(value)]
-        return reduce(lambda ρ, entry: Expr("bind", ρ, *entry), entries, const(EMPTY_ENV))
-    raise Stuck(Proof("doubtful", "a value that is there from the start holds itself, or is no value"))
-
-
-def question(judgment: object, subject: Expr, context: Expr, σ: Expr) -> Trace:
-    """The paths of what only asks. Its inputs are the variables in those."""
-    ask = Expr("ask", judgment, subject, context, σ)
-    inputs = [x for x in ask.walk() if x.op in ("var", "store")]
-    path = Path((Did(ask, None),), Concluded(Expr("result", ask), left_by(ask), True))
-    return Trace(tuple(sorted(inputs, key=lambda x: x.op == "store")), (path,))
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,9 @@ from rhosigma.properties.theorems.simulation.proof.cases import Case
 from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, fresh_predicate, some_store
 from rhosigma.properties.theorems.simulation.proof.induction import Induction
 from rhosigma.properties.theorems.simulation.proof.printing import why_printed_apart
+from rhosigma.properties.theorems.simulation.proof.questions import PROGRAM, question, written
 from rhosigma.properties.theorems.simulation.proof.refinement import prove_refinement
-from rhosigma.properties.theorems.simulation.proof.running import PROGRAM, Side, Stuck, question, written
+from rhosigma.properties.theorems.simulation.proof.running import Side, Stuck
 from rhosigma.properties.theorems.simulation.proof.stores import State, none, prints_alike
 from rhosigma.properties.theorems.simulation.proof.values import related
 from rhosigma.properties.theorems.simulation.relation import Relation
