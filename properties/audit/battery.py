@@ -15,6 +15,7 @@ from rhosigma.properties.audit.dialects.forms import Form, forms_of
 from rhosigma.properties.audit.observations import Question, alike, question
 from rhosigma.properties.audit.programs import exploring
 from rhosigma.properties.audit.programs.effects import effect_probes
+from rhosigma.properties.audit.programs.scopes import scope_probes
 from rhosigma.properties.audit.programs.variations import variations
 from rhosigma.properties.coverage.catching import settled
 from rhosigma.properties.parallel import Progress
@@ -91,7 +92,8 @@ class Battery:
     def further(self, subset: Subset) -> Iterable[Question]:
         """Without end, unless a tiny language runs out of programs."""
         if subset == WHOLE:
-            return self._stream("further", exploring(self.language, self._classics), subset)
+            first = chain(self._classics, scope_probes(profile_of(self.language)))
+            return self._stream("further", exploring(self.language, first), subset)
         return self._stream("further", (asked.source for asked in self.further(WHOLE)), subset)
 
     def aimed_at(self, mistake: Variant, subset: Subset) -> Iterator[Question]:

@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from itertools import islice
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.terms import subterms
+from rhosigma.judgments.nodes import Seq, parts
+from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.audit.diagnosis.traits import (
     ODD_KINDS,
     PASSES_A_PRIMITIVE,
@@ -14,6 +16,7 @@ from rhosigma.properties.audit.diagnosis.traits import (
     is_leaf,
     kind_given,
     scaffolding,
+    shapes,
     traits_of,
     writers,
 )
@@ -61,8 +64,11 @@ class Defect:
             return (
                 other.symptom[0] == "value"
             )  # what is wrong even for small numbers is wrong for the rest too
-        by_kind = self.symptom == _WRONG_VALUE or self.symptom[0] == _OUT_OF_RANGE
-        return self.symptom == other.symptom and (not by_kind or self.kinds == other.kinds)
+        if self.symptom == other.symptom == _WRONG_VALUE:
+            return self.kinds <= other.kinds
+        return self.symptom == other.symptom and (
+            self.symptom[0] != _OUT_OF_RANGE or self.kinds == other.kinds
+        )
 
     def absorb(self, other: "Defect") -> None:
         self.witnesses += other.witnesses
@@ -84,7 +90,18 @@ def defect_of(language: Language, seen: Observation) -> Defect:
             return Defect([seen], [odd_print], odd_print, symptom)
         if seen.actual.status == "value" and (around := frozenset(around_the_error(language, seen.asked))):
             return Defect([seen], [around], around, ("error", "value"))  # an operand that does not run
-    return _of_its_steps(language, seen, symptom, own, marks, binds)
+    defect = _of_its_steps(language, seen, symptom, own, marks, binds)
+    if symptom == _REFUSAL and _is_a_bare_form(seen.asked.term):
+        # What a parser does not know is refused wherever it stands, even where it would never run.
+        defect.triggers += [frozenset([x]) for x in islice(shapes(profile_of(language), seen.asked.term), 1)]
+    return defect
+
+
+def _is_a_bare_form(term: Term) -> bool:
+    """With plain constants for operands, and no name twice in one list."""
+    lists = ([x for x in part if isinstance(x, str)] for part in parts(term) if isinstance(part, Seq))
+    is_plain = all(not contents(x) and not contents(x, "name") for _, x in contents(term))
+    return is_plain and all(len(set(names)) == len(names) for names in lists)
 
 
 def _of_its_steps(
@@ -111,6 +128,12 @@ def _of_its_steps(
     if last and is_one_operation and not loses_a_name and (own or failed or seen.asked.size <= 4):
         is_edge = last.edges and not failed and last.rule not in leaves
         trigger: list[Hashable] = last.edges if is_edge else [*(failed or steps)]
+        if (
+            symptom == _WRONG_VALUE
+            and kind_given(language, seen.asked) == "number"
+            and not any(x.edges for x in every)
+        ):
+            trigger = [step.on_any_kind for step in steps]  # what mislays a small number mislays anything
         kinds = {"odd" if kind in ODD_KINDS else kind for kind in last.operands | (ODD_KINDS & {last.result})}
         kinds -= {"number"} if len(kinds) > 1 else set()
         return Defect([seen], [frozenset(trigger)], used, symptom, last.rule, frozenset(kinds))
@@ -125,7 +148,7 @@ def with_one_more(defects: list[Defect], found: Defect) -> list[Defect]:
     if same := next((defect for defect in defects if defect.covers(found)), None):
         same.absorb(found)
         return defects
-    covered = [defect for defect in defects if found.ingredients and not defect.rule and found.covers(defect)]
+    covered = [x for x in defects if (found.rule if x.rule else found.ingredients) and found.covers(x)]
     for defect in covered:
         found.absorb(defect)
     return [*(defect for defect in defects if defect not in covered), found]

@@ -78,7 +78,9 @@ class Inquiry:
     def _drop_one(self) -> bool:
         """A mistake may have been made needless by later ones, or have lost its support to a defect."""
         for mistake in self.account.model.mistakes:
-            if not naming.is_supported(self.account, mistake):
+            if not naming.is_supported(self.account, mistake) or naming.is_half_of_a_defect(
+                self.account, mistake
+            ):
                 self.account.refute(mistake)
                 return True
         return False

@@ -12,7 +12,7 @@ from rhosigma.judgments.language import Language, Variant
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.rules import Rule
-from rhosigma.judgments.store import Store, extent
+from rhosigma.judgments.store import Store, cells, extent
 from rhosigma.judgments.terms import subterms
 from rhosigma.properties.audit.dialects.dialect import function_and_call
 from rhosigma.properties.audit.observations import Observation, Question, alike
@@ -107,6 +107,11 @@ class Model:
                 self.language, asked, self._true
             )
         return self._dropping[asked]
+
+    def final_cells(self, asked: Question) -> list[object]:
+        """Each number in the store that the program leaves, and the class of anything else."""
+        store = outcome_of(self.language, asked.term, self._table, _PATIENT).store
+        return [] if store is None else [x if isinstance(x, int) else type(x) for _, x in cells(store)]
 
     def differs(self, other: "Model", asked: Question) -> bool:
         ours, theirs = self.outcome(asked), other.outcome(asked)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 from rhosigma.judgments.language import Variant
 from rhosigma.properties.audit.diagnosis.account import Account
 from rhosigma.properties.audit.diagnosis.models import Model
+from rhosigma.properties.audit.diagnosis.traits import writers
 from rhosigma.properties.audit.dialects.dialect import WHOLE
-from rhosigma.properties.audit.observations import Observation
+from rhosigma.properties.audit.observations import Fault, Observation
+from rhosigma.properties.search.infer.profile import profile_of
 
 _CONFIRMING, _CONFIRMING_IF_SLOW = 12, 4
 _SPLITTING = 4
@@ -68,6 +70,25 @@ def is_supported(account: Account, mistake: Variant) -> bool:
     return len(support) >= max(_LEAST_SUPPORT, _RIGHT_FOR_EACH_WRONG * excused)
 
 
+def is_half_of_a_defect(account: Account, mistake: Variant) -> bool:
+    """A write to the wrong place looks like a lost write, until a program reads the place that it went to.
+
+    That program is a defect's witness, which needs the very write that the mistake would change.
+    """
+    writes = {
+        (rule.name, 1)
+        for rule in mistake.rules
+        if rule.name in writers(profile_of(account.interview.language))
+    }
+    shown = (defect.witnesses[0] for defect in account.defects if writes & defect.ingredients)
+    model, rest = account.model, account.without(mistake)
+    return any(
+        model.final_cells(seen.asked) != rest.final_cells(seen.asked)
+        for seen in shown
+        if not isinstance(seen.actual, Fault)
+    )
+
+
 def rivals(account: Account, mistake: Variant) -> dict[Variant, int]:
     """Those that could stand in its place even after programs chosen to tell them apart, each with how many more
     answers it would predict exactly.
@@ -98,8 +119,10 @@ def names(account: Account, mistake: Variant, witness: Observation) -> tuple[Var
     if not alone.predicts(witness) or any(account.matters(mistake, x.asked) for x in account.unexplained()):
         return ()
     for rival in others:
-        programs = chain([witness.asked], *(battery.aimed_at(one, WHOLE) for one in (mistake, rival)))
-        if any(alone.differs(battery.true.plus(rival), asked) for asked in programs):
+        other = battery.true.plus(rival)
+        firm = (x for x in battery.suite(WHOLE) if not (alone.is_open(x) or other.is_open(x)))
+        programs = chain([witness.asked], *(battery.aimed_at(one, WHOLE) for one in (mistake, rival)), firm)
+        if any(alone.differs(other, asked) for asked in programs):
             return ()
     # Even what was set aside must not mostly speak against it.
     at_work = [seen for seen in account.interview.seen.values() if model.differs(rest, seen.asked)]

@@ -45,6 +45,10 @@ class Step(NamedTuple):
         """Its rule, with each odd kind of number that it had to do with."""
         return [(self.rule, kind) for kind in ODD_KINDS.intersection((self.result, *self.operands))]
 
+    @property
+    def on_any_kind(self) -> Hashable:
+        return self.rule, self.length, self.result.startswith("error")
+
 
 @dataclass(frozen=True)
 class Traits:
@@ -53,20 +57,33 @@ class Traits:
     steps: tuple[Step, ...]
     marks: frozenset[Hashable]
     every: frozenset[Hashable]
-    """Those; each rule with how often it is used, up to twice; and what the program gives, or where it fails."""
+    """Those; each rule with how often it is used, up to twice; its `shapes`; and what it gives, or where it fails."""
 
 
 def traits_of(language: Language, asked: Question) -> Traits:
     if asked not in _FOUND:
         steps, marks = _steps(language, asked.term), frozenset(_marks(profile_of(language), asked.term))
         ending = [("gives", kind_given(language, asked)), *around_the_error(language, asked)]
-        _FOUND[asked] = Traits(tuple(steps), marks, frozenset([*_summed_up(steps), *marks, *ending]))
+        written = shapes(profile_of(language), asked.term)
+        _FOUND[asked] = Traits(
+            tuple(steps), marks, frozenset([*_summed_up(steps), *marks, *ending, *written])
+        )
     return _FOUND[asked]
 
 
 def traits_under(wrong: Language, true: Language, asked: Question) -> frozenset[Hashable]:
     """A mistake may lead a run to a defect that the right run never meets."""
     return traits_of(true, asked).marks.union(_summed_up(_steps(wrong, asked.term)))
+
+
+def shapes(profile: Profile, term: Term) -> Iterator[tuple[object, ...]]:
+    """What a parser may not know: each form with the length of its list, and each top-level name as a variable."""
+    for part, route in positions(term):
+        if lengths := [len(x) for x in parts(part) if isinstance(x, Seq)]:
+            yield "is written", key_of(profile, part), min(max(lengths), 3)
+        for _, name in contents(part, "name"):
+            if name in profile.globals and not (route and _is_called(profile, part, route[0])):
+                yield "is a variable", name
 
 
 def meddles(language: Language, asked: Question) -> bool:
@@ -76,6 +93,7 @@ def meddles(language: Language, asked: Question) -> bool:
 
 def _summed_up(steps: list[Step]) -> Iterator[Hashable]:
     yield from steps
+    yield from (step.on_any_kind for step in steps)
     yield from (edge for step in steps if "error" not in step.result for edge in step.edges)
     for rule, count in Counter(step.rule for step in steps).items():
         yield from ((rule, n) for n in range(1, min(count, 2) + 1))
@@ -185,6 +203,11 @@ def _kind(language: Language, value: Any) -> str:
     return "other" if is_atom(text) else meaning(text).replace("primitive", "function")
 
 
+def _is_called(profile: Profile, name: Term, parent: Term) -> bool:
+    """Is it the primitive that `parent` calls, and no operand of that?"""
+    return isinstance(key_of(profile, parent), str) and contents(parent)[0][1] is name
+
+
 def _marks(profile: Profile, term: Term) -> Iterator[Any]:
     writing = {one.head or one.shape.form for one in profile.working if one.writes}
     assigning = {one.shape.form for one in profile.signatures if one.uses}
@@ -197,7 +220,7 @@ def _marks(profile: Profile, term: Term) -> Iterator[Any]:
             bound += names
         elif contents(part) and fixed.intersection(names):
             yield ASSIGNS_THE_TOP_LEVEL
-        elif primitives.intersection(names) and not (route and key_of(profile, route[0]) == names[0]):
+        elif primitives.intersection(names) and not (route and _is_called(profile, part, route[0])):
             yield PASSES_A_PRIMITIVE
         is_operand = route and not is_sequence(profile, route[0]) and not contents(route[0], "name")
         if route and is_operand and any(key_of(profile, inner) in writing for inner in subterms(part)):

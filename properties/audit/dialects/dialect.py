@@ -83,12 +83,11 @@ class Subset:
 
     def _bound(self, profile: Profile, term: Term) -> Term:
         """A binding as the call of a function."""
-        if type(term) not in self.absent or not (found := function_and_call(profile)):
+        if type(term) not in self.absent or not function_and_call(profile):
             return term
-        (rows, body), (function, call) = profile.unlet(term), found
+        rows, body = profile.unlet(term)
         for name, bound in reversed(rows):
-            made = function.written({function.shape.having("name")[0]: name, function.delayed[0]: body})
-            body = call.written(dict(zip(call.accepts, (made, bound), strict=True)))
+            body = call_of(profile, function_of(profile, name, body), bound)
         return body
 
 
@@ -147,6 +146,17 @@ def function_and_call(profile: Profile) -> tuple[Signature, Signature] | None:
                 if not call.head and list(call.accepts.values()) == wanted and NUMBER in call.results:
                     return function, call
     return None
+
+
+def function_of(profile: Profile, name: str, body: Term) -> Term:
+    """This and `call_of` are for a language that has a `function_and_call`."""
+    function = (function_and_call(profile) or [])[0]
+    return function.written({function.shape.having("name")[0]: name, function.delayed[0]: body})
+
+
+def call_of(profile: Profile, function: Term, operand: Term) -> Term:
+    call = (function_and_call(profile) or [])[1]
+    return call.written(dict(zip(call.accepts, (function, operand), strict=True)))
 
 
 @lru_cache(maxsize=64)

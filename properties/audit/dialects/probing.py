@@ -75,7 +75,6 @@ class Probing:
             self._try(form, waiting)
         self._give_up_borrowed_keywords()
         self._try_numbers()
-        self._try_long_sequence()
         for form in self._forms:
             if form.writes and form.key not in self._interview.dialect.subset.absent:
                 self._try_result(form)
@@ -107,6 +106,9 @@ class Probing:
             return
         if self._score(form, seen) < len(seen) and form.keywords and seen[-1].actual.status != "limit":
             seen = self._respelt(form, probes, seen)
+        if self._takes_just_two_steps(form):
+            self._restrict(paired=frozenset([form.key]))
+            seen = self._answers(self._probes(form, waiting), interview.dialect)
         if all(one.actual.status == "error" for one in seen) and not self._is_a_mistake(form, seen):
             self._without(form)
             if form.rule:
@@ -135,7 +137,7 @@ class Probing:
         """The smallest, and the smallest of those that go on to use what the form made or did."""
         subset = self._interview.dialect.subset
         usable = (asked for asked, keys in form.probes if not keys & waiting)
-        fitted = (asked if not subset.absent else self._interview.fitted(asked.term) for asked in usable)
+        fitted = (self._interview.fitted(x.term) if subset.absent or subset.paired else x for x in usable)
         found = list(islice(filter(None, fitted), 200))
         most = _PROBES_IF_SLOW if self._slow else _PROBES
         groups: dict[tuple[bool, frozenset[Key]], list[Question]] = {}
@@ -242,12 +244,14 @@ class Probing:
             if any(self._fails(literal) for literal in profile.literals([number])):
                 self._restrict(literals=self._interview.dialect.subset.literals | {type(number)})
 
-    def _try_long_sequence(self) -> None:
-        key = sequence_key(self._profile)
-        if key in self._sound and key and takes_a_list(self._profile, key):
-            others = [x for x in self._profile.working if x.shape.form is key and x.shape.lengths != [2]]
-            if others and all(self._fails(signature.written({})) for signature in others):
-                self._restrict(paired=frozenset([key]))
+    def _takes_just_two_steps(self, form: Form) -> bool:
+        profile = self._profile
+        if form.key != sequence_key(profile) or not takes_a_list(profile, form.key):
+            return False
+        lengths = [one for one in profile.working if one.shape.form is form.key]
+        return len(lengths) > 1 and all(
+            self._fails(x.written({})) != (x.shape.lengths == [2]) for x in lengths
+        )
 
     def _fails(self, term: Term) -> bool:
         asked = self._interview.fitted(term)

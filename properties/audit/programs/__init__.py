@@ -1,6 +1,6 @@
 """The programs that look for mistakes which are in no catalogue."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 
 from rhosigma.judgments.language import Language
@@ -32,7 +32,7 @@ def simplest(language: Language) -> Question | None:
     )
 
 
-def exploring(language: Language, classics: Sequence[Term] = (), seed: int = 0) -> Iterator[Term]:
+def exploring(language: Language, classics: Iterable[Term] = (), seed: int = 0) -> Iterator[Term]:
     """Without end: the `classics`, the forms that bind, and a mixture of which any beginning is a fair sample."""
     profile = profile_of(language)
     endless = 10**9

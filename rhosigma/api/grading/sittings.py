@@ -1,6 +1,7 @@
 """One submission, from its scratch copy to its findings."""
 
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from rhosigma.properties.audit.observations import Fault
 PROGRAMS = 1000
 SECONDS = 2.0
 _LONGEST_MESSAGE = 600
+_LACKS_TESTS = re.compile(r"module path: \S*test")
 _PROBLEMS = {"time": "loops", "memory": "memory", "crash": "exits", "output": "loops"}
 
 
@@ -60,10 +62,17 @@ class Sitting:
         self._is_abandoned = False
 
     def load(self) -> None:
-        """A file that only its own tests keep from loading is loaded without them."""
-        self._failure = first = self._try_to_load(self._folder / "whole", tests=True)
-        if first and not self._settings.command and not self._is_abandoned and self.source.has_tests:
-            self._failure = self._try_to_load(self._folder / "bare", tests=False) and first
+        """A file that only its own tests keep from loading is loaded without them.
+
+        One that needs a module of tests that is not there gives way to the interpreter that it calls.
+        """
+        source = self.source
+        self._failure = first = self._try_to_load(source, self._folder / "whole", tests=True)
+        if not first or self._settings.command or self._is_abandoned:
+            return
+        inner = source.evaluator if _LACKS_TESTS.search(str(first)) else None
+        if inner or source.has_tests:
+            self._failure = self._try_to_load(inner or source, self._folder / "bare", tests=False) and first
             said = shortened(" ".join(str(first).split()))
             self._remark = f"Its own tests were left out, since they keep it from loading: {said}"
 
@@ -88,12 +97,12 @@ class Sitting:
             self._by_command.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _try_to_load(self, root: Path, *, tests: bool) -> NotLoaded | None:
+    def _try_to_load(self, source: Source, root: Path, *, tests: bool) -> NotLoaded | None:
         try:
             if self._settings.command:
-                self._copy = self.source.copy_with_neighbours(root)
+                self._copy = source.copy_with_neighbours(root)
                 return None
-            file = self.source.copy_to(root, tests=tests)
+            file = source.copy_to(root, tests=tests)
             self._host = Host(self._host_command, file, root, self._prints, self._settings.timeout or SECONDS)
             if not self._is_abandoned:
                 self._host.load()

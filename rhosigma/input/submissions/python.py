@@ -11,7 +11,7 @@ _A_TEST = re.compile(r"(run_?)?(all_)?tests?(_\w*)?|check\w*|(unittest|pytest)\.
 
 
 def defined(text: str) -> list[str]:
-    return re.findall(r"(?m)^(?:def[ \t]+)?(\w+)[ \t]*[(=]", text)
+    return re.findall(r"(?m)^(?:(?:def|class)[ \t]+)?(\w+)[ \t]*(?:[(=]|:$)", text)
 
 
 def words(text: str) -> list[str]:

@@ -6,13 +6,13 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 
 from rhosigma.input.errors import InputError
-from rhosigma.input.interpreters.hosted.entries import is_runner
+from rhosigma.input.interpreters.hosted.entries import is_evaluator, is_runner
 from rhosigma.input.submissions import python, racket
 from rhosigma.input.texts import MAX_FILE_BYTES, decode, read_bytes, tidy
 from rhosigma.properties.audit.dialects.respelling import Pattern
@@ -55,7 +55,14 @@ class Source:
 
     @property
     def is_interpreter(self) -> bool:
-        return any(map(is_runner, _reader(self.path).defined(self.modules[self.path])))
+        return any(map(is_runner, self._defined(self.path)))
+
+    @property
+    def evaluator(self) -> "Source | None":
+        """The module that interprets, if this file only calls it."""
+        found = (path for path in self.modules if any(map(is_evaluator, self._defined(path))))
+        path = next(found, self.path)
+        return None if path == self.path else replace(self, path=path)
 
     def words(self) -> list[str]:
         return list(_reader(self.path).words("\n".join(self.modules.values())))
@@ -114,6 +121,9 @@ class Source:
     def _root(self) -> Path:
         root = Path(os.path.commonpath([path.parent for path in self.modules]))
         return root.parent if root / "__init__.py" in self.modules else root
+
+    def _defined(self, path: Path) -> list[str]:
+        return list(_reader(path).defined(self.modules[path]))
 
     def _place(self, path: Path, folder: Path) -> Path:
         place = folder / path.relative_to(self._root)

@@ -6,13 +6,15 @@ from functools import cache
 import pytest
 
 from rhosigma.api.audit import classics, usual_spellings
+from rhosigma.judgments.judgment import apply, value_of
 from rhosigma.judgments.outcome import Outcome, run
+from rhosigma.judgments.terms import replaced, subterms
 from rhosigma.properties.audit.battery import Battery
 from rhosigma.properties.audit.dialects.respelling import Hints
 from rhosigma.properties.audit.examination import Examination
 from rhosigma.properties.audit.observations import Fault
 from rhosigma.semantics.catalogue import builtin
-from tests.properties.audit.planting import NEVER_NEGATIVE, Planted, no_shadowing, results, wrapped
+from tests.properties.audit.planting import NEVER_NEGATIVE, Planted, no_shadowing, parsed, results, wrapped
 
 GIVES_THE_BOX = "setbox", results(lambda xs, v: None if v is None else xs[0])
 
@@ -128,6 +130,61 @@ def test_a_fault_that_looks_like_a_known_mistake_only_on_its_witness_is_not_name
     examination = Examination(battery("bcfae", False), Half(wrong))
     findings = examination.greet() or examination.conduct(250)
     assert set(names(findings)) == {""}
+
+
+@pytest.mark.system
+def test_a_write_to_the_wrong_place_is_not_named_a_lost_write():
+    def swapped(text):
+        return text.replace("setright", "setleft")
+
+    findings = audited("mutable-pairs", reads=swapped, any_result=True, programs=0)
+    assert names(findings) == [""] and "setright" in findings.witnesses[0].program
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize(
+    ("planted", "witness"),
+    [
+        (("sub", results(lambda _, n: n and -n)), "{- 1 0}"),
+        (("seqn", results(lambda xs, v: None if v is None else xs[0])), "{seqn 0 1}"),
+    ],
+    ids=["sub", "seqn"],
+)
+def test_a_fault_that_shows_with_every_kind_of_value_is_shown_once(planted, witness):
+    assert [(one.program, one.rule) for one in audited("bcfae", planted).witnesses] == [(witness, planted[0])]
+
+
+def test_a_callers_variables_behind_a_closures_own_are_found_and_are_not_dynamic_scope():
+    def leaking(_):
+        def call(e, ρ, σ):
+            f, σ = yield value_of(e.operator, ρ, σ)
+            v, σ = yield value_of(e.operand, ρ, σ)
+            return apply(replaced(f, env=ρ.merge(f.env)) if hasattr(f, "env") else f, v, σ)
+
+        return call
+
+    (witness,) = audited("bcfae", ("call", leaking)).witnesses
+    assert witness.expected.ending == "error: unbound-identifier" and not witness.mistakes
+
+
+def test_no_name_is_given_if_only_a_program_that_cannot_be_asked_tells_it_from_a_rival():
+    """With the result of `setbox` dropped, every write is the first step of a `seqn`."""
+    assert names(audited("bcfae", GIVES_THE_BOX, "seqn.stale-second-s0")) == ["", ""]
+
+
+def refusing(name, is_unread):
+    """It parses no program that has such a term anywhere."""
+    return lambda text: "{" if any(map(is_unread, subterms(parsed(builtin(name).syntax, text)))) else text
+
+
+@pytest.mark.system
+def test_a_begin_of_just_two_steps_is_a_dialect_and_a_list_that_is_not_read_is_one_defect():
+    def is_unread(term):
+        return len(getattr(term, "steps", "ab")) != 2 or len(getattr(term, "labels", "a")) == 0
+
+    findings = audited("curly-mut", reads=refusing("curly-mut", is_unread), programs=300)
+    assert findings.spellings == {"begin": "takes exactly two operands"}
+    assert [one.program for one in findings.witnesses] == ["{record}"]
 
 
 def test_a_form_that_hangs_is_reported_once_and_the_rest_goes_on():

@@ -8,6 +8,7 @@ import pytest
 from rhosigma.api.audit import PROGRAMS_BY_FILE, classics
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import run
+from rhosigma.properties.audit.diagnosis.traits import shapes
 from rhosigma.properties.audit.observations import alike, question
 from rhosigma.properties.audit.programs import exploring
 from rhosigma.properties.audit.programs.top_level import top_level_probes
@@ -47,6 +48,15 @@ def test_the_planting_itself_changes_nothing(name):
     assert all(
         run(language, asked.term, functions=table) == asked.expected for asked in first_questions(name)
     )
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(
+    ("program", "is_variable"), [("{seq 0}", False), ("{seq seq}", True), ("{seq {seq := 0}}", True)]
+)
+def test_a_primitive_is_a_variable_wherever_it_is_not_called(program, is_variable):
+    language = builtin("aaqz6")
+    assert (("is a variable", "seq") in shapes(profile_of(language), language.parse(program))) == is_variable
 
 
 @pytest.mark.system

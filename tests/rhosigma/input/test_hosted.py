@@ -41,6 +41,7 @@ def hosted(tmp_path):
             "evaluate(sexp, MT_ENV)",
         ),
         ("def go(text): return int(text), {}", "go", "go(string)"),
+        ("class Interpreter:\n def run(self, text): return text", None, "Interpreter().run(string)"),
         ("def go(a, b): return b", "go(0, string)", "go(0, string)"),
     ],
 )

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 MEMORY_SIZE = "10000"
 
-# Names are compared in lower case, with no `-` or `_`. The earlier a pattern, the sooner its names are tried.
+# Names are compared in lower case, with no `-` or `_`, and a method's without its class.
+# The earlier a pattern, the sooner its names are tried.
 _RUNNERS = (
     "top(interp|eval|run)|interptop",
     "run",
@@ -41,6 +42,11 @@ PYTHON = Notation("{0}(", ", ", ("{}", "[]", "None"))
 def is_runner(name: str) -> bool:
     """Is it so like an entry point that a file which defines it is an interpreter?"""
     return bool(_among([name], _RUNNERS[:-1]))
+
+
+def is_evaluator(name: str) -> bool:
+    """Does a file that defines it do more than call another's interpreter?"""
+    return bool(_among([name], (*_RUNNERS[2:4], "valueof")))
 
 
 def worth_looking_up(words: Iterable[str]) -> list[str]:
@@ -84,6 +90,6 @@ def entries(
 
 
 def _among(names: Iterable[str], patterns: tuple[str, ...]) -> list[str]:
-    plain = {name: re.sub("[-_]", "", name.lower()) for name in names}
+    plain = {name: re.sub(r"[-_]|.*\(\)\.", "", name.lower()) for name in names}
     found = (name for pattern in patterns for name, word in plain.items() if re.fullmatch(pattern, word))
     return list(dict.fromkeys(found))

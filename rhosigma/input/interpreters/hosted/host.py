@@ -15,6 +15,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from enum import Enum
 from fractions import Fraction
+from functools import partial
 from numbers import Number
 from typing import Any
 
@@ -49,6 +50,16 @@ def arities(value: Any) -> list[int] | None:
         return True
 
     return list(filter(takes, range(5))) if callable(value) else None
+
+
+def offered(names: dict[str, Any], wanted: list[str]) -> dict[str, Any]:
+    """Those of the `wanted` names that it has; and such methods of such classes, each on a new instance."""
+    found = {name: names[name] for name in wanted if name in names}
+    for name, made in list(found.items()):
+        if inspect.isclass(made) and 0 in (arities(made) or ()):
+            methods = {word: getattr(made, word, None) for word in wanted}
+            found |= {f"{name}().{x}": partial(f, None) for x, f in methods.items() if inspect.isfunction(f)}
+    return found
 
 
 def as_lists(text: str) -> Any:
@@ -121,7 +132,7 @@ def said(error: BaseException) -> str:
 
 def serve(names: dict[str, Any], words: list[str], printing: str) -> dict[str, Any]:
     if words[0] == "?":
-        return {"names": {name: arities(names[name]) for name in words[1:] if name in names}}
+        return {"names": {name: arities(value) for name, value in offered(names, words[1:]).items()}}
     printed = io.StringIO()
     try:
         with redirect_stdout(printed):

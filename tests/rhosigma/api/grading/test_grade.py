@@ -140,6 +140,19 @@ def test_eopl_in_several_modules_with_its_own_messages(tmp_path):
 
 
 @pytest.mark.system
+def test_a_file_of_tests_that_needs_an_absent_library_gives_way_to_the_interpreter(tmp_path):
+    for name, file in {"wrapper": "top.scm", "evaluator": "interp.scm"}.items():
+        hand_in(tmp_path / name, "refs")
+        text = (tmp_path / name / file).read_text("utf-8")
+        (tmp_path / name / file).write_text(
+            text.replace("(require ", "(require absent/tests/utils ", 1), "utf-8"
+        )
+    evaluator, wrapper = grade("eref", tmp_path, programs=0, jobs=1)
+    assert (evaluator.status, wrapper.status) == ("did-not-load", "agrees")
+    assert "tests were left out" in wrapper.message and "absent/tests/utils" in wrapper.message
+
+
+@pytest.mark.system
 def test_typed_racket_in_another_terms_spelling(tmp_path):
     edits = [("(list 'bind (list xs '= es) ... body)", "(list 'with (list es 'as xs) ... ': body)")]
     hand_in(tmp_path / "a", "arrays.rkt", "at most is less", "an empty array", edits=edits)
