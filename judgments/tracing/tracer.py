@@ -96,6 +96,11 @@ def _reading(rule: Rule, opened: Callable[[Primitive], bool]) -> _Reading:
     return known[opened]
 
 
+def as_rule(function: Callable[..., Any]) -> Build:
+    """A function on values, shaped like a rule: it takes a store last, and gives that back with its result."""
+    return lambda prepare: lambda *given: (prepare(function)(*given[:-1]), given[-1])
+
+
 def primitive_trace(primitive: Primitive, count: int) -> Trace | None:
     """Every path through a primitive of the user's, which gives its result as a rule would; if it can be read."""
     known = (
@@ -108,14 +113,13 @@ def primitive_trace(primitive: Primitive, count: int) -> Trace | None:
     if count not in known or not known[count].reads.are_current():
         mode = Mode(opened=lambda inner: inner.takes is None)
 
-        def build(prepare: Prepare) -> Callable[..., Any]:
-            return lambda *given: (prepare(primitive.function)(*given[:-1]), given[-1])
-
         hints = annotations(primitive.function)
         names = primitive.function.__code__.co_varnames[: primitive.function.__code__.co_argcount]
         inputs = [(f"x{n}", hints.get("".join(names[n : n + 1]), Any)) for n in range(count)]
         try:
-            known[count] = _Reading(explore(build, [*inputs, ("σ", Store)], mode), mode.reads)
+            known[count] = _Reading(
+                explore(as_rule(primitive.function), [*inputs, ("σ", Store)], mode), mode.reads
+            )
         except Untraceable as refused:
             known[count] = _Reading(refused, mode.reads)
     found = known[count].found

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from rhosigma.judgments.errors import EXITS, LimitReached, ProgramError
-from rhosigma.judgments.judgment import Conclusion, Derivation, Premise, Prepare, RuleFunction
+from rhosigma.judgments.judgment import Conclusion, Derivation, Premise, RuleFunction
 from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
@@ -27,7 +27,7 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.recorder import Mode, Recorder
 from rhosigma.judgments.tracing.replay import Operations, exit_of
-from rhosigma.judgments.tracing.tracer import Build, rule_inputs, stepwise
+from rhosigma.judgments.tracing.tracer import Build, as_rule, rule_inputs, stepwise
 from rhosigma.properties.equiv.operations import OPERATIONS, Known, concrete, library_call
 from rhosigma.properties.equiv.paths import NeedsValues
 
@@ -289,11 +289,8 @@ def _premise(ask: Expr, known: Known) -> Premise:
 def _tree_of(primitive: Primitive, count: int) -> tuple[_Tree, list[Expr]]:
     """A primitive is read as a rule that concludes with its result."""
 
-    def build(prepare: Prepare) -> Callable[..., Any]:
-        return lambda *given: (prepare(primitive.function)(*given[:-1]), given[-1])
-
     hints, code = annotations(primitive.function), primitive.function.__code__
     names = dict(enumerate(code.co_varnames[: code.co_argcount]))
     inputs = [(f"x{n}", hints.get(names.get(n, ""), Any)) for n in range(count)]
-    tree = _Tree(f"primitive {primitive.name}", build, [*inputs, ("σ", Store)])
+    tree = _Tree(f"primitive {primitive.name}", as_rule(primitive.function), [*inputs, ("σ", Store)])
     return tree, [Expr("var", name) for name, _ in inputs]

@@ -50,6 +50,9 @@ class Proof:
         return self.status in ("proved", "bounded")
 
 
+VACUOUS = Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous")
+
+
 def solver_for(formulas: Iterable[Formula], work: int | None = None) -> Any:
     solver = z3.SimpleSolver()
     solver.set(rlimit=work or _WORK_LIMIT, timeout=_TIME_LIMIT_MS, ctrl_c=False)
@@ -85,5 +88,5 @@ def prove(given: list[Formula], counterexample: Formula, example: Formula = True
         return Proof("differs")
     inhabited = allows(example) if answer == "unsat" else answer
     if inhabited == "unsat":
-        return Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous")
+        return VACUOUS
     return Proof("proved") if inhabited == "sat" else Proof("unknown", "Z3 gave up at its limit")

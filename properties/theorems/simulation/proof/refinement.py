@@ -1,20 +1,20 @@
 """A representation of the store answers as the map does: the empty one does, and a write keeps that so."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from rhosigma.judgments.environment import bindings
-from rhosigma.judgments.judgment import Judgment, Prepare
+from rhosigma.judgments.judgment import Judgment
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.store import Store, extent, output, variables
 from rhosigma.judgments.tracing.paths import STORE_READS, STORE_UPDATES, Expr, Trace, Untraceable, const
-from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.judgments.tracing.tracer import as_rule, explore, trace
 from rhosigma.judgments.values import Loc
 from rhosigma.properties.proof.encode.formulas import Ending, ending
 from rhosigma.properties.proof.facts.wellformed import whole
 from rhosigma.properties.proof.invariants import NoDangling, established
-from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.proof.solver import VACUOUS, Proof
 from rhosigma.properties.proof.terms import (
     Formula,
     all_of,
@@ -91,13 +91,12 @@ class _Step:
                 raise Stuck(f"{judgment} may not answer as the map does, of {self._how.name} {when}")
             self._ends = self._ends or not self._solver.rules_out(*ended)
         if not self._ends:
-            raise Stuck(Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous"))
+            raise Stuck(VACUOUS)
 
     def _write(self) -> Trace:
-        def build(prepare: Prepare) -> Callable[..., Any]:
-            return lambda *given: (prepare(self._how.write)(*given[:-1]), given[-1])
-
-        return explore(build, [("kept", Any), ("address", int), ("value", Any), ("σ", Store)])
+        return explore(
+            as_rule(self._how.write), [("kept", Any), ("address", int), ("value", Any), ("σ", Store)]
+        )
 
     def _run(
         self, given: tuple[Formula, ...], stop: Stop, *, may_assume: bool = True

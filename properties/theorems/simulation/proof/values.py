@@ -102,7 +102,7 @@ class Values:
         yield from self._introductions(z)
 
     def _introductions(self, z: Frame) -> Iterator[Formula]:
-        """One axiom is written, with variables for what depends on the depth."""
+        """Each depth is built from the one below, so that Z3 comes to an end."""
         for depth in range(1, _DEPTH + 1):
 
             def builds(x: Formula, y: Formula, depth: int = depth) -> tuple[Formula, list[Formula]]:

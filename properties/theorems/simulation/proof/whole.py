@@ -17,7 +17,7 @@ from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import reads_of
 from rhosigma.properties.proof.encode.formulas import BOUNDED
 from rhosigma.properties.proof.encode.operations import Memory
-from rhosigma.properties.proof.solver import Proof
+from rhosigma.properties.proof.solver import VACUOUS, Proof
 from rhosigma.properties.proof.terms import (
     Formula,
 )
@@ -122,7 +122,7 @@ def _start(induction: Induction) -> None:
     case = Case(induction, left.ask.args[0], None, state)
     case.prove(tuple(given), left, right)
     if not case.ends:
-        raise Stuck(Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous"))
+        raise Stuck(VACUOUS)
 
 
 def _opening(language: Language) -> Trace:
@@ -155,7 +155,7 @@ def _case(induction: Induction, rule: Rule) -> None:
         if row == len(subjects):
             break
     if not ends:
-        raise Stuck(Proof("unknown", "the hypotheses cannot all hold, so a proof would be vacuous"))
+        raise Stuck(VACUOUS)
 
 
 def _subjects(
