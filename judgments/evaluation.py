@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from traceback import walk_tb
 from types import GeneratorType
@@ -29,6 +30,7 @@ from rhosigma.judgments.terms import Term
 Functions: TypeAlias = Mapping[tuple[Judgment, Any], RuleFunction]
 
 _LONG, _LONG_AGAIN, _LEAST_FUEL = 4_000, 200, 20_000
+_SIZED = frozenset((Fraction, str))
 _been_long: WeakSet[Language] = WeakSet()
 
 
@@ -127,7 +129,7 @@ def _derive(
                 else:
                     if len(out) != 2 or not isinstance(out[1], Store):
                         raise Malformed("a conclusion must be (value, σ)" + _hint(out[-1] if out else out))
-                    if type(out[0]) is not int or out[0].bit_length() > MAX_BITS:
+                    if out[0].bit_length() > MAX_BITS if type(out[0]) is int else type(out[0]) in _SIZED:
                         check_size(out[0])
                     if not waiting:
                         return out

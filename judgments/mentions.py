@@ -2,7 +2,7 @@
 
 import dis
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -62,10 +62,15 @@ def _named_by(function: FunctionType, names: set[str]) -> list[Any]:
     names |= own
     found = [function.__globals__.get(name) for name in own]
     if any(map(_is_rule, found)):  # a field may have the name of a rule
-        loaded = {x.argval for code in codes for x in dis.get_instructions(code) if x.opname == "LOAD_GLOBAL"}
+        loaded = {name for code in codes for name in _globals_of(code)}
         found = [function.__globals__.get(name) for name in own & loaded]
     found += [vars(one).get(name) for one in found if isinstance(one, ModuleType) for name in own]
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # it is not assigned yet
             found.append(cell.cell_contents)
     return [*found, *(function.__defaults__ or ())]
+
+
+@lru_cache(maxsize=1024)
+def _globals_of(code: CodeType) -> list[str]:
+    return [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]

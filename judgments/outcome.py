@@ -135,5 +135,5 @@ def run(
     try:
         return concluded(language, value, σ)
     except TypeError as error:
-        rule = language.by_key[value_of, type(term)]
+        rule = language.by_key.get((value_of, type(term)), language.rules[0])  # a tool's own form has none
         raise RuleBug(rule.name, rule.file, rule.line, f"{error} (made here or in a premise)") from None

@@ -149,8 +149,8 @@ def _premise(ask: Expr, known: dict[Expr, Any], operations: Operations) -> Any:
     judgment, subject, context, σ = ask.args
     return (
         judgment,
-        computed(subject, known, operations),
-        computed(context, known, operations),
+        known[subject] if subject in known else computed(subject, known, operations),
+        known[context] if context in known else computed(context, known, operations),
         computed(σ, known, operations),
     )
 
@@ -181,7 +181,11 @@ def computed(expr: Expr, known: dict[Expr, Any], operations: Operations = OPERAT
         except Exception as error:
             return isinstance(error, expr.args[1])
         return False
-    arguments = [computed(arg, known, operations) if type(arg) is Expr else arg for arg in expr.args]
+    arguments = []
+    for arg in expr.args:  # most are known, and this is the busiest loop of a replay
+        arguments.append(
+            arg if type(arg) is not Expr else known[arg] if arg in known else computed(arg, known, operations)
+        )
     if expr.op in operations:
         result = operations[expr.op](*arguments)
     else:

@@ -43,7 +43,8 @@ def _definition(code: CodeType, lines: tuple[str, ...]) -> Definition | None:
         statement = next((one for one in tree.body if (one.end_lineno or 0) >= line), tree)
         # A file is compiled whole, and a notebook's cell one statement at a time.
         if any(code in _compiled(unit, flags) for unit in (tree, statement)):
-            found = [node for node in ast.walk(tree) if _defines(node, code)]
+            around = [x for x in tree.body if x is statement or x.lineno <= line <= (x.end_lineno or 0)]
+            found = [node for one in around for node in ast.walk(one) if _defines(node, code)]
             return found[-1] if found else None  # type: ignore[return-value]
     return None
 

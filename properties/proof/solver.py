@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from functools import cache, partial
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import z3
 
 from rhosigma.judgments.tracing.paths import Place, Sourceless, Trace, Untraceable
-from rhosigma.properties.proof.terms import Formula, address, all_of
+from rhosigma.properties.proof.terms import TRUE, Formula, address, all_of
+
+Answer: TypeAlias = Literal["sat", "unsat", "unknown"]
 
 _WORK_LIMIT = 20_000_000  # Z3's own count of work, so that a verdict does not depend on the machine's speed
 _TIME_LIMIT_MS = 60_000
 _MOST_ANSWERS = 2_000
-_answers: dict[int, tuple[Formula, bool]] = {}
+_answers: dict[tuple[int, int], tuple[Answer, Formula, Formula]] = {}
+"""Each is kept with its formulas, so that their addresses are not used again."""
+TUNING = {"auto_config": False, "arith.eager_eq_axioms": False, "phase_selection": 0, "case_split": 3}
+"""These change only the order in which Z3 searches."""
 WORST_FIRST = ("differs", "unknown", "doubtful", "bounded", "proved")
 
 
@@ -60,29 +66,13 @@ def solver_for(formulas: Iterable[Formula], work: int | None = None) -> Any:
     return solver
 
 
-def satisfiable(formulas: Iterable[Formula]) -> Literal["sat", "unsat", "unknown"]:
-    """Languages share rules, and so they ask the same questions."""
-    whole = all_of(formulas)
-    if address(whole) not in _answers:
-        if (answer := solver_for([whole]).check()) == z3.unknown:
-            return "unknown"
-        if len(_answers) > _MOST_ANSWERS:
-            _answers.clear()
-        _answers[address(whole)] = whole, answer == z3.sat
-    return "sat" if _answers[address(whole)][1] else "unsat"
+def satisfiable(formulas: Iterable[Formula]) -> Answer:
+    return _allows(all_of(formulas), TRUE)
 
 
 def prove(given: list[Formula], counterexample: Formula, example: Formula = True) -> Proof:
     """`proved` when `given` rules out `counterexample`, and not vacuously: it still allows `example`."""
-    solver = solver_for(given, _WORK_LIMIT // 20)
-
-    def allows(formula: Formula) -> str:
-        """One solver takes in the hypotheses only once, but a hard question goes better in a solver of its own."""
-        found = solver.check(all_of([formula]))
-        return (
-            satisfiable([*given, formula]) if found == z3.unknown else "sat" if found == z3.sat else "unsat"
-        )
-
+    allows = partial(_allows, all_of(given))
     answer = allows(counterexample)
     if answer == "sat":
         return Proof("differs")
@@ -90,3 +80,38 @@ def prove(given: list[Formula], counterexample: Formula, example: Formula = True
     if inhabited == "unsat":
         return VACUOUS
     return Proof("proved") if inhabited == "sat" else Proof("unknown", "Z3 gave up at its limit")
+
+
+def _allows(given: Formula, more: Formula) -> Answer:
+    """Languages share rules, and so they ask the same questions. A hard one goes better in a solver of its own."""
+    more = all_of([more])
+    if (key := (address(given), address(more))) not in _answers:
+        if (found := _shared().holding(given).check(more)) == z3.unknown:
+            found = solver_for([given, more]).check()
+        if found == z3.unknown:
+            return "unknown"
+        if len(_answers) > _MOST_ANSWERS:
+            _answers.clear()
+        _answers[key] = "sat" if found == z3.sat else "unsat", given, more
+    return _answers[key][0]
+
+
+class _Shared:
+    """Most questions take less time than setting up a solver, so one serves them all."""
+
+    def __init__(self) -> None:
+        self._solver, self._held = solver_for([], _WORK_LIMIT // 20), None
+        self._solver.set(**TUNING)
+
+    def holding(self, given: Formula) -> Any:
+        """The solver, with this formula and no other."""
+        if given is not self._held:
+            self._held = None
+            self._solver.pop(self._solver.num_scopes())
+            self._solver.push()
+            self._solver.add(given)
+            self._held = given
+        return self._solver
+
+
+_shared = cache(_Shared)

@@ -6,6 +6,7 @@ after proof. Z3 gives equal terms one address, so each is made once and then loo
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 import z3
@@ -15,6 +16,7 @@ Formula: TypeAlias = Any
 
 _MOST_KEPT = 200_000
 _CONTEXT = z3.main_ctx()
+_REFERENCE, _BOOL = _CONTEXT.ref(), z3.BoolSort()
 _made: dict[tuple[object, ...], tuple[Formula, Sequence[Formula]]] = {}
 """Each term is kept with its parts, so that their addresses are not used again."""
 
@@ -32,7 +34,8 @@ class _Term(z3.ExprRef):  # type: ignore[misc]
 
 
 class _Truth(_Term, z3.BoolRef):  # type: ignore[misc]
-    pass
+    def sort(self) -> Any:
+        return _BOOL  # a solver asks each formula
 
 
 class _Row(_Term, z3.ArrayRef):  # type: ignore[misc]
@@ -47,6 +50,9 @@ class _Integer(_Term, z3.ArithRef):  # type: ignore[misc]
     __lt__, __le__ = _operator(z3.Z3_mk_lt, compares=True), _operator(z3.Z3_mk_le, compares=True)
     __gt__, __ge__ = _operator(z3.Z3_mk_gt, compares=True), _operator(z3.Z3_mk_ge, compares=True)
     __add__, __sub__ = _operator(z3.Z3_mk_add, compares=False), _operator(z3.Z3_mk_sub, compares=False)
+
+
+_BY_SORT = {z3.BoolSortRef: _Truth, z3.ArithSortRef: _Integer, z3.ArraySortRef: _Row}
 
 
 def _class_of(term: Formula) -> type:
@@ -72,22 +78,31 @@ def _term(x: Formula) -> Formula:
     return (TRUE if x else FALSE) if type(x) is bool else numeral(x) if type(x) is int else x
 
 
-def address(term: Formula) -> int:
-    """It is the term's own for as long as the term is kept."""
-    return term.ast.value  # type: ignore[no-any-return]
+address: Callable[[Formula], int] = attrgetter("ast.value")
+"""It is the term's own for as long as the term is kept."""
+_ast = attrgetter("ast")
 
 
 def _built(make: Any, kind: type, parts: Sequence[Formula], *, listed: bool = False) -> Formula:
-    key = make, *[part.ast.value for part in parts]
+    key = make, *map(address, parts)
     if found := _made.get(key):
         return found[0]
-    given: Any = [part.ast for part in parts]
-    given = (len(given), (z3.Ast * len(given))(*given)) if listed else given
-    term = kind(make(_CONTEXT.ref(), *given), _CONTEXT)
+    given: Any = (len(parts), (z3.Ast * len(parts))(*key[1:])) if listed else map(_ast, parts)
+    term: Formula = object.__new__(kind)  # its constructor makes five calls to do this
+    ast = make(_REFERENCE, *given)
+    z3.Z3_inc_ref(_REFERENCE, ast)
+    term.ast, term.ctx = ast, _CONTEXT
     if len(_made) > _MOST_KEPT:
         _made.clear()
     _made[key] = term, parts
     return term
+
+
+def is_among(n: Formula, numbers: tuple[int, ...]) -> Formula:
+    key = numbers, address(n)
+    if not (found := _made.get(key)):
+        found = _made[key] = any_of([equals(n, numeral(one)) for one in numbers]), (n,)
+    return found[0]
 
 
 def function(name: str, arguments: Sequence[Formula], result: Any) -> Callable[[Sequence[Formula]], Formula]:
@@ -104,7 +119,8 @@ def function(name: str, arguments: Sequence[Formula], result: Any) -> Callable[[
 def constant(name: str, sort: Any) -> Formula:
     key = name, sort.ast.value
     if key not in _made:
-        _made[key] = _adopted(z3.Const(name, sort)), (sort,)
+        made = z3.Z3_mk_const(_REFERENCE, z3.to_symbol(name, _CONTEXT), sort.ast)
+        _made[key] = _BY_SORT.get(type(sort), _Term)(made, _CONTEXT), (sort,)
     return _made[key][0]
 
 

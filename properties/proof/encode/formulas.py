@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 from rhosigma.judgments.tracing.paths import (
@@ -37,7 +36,6 @@ from rhosigma.properties.proof.terms import (
 )
 
 BOUNDED = f"its Python loops and recursion are followed for up to {LOOP_BOUND} rounds"
-_serial = count()
 
 
 @dataclass(frozen=True)
@@ -101,7 +99,7 @@ def stations(encoder: Encoder, path: Path) -> Iterator[tuple[Formula, Did | None
 
 def ending(encoder: Encoder, trace: Trace, observed: Observed = Observed.KIND) -> Ending:
     """New constants for the trace's outcome, defined by facts that are added to the encoder."""
-    name = f"outcome{next(_serial)}"
+    name = f"outcome{next(encoder.serial)}"
     status, value, store = (
         constant(f"{name}-status", INT),
         constant(f"{name}-value", VALUE),

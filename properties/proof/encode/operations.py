@@ -2,6 +2,7 @@
 
 import operator
 from fractions import Fraction
+from itertools import count
 from types import NoneType
 from typing import Any, NamedTuple
 
@@ -82,6 +83,8 @@ class Encoder(Universe):
     def __init__(self) -> None:
         super().__init__()
         self.first = constant("first", INT)
+        self.serial = count()
+        """It names new constants. Each encoder starts anew, so that the same question is the same term."""
         self.values: dict[Expr, Formula] = {}
         self.stores: dict[Expr, Memory] = {}
         self.keys: list[tuple[Formula, Formula]] = []  # each environment that is asked about, with the name

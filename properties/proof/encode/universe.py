@@ -26,6 +26,7 @@ from rhosigma.properties.proof.terms import (
     equals,
     function,
     implies,
+    is_among,
     negation,
     numeral,
 )
@@ -90,7 +91,7 @@ class Universe:
     def exactly(self, x: Formula, kinds: Iterable[type]) -> Formula:
         key = (tuple(kinds), address(x))
         if key not in self._known:
-            self._known[key] = any_of([equals(self.tag(x), numeral(code(kind))) for kind in key[0]])
+            self._known[key] = is_among(self.tag(x), tuple(map(code, key[0])))
         return self._known[key]
 
     def is_node(self, x: Formula) -> Formula:

@@ -16,7 +16,7 @@ from rhosigma.judgments.tracing.objects import classes
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, uninterpreted
 from rhosigma.properties.proof.solver import solver_for
-from rhosigma.properties.proof.terms import Formula
+from rhosigma.properties.proof.terms import Formula, constant, implies
 
 _DEPTH = 4
 _LONGEST = 12
@@ -30,10 +30,8 @@ class SomeTerm(Term):
 
 def model_of(needs: list[Formula], wishes: list[Formula]) -> Any:
     """A model of `needs` in which many of the `wishes` hold, the earlier ones first; or None."""
-    solver = solver_for(needs)
-    flags = {z3.Bool(f"wish{n}"): wish for n, wish in enumerate(wishes)}
-    solver.add(*(z3.Implies(flag, wish) for flag, wish in flags.items()))
-    kept = list(flags)
+    kept = [constant(f"wish{n}", BOOL) for n in range(len(wishes))]
+    solver = solver_for([*needs, *map(implies, kept, wishes)])
     while (answer := solver.check(*kept)) == z3.unsat and (core := {x.get_id() for x in solver.unsat_core()}):
         kept.pop(max(n for n, flag in enumerate(kept) if flag.get_id() in core))
     return solver.model() if answer == z3.sat else None

@@ -79,7 +79,9 @@ class TermBuilder:
         if not self._binder:
             return None
         shape, slots = self._binder
-        return shape.build([(name, bound, body)[slots.index(index)] for index in range(3)])
+        values: list[Any] = [name] * 3
+        values[slots[1]], values[slots[2]] = bound, body
+        return shape.build(values)
 
     def lets(self, rows: Sequence[tuple[str, Term]], body: Term) -> Term:
         """`body` inside a binding for each row. There must be no rows unless the language `binds`."""

@@ -3,12 +3,13 @@
 import dis
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.objects import classes
-from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Untraceable
+from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.source import codes_in
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.grammar.constants import solutions
@@ -47,13 +48,20 @@ def strings_in(rules: Iterable[Rule]) -> list[str]:
     return list(dict.fromkeys(x.args[1] for x in parts if x.op == "const" and x.args[0] is str))
 
 
-def _compared(rule: Rule) -> Iterator[Any]:
+def _compared(rule: Rule) -> list[Any]:
     try:
         traced = trace(rule)
     except Untraceable:
-        yield from integers_in(rule.function)
-        return
-    yield from solutions(traced)
+        return integers_in(rule.function)
+    return _in_trace(traced)
+
+
+@lru_cache(maxsize=1024)
+def _in_trace(traced: Trace) -> list[Any]:
+    return [*solutions(traced), *_in_tests(traced)]
+
+
+def _in_tests(traced: Trace) -> Iterator[Any]:
     for path in traced.paths:
         roots = [event.condition if isinstance(event, Assumed) else event.expr for event in path.events]
         roots += [path.end.value, path.end.store] if isinstance(path.end, Concluded) else []

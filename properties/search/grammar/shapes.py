@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Any, Literal
 
@@ -35,12 +36,14 @@ class Shape:
     layout: tuple[tuple[int, int | None], ...]
 
     def build(self, values: Sequence[Any]) -> Term:
+        if not self.lengths:
+            return self.form(*values)
         return self.form(*[values[at] if n is None else seq(values[at : at + n]) for at, n in self.layout])
 
     def having(self, role: str) -> list[int]:
         return [index for index, slot in enumerate(self.slots) if slot.role == role]
 
-    @property
+    @cached_property
     def lengths(self) -> list[int]:
         return [length for _, length in self.layout if length is not None]
 

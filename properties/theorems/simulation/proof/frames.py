@@ -69,6 +69,7 @@ class Frame(TableEncoder):
         self._answers: dict[tuple[Expr, str], Formula] = {}
         self._is_quantified = False
         super().__init__()
+        self.serial = _serial  # one solver hears from many
 
     def applying(self, traced: Trace, *inputs: Any, first: int | None = None) -> "Frame":
         """A frame for these inputs, the last of which is a store. `first` is where its side's locations start."""

@@ -13,7 +13,7 @@ from rhosigma.judgments.nodes import Cons, Empty
 from rhosigma.judgments.tracing.paths import Expr
 from rhosigma.properties.proof.encode.safety import holds_keys
 from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, VALUE, uninterpreted
-from rhosigma.properties.proof.solver import solver_for
+from rhosigma.properties.proof.solver import TUNING, solver_for
 from rhosigma.properties.proof.terms import (
     Formula,
     address,
@@ -27,13 +27,7 @@ from rhosigma.properties.theorems.simulation.proof.frames import Frame, fresh, m
 FEW_FORMS = 2
 _TRIES = (3_000_000, 6_000_000, 20_000_000)
 """Z3's own count of work. A query that is slow with one seed is most often quick with the next."""
-_TUNING = {
-    "array.extensional": False,
-    "arith.solver": 2,
-    "arith.eager_eq_axioms": False,
-    "phase_selection": 0,
-    "case_split": 3,
-}
+_TUNING = TUNING | {"mbqi": False, "array.extensional": False, "arith.solver": 2}
 
 
 def _of_tables_and_lists(z: Frame) -> Iterator[Formula]:
@@ -65,7 +59,7 @@ class Solver:
         self.root, self._told = Frame(), 0
         self._switches: dict[int, tuple[Formula, Formula]] = {}
         self._solver = solver_for([*_of_tables_and_lists(self.root), *self.root.facts, *axioms])
-        self._solver.set(mbqi=False, auto_config=False, **_TUNING)
+        self._solver.set(**_TUNING)
         self._solver.push()
 
     def begin(self) -> Frame:
