@@ -13,6 +13,7 @@ from rhosigma.properties.leads import Lead
 from rhosigma.properties.parallel import Progress, run_jobs
 from rhosigma.properties.search.comparison import Comparison, Grade, Tally, grade_of
 from rhosigma.properties.search.effort import is_spent
+from rhosigma.properties.search.enumerate.binding import assigning_probes
 from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.enumerate.directed import faulty_suspects, suspects
 from rhosigma.properties.search.enumerate.following import following
@@ -35,6 +36,7 @@ _PADDING = 3
 """About how many nodes of a context shrinking takes away."""
 _BATCHES = 9
 _ENOUGH = 5
+_BEFORE_ASSIGNMENTS = 150
 _OBSERVATIONS = 1500
 """For each stage. Where two semantics only lay values out differently, every state invites a look."""
 
@@ -133,7 +135,7 @@ class WitnessSearch:
             self._search(self._suspects, _GLANCE)
             self._evolve(_BRIEF_HUNT)
             return self._best is not None
-        sound = self._suspects, _DIRECTED
+        sound = self._with_assignments(), _DIRECTED
         faulty = faulty_suspects(profile, self._rules), _FAULTY
         first, second = (faulty, sound) if self._ideal == Grade.ERRORS else (sound, faulty)
         self._search(*first)
@@ -181,6 +183,12 @@ class WitnessSearch:
             grow=best.size != _SMALL and best.size < SLIDE,
         )
         return replay(self._expected, self._actual, named) or replay(self._expected, self._actual, best.term)
+
+    def _with_assignments(self) -> Iterator[Term]:
+        """No context has an operand that assigns to what its own form binds. Those come once others have failed."""
+        yield from islice(self._suspects, _BEFORE_ASSIGNMENTS)
+        yield from () if self._best else assigning_probes(self._comparison.profile, self._rules)
+        yield from islice(self._suspects, None)  # so that closing this leaves them open
 
     def _search(self, programs: Iterable[Term], budget: _Budget, *, scaled: bool = True) -> None:
         budget_scale = self._budget_scale if scaled else 1

@@ -3,7 +3,7 @@
 The generator writes a variable only where reading it has just worked, so it would never show that this fails.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import product
 
 from rhosigma.judgments.terms import Term
@@ -30,3 +30,16 @@ def binding_probes(profile: Profile) -> Iterator[Term]:
                     signature.written(filled | {index: context.write(variable)}), context.reads[0]
                 )
                 yield from [profile.lets(context.rows, stored)] if stored else []
+
+
+def assigning_probes(profile: Profile, rules: Collection[str]) -> Iterator[Term]:
+    """Forms that use one of `rules`, with an operand that assigns to what they bind, and then reads it."""
+    setters = [one for one in profile.working if one.writes and len(one.uses) == 1]
+    for signature in profile.working:
+        names = binders(profile, signature)
+        if signature.uses or signature.rules.isdisjoint(rules) or max(signature.shape.lengths, default=1) > 1:
+            continue
+        for setter, name, index in product(setters, names.values(), signature.passed):
+            variable = profile.variable(name)
+            if variable and (body := profile.then(setter.written({setter.uses[0]: name}), variable)):
+                yield signature.written(names | {index: body})
