@@ -12,7 +12,7 @@ T = TypeVar("T")
 Progress: TypeAlias = Callable[[int, int], None]
 """Told how many jobs are done, and how many there are."""
 
-_OBJECTS_BETWEEN_COLLECTIONS = 400_000
+OBJECTS_BETWEEN_COLLECTIONS = 4_000_000
 _SECONDS_TO_JUDGE = 0.2
 _SECONDS_TO_START = 1.5
 """About what a worker takes to start Python, import Z3 and learn a language."""
@@ -28,9 +28,9 @@ def cores() -> int:
 def collecting_seldom() -> Iterator[None]:
     """Checkers keep much and make few cycles, so at Python's usual pace the collector mostly finds nothing."""
     usual = gc.get_threshold()
-    is_often = 0 < usual[0] < _OBJECTS_BETWEEN_COLLECTIONS
+    is_often = 0 < usual[0] < OBJECTS_BETWEEN_COLLECTIONS
     if is_often:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:
@@ -77,6 +77,10 @@ def _results(work: Sequence[Callable[[], T]], jobs: int | None) -> Generator[tup
         else:
             index = next(iter(left))
             yield index, left.pop(index)()
+            if (
+                len(left) == len(work) - 1
+            ):  # the first job has paid for imports and caches, as a worker's would
+                began = min(monotonic(), began + _SECONDS_TO_START)
 
 
 def _pays(workers: int, seconds: float, done: int, left: int) -> bool:

@@ -1,5 +1,6 @@
 """Workers: new Pythons, on every platform, that last for one list of jobs."""
 
+import gc
 import os
 import pickle
 import shutil
@@ -93,6 +94,7 @@ def _start(lifeline: Any, parcel: Path, recursion: int, digits: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, args=(lifeline, parcel), daemon=True).start()
     parallel.in_worker = True
+    gc.set_threshold(parallel.OBJECTS_BETWEEN_COLLECTIONS)
     sys.stdout = sys.stderr  # what a rule prints must not land in the middle of a report
     sys.setrecursionlimit(recursion)
     sys.set_int_max_str_digits(digits)
@@ -107,7 +109,6 @@ def _end_with_parent(lifeline: Any, parcel: Path) -> None:
     os._exit(1)
 
 
-@parallel.collecting_seldom()
 def _run(parcel: Path, key: int, quietly: bool) -> bytes:
     """Only plain pickles go back, since cloudpickle would overwrite a user's class with the worker's copy."""
     global _work

@@ -1,4 +1,3 @@
-import atexit
 import gc
 import sys
 
@@ -8,6 +7,7 @@ from rhosigma.api.check import check
 from rhosigma.cli.options import jobs_option, json_option, variant_option
 from rhosigma.cli.progress import progress
 from rhosigma.display.terminal.console import FINDING, say, say_json
+from rhosigma.properties.parallel import collecting_seldom
 
 
 @click.command()
@@ -31,7 +31,7 @@ def command(
 ) -> None:
     """Check every rule and theorem.
 
-    Z3 proves that each rule threads the store and runs its operands in order, and Hypothesis tests the same
+    Z3 proves that each rule threads the store and runs its operands in order, and the same is tested
     on whole programs. A claim that fails comes with a small program that shows it. LANG is a language's id,
     FILE.py or FILE.py:NAME; with none, all the built-in languages are checked. Several languages get a row
     each, and one language gets a table of its rules and claims.
@@ -48,8 +48,7 @@ def command(
         from rhosigma.cli.watch.watcher import keep_checking
 
         keep_checking(languages, click.get_current_context().params | {"watch": False})
-    atexit.register(gc.freeze)  # Python's last search for cycles would free each of Z3's terms in turn
-    with progress("Checking") as report:
+    with progress("Checking") as report, collecting_seldom():
         results = check(
             *languages,
             variant=variant,
@@ -58,6 +57,7 @@ def command(
             progress=report,
             cache=not no_cache,
         )
+        gc.freeze()  # the process is about to end, and a search for cycles would free each of Z3's terms in turn
     if as_json:
         say_json(results.to_json())
     else:
