@@ -8,6 +8,8 @@ from functools import partial
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.cache.entries import Cache, Entry, continued, is_settled
+from rhosigma.properties.cache.findings import Findings, findings_for
+from rhosigma.properties.cache.installation import FOLDERS
 from rhosigma.properties.claims.crash_results import RULE_BUG
 from rhosigma.properties.claims.program_results import ON_PROGRAMS, program_results
 from rhosigma.properties.claims.rule_results import RuleCheck
@@ -44,11 +46,11 @@ class _Job:
     """It keeps its results as soon as it has them, so an interrupted check is not lost."""
 
     work: Callable[[], list[Result]]
-    cache: Cache | None
     entry: Entry | None
+    findings: Findings | None
 
     def __call__(self) -> list[Result]:
-        with self.cache.in_use() if self.cache else nullcontext():
+        with self.findings.in_use() if self.findings else nullcontext():
             results = self.work()
         if self.entry and is_settled(results):
             self.entry.put(results)
@@ -56,13 +58,18 @@ class _Job:
 
 
 def _work(language: Language, theorems: bool, cache: Cache | None) -> list[_Job]:
-    digest = continued(cache.root, language) if cache else None
     work = [
         partial(_claims, language),
         *(partial(_theorem, theorem, language) for theorem in (theorems_for(language) if theorems else ())),
     ]
+    if not cache:
+        return [_Job(one, None, None) for one in work]
+    whole = continued(cache.root, language)
+    may_be_edited = not all(rule.file.startswith(FOLDERS) for rule in language.rules)
+    digests = [continued(whole, one.func.__name__, *one.args) for one in work]
     return [
-        _Job(one, cache, cache.entry(digest, one.func.__name__, *one.args) if cache else None) for one in work
+        _Job(one, cache.entry(digest), findings_for(cache, digest) if digest and may_be_edited else None)
+        for one, digest in zip(work, digests, strict=True)
     ]
 
 
@@ -83,7 +90,8 @@ def _claims(language: Language) -> list[Result]:
     refuted |= {
         "store" for one in broken if one.rule
     }  # with no rule, it is threading's fault, and the rest is tested
-    results += program_results(language, but={name + ON_PROGRAMS for name in refuted})
+    are_proved = all(result.verdict in ("proved", "refuted") for result in results)
+    results += program_results(language, but={name + ON_PROGRAMS for name in refuted}, are_proved=are_proved)
     judgments: dict[str | None, str] = {rule.name: rule.judgment.name for rule in language.rules}
     return [replace(result, judgment=judgments.get(result.rule)) for result in results]
 

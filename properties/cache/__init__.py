@@ -7,6 +7,7 @@
 | `digests` | a hash of all that some objects lead to |
 | `records` | results as JSON, with their line numbers moved to where the code now is |
 | `entries` | the files |
+| `findings`, `ledgers` | what outlives an edit: a proof about another rule; and whatever did not use the edited one |
 
 None of these imports Z3 or Hypothesis, so a report that is kept comes back quickly.
 """

@@ -221,7 +221,8 @@ def _of_class(kind: type) -> list[Any]:
         return [kind.__module__, kind.__qualname__]
     if _is_native(kind) or (is_found and not _is_users(kind.__module__)):
         return _named(kind.__module__, kind.__qualname__)
-    members = {name: member for name, member in vars(kind).items() if name not in _IDLE}
+    members: dict[str, Any] = {"__annotations__": {}}  # first, as a worker's copy has it elsewhere
+    members |= {name: member for name, member in vars(kind).items() if name not in _IDLE}
     hints = field_types(kind) if issubclass(kind, Node) else None
     return [type(kind), kind.__qualname__, kind.__name__, in_kernel(kind), kind.__bases__, members, hints]
 

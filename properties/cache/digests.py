@@ -40,6 +40,10 @@ class Digest:
             raise Opaque(f"it cannot be looked into: {error!r}") from error
         return more
 
+    def met(self, since: "Digest | None" = None) -> list[Any]:
+        """The objects that it has, or those that it has added to an earlier digest."""
+        return self._met[len(since._met) if since else 0 :]
+
     def _written(self, start: int) -> list[Any]:
         """A row for each object in turn, with the number of each other that it holds."""
         rows: list[Any] = [self.key]

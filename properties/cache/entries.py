@@ -5,16 +5,14 @@ import logging
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from rhosigma.judgments.nodes import CLASSES
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.properties.cache.contents import Opaque
 from rhosigma.properties.cache.digests import Digest
@@ -23,11 +21,8 @@ from rhosigma.properties.cache.records import moving, read, written
 from rhosigma.properties.cache_folder import cache_folder
 from rhosigma.properties.verdicts import Result
 
-T = TypeVar("T")
-
 MOST_ENTRIES, MOST_BYTES = 5_000, 32 << 20
 _LOG = logging.getLogger("rhosigma.properties.cache")
-_IN_USE: ContextVar["Cache | None"] = ContextVar("cache", default=None)
 
 
 @dataclass(frozen=True)
@@ -73,7 +68,6 @@ class Cache:
 
     def __init__(self, folder: Path, installed: str) -> None:
         self._folder, self._installed = folder, installed
-        self._with_classes: dict[int, Digest | None] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Cache, (self._folder, self._installed)
@@ -88,22 +82,6 @@ class Cache:
         """Where to keep what depends on these inputs and those `before`; or None, if no key can cover them."""
         found = continued(before, *inputs)
         return Entry(self._folder / found.key, found.places) if found else None
-
-    def among_classes(self) -> Digest | None:
-        """A proof about one rule speaks of every class of values that any other might hand it."""
-        if len(CLASSES) not in self._with_classes:
-            ordered = sorted(CLASSES, key=lambda kind: kind.__qualname__)
-            found = continued(self.root, ordered)
-            self._with_classes[len(CLASSES)] = found and continued(self.root, found.key)
-        return self._with_classes[len(CLASSES)]
-
-    @contextmanager
-    def in_use(self) -> Iterator[None]:
-        token = _IN_USE.set(self)
-        try:
-            yield
-        finally:
-            _IN_USE.reset(token)
 
     def trim(self) -> None:
         """Throw out what has gone unused for longest, until the rest is within the limits."""
@@ -142,27 +120,3 @@ def continued(before: Digest | None, *inputs: object) -> Digest | None:
 def is_settled(results: Iterable[Result]) -> bool:
     """What Z3 gave up on may go better another time, on a machine that is less busy."""
     return not any(one.verdict == "unknown" or "gave up" in one.detail for one in results)
-
-
-def recalled(work: Callable[[], T], *inputs: object) -> T:
-    """`work()`, which depends only on these inputs; from the cache, while one is in use."""
-    cache = _IN_USE.get()
-    entry = cache and cache.entry(cache.root, *inputs)
-    if entry and (found := entry.get()) is not None:
-        return found  # type: ignore[no-any-return]
-    made = work()
-    if entry:
-        entry.put(made)
-    return made
-
-
-def unless_known(work: Callable[[], T], good: T, *inputs: object) -> T:
-    """`work()`, which is about one rule; or at once the `good` answer, if it has given that on these inputs before."""
-    cache = _IN_USE.get()
-    entry = cache and cache.entry(cache.among_classes(), *inputs)
-    if entry and entry.get():
-        return good
-    made = work()
-    if entry and made == good:
-        entry.put(True)
-    return made

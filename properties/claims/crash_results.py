@@ -33,14 +33,16 @@ _PROGRAMS = 300
 
 
 @unchanging()
-def crash_result(language: Language, crashing: list[Term]) -> Result:
-    """`crashing` are programs that have been seen to make a rule fail."""
+def crash_result(
+    language: Language, crashing: list[Term], of_rules: Iterable[tuple[Rule, Proof]] = ()
+) -> Result:
+    """`crashing` have been seen to make a rule fail. `of_rules` are the `crash_proofs`, if they are at hand."""
     if found := _refuted(language, sorted(crashing, key=size)):
         return found
     inherited = language.parent.rules if language.parent else ()
     waived = waived_rules(language, RULE_BUG)
     proofs = sorted(
-        (one for one in crash_proofs(language) if one[0] not in waived),
+        (one for one in of_rules or crash_proofs(language) if one[0] not in waived),
         key=lambda one: (WORST_FIRST.index(one[1].status), one[0] in inherited),
     )
     rule, proof = proofs[0] if proofs else (None, Proof("proved"))
@@ -71,18 +73,19 @@ def crash_result(language: Language, crashing: list[Term]) -> Result:
 
 
 def _programs_for(language: Language, suspects: list[tuple[Rule, Proof]]) -> Iterator[Term]:
+    if not suspects:
+        return
     profile, rules = profile_of(language), [rule for rule, _ in suspects]
     for rule, proof in suspects:
         yield from following(profile, leads_from(rule, proof))
-    if rules:
-        names = [rule.name for rule in rules]
-        yield from islice(directed.suspects(profile, names, constants_in(rules)), _PROGRAMS)
-        yield from islice(directed.faulty_suspects(profile, names), _PROGRAMS)
-        for faults in (0.1, 0.9):
-            yield from generate(language, _PROGRAMS, size=10, favour=rules, faults=faults, wide=faults > 0.5)
-        yield from lengthened(language)
-        if any(proof.status == "differs" for _, proof in suspects):
-            yield from smallest(profile, names)
+    names = [rule.name for rule in rules]
+    yield from islice(directed.suspects(profile, names, constants_in(rules)), _PROGRAMS)
+    yield from islice(directed.faulty_suspects(profile, names), _PROGRAMS)
+    for faults in (0.1, 0.9):
+        yield from generate(language, _PROGRAMS, size=10, favour=rules, faults=faults, wide=faults > 0.5)
+    yield from lengthened(language)
+    if any(proof.status == "differs" for _, proof in suspects):
+        yield from smallest(profile, names)
 
 
 def makes_crash(language: Language, program: Term) -> bool:

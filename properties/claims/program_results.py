@@ -1,6 +1,6 @@
-"""The same claims on whole programs, under Hypothesis. These trust neither tracing nor Z3."""
+"""The same claims on whole programs. These trust neither tracing nor Z3."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial, reduce
@@ -21,11 +21,12 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.crash_results import RULE_BUG, crash_result, makes_crash
 from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claimed
 from rhosigma.properties.claims.store_results import CHECKED, Run, breach_in, claimed_invariants, refutation
+from rhosigma.properties.proof.crashes import crash_proofs
 from rhosigma.properties.proof.invariants import Invariant
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
-from rhosigma.properties.search.generate.strategies import Trial, try_property
-from rhosigma.properties.search.infer.harness import LIMITS
+from rhosigma.properties.search.generate.trials import CrossCheck, Trial, try_programs, try_property
+from rhosigma.properties.search.infer.harness import CRASH, LIMITS, outcome_of, watching
 from rhosigma.properties.search.infer.profile import guide_to, profile_of
 from rhosigma.properties.search.replaying import replay, stateful_rules
 from rhosigma.properties.search.witnesses import find_witness
@@ -46,20 +47,27 @@ class _Test:
     refute: Callable[[Result, Term], Result]
 
 
-def program_results(language: Language, count: int = PROGRAMS, but: Collection[str] = ()) -> list[Result]:
+def program_results(
+    language: Language, count: int = PROGRAMS, but: Collection[str] = (), *, are_proved: bool = False
+) -> list[Result]:
     """A verdict for each test `but` those named; or, where a program meets a bug in a rule, just that.
 
     Programs are run by each judgment that stands by itself, and a test's verdict is the worst of those.
+    If the claims that it tests `are_proved`, and no rule can crash, the programs of an earlier check may serve.
     """
     main, *others = language.entries
-    crashing, tried = _tried(main, count, but)
-    crashing += [one for one in binding_probes(profile_of(guide_to(language))) if makes_crash(language, one)]
-    crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing)]
+    proofs = [] if is_waived(language, RULE_BUG) else list(crash_proofs(language))
+    are_proved = are_proved and {proof.status for _, proof in proofs} == {"proved"}
+    # Only tests can tell whether a primitive is as total as it declares.
+    on_trust = [rule for rule, proof in proofs if proof.hypotheses] if are_proved else None
+    crashing, tried = _tried(main, count, but, on_trust)
+    crashing += _crashing_probes(language, on_trust)
+    crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing, proofs)]
     if any(one.verdict == "refuted" for one in crashes) or crashing:
         return crashes
     trials = [(main, test, trial()) for test, trial in tried]
     for entry in others:
-        trials += [(entry, test, trial()) for test, trial in _tried(entry, count // 3, but)[1]]
+        trials += [(entry, test, trial()) for test, trial in _tried(entry, count // 3, but, on_trust)[1]]
     results = []
     for name in dict.fromkeys(test.name for _, test, _ in trials):
         own = [one for one in trials if one[1].name == name]
@@ -68,8 +76,32 @@ def program_results(language: Language, count: int = PROGRAMS, but: Collection[s
     return [*crashes, *results]
 
 
+def _cross_check(on_trust: list[Rule] | None, name: str, *claims: str) -> CrossCheck | None:
+    """An edit keeps the programs, unless it is to a rule whose proof takes anything on trust."""
+    return None if on_trust is None else CrossCheck((name, on_trust), claims)
+
+
+def _crashing_probes(language: Language, on_trust: list[Rule] | None) -> list[Term]:
+    used: set[str] = set()
+    table = watching(dict(language.functions), language.rules, used)
+    crashing: list[Term] = []
+
+    def holds(program: Term) -> bool | None:
+        used.clear()
+        if outcome_of(language, program, table) != CRASH:
+            return True
+        crashing.extend([program] if makes_crash(language, program) else [])
+        return None
+
+    def probes() -> Iterable[Term]:
+        return binding_probes(profile_of(guide_to(language)))
+
+    try_programs(language, holds, probes, lambda _: (True, used), _cross_check(on_trust, "probes"))
+    return crashing
+
+
 def _tried(
-    language: Language, count: int, but: Collection[str]
+    language: Language, count: int, but: Collection[str], on_trust: list[Rule] | None
 ) -> tuple[list[Term], list[tuple[_Test, Callable[[], Trial]]]]:
     """The programs that met a bug in a rule; and each test, with how to get its trial."""
     tests = [
@@ -101,7 +133,13 @@ def _tried(
             )
             return False if False in answers else None if None in answers else True
 
-        return try_property(language, holds, count, ran=lambda _: (last[0].outcome, last[0].rules))
+        def ran(_: Term) -> tuple[bool, set[str]]:
+            return last[0].outcome.status == "value", last[0].rules
+
+        cross_check = _cross_check(on_trust, "programs", *(test.statement for test in chosen))
+        return try_property(
+            language, holds, count, ran=ran, cross_check=cross_check if chosen is tests else None
+        )
 
     together = attempt(tests)
 

@@ -15,7 +15,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent, variables
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
-from rhosigma.properties.cache.entries import unless_known
+from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.claims.faults import declared_rollback
 from rhosigma.properties.proof.invariants import (
     Invariant,
@@ -91,7 +91,7 @@ def _law(law: Any, kind: type[Store]) -> Proof:
 
 @cache
 def _kernel_law(law: Any) -> Proof:
-    return unless_known(partial(prove_law, law, Store), Proof("proved"), "law", law.name)
+    return unless_known(partial(prove_law, law, Store), Proof("proved"), law.name, "law")
 
 
 def _result(language: Language, name: str, statement: str, proof: Proof) -> Result:

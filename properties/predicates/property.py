@@ -1,4 +1,4 @@
-"""Stating a property. That imports neither the search nor Hypothesis; checking it does."""
+"""Stating a property. That does not import the search; checking it does."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass

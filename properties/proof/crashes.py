@@ -1,11 +1,13 @@
 """That no rule's own Python code fails, on any program that can be written."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import z3
 
-from rhosigma.judgments.judgment import value_of
+from rhosigma.judgments.judgment import Judgment, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.primitives import Primitive
 from rhosigma.judgments.rules import Rule
@@ -24,11 +26,12 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.tracer import is_readable, trace
 from rhosigma.judgments.values import Loc, Value
+from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.proof.encode.formulas import progress, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_in_doubt, is_safe
-from rhosigma.properties.proof.facts.flow import ANY
-from rhosigma.properties.proof.facts.wellformed import WellFormed, well_formed, whole
+from rhosigma.properties.proof.facts.flow import Key
+from rhosigma.properties.proof.facts.wellformed import Runs, WellFormed, well_formed, whole
 from rhosigma.properties.proof.solver import Proof, Query, satisfiable, solver_for
 from rhosigma.properties.proof.terms import (
     Formula,
@@ -62,13 +65,22 @@ def _opened(rule: Rule) -> Trace:
 
 
 def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> Proof:
-    z, risks = Encoder(), []
-    for path in traced.paths:
-        unseen = any(ANY in shape for _, _, shape in known.flow.along(rule.key, traced, path))
+    total = dict.fromkeys(step.expr.args[0].name for path in traced.paths for step in path.did("call"))
+    given = (*known.hypotheses, *(f"the primitive {name} is total, as it declares" for name in total))
+    inputs = known.about(rule.key, traced), rule.judgment, list(language.by_key)
+    proof = unless_known(partial(_is_safe, *inputs), Proof("proved"), traced, "crash", *inputs)
+    return replace(proof, hypotheses=given) if proof.holds else proof
+
+
+def _is_safe(runs: Runs, judgment: Judgment, keys: list[Key]) -> Proof:
+    """Of a rule of this judgment, in a language that has rules for these keys."""
+    z, traced, risks = Encoder(), runs.trace, []
+    for path, known in zip(traced.paths, runs.paths, strict=True):
+        unseen = any(kinds is None for _, _, kinds, _ in known)
         risks += [
-            (when, any_of([unseen, may]), *rest) for when, may, *rest in _risks(z, language, rule, path)
+            (when, any_of([unseen, may]), *rest) for when, may, *rest in _risks(z, judgment, keys, path)
         ]
-    facts = known.facts(z, rule.key, traced) if risks else []
+    facts = runs.facts(z) if risks else []
     at_all = [x[0] for x in risks]
     is_safe_anyway = not risks or satisfiable([*facts, *z.facts, any_of(at_all)]) == "unsat"
     solver = None if is_safe_anyway else solver_for([*facts, *z.facts])
@@ -86,12 +98,10 @@ def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> 
             )
             query = Query(z, [*facts, any_of(chosen)], [traced])
             return Proof(status, what, place=place, query=query)  # type: ignore[arg-type]
-    total = dict.fromkeys(step.expr.args[0].name for path in traced.paths for step in path.did("call"))
-    given = (*known.hypotheses, *(f"the primitive {name} is total, as it declares" for name in total))
-    return settle(Proof("proved", hypotheses=given), traced, given=lambda z: known.facts(z, rule.key, traced))
+    return settle(Proof("proved"), traced, given=runs.facts)
 
 
-def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[Any]:
+def _risks(z: Encoder, judgment: Judgment, keys: list[Key], path: Path) -> Iterator[Any]:
     reached, steps = progress(z, path), path.steps()
     guarded = {
         step.condition.args[0]
@@ -103,7 +113,7 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
             continue
         expr = step.expr
         if expr.op == "ask":
-            forms = [form for judgment, form in language.by_key if judgment is expr.args[0]]
+            forms = [form for asked, form in keys if asked is expr.args[0]]
             forms += (
                 family(Term) if expr.args[0].final is not None else []
             )  # then it is stuck, which is no bug
@@ -125,7 +135,7 @@ def _risks(z: Encoder, language: Language, rule: Rule, path: Path) -> Iterator[A
         yield reached[-1], bool(guarded), end.cause, end.place
     if (
         isinstance(end, Concluded)
-        and rule.judgment is value_of
+        and judgment is value_of
         and not (end.tail and end.value.args[0].args[0] is value_of)
     ):
         shown = z.exactly(z.value(end.value), (*NUMBERS, str, *family(Value)))

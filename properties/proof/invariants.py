@@ -24,7 +24,7 @@ from rhosigma.judgments.tracing.paths import (
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.judgments.values import Block, Loc
-from rhosigma.properties.cache.entries import unless_known
+from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.proof.encode.formulas import passes, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.reach import Reach
@@ -226,7 +226,7 @@ def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -
 @lru_cache(maxsize=4096)
 def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:
     inputs = invariants, traced, caught
-    return unless_known(partial(_proved_step, *inputs), Proof("proved"), "preserves", *inputs)
+    return unless_known(partial(_proved_step, *inputs), Proof("proved"), traced, "preserves", *inputs)
 
 
 def _proved_step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:

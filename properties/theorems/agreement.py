@@ -25,7 +25,7 @@ class Agreement(Theorem):
 
     def examine(self, language: Language) -> Finding:
         from rhosigma.properties.theorems.whole_programs import (
-            SameOutcomes,  # Z3 and Hypothesis load only now
+            SameOutcomes,  # Z3 loads only now
         )
 
         label = f"{language.name} with the other {' and '.join(rule.name for rule in self.rules)}"

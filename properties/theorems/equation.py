@@ -86,7 +86,7 @@ class Equation(Theorem):
         return claimed and keeps_order(extension, used) and others <= set(extension.rules)
 
     def examine(self, language: Language, *, programs: int | None = None) -> Finding:
-        from rhosigma.properties.theorems.exchange import examine_sides  # Z3 and Hypothesis load only now
+        from rhosigma.properties.theorems.exchange import examine_sides  # Z3 loads only now
 
         sides = self._sides(language), self._as_stated(self.home or language)
         if self.known_false and (quick := examine_sides(*sides, known_false=True, prove=False)).witness:

@@ -1,10 +1,12 @@
-"""Checking an equation: Z3 on its two sides, and Hypothesis on programs in which one is exchanged for the other."""
+"""Checking an equation: Z3 on its two sides, and tests on programs in which one is exchanged for the other."""
 
 from dataclasses import replace
+from functools import cache
 
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
-from rhosigma.properties.search.generate.strategies import Trial
+from rhosigma.properties.search.generate.generation import Maker
+from rhosigma.properties.search.generate.trials import CrossCheck, Trial
 from rhosigma.properties.theorems.desugaring import defining_rules
 from rhosigma.properties.theorems.instances import Instances
 from rhosigma.properties.theorems.metavariables import runs_expressions
@@ -35,14 +37,21 @@ def examine_sides(
     suggested = proof.integers if isinstance(proof, Countermodel) else ()
 
     def search(batches: tuple[int, ...], worst: Grade) -> tuple[Trial, Finding | None]:
-        instances: Instances | Planting
-        if runs_expressions(sides.language):
-            instances = Instances(sides, as_stated, worst)
-            make = instances_of(instances, as_stated, suggested, directed=not proved)
-        else:
-            instances = Planting(sides, worst)
-            make = instances.program
-        trial = run_trial(sides.language, instances.holds, make, batches)
+        instances = (
+            Instances(sides, as_stated, worst) if runs_expressions(sides.language) else Planting(sides, worst)
+        )
+
+        @cache
+        def maker() -> Maker:
+            if isinstance(instances, Planting):
+                return instances.program
+            return instances_of(instances, as_stated, suggested, directed=not proved)
+
+        is_cross_check = proof and proof.status == "proved" and sides.other is sides.language
+        claim = CrossCheck((sides.statement, int(worst))) if is_cross_check else None
+        trial = run_trial(
+            sides.language, instances.holds, lambda n: maker()(n), batches, instances.ran, claim
+        )
         if not (program := trial.counterexample):
             return trial, None
         twin = instances.exchanged(program)

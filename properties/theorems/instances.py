@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.environment import Env
 from rhosigma.judgments.errors import ProgramError
-from rhosigma.judgments.judgment import Derivation, value_of
+from rhosigma.judgments.judgment import Answer, Derivation, value_of
 from rhosigma.judgments.nodes import same
 from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.grammar.edits import Route, contents, copied, plug, positions
-from rhosigma.properties.search.infer.harness import Given, Harness, State
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.infer.harness import Given, Harness, State, watching
+from rhosigma.properties.search.infer.profile import builder_of
 from rhosigma.properties.theorems.schemas import Filling, is_list
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.testing import Oracle
@@ -41,11 +41,13 @@ class Instances:
     """
 
     def __init__(self, sides: Sides, as_stated: Sides, worst: Grade = Grade.ERRORS) -> None:
-        self.sides, self.profile = sides, profile_of(as_stated.language)
+        self.sides, self.home, self._builder = sides, as_stated.language, builder_of(as_stated.language)
         self.as_written = not set(as_stated.language.rules) <= set(sides.language.rules)
         self._as_stated = Instances(as_stated, as_stated) if self.as_written else None
         self._steady = True
         self.harnesses = Harness(sides.language), Harness(sides.other)
+        self._used: set[str] = set()
+        self._gave_value = self._is_watching = False
         for harness in self.harnesses:
             harness.table[value_of, Site] = self._site
         self._reached, self._compare = 0, Oracle(worst)
@@ -57,17 +59,31 @@ class Instances:
 
     def holds(self, program: Term) -> bool | None:
         """None if the program reaches no instance that meets the hypotheses, or meets a limit."""
+        if not self._is_watching:  # only from now on, since most of those that make programs judge none
+            self._is_watching = True
+            for harness in self.harnesses:
+                harness.table = watching(harness.table, harness.language.rules, self._used)
+        self._used.clear()
         verdicts = {self._judge(instance) for instance in self._found_in(program)}
         return False if False in verdicts else True if True in verdicts else None
 
-    def is_useful(self, filling: Filling, state: State, *, may_fail: bool) -> bool:
-        """Are the hypotheses met in this state, and unless it `may_fail`, does a side give a value?"""
-        ends = (harness.attempt(Site(side, filling), state) for side, harness in enumerate(self.harnesses))
-        return any(
-            not isinstance(end, Exception)
-            or (may_fail and isinstance(end, ProgramError) and end.kind != _UNMET)
-            for end in ends
-        )
+    def ran(self, program: Term) -> tuple[bool, set[str]]:
+        """Of the last that `holds` was asked about: whether it gave a value, and the rules that either side used."""
+        return self._gave_value, self._used
+
+    def is_useful(self, left: Answer | Exception, filling: Filling, state: State, *, may_fail: bool) -> bool:
+        """Are the hypotheses met in this state, and unless it `may_fail`, does a side give a value?
+
+        `left` is what the left side's `Site` gave there.
+        """
+
+        def serves(end: Answer | Exception) -> bool:
+            return not isinstance(end, Exception) or (
+                may_fail and isinstance(end, ProgramError) and end.kind != _UNMET
+            )
+
+        is_unmet = isinstance(left, ProgramError) and left.kind == _UNMET
+        return serves(left) or (not is_unmet and serves(self.harnesses[1].attempt(Site(1, filling), state)))
 
     def exchanged(self, program: Term) -> Term:
         """A program that does not hold, with the right side in place of the left."""
@@ -79,6 +95,7 @@ class Instances:
         exact = self._on_values(instance)
         if not exact:
             return None
+        self._gave_value = exact[0].status == "value"
         # A variable is not quite a value: it can be assigned, shadowed or passed by reference.
         if exact[0].differs(exact[1]):
             plain = self._on_operands(instance)
@@ -110,7 +127,7 @@ class Instances:
         names = [*self.sides.reserved]
         for name in schemas.having("name", "label"):
             names += filling[name] if is_list(name) else [filling[name]]
-        return any(self.profile.name_of(filling[x]) in names for x in schemas.having("value", "integer"))
+        return any(self._builder.name_of(filling[x]) in names for x in schemas.having("value", "integer"))
 
     def _outcomes(self, route: Route, terms: list[Term]) -> list[Outcome]:
         """Both, or none if a rule has a bug."""
@@ -120,18 +137,20 @@ class Instances:
         return [one for one in found if one] if all(found) else []
 
     def _found_in(self, program: Term) -> Iterator[Instance]:
-        schemas, profile = self.sides.schemas, self.profile
-        rows, _ = profile.unlet(program)
+        schemas = self.sides.schemas
         for term, route in positions(program):
             filling = schemas.match(schemas.terms[0], term)
             if filling is None or not self._fits(filling):
                 continue
-            depth, above = 0, route
-            while above:
-                depth, above = depth + 1, above[2]
             # Where the stores may differ, nothing may run afterwards.
-            if self.sides.same_store or (depth <= len(rows) and profile.lets(rows[:depth], term) == program):
+            if self.sides.same_store or self._is_last(program, term, route):
                 yield Instance(route, filling)
+
+    def _is_last(self, program: Term, term: Term, route: Route) -> bool:
+        depth, (rows, _) = 0, self._builder.unlet(program)
+        while route:
+            depth, route = depth + 1, route[2]
+        return depth <= len(rows) and self._builder.lets(rows[:depth], term) == program
 
     def _fits(self, filling: Filling) -> bool:
         schemas = self.sides.schemas
@@ -142,8 +161,8 @@ class Instances:
         literals = {name: contents(filling[name], "literal") for name in schemas.having("value", "integer")}
         return all(
             (len(held) == 1 and type(held[0][1]) is int)
-            if schemas.roles[name] == "integer" and not self.profile.name_of(filling[name])
-            else (held and not contents(filling[name])) or self.profile.name_of(filling[name])
+            if schemas.roles[name] == "integer" and not self._builder.name_of(filling[name])
+            else (held and not contents(filling[name])) or self._builder.name_of(filling[name])
             for name, held in literals.items()
         )
 

@@ -1,6 +1,7 @@
 """Testing an equation in a language of any shape: an instance of its left side is planted in a generated program."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -8,10 +9,10 @@ from rhosigma.judgments.judgment import RuleFunction
 from rhosigma.judgments.nodes import field_types
 from rhosigma.judgments.terms import Term, belongs, size, subterms
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.generate.strategies import maker
+from rhosigma.properties.search.generate.generation import Maker, maker
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import Route, atoms, plug, positions, rewrite
-from rhosigma.properties.search.infer.harness import CRASH, outcome_of
+from rhosigma.properties.search.infer.harness import CRASH, outcome_of, watching
 from rhosigma.properties.theorems.schemas import Filling
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.testing import Oracle
@@ -22,12 +23,20 @@ _LARGEST_PART = 9
 
 
 class Planting:
-    """`program`, `holds` and `exchanged` are as for `Instances`. The metavariables are filled from other programs."""
+    """`program`, `holds`, `ran` and `exchanged` are as for `Instances`. Other programs fill the metavariables."""
 
     def __init__(self, sides: Sides, worst: Grade) -> None:
         self._sides, self._schemas = sides, sides.schemas
-        self._make = maker(sides.language, size=16, faults=0)
         self._compare = Oracle(worst)
+        self._used: set[str] = set()
+        self._gave_value = False
+        self._tables = [
+            watching(dict(x.functions), x.rules, self._used) for x in (sides.language, sides.other)
+        ]
+
+    @cached_property
+    def _make(self) -> Maker:
+        return maker(self._sides.language, size=16, faults=0)
 
     def program(self, seed: int) -> Term:
         """One that most likely reaches the instance and ends."""
@@ -45,8 +54,12 @@ class Planting:
         return program
 
     def holds(self, program: Term) -> bool | None:
+        self._used.clear()
         verdicts = {self._judge(program, *found) for found in self._found_in(program)}
         return False if False in verdicts else True if True in verdicts else None
+
+    def ran(self, program: Term) -> tuple[bool, set[str]]:
+        return self._gave_value, self._used
 
     def exchanged(self, program: Term) -> Term:
         self._compare = Oracle()
@@ -105,8 +118,12 @@ class Planting:
 
             return application
 
-        own = outcome_of(language, program, {key: watched(one) for key, one in language.functions.items()})
+        own = outcome_of(language, program, {key: watched(one) for key, one in self._tables[0].items()})
+        self._gave_value = own.status == "value"
         if not reached[0] or own.status == "limit":
             return []
-        outcomes = [own, outcome_of(self._sides.other, plug(route, self._written(1, filling)))]
+        outcomes = [
+            own,
+            outcome_of(self._sides.other, plug(route, self._written(1, filling)), self._tables[1]),
+        ]
         return [] if CRASH in outcomes else outcomes

@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from rhosigma.judgments.environment import Env, bindings
-from rhosigma.judgments.judgment import Premise, value_of
+from rhosigma.judgments.judgment import Answer, Premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.store import Store
@@ -18,13 +18,12 @@ from rhosigma.properties.search.enumerate.contexts import Context, handled
 from rhosigma.properties.search.enumerate.probes import fingerprint, probes
 from rhosigma.properties.search.enumerate.selection import contexts
 from rhosigma.properties.search.generate.distribution import Want
-from rhosigma.properties.search.generate.generation import Generator
-from rhosigma.properties.search.generate.strategies import Maker
+from rhosigma.properties.search.generate.generation import Generator, Maker
 from rhosigma.properties.search.grammar.builder import LABELS
 from rhosigma.properties.search.grammar.edits import atoms, contents
 from rhosigma.properties.search.grammar.literals import PLAIN
 from rhosigma.properties.search.infer.harness import Here, Sort, State, sort_of
-from rhosigma.properties.search.infer.profile import Profile
+from rhosigma.properties.search.infer.profile import Profile, profile_of
 from rhosigma.properties.theorems.instances import Instances, Site
 from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
@@ -98,7 +97,12 @@ class _Sampler:
     def __init__(
         self, maker: Instances, judged: Instances, suggested: Mapping[str, int], directed: bool
     ) -> None:
-        self._instances, self._judged, self._profile, self._sides = maker, judged, maker.profile, maker.sides
+        self._instances, self._judged, self._profile, self._sides = (
+            maker,
+            judged,
+            profile_of(maker.home),
+            maker.sides,
+        )
         self._schemas = self._sides.schemas
         self._generator = _pieces(self._sides.language, self._profile)
         self._wants = self._checked_kinds()
@@ -106,14 +110,15 @@ class _Sampler:
         special = [n for n in (*written, *self._profile.constants) if type(n) is int]
         self._integers = self._profile.literals([*_INTEGERS, *special])
         self._suggested = {name: term for name, n in suggested.items() if (term := self._profile.literal(n))}
-        self._random, self._careless = Random(0), False
+        self._random = self._pieces = Random(0)
+        self._careless = False
         self._fixed: dict[str, Term] = {}
         self._contexts = list(contexts(self._profile)) if directed else []
         self._context: Context | None = None
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
-        self._random = Random(seed)
+        self._random, self._pieces = Random(seed), Random(seed + 1)
         self._careless = self._random.random() < _CARELESS
         self._fixed = self._suggested if self._random.random() < _SUGGESTED else {}
         self._context = (
@@ -122,12 +127,14 @@ class _Sampler:
         for attempt in range(_TRIES):
             if attempt % 3 == 0:
                 rows, state, values = self._bindings()
-            filling = self._filled(self._atoms(rows) | values, state)
-            if self._instances.is_useful(filling, state, may_fail=self._careless):
+            filling, left = self._filled(self._atoms(rows) | values, state)
+            if self._instances.is_useful(left, filling, state, may_fail=self._careless):
                 break
         body = self._instances.written(0, filling)
         if self._sides.same_store and self._profile.binds:
-            for observed in chain(self._observed(rows, filling, body), self._handled(rows, state, body)):
+            for observed in chain(
+                self._observed(rows, state, filling, body), self._handled(rows, state, body)
+            ):
                 if self._judged.holds(observed) is False:
                     return observed
         return self._profile.lets(rows, body)
@@ -162,7 +169,8 @@ class _Sampler:
             operands := [one for one in self._context.operands if not want or one.sort in want]
         ):
             return random.choice(operands).term
-        return self._generator.expression(random.getrandbits(48), random.randint(1, 7), state, want or None)
+        seed = self._pieces.getrandbits(48)
+        return self._generator.expression(seed, 1 + seed % 7, state, want or None)
 
     def _leaf(self, state: State, want: Want) -> Term:
         """A variable or a literal, if there is one of a sort that is wanted."""
@@ -220,7 +228,8 @@ class _Sampler:
             chosen[name] = seq(items) if is_list(name) else items[0]
         return chosen
 
-    def _filled(self, filling: dict[str, Any], state: State) -> dict[str, Any]:
+    def _filled(self, filling: dict[str, Any], state: State) -> tuple[dict[str, Any], Answer | Exception]:
+        """With an expression for each hole; and what the left side then gives."""
         chosen: dict[_Hole, Term] = {}
 
         def fill(hole: _Hole, ρ: Env, σ: Store) -> Premise:
@@ -231,13 +240,13 @@ class _Sampler:
         def term(hole: _Hole) -> Term:
             return fill(hole, *state)[1]  # type: ignore[no-any-return]
 
-        if expressions := self._schemas.having("expression"):
-            harness = self._instances.harnesses[0]
-            harness.table[value_of, _Hole] = fill
-            harness.attempt(Site(0, filling), state)
+        harness = self._instances.harnesses[0]
+        harness.table[value_of, _Hole] = fill
+        left = harness.attempt(Site(0, filling), state)
+        expressions = self._schemas.having("expression")
         return filling | {
             n: seq(map(term, filling[n])) if is_list(n) else term(filling[n]) for n in expressions
-        }
+        }, left
 
     def _handled(self, rows: Rows, state: State, body: Term) -> Iterator[Term]:
         """If the left side ends in an exit: programs that catch it, and then look at what it carries."""
@@ -249,7 +258,7 @@ class _Sampler:
             ):
                 yield profile.lets(rows, term)
 
-    def _observed(self, rows: Rows, filling: dict[str, Any], body: Term) -> Iterator[Term]:
+    def _observed(self, rows: Rows, after_rows: State, filling: dict[str, Any], body: Term) -> Iterator[Term]:
         """If the two sides leave different states: programs that go on to read them, or to write and then read."""
         profile = self._profile
         result, as_written = profile.names[-2], self._judged.as_written and self._random.random() < 0.5
@@ -263,7 +272,9 @@ class _Sampler:
             # A lazy binding keeps the site, and a fingerprint must be hashable.
             site: Term = Site(side, tuple(filling.items()))
             site = self._judged.written(side, filling) if as_written else site
-            states.append(harness.enter(profile.lets([*rows, (result, site)], Here()), harness.start))
+            is_maker = harness.language is profile.harness.language
+            before, start = ([], after_rows) if is_maker else (rows, harness.start)
+            states.append(harness.enter(profile.lets([*before, (result, site)], Here()), start))
         marks = {
             fingerprint([ρ.lookup(n) for n in names if ρ.has(n)], σ, profile.harness.start[0])
             for ρ, σ in filter(None, states)

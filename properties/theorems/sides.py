@@ -7,10 +7,10 @@ from functools import cached_property
 from rhosigma.judgments.errors import DefinitionError
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.tracing.paths import Trace
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.infer.profile import builder_of
 from rhosigma.properties.theorems.metavariables import runs_expressions
 from rhosigma.properties.theorems.schemas import Schemas, is_list
-from rhosigma.properties.theorems.unfolding import Predefined, unfold
+from rhosigma.properties.theorems.unfolding import Predefined, Unfolded, unfold
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +64,42 @@ class Sides:
         """The free names that a program starts with, other than numbers. They are taken to keep their values."""
         if not self.schemas.free or not runs_expressions(self.language):
             return {}
-        profile = profile_of(self.language)
+        builder = builder_of(self.language)
         named = (
-            (n, profile.variable(n)) for n in self.schemas.free if type(profile.globals.get(n, 0)) is not int
+            (n, builder.variable(n)) for n in self.schemas.free if type(builder.globals.get(n, 0)) is not int
         )
-        return {n: Predefined(variable, profile.globals[n]) for n, variable in named if variable}
+        return {n: Predefined(variable, builder.globals[n]) for n, variable in named if variable}
 
     @property
     def reserved(self) -> list[str]:
         """The names that no metavariable stands for."""
         return [*self.schemas.bound, *self.predefined]
 
-    @cached_property
+    @property
     def traces(self) -> list[Trace]:
         """One for each schema, or `Untraceable`."""
+        return [one.trace for one in self._unfolded]
+
+    @property
+    def rules(self) -> list[str]:
+        """The names of those on which the `traces` depend."""
+        return sorted({name for one in self._unfolded for name in one.rules})
+
+    @property
+    def statement(self) -> object:
+        """All that it is, apart from its languages."""
+        schemas = self.schemas
+        return (
+            schemas.terms,
+            schemas.roles,
+            schemas.categories,
+            self.predefined,
+            self.distinct,
+            self.same_store,
+        )
+
+    @cached_property
+    def _unfolded(self) -> list[Unfolded]:
         terms = self.schemas.terms
         return [
             unfold(self.other if term is terms[1] else self.language, self.schemas, term, self.predefined)

@@ -1,4 +1,4 @@
-"""Hypothesis's part in a theorem, and the verdict that a proof and a trial come to together."""
+"""The tests of a theorem, and the verdict that a proof and a trial come to together."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,8 @@ from rhosigma.judgments.outcome import Outcome
 from rhosigma.judgments.terms import Term
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
-from rhosigma.properties.search.generate.strategies import Maker, Trial, try_property
+from rhosigma.properties.search.generate.generation import Maker
+from rhosigma.properties.search.generate.trials import CrossCheck, Ran, Trial, try_property
 from rhosigma.properties.theorems.theorem import Finding
 from rhosigma.properties.verdicts import Verdict
 
@@ -39,10 +40,14 @@ def run_trial(
     holds: Callable[[Term], bool | None],
     make: Maker,
     batches: tuple[int, ...],
+    ran: Ran | None = None,
+    cross_check: CrossCheck | None = None,
 ) -> Trial:
     """A search for a witness goes on until it has one; any other trial, until enough programs have counted."""
     for seed, count in enumerate(batches):
-        trial = try_property(language, holds, count, make=make, random_seed=seed)
+        trial = try_property(
+            language, holds, count, make=make, random_seed=seed, ran=ran, cross_check=cross_check
+        )
         if trial.counterexample or (
             batches not in (FOR_A_WITNESS, ON_A_SUSPICION) and trial.programs >= batches[0] // 3
         ):

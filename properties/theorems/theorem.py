@@ -1,4 +1,4 @@
-"""What every theorem has. Stating one imports neither Z3 nor Hypothesis; checking it does."""
+"""What every theorem has. Stating one does not import Z3; checking it does."""
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field

@@ -1,6 +1,6 @@
 """Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
 
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -24,7 +24,8 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
-from rhosigma.judgments.tracing.tracer import explore, trace
+from rhosigma.judgments.tracing.source import Reads
+from rhosigma.judgments.tracing.tracer import explore, reads_of, trace
 from rhosigma.properties.proof.equivalence import prove_equal
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.trust import doubt
@@ -33,7 +34,9 @@ from rhosigma.properties.search.infer.harness import Given
 from rhosigma.properties.theorems.schemas import Schemas, is_list
 
 _HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}
-_DEPTH = 25
+_DEPTH, _MOST_KEPT = 25, 1_000
+Consulted = dict[Any, Rule | None]
+"""The rule, if any, for each judgment and form that was asked about. A language as a key stands for the whole of it."""
 
 
 class Predefined(NamedTuple):
@@ -43,12 +46,46 @@ class Predefined(NamedTuple):
     value: Any
 
 
+class Unfolded(NamedTuple):
+    """A schema's trace, and the names of the rules on which it depends."""
+
+    trace: Trace
+    rules: set[str]
+
+
+class _Kept(NamedTuple):
+    """Languages share rules, and so a schema often unfolds as it did in the last. `fixed` keeps its values alive."""
+
+    trace: Trace
+    consulted: Consulted
+    reads: list[Reads]
+    fixed: object
+
+    @property
+    def names(self) -> set[str]:
+        return {rule.name for rule in self.consulted.values() if rule}
+
+    def serves(self, language: Language) -> bool:
+        rules = [rule for rule in self.consulted.values() if rule]
+        return (
+            all(
+                key is language if isinstance(key, Language) else language.by_key.get(key) is rule
+                for key, rule in self.consulted.items()
+            )
+            and not any(doubt(language, rule) for rule in rules)
+            and self.reads == list(map(reads_of, rules))
+        )
+
+
+_UNFOLDED: dict[tuple[object, ...], _Kept] = {}
+
+
 def input_types(schemas: Schemas) -> dict[str, Any]:
     hints = {name: schemas.categories.get(name) or _HINTS[role] for name, role in schemas.roles.items()}
     return {name: Seq[hint] if is_list(name) else hint for name, hint in hints.items()}  # type: ignore[valid-type]
 
 
-def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[str, Predefined]) -> Trace:
+def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[str, Predefined]) -> Unfolded:
     """Every path through `schema`. The inputs are its metavariables, ρ and σ; `fixed` fills free names.
 
     A loop is unfolded once, and only where it is the whole schema.
@@ -57,13 +94,24 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
     if main.final is not None:
         raise Untraceable(f"{main} takes small steps, and no proof follows a run of those")
     known = schemas.having("value", "integer")
-    if known:
-        _require_plain_literals(language)
-    for variable, _ in fixed.values():
-        _require_plain_look_up(language.by_key[value_of, type(variable)])
+    looked_up = [language.by_key[value_of, type(variable)] for variable, _ in fixed.values()]
+    used = {rule.name for rule in (*(_plain_literals(language) if known else ()), *looked_up)}
+    for rule in looked_up:
+        _require_plain_look_up(rule)
+
+    key: tuple[object, ...] = (
+        schema,
+        tuple(hints.items()),
+        tuple(known),
+        tuple((n, x.variable, id(x.value)) for n, x in fixed.items()),
+    )
+    key += main, *(rule.form for rule in language.rules if rule.judgment is apply)
+    if (before := _UNFOLDED.get(key)) and before.serves(language):
+        return Unfolded(before.trace, used | before.names)
+    consulted: Consulted = {}
 
     def build(prepare: Prepare) -> Callable[..., Any]:
-        unfolder = _Unfolder(language, prepare, fixed.values(), has_values=bool(known))
+        unfolder = _Unfolder(language, prepare, fixed.values(), consulted, has_values=bool(known))
 
         def whole(*arguments: Any) -> Any:
             *symbols, ρ, σ = arguments
@@ -74,7 +122,13 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
 
         return whole
 
-    return explore(build, [*hints.items(), ("ρ", Seq if len(main.given) > 1 else Any), ("σ", Store)])
+    inputs = [*hints.items(), ("ρ", Seq if len(main.given) > 1 else Any), ("σ", Store)]
+    traced = explore(build, inputs)
+    reads = [reads_of(rule) for rule in consulted.values() if rule]
+    if len(_UNFOLDED) > _MOST_KEPT:
+        _UNFOLDED.clear()
+    _UNFOLDED[key] = made = _Kept(traced, consulted, reads, fixed)
+    return Unfolded(traced, used | made.names)
 
 
 def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: Callable[..., Any]) -> Node:
@@ -86,10 +140,17 @@ def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: C
 
 class _Unfolder:
     def __init__(
-        self, language: Language, prepare: Prepare, fixed: Iterable[Predefined], *, has_values: bool
+        self,
+        language: Language,
+        prepare: Prepare,
+        fixed: Iterable[Predefined],
+        consulted: Consulted,
+        *,
+        has_values: bool,
     ) -> None:
         self._fixed = {id(variable): value for variable, value in fixed}
         self._language, self._prepare, self._has_values = language, prepare, has_values
+        self._consulted = consulted
         self._taken_apart: Callable[..., Node] = prepare(_taken_apart)
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
@@ -104,20 +165,23 @@ class _Unfolder:
         if judgment is apply and isinstance(subject, Unknown) and len(self._callable) == 1:
             form = self._callable[0]
             subject = self._taken_apart(subject, form, fields(form), getattr)
-        rule = self._language.by_key.get((judgment, type(subject)))
+        rule = self._consulted[judgment, type(subject)] = self._language.by_key.get((judgment, type(subject)))
         if rule is None or depth > _DEPTH or (depth and _loops(rule)):
             return (yield premise)
         if doubted := doubt(self._language, rule):
             raise Untraceable(f"rule {rule.name}: {doubted.reason}", doubted.place)
         if self._has_values:
-            rule = _asking(self._language, rule, trace(rule))
+            own, rule = rule, _asking(self._language, rule, trace(rule))
+            if rule is not own:  # that the two are equal is proved of the whole language
+                self._consulted |= self._language.by_key
+                self._consulted[self._language] = None
             _refuse_peeking(rule, subject)
         ask = partial(self.answer, depth=depth + 1)
         end = yield from inlined(rule.runnable(self._prepare), subject, context, σ, ask)
         return (yield from ask(end)) if is_premise(end) else end
 
 
-def _require_plain_literals(language: Language) -> None:
+def _plain_literals(language: Language) -> Iterator[Rule]:
     """A value's metavariable runs no rule, so the rule for a literal must do nothing but give its value."""
     for text in ("1", '"a"', "true"):
         try:
@@ -131,6 +195,7 @@ def _require_plain_literals(language: Language) -> None:
                 raise Untraceable(
                     f"rule {rule.name} does more than give a literal's value; use E for a value"
                 )
+            yield rule
 
 
 def _require_plain_look_up(rule: Rule) -> None:
@@ -160,21 +225,28 @@ def _asking(language: Language, rule: Rule, traced: Trace) -> Rule:
 
 def _refuse_peeking(rule: Rule, subject: Node) -> None:
     """A program may write a value as a literal, a variable or a function. A rule that asked which would see none."""
-    holders = [
-        x for x in fields(type(subject)) if any(type(part) is Given for part in walk(getattr(subject, x)))
-    ]
-    given = {Expr("var", f"e.{name}") for name in holders}
-    for test in (part for path in trace(rule).paths for whole in path.expressions() for part in whole.walk()):
+    for looked_at in _looks(trace(rule)):
+        if looked_at is None:
+            raise Untraceable(f"rule {rule.name} looks at how a part of a term is written; use E for a value")
+        if any(type(part) is Given for name in looked_at for part in walk(getattr(subject, name))):
+            raise Untraceable(f"rule {rule.name} looks at how an operand is written; use E there")
+
+
+@lru_cache(maxsize=1024)
+def _looks(traced: Trace) -> list[list[str] | None]:
+    """For each test that may see how a term is written, the fields that it has; and None if it has a part of a term."""
+    own = dict(zip(traced.inputs[0].args[1:], fields(traced.inputs[0].args[0]), strict=True))
+    found: list[list[str] | None] = []
+    for test in Expr("tuple", *(x for path in traced.paths for x in path.expressions())).walk():
         forms = (
             test.args[1:] if test.op == "is" else test.args[0].types if test.op in ("holds", "check") else ()
         )
-        peeks = test.op in ("==", "!=", "call") or any(issubclass(form, Term) for form in forms)
-        if peeks and not given.isdisjoint(test.walk(stop_at=("result", "read", "lookup"))):
-            raise Untraceable(f"rule {rule.name} looks at how an operand is written; use E there")
-        if any(issubclass(form, Term) for form in forms) and any(
-            x.op == "field" for x in test.args if type(x) is Expr
-        ):
-            raise Untraceable(f"rule {rule.name} looks at how a part of a term is written; use E for a value")
+        of_terms = any(issubclass(form, Term) for form in forms)
+        if of_terms or test.op in ("==", "!=", "call"):
+            found.append([own[x] for x in test.walk(stop_at=("result", "read", "lookup")) if x in own])
+        if of_terms and any(x.op == "field" for x in test.args if type(x) is Expr):
+            found.append(None)
+    return found
 
 
 def _has_name(form: type[Node]) -> bool:

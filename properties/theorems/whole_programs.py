@@ -11,7 +11,7 @@ from rhosigma.properties.mutants.sameness import is_one_syntax, prove_same
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade
 from rhosigma.properties.search.generate.distribution import Favour
-from rhosigma.properties.search.generate.strategies import maker
+from rhosigma.properties.search.generate.generation import maker
 from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.search.witnesses import differing_rules, find_witness
 from rhosigma.properties.theorems.replaying import refutation

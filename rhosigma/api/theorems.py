@@ -18,7 +18,7 @@ def assert_theorem(
 ) -> "Result":
     """Check a theorem, or the language's theorem of this name. Raises `AssertionError` unless its result is ok."""
     __tracebackhide__ = True  # pytest then shows the caller's line
-    from rhosigma.properties.theorems.catalogue import theorem_named  # Z3 and Hypothesis load only now
+    from rhosigma.properties.theorems.catalogue import theorem_named  # Z3 loads only now
 
     chosen = loading.language(language, variant)
     result = (theorem_named(chosen, theorem) if isinstance(theorem, str) else theorem).check(chosen)

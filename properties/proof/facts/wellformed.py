@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from rhosigma.judgments.judgment import values_of
 from rhosigma.judgments.language import Language
@@ -46,6 +46,34 @@ def well_formed(language: Language, *more: Unit, instead: Sequence[Unit] = ()) -
 _flow = lru_cache(maxsize=64)(Flow)
 
 
+class Runs(NamedTuple):
+    """All that a language's rules say of the runs along one trace.
+
+    Along each of the `paths`, once so many steps have passed: an expression; its classes, if they are known; and
+    whether it is a list of keys. Each pair of `columns` is equally long. With `as_many`, so is each list of operands
+    and that of their values.
+    """
+
+    trace: Trace
+    paths: list[list[tuple[int, Expr, list[type] | None, bool]]]
+    columns: list[tuple[Expr, Expr]]
+    as_many: bool
+
+    def facts(self, z: Encoder) -> list[Formula]:
+        found = [*counters(z, self.trace), *(_as_long(z, *pair) for pair in self.columns)]
+        for path, known in zip(self.trace.paths, self.paths, strict=True):
+            reached = progress(z, path)
+            for passed, expr, kinds, are_keys in known:
+                if kinds is not None:
+                    found.append(implies(reached[passed], z.among(z.value(expr), kinds)))
+                if are_keys:
+                    found.append(implies(reached[passed], holds_keys(z, expr)))
+        for ask in self.trace.premises() if self.as_many else ():
+            if ask.args[0] is values_of:
+                found.append(implies(z.status(ask) == 0, _as_long(z, ask.args[1], Expr("result", ask))))
+        return found
+
+
 class WellFormed:
     def __init__(
         self, language: Language, own: tuple[Unit, ...], more: tuple[Unit, ...], unread: tuple[Key, ...]
@@ -60,34 +88,37 @@ class WellFormed:
         self._in_step = all(self._keeps(unit, self._rows) for unit in rules)
 
     def facts(self, z: Encoder, key: object, traced: Trace) -> list[Formula]:
+        return self.about(key, traced).facts(z)
+
+    def about(self, key: object, traced: Trace) -> Runs:
         """What is so of every run along a trace that is one of those given."""
-        found = list(counters(z, traced))
-        if self._in_step and not isinstance(key[0], str):  # type: ignore[index]
-            found += self._equally_long(z, traced.inputs[0])
+        is_rule = self._in_step and not isinstance(key[0], str)  # type: ignore[index]
+        paths = []
         for path in traced.paths:
-            reached = progress(z, path)
             binds = (step.expr for _, step in path.made if step.expr.op in ("bind_all", "bind_recursive"))
             names = {x for bind in binds for x in bind.args[1].walk()}
-            for passed, expr, shape in self.flow.along(key, traced, path):
-                if ANY not in shape:
-                    kinds = sorted({kind for kind, _ in shape}, key=lambda kind: kind.__qualname__)
-                    found.append(implies(reached[passed], z.among(z.value(expr), kinds)))
-                if expr in names and all(kind in SCALARS for kind, _ in self.flow.items(shape)):
-                    found.append(implies(reached[passed], holds_keys(z, expr)))
-        for ask in traced.premises() if self._as_many else ():
-            if ask.args[0] is values_of:
-                found.append(implies(z.status(ask) == 0, _as_long(z, ask.args[1], Expr("result", ask))))
-        return found
+            paths.append(
+                [
+                    (
+                        passed,
+                        expr,
+                        None if ANY in shape else sorted({x for x, _ in shape}, key=lambda x: x.__qualname__),
+                        expr in names and all(kind in SCALARS for kind, _ in self.flow.items(shape)),
+                    )
+                    for passed, expr, shape in self.flow.along(key, traced, path)
+                ]
+            )
+        return Runs(traced, paths, self._columns(traced.inputs[0]) if is_rule else [], self._as_many)
 
-    def _equally_long(self, z: Encoder, term: Expr) -> list[Formula]:
+    def _columns(self, term: Expr) -> list[tuple[Expr, Expr]]:
         """The lists of a form that its syntax has in one repetition."""
         held = dict(zip(fields(term.args[0]), term.args[1:], strict=True))
         groups = repeats(self._syntax, term.args[0], in_every_spelling=True)
-        return [_as_long(z, held[names[0]], held[name]) for names, _ in groups for name in names[1:]]
+        return [(held[names[0]], held[name]) for names, _ in groups for name in names[1:]]
 
     def _rows(self, z: Encoder, traced: Trace) -> Iterator[Formula]:
         for path, part in _nodes_made(traced):
-            if wanted := self._equally_long(z, part):
+            if wanted := [_as_long(z, *pair) for pair in self._columns(part)]:
                 users = (
                     n for n, step in enumerate(path.steps()) if part in getattr(step, "expr", const(0)).walk()
                 )

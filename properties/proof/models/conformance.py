@@ -16,7 +16,7 @@ from rhosigma.judgments.tracing.expressions import finished
 from rhosigma.judgments.tracing.paths import Cut, Did, Expr, Path, Trace, left_by
 from rhosigma.judgments.tracing.replay import Uncovered, inputs_of, walked
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.cache.entries import unless_known
+from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_safe
@@ -39,7 +39,7 @@ _runnable = lru_cache(maxsize=4096)(Rule.runnable)
 
 @lru_cache(maxsize=4096)
 def compared(function: RuleFunction, traced: Trace) -> str:
-    return unless_known(partial(_compared, function, traced), "", "conforms", function, traced)
+    return unless_known(partial(_compared, function, traced), "", traced, "conforms", function)
 
 
 def _compared(function: RuleFunction, traced: Trace) -> str:

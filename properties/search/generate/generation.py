@@ -1,7 +1,7 @@
 """Well-scoped programs that mostly reach a value, in any language."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
 from random import Random
 from typing import Any
 
@@ -16,7 +16,10 @@ from rhosigma.properties.search.grammar.edits import plug, positions
 from rhosigma.properties.search.grammar.literals import WIDE
 from rhosigma.properties.search.grammar.shapes import round_trips
 from rhosigma.properties.search.infer.harness import NUMBER, State
-from rhosigma.properties.search.infer.profile import profile_of
+from rhosigma.properties.search.infer.profile import guide_to, profile_of
+
+Maker = Callable[[int], Term]
+"""Gives the program for a seed."""
 
 
 class Generator:
@@ -127,3 +130,20 @@ def generate(
     random = Random(seed)
     for _ in range(count):
         yield generator.program(random.getrandbits(48), random.randint(min(4, size), size))
+
+
+def maker(
+    language: Language, *, size: int = 30, favour: Favour = (), wide: bool = False, faults: float = 0.1
+) -> Maker:
+    generator = Generator(language, favour=favour, wide=wide, faults=faults)
+    return lambda n: generator.program(n, size - n % max(1, size - 3))
+
+
+def usual_maker(language: Language) -> Maker:
+    """A language's mutants and readings share its programs."""
+    return _remembering(guide_to(language))
+
+
+@lru_cache(maxsize=16)
+def _remembering(language: Language) -> Maker:
+    return cache(maker(language))

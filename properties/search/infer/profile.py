@@ -96,6 +96,13 @@ def profile_of(language: Language) -> Profile:
     return min((first, *others), key=lambda profile: profile.idle)
 
 
+@lru_cache(maxsize=64)
+def builder_of(language: Language) -> TermBuilder:
+    """The basic forms of its profile. Unless there are several ways to bind a name, they take no inference."""
+    builder = TermBuilder(Harness(language))
+    return builder if len(builder.binders) < 2 else profile_of(language)
+
+
 def guide_to(language: Language) -> Language:
     """Its first ancestor with the very same functions, syntax and start, however they are read.
 

@@ -13,7 +13,6 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import STORE_UPDATES, Concluded, Expr, Untraceable
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.properties.orders.outcomes import orders
 from rhosigma.properties.proof.encode.formulas import ending, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.invariants import StoreUnchanged, assume, induction
@@ -21,7 +20,7 @@ from rhosigma.properties.proof.observed import handled
 from rhosigma.properties.proof.solver import Proof, prove
 from rhosigma.properties.readings.operand_use import in_order
 from rhosigma.properties.search.comparison import Grade
-from rhosigma.properties.search.generate.strategies import maker
+from rhosigma.properties.search.generate.generation import maker
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.witnesses import WitnessSearch, differing_rules
 from rhosigma.properties.theorems.replaying import refuted
@@ -67,6 +66,8 @@ class OrderKeepsValues(Theorem):
             return False
 
     def examine(self, language: Language) -> Finding:
+        from rhosigma.properties.orders.outcomes import orders  # only now, since that takes a while
+
         proof = _prove_any_order(language)
 
         def holds(program: Term) -> bool | None:

@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import seq
+from rhosigma.judgments.nodes import same, seq
 from rhosigma.judgments.outcome import Outcome
+from rhosigma.judgments.store import output
 from rhosigma.judgments.terms import Label, Name, Term, size
-from rhosigma.properties.search.infer.harness import Harness
+from rhosigma.properties.search.infer.harness import Harness, Here
+from rhosigma.properties.theorems.catalogue.isolation import isolated
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
 from rhosigma.semantics.common.forms import Let, Var
@@ -35,13 +38,24 @@ class Tables(Theorem):
         return not self.known_false and keeps_order(extension, home.rules)
 
     def examine(self, language: Language) -> Finding:
-        from hypothesis import seed, settings  # only now, since that takes a while
+        harness = Harness(language)
+        with isolated(_RUNS) as settings:
+            failed, agreed = self._explored(harness, settings)
+        if failed:
+            return self._refutation(harness, failed[0])
+        counts = ", ".join(f"{agreed.count(kind)} {kind}" for kind in sorted(set(agreed)))
+        detail = f"{len(agreed)} operations ({counts}), with every key of every table read after each"
+        if self.known_false:
+            return Finding("unknown", f"it is said to be false, but no witness was found in {detail}")
+        return Finding("tested" if {"set", "set!"} <= set(agreed) else "unknown", detail)
+
+    def _explored(self, harness: Harness, quiet: Any) -> tuple[list[list[Operation]], list[str]]:
+        """The operations that ended in a mismatch, if any did; and the kind of each that agreed."""
+        from hypothesis import seed, settings
         from hypothesis import strategies as st
         from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
-        from rhosigma.properties.search.generate.isolation import own_home, quiet_settings
-
-        harness, theorem = Harness(language), self
+        mismatch = self._mismatch
         failed: list[list[Operation]] = []
         agreed: list[str] = []
 
@@ -57,21 +71,15 @@ class Tables(Theorem):
             )
             def operate(self, kind: str, table: int, key: Label) -> None:
                 self.done.append((kind, table, key))
-                if theorem._mismatch(harness, self.done):
+                if mismatch(harness, self.done):
                     failed.append(self.done)
                     raise _Mismatch
                 agreed.append(kind)
 
-        with suppress(_Mismatch), own_home():
-            steps = settings(quiet_settings(_RUNS), stateful_step_count=len(_NAMES) - 1)
+        with suppress(_Mismatch):
+            steps = settings(quiet, stateful_step_count=len(_NAMES) - 1)
             run_state_machine_as_test(seed(0)(Machine), settings=steps)
-        if failed:
-            return self._refutation(harness, failed[0])
-        counts = ", ".join(f"{agreed.count(kind)} {kind}" for kind in sorted(set(agreed)))
-        detail = f"{len(agreed)} operations ({counts}), with every key of every table read after each"
-        if self.known_false:
-            return Finding("unknown", f"it is said to be false, but no witness was found in {detail}")
-        return Finding("tested" if {"set", "set!"} <= set(agreed) else "unknown", detail)
+        return failed, agreed
 
     def _refutation(self, harness: Harness, operations: list[Operation]) -> Finding:
         for index in reversed(range(1, len(operations))):
@@ -103,11 +111,17 @@ class Tables(Theorem):
                 tables[old] = tables[old] if self.in_place else dict(tables[old])
                 tables[old][key] = number
                 rows.append((name, SetBang(Var(old), key, Num(number))))
+
+        def around(body: Term) -> Term:
+            return reduce(lambda inner, row: Let(row[0], row[1], inner), reversed(rows), body)
+
+        state = harness.enter(around(Here()), harness.start)
         for name, contents in tables.items():
             for key, number in contents.items():
-                program: Term = Get(Var(name), key)
-                for bound, term in reversed(rows):
-                    program = Let(bound, term, program)
+                answer = state and harness.answer(Get(Var(name), key), state)
+                if answer and same(answer[0], number) and not output(answer[1]):
+                    continue
+                program = around(Get(Var(name), key))
                 if harness.outcome(program) != (modelled := Outcome("value", str(number))):
                     return program, modelled
         return None

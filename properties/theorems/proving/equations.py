@@ -1,6 +1,6 @@
 """Proving that two schemas end alike, whatever their metavariables, ρ and σ are."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -11,10 +11,11 @@ from rhosigma.judgments.terms import subterms
 from rhosigma.judgments.tracing.paths import Expr, Untraceable
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.values import Loc
+from rhosigma.properties.cache.ledgers import ledger_of
 from rhosigma.properties.proof.encode.formulas import ending, settle
 from rhosigma.properties.proof.facts.unfolding import unfoldings
 from rhosigma.properties.proof.facts.wellformed import well_formed
-from rhosigma.properties.proof.invariants import assume, established
+from rhosigma.properties.proof.invariants import Invariant, assume, established
 from rhosigma.properties.proof.models.wishes import Wishes
 from rhosigma.properties.proof.observed import Observed, observed
 from rhosigma.properties.proof.solver import Proof, prove
@@ -34,7 +35,9 @@ from rhosigma.properties.theorems.schemas import is_list
 from rhosigma.properties.theorems.sides import Sides
 from rhosigma.properties.theorems.unfolding import input_types
 
-Assuming = Callable[[TableEncoder], list[Formula]]
+Known = Iterator[tuple[list[Formula], Sequence[str]]]
+"""Facts, and what is worth saying of them; a little more each time, so that a proof rests on no more than it needs."""
+Knowledge = Callable[[TableEncoder, Sides, Observed], Known]
 
 
 @dataclass(frozen=True)
@@ -45,15 +48,39 @@ class Countermodel(Proof):
 
 
 @unchanging()
-def prove_sides(sides: Sides, assuming: Assuming = lambda z: []) -> Proof:
-    """`assuming` gives further hypotheses, which the caller must show with the verdict."""
+def prove_sides(sides: Sides) -> Proof:
     try:
-        return _prove(sides, assuming)
+        return _by_its_own_rules(sides) if _is_read_whole(sides) else _prove(sides, _knowledge)
     except Untraceable as refusal:
         return Proof("unknown", str(refusal))
 
 
-def _prove(sides: Sides, assuming: Assuming) -> Proof:
+def _is_read_whole(sides: Sides) -> bool:
+    return sides.other is sides.language and not unread(sides.language)
+
+
+def _by_its_own_rules(sides: Sides) -> Proof:
+    """Most equations need only the rules that they unfold, or those and the invariants. Such a proof is the quickest to
+    find, and it outlives an edit to any other rule.
+    """
+    language = sides.language
+    ledger = ledger_of(language, "equation", sides.statement, int(observed(language)))
+    if ledger and (found := ledger.read()):
+        (used, hypotheses), edited = found
+        if edited.isdisjoint(used) and (not hypotheses or hypotheses == _statements(established(language))):
+            return Proof("proved", hypotheses=hypotheses)
+    proof = own = _prove(sides, _nothing, hints=False)
+    if not proof.holds:
+        proof = _prove(sides, _knowledge)
+        if ledger and proof.holds and proof.hypotheses:
+            own = _prove(sides, _invariants, hints=False)
+    if ledger and proof == own and proof.status == "proved":
+        ledger.write([sides.rules, proof.hypotheses])
+    return proof
+
+
+def _prove(sides: Sides, knowledge: Knowledge, *, hints: bool = True) -> Proof:
+    """With `hints`, a model comes with integers for the search."""
     z, traces = TableEncoder(), sides.traces
     if (others := unread(sides.other) + unread(sides.language)) and not all(map(is_plain, traces)):
         return Proof(
@@ -61,19 +88,20 @@ def _prove(sides: Sides, assuming: Assuming) -> Proof:
         )
     seen = observed(sides.language, sides.other, *traces)
     left, right, *conditions = ends = [ending(z, traced, seen) for traced in traces]
-    given = [*assuming(z), *_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
+    given = [*_about_metavariables(z, sides), *(end.concludes() for end in conditions)]
     given += [negation(end.cut) for end in ends]
     differ = left.differs(right, None if sides.same_store else FALSE)
     if sides.language.assigns:
         z.tell_apart(left.store.named, right.store.named)
     used: list[str] = []
-    for more, statements in _knowledge(z, sides, seen):
+    for more, statements in knowledge(z, sides, seen):
         given += more
         used += statements
         proof = prove([*given, *z.all_facts()], differ)
         if proof.status != "differs":
             return settle(replace(proof, hypotheses=tuple(used)), *traces)
-    integers = _integers(z, sides, [*given, differ], all_of([left.concludes(), right.concludes()]))
+    both = all_of([left.concludes(), right.concludes()])
+    integers = _integers(z, sides, [*given, differ], both) if hints else ()
     return Countermodel("differs", hypotheses=tuple(used), integers=integers)
 
 
@@ -101,8 +129,22 @@ def unseen(sides: Sides) -> set[object]:
     return {x.args[0] for x in steps if x.args[0] not in on_terms or x.args[1].op != "var"}
 
 
-def _knowledge(z: TableEncoder, sides: Sides, seen: Observed) -> Iterator[tuple[list[Formula], list[str]]]:
-    """What is proved of the language, a little more each time, so that a proof rests on no more than it needs."""
+def _nothing(z: TableEncoder, sides: Sides, seen: Observed) -> Known:
+    yield [], ()
+
+
+def _invariants(z: TableEncoder, sides: Sides, seen: Observed) -> Known:
+    others = established(sides.other)
+    invariants = [one for one in established(sides.language) if one in others]
+    yield assume(z, invariants, sides.traces), _statements(invariants)
+
+
+def _statements(invariants: Sequence[type[Invariant]]) -> tuple[str, ...]:
+    return tuple(one.statement for one in invariants)
+
+
+def _knowledge(z: TableEncoder, sides: Sides, seen: Observed) -> Known:
+    """All that is proved of the language."""
     traces = sides.traces
     shared = set(sides.language.rules) <= set(sides.other.rules)
     units = [(("schema", *input_types(sides.schemas).values(), Env), traced) for traced in traces]
@@ -114,8 +156,7 @@ def _knowledge(z: TableEncoder, sides: Sides, seen: Observed) -> Iterator[tuple[
     facts = [fact for unit in units for fact in known.facts(z, *unit)]
     facts += unfoldings(z, sides.other, traces, seen, but=()) if shared else []
     yield facts, [*known.hypotheses, *(assume_lemmas(z, sides.language, premises(traces)) if shared else [])]
-    invariants = [one for one in established(sides.language) if one in established(sides.other)]
-    yield assume(z, invariants, traces), [one.statement for one in invariants]
+    yield from _invariants(z, sides, seen)
     values = [z.value(Expr("var", name)) for name in sides.schemas.having("value")]
     yield [], assume_layouts(z, sides.language, values, z.store(traces[0].inputs[-1]))
 

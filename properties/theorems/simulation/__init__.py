@@ -8,5 +8,5 @@
 | `consumption` | the hypothesis that a value is not used once a rule has taken over its cells |
 | `representation` | a store that is kept in some other way |
 | `wording` | the relation, in words and in notation |
-| `proof/`, `testing` | Z3's part, and Hypothesis's |
+| `proof/`, `testing` | Z3's part, and the tests on programs |
 """

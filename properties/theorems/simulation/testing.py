@@ -12,7 +12,7 @@ from rhosigma.judgments.terms import Term, subterms
 from rhosigma.properties.mutants.catalogue import mutants_of
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.enumerate.blind import smallest
-from rhosigma.properties.search.generate.strategies import maker
+from rhosigma.properties.search.generate.generation import maker
 from rhosigma.properties.search.infer.harness import LIMITS
 from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.witnesses import differing_rules, find_witness

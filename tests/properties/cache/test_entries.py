@@ -7,7 +7,7 @@ import pytest
 from rhosigma import check
 from rhosigma.judgments.tracing.paths import Place
 from rhosigma.properties.cache import entries
-from rhosigma.properties.cache.entries import Entry, is_settled, open_cache, unless_known
+from rhosigma.properties.cache.entries import Entry, is_settled, open_cache
 from rhosigma.properties.verdicts import Result
 
 PROVED = Result("mine", "order", "add", "proved", "see mine.py:4 and my_mine.py:4", place="mine.py:3")
@@ -123,15 +123,6 @@ def test_what_has_gone_unused_for_longest_is_thrown_out(project, monkeypatch):
     monkeypatch.setattr(entries, "MOST_BYTES", kept[0].path.stat().st_size)
     cache.trim()
     assert [entry.path.exists() for entry in kept] == [True, False, False, False]
-
-
-def test_only_a_good_answer_about_a_rule_is_kept(project, monkeypatch):
-    monkeypatch.setattr(entries, "CLASSES", [])
-    with open_cache().in_use():
-        answers = [unless_known(lambda x=x: x, "good", "rule") for x in ("bad", "worse", "good", "bad")]
-        assert answers == ["bad", "worse", "good", "good"]
-        entries.CLASSES.append(type("Value", (), {}))
-        assert unless_known(lambda: "bad", "good", "rule") == "bad"
 
 
 def test_what_z3_gave_up_on_is_tried_again():

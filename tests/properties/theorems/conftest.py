@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 
 from rhosigma.properties.search import witnesses
-from rhosigma.properties.search.generate import strategies
+from rhosigma.properties.search.generate import trials
 from rhosigma.properties.theorems import testing, whole_programs
 
 
@@ -12,7 +12,7 @@ def shorten_search(monkeypatch):
     """Call it where there is no witness to find, so that the search gives up soon."""
 
     def few_programs(language, holds, _, **options):
-        return strategies.try_property(language, holds, 6, **options)
+        return trials.try_property(language, holds, 6, **options)
 
     def shorten():
         monkeypatch.setattr(

@@ -6,7 +6,7 @@ from rhosigma import language
 from rhosigma.judgments.terms import subterms
 from rhosigma.properties.search.enumerate.blind import smallest
 from rhosigma.properties.search.generate.generation import generate
-from rhosigma.properties.search.generate.strategies import try_property
+from rhosigma.properties.search.generate.trials import try_property
 from rhosigma.properties.search.infer.harness import outcome_of, watching
 from rhosigma.properties.search.infer.profile import profile_of
 from rhosigma.properties.search.shrink.shrinking import shrink

@@ -6,8 +6,8 @@ import pytest
 from rhosigma.input.loading import language
 from rhosigma.judgments.outcome import run
 from rhosigma.judgments.terms import subterms
-from rhosigma.properties.search.generate.generation import Generator, generate
-from rhosigma.properties.search.generate.strategies import maker, try_property
+from rhosigma.properties.search.generate.generation import Generator, generate, maker
+from rhosigma.properties.search.generate.trials import try_property
 from rhosigma.properties.search.grammar.edits import atoms
 from rhosigma.properties.search.infer.harness import LIMITS, NUMBER, Harness, Here, watching
 from rhosigma.properties.search.infer.profile import profile_of
