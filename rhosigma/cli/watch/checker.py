@@ -17,8 +17,9 @@ import click
 
 from rhosigma.cli import explained
 from rhosigma.cli.commands.check import command
+from rhosigma.cli.watch.meanwhile import so_far
 from rhosigma.cli.watch.stamps import note
-from rhosigma.display.terminal.console import prepare_streams
+from rhosigma.display.terminal.console import prepare_streams, say
 from rhosigma.input.language_files import is_loading
 from rhosigma.properties.cache.entries import open_cache
 from rhosigma.properties.cache.installation import FOLDERS
@@ -42,8 +43,11 @@ def main(notes: str, options: str) -> None:
     prepare_streams()
     with collecting_seldom():
         import_module("rhosigma.properties.check")
-    if not json.loads(options)["no_cache"]:
-        open_cache()  # it reads our own source, which should be what has just been imported
+        import_module("tabulate")
+    given = json.loads(options)
+    is_cached = (
+        not given["no_cache"] and open_cache()
+    )  # it reads our own source, as that has just been imported
     if not os.read(lifeline, 1):
         return
     signal.signal(signal.SIGINT, _stop)
@@ -51,8 +55,14 @@ def main(notes: str, options: str) -> None:
     with suppress(_Stopped):
         threading.Thread(target=_stop_when_closed, args=(lifeline,), daemon=True).start()
         try:
-            with explained():
-                click.Context(command).invoke(command, **json.loads(options))
+            with explained(), collecting_seldom():
+                if (
+                    is_cached
+                    and not given["no_theorems"]
+                    and (first := so_far(given["languages"], given["variant"], given["jobs"]))
+                ):
+                    say(first, err=True)
+                click.Context(command).invoke(command, **given)
         finally:
             signal.signal(signal.SIGINT, signal.SIG_IGN)
 

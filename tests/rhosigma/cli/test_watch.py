@@ -9,6 +9,7 @@ import time
 import psutil
 import pytest
 
+from rhosigma.cli.watch.meanwhile import so_far
 from rhosigma.cli.watch.stamps import note, noted, stamp_of
 
 MINE = """
@@ -46,6 +47,20 @@ def test_the_command_keeps_verdicts_unless_told_not_to(cli, monkeypatch, tmp_pat
     assert not (tmp_path / "rhosigma" / "verdicts").exists()
     assert cli("check mine.py -j1").stdout == cli("check mine.py").stdout == plain.stdout
     assert any((tmp_path / "rhosigma" / "verdicts").iterdir())
+
+
+def test_the_rules_are_answered_for_before_a_property(tmp_path):
+    text = MINE.replace("from names import PREFIX", "from rhosigma import Property, value_of")
+    text = text.replace('PREFIX + Path("suffix.txt").read_text()', "'mine'")
+    (plain := tmp_path / "plain.py").write_text(text, encoding="utf-8")
+    assert so_far([str(plain)], None, 1) == ""
+    text = text.replace(
+        "[num])", "[num], theorems=[Property('slow', 'It holds.', lambda language, program: True)])"
+    )
+    (slow := tmp_path / "slow.py").write_text(text.replace("e.n, σ", "1 // e.n, σ"), encoding="utf-8")
+    first, *failed = so_far([str(slow)], None, 1).splitlines()
+    assert first.startswith("Rules and store: ") and first.endswith("Now the theorems, and slow.")
+    assert "  refuted: rules-do-not-crash of rule num" in failed
 
 
 def test_a_save_after_a_read_is_seen_and_the_checks_own_writes_are_not(tmp_path):
