@@ -14,6 +14,14 @@ def chromium(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="session")
+def course(tmp_path_factory):
+    """The folder of the built course. Its tests are in one group, so that it is built once."""
+    folder = tmp_path_factory.mktemp("course")
+    assert CliRunner().invoke(main, ["notes", "--out", str(folder)]).exit_code == 0
+    return folder
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs a command line in an empty folder, into which it first writes `files`."""

@@ -112,12 +112,12 @@ def test_every_chapter_has_all_its_parts_and_states_its_results():
 
 
 @pytest.mark.system
-def test_the_course_builds_with_no_broken_link_and_no_open_question(tmp_path):
-    assert notes("--out", tmp_path).exit_code == 0
-    pages = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.html")}
+@pytest.mark.xdist_group("course")
+def test_the_course_builds_with_no_broken_link_and_no_open_question(course):
+    pages = {path.name: path.read_text(encoding="utf-8") for path in course.glob("*.html")}
     assert len(pages) == 11
     for text in pages.values():
         assert "<summary>Answer" not in text
         for file, anchor in re.findall(r'(?:href|src)="(?!data:)([^"#]*)#?([^"]*)"', text):
-            assert (tmp_path / file).is_file()
+            assert (course / file).is_file()
             assert not anchor or f'id="{anchor}"' in pages[file]

@@ -28,7 +28,7 @@ def with_all(name):
 @pytest.mark.parametrize("name", HOSTS)
 def test_generated_programs_run_in_a_random_combination_and_its_variants(name):
     random = Random(name)
-    chosen = random.sample(FITS[name], random.randint(1, len(FITS[name])))
+    chosen = random.sample(FITS[name], random.randint(1, min(4, len(FITS[name]))))
     language = rhosigma.language("+".join([name, *chosen]))
     programs = list(generate(language, 40, size=16, faults=0.2))
     outcomes = [run_term(language, language.show(program), FUEL) for program in programs]

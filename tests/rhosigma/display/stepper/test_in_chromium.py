@@ -4,7 +4,6 @@ import pytest
 
 from rhosigma.display.stepper.page import step_through
 from rhosigma.input.loading import language
-from rhosigma.notes.site import build_notes
 from rhosigma.properties.search.generate.generation import generate
 from rhosigma.semantics.catalogue import IDS
 from tests.own_languages.script import script
@@ -103,10 +102,11 @@ def test_every_step_of_a_program_in_every_language(show):
     assert page.execute_script(THROUGH_EVERY_STEP) == sum(len(each.films[0].frames) - 1 for each in made)
 
 
-def test_the_course_works_from_disk_on_a_phone(browser, tmp_path):
+@pytest.mark.xdist_group("course")
+def test_the_course_works_from_disk_on_a_phone(browser, course):
     phone = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-    for chapter in sorted(build_notes(out=tmp_path).parent.glob("[1-8]*.html")):
+    for chapter in sorted(course.glob("[1-8]*.html")):
         browser.get(chapter.as_uri())
         assert browser.execute_script(THROUGH_EVERY_STEP) > 0
         assert browser.execute_script("return document.documentElement.scrollWidth") <= phone["width"]
