@@ -166,4 +166,6 @@ def _subject_of(function: Function, judgment: Judgment) -> tuple[type[Node], Any
     if not (isinstance(form, type) and issubclass(form, Node)):
         inputs = ", ".join((f"{judgment.takes[0]}: Diff", *judgment.takes[1:]))
         raise DefinitionError(f"rule {function.__name__} must name its form, as in ({inputs})")
+    if vars(form).get("__hash__", True) is None:  # @dataclass takes it away, and searches keep terms in sets
+        form.__hash__ = Node.__hash__  # type: ignore[method-assign]
     return form, item

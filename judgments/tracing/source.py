@@ -13,10 +13,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+from weakref import WeakSet
 
 from rhosigma.judgments.tracing.paths import Place, Sourceless
 
+P = ParamSpec("P")
+T = TypeVar("T")
 Definition: TypeAlias = ast.FunctionDef | ast.Lambda
 _LIBRARY = os.path.dirname(ast.__file__)
 _MOST_REACHED = 100_000
@@ -227,10 +230,26 @@ class Reads:
             return True
         current = all(list(map(id, look())) == list(map(id, saw)) for look, saw in self._seen.values())
         self._valid_in = _spans[0] if _spans and current else None
+        if not current:
+            _watched.discard(self)
+            for memo in _memos:
+                memo.cache_clear()
         return current
+
+    def watch(self) -> None:
+        """Have it looked over before each proof, since one that is remembered would not come to it."""
+        _watched.add(self)
 
 
 _spans: list[object] = []
+_memos: list[Any] = []
+_watched: WeakSet[Reads] = WeakSet()
+
+
+def until_redefined(function: Callable[P, T]) -> Callable[P, T]:
+    """Remembers what rests on readings of a whole language, until any reading is out of date."""
+    _memos.append(memo := lru_cache(maxsize=256)(function))
+    return memo  # type: ignore[return-value]
 
 
 @contextmanager
@@ -238,6 +257,8 @@ def unchanging() -> Iterator[None]:
     """While a proof is made, nobody defines anything again. So each reading is looked over only once."""
     _spans.append(object())
     try:
+        for reads in list(_watched) if len(_spans) == 1 else ():
+            reads.are_current()
         yield
     finally:
         _spans.pop()

@@ -122,6 +122,7 @@ def primitive_trace(primitive: Primitive, count: int) -> Trace | None:
             )
         except Untraceable as refused:
             known[count] = _Reading(refused, mode.reads)
+        mode.reads.watch()
     found = known[count].found
     return found if isinstance(found, Trace) and found.complete else None
 

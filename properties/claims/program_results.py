@@ -21,7 +21,7 @@ from rhosigma.judgments.values import Loc
 from rhosigma.properties.claims.crash_results import RULE_BUG, crash_result, makes_crash
 from rhosigma.properties.claims.rule_results import CLAIMS, THREADING, Claim, claimed
 from rhosigma.properties.claims.store_results import CHECKED, Run, breach_in, claimed_invariants, refutation
-from rhosigma.properties.proof.crashes import crash_proofs
+from rhosigma.properties.proof.crashes import crash_proofs, takes_on_trust
 from rhosigma.properties.proof.invariants import Invariant
 from rhosigma.properties.proof.store_laws import LAWS
 from rhosigma.properties.search.enumerate.binding import binding_probes
@@ -57,17 +57,17 @@ def program_results(
     """
     main, *others = language.entries
     proofs = [] if is_waived(language, RULE_BUG) else list(crash_proofs(language))
-    are_proved = are_proved and {proof.status for _, proof in proofs} == {"proved"}
-    # Only tests can tell whether a primitive is as total as it declares.
-    on_trust = [rule for rule, proof in proofs if proof.hypotheses] if are_proved else None
-    crashing, tried = _tried(main, count, but, on_trust)
-    crashing += _crashing_probes(language, on_trust)
+    keeps = (
+        are_proved and {proof.status for _, proof in proofs} == {"proved"} and not takes_on_trust(language)
+    )
+    crashing, tried = _tried(main, count, but, keeps)
+    crashing += _crashing_probes(language, keeps)
     crashes = [] if is_waived(language, RULE_BUG) else [crash_result(language, crashing, proofs)]
     if any(one.verdict == "refuted" for one in crashes) or crashing:
         return crashes
     trials = [(main, test, trial()) for test, trial in tried]
     for entry in others:
-        trials += [(entry, test, trial()) for test, trial in _tried(entry, count // 3, but, on_trust)[1]]
+        trials += [(entry, test, trial()) for test, trial in _tried(entry, count // 3, but, keeps)[1]]
     results = []
     for name in dict.fromkeys(test.name for _, test, _ in trials):
         own = [one for one in trials if one[1].name == name]
@@ -76,12 +76,7 @@ def program_results(
     return [*crashes, *results]
 
 
-def _cross_check(on_trust: list[Rule] | None, name: str, *claims: str) -> CrossCheck | None:
-    """An edit keeps the programs, unless it is to a rule whose proof takes anything on trust."""
-    return None if on_trust is None else CrossCheck((name, on_trust), claims)
-
-
-def _crashing_probes(language: Language, on_trust: list[Rule] | None) -> list[Term]:
+def _crashing_probes(language: Language, keeps: bool) -> list[Term]:
     used: set[str] = set()
     table = watching(dict(language.functions), language.rules, used)
     crashing: list[Term] = []
@@ -96,12 +91,12 @@ def _crashing_probes(language: Language, on_trust: list[Rule] | None) -> list[Te
     def probes() -> Iterable[Term]:
         return binding_probes(profile_of(guide_to(language)))
 
-    try_programs(language, holds, probes, lambda _: (True, used), _cross_check(on_trust, "probes"))
+    try_programs(language, holds, probes, lambda _: (True, used), CrossCheck("probes") if keeps else None)
     return crashing
 
 
 def _tried(
-    language: Language, count: int, but: Collection[str], on_trust: list[Rule] | None
+    language: Language, count: int, but: Collection[str], keeps: bool
 ) -> tuple[list[Term], list[tuple[_Test, Callable[[], Trial]]]]:
     """The programs that met a bug in a rule; and each test, with how to get its trial."""
     tests = [
@@ -136,10 +131,11 @@ def _tried(
         def ran(_: Term) -> tuple[bool, set[str]]:
             return last[0].outcome.status == "value", last[0].rules
 
-        cross_check = _cross_check(on_trust, "programs", *(test.statement for test in chosen))
-        return try_property(
-            language, holds, count, ran=ran, cross_check=cross_check if chosen is tests else None
+        claims = tuple(test.statement for test in chosen)
+        cross_check = (
+            CrossCheck("programs", claims, of_every_rule=True) if keeps and chosen is tests else None
         )
+        return try_property(language, holds, count, ran=ran, cross_check=cross_check)
 
     together = attempt(tests)
 

@@ -24,9 +24,11 @@ from rhosigma.judgments.tracing.paths import (
     Trace,
     Untraceable,
 )
+from rhosigma.judgments.tracing.source import is_users
 from rhosigma.judgments.tracing.tracer import is_readable, trace
 from rhosigma.judgments.values import Loc, Value
 from rhosigma.properties.cache.findings import unless_known
+from rhosigma.properties.cache.installation import is_ours
 from rhosigma.properties.proof.encode.formulas import progress, settle
 from rhosigma.properties.proof.encode.operations import Encoder
 from rhosigma.properties.proof.encode.safety import is_in_doubt, is_safe
@@ -55,6 +57,23 @@ def crash_proofs(language: Language, only: Sequence[Rule] = ()) -> Iterator[tupl
             yield rule, doubted[rule] or _prove(language, known, rule, traces[rule])
 
 
+def _has_own_printing(language: Language) -> bool:
+    """Does a user's function print its values or its errors? No proof reads those, and they may fail."""
+    wording = language.wording
+    return any(map(_is_a_users, (*wording.printers.values(), *wording.messages.values(), wording.quote)))
+
+
+def takes_on_trust(language: Language) -> bool:
+    """Does the proof pass over any code of a user's? Then only tests can tell whether that fails."""
+    paths = (path for rule in language.rules for path in whole(_opened(rule)).paths)
+    primitives = (step.expr.args[0].function for path in paths for step in path.did("call"))
+    return _has_own_printing(language) or any(map(_is_a_users, primitives))
+
+
+def _is_a_users(function: object) -> bool:
+    return callable(function) and is_users(function) and not is_ours(getattr(function, "__module__", ""))
+
+
 def _opened(rule: Rule) -> Trace:
     """A primitive may count on what its caller has checked, so it is read in place."""
     try:
@@ -67,6 +86,7 @@ def _opened(rule: Rule) -> Trace:
 def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> Proof:
     total = dict.fromkeys(step.expr.args[0].name for path in traced.paths for step in path.did("call"))
     given = (*known.hypotheses, *(f"the primitive {name} is total, as it declares" for name in total))
+    given += ("the functions of its wording do not fail",) * _has_own_printing(language)
     inputs = known.about(rule.key, traced), rule.judgment, list(language.by_key)
     proof = unless_known(partial(_is_safe, *inputs), Proof("proved"), traced, "crash", *inputs)
     return replace(proof, hypotheses=given) if proof.holds else proof

@@ -8,6 +8,7 @@ from rhosigma.judgments.heap import locations, reachable
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells, extent, variables
+from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import (
     CELL_UPDATES,
     STORE_READS,
@@ -23,7 +24,7 @@ from rhosigma.judgments.tracing.paths import (
 )
 from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.judgments.tracing.tracer import trace
-from rhosigma.judgments.values import Block, Loc
+from rhosigma.judgments.values import Block, Loc, Value
 from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.proof.encode.formulas import passes, settle
 from rhosigma.properties.proof.encode.operations import Encoder
@@ -213,18 +214,20 @@ def _duties(invariants: Sequence[Invariant], traced: Trace, caught: bool = False
 def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -> Proof:
     """The inductive step for one rule, given what the invariant `needs`."""
     needed: Any = (*invariant.needs, invariant)
-    proof = _step(needed, traced, caught)
+    values = len(family(Value))
+    proof = _step(needed, traced, caught, values)
     if (
         proof.status == "bounded"
         and traced.summary
-        and _step(needed, traced.summary, caught).status == "proved"
+        and _step(needed, traced.summary, caught, values).status == "proved"
     ):
         return Proof("proved")
     return proof
 
 
 @lru_cache(maxsize=4096)
-def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:
+def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool, _: int) -> Proof:
+    """Languages share it, but it knows only the classes of values that there are so far."""
     inputs = invariants, traced, caught
     return unless_known(partial(_proved_step, *inputs), Proof("proved"), traced, "preserves", *inputs)
 

@@ -88,9 +88,9 @@ def _built(make: Any, kind: type, parts: Sequence[Formula], *, listed: bool = Fa
     if found := _made.get(key):
         return found[0]
     given: Any = (len(parts), (z3.Ast * len(parts))(*key[1:])) if listed else map(_ast, parts)
-    term: Formula = object.__new__(kind)  # its constructor makes five calls to do this
     ast = make(_REFERENCE, *given)
     z3.Z3_inc_ref(_REFERENCE, ast)
+    term: Formula = object.__new__(kind)  # its constructor makes five calls to do this
     term.ast, term.ctx = ast, _CONTEXT
     if len(_made) > _MOST_KEPT:
         _made.clear()

@@ -110,7 +110,7 @@ class _Sampler:
         special = [n for n in (*written, *self._profile.constants) if type(n) is int]
         self._integers = self._profile.literals([*_INTEGERS, *special])
         self._suggested = {name: term for name, n in suggested.items() if (term := self._profile.literal(n))}
-        self._random = self._pieces = Random(0)
+        self._random = self._seeds = Random(0)
         self._careless = False
         self._fixed: dict[str, Term] = {}
         self._contexts = list(contexts(self._profile)) if directed else []
@@ -118,7 +118,7 @@ class _Sampler:
 
     def program(self, seed: int) -> Term:
         """A program that most likely meets the hypotheses. The same seed gives the same one."""
-        self._random, self._pieces = Random(seed), Random(seed + 1)
+        self._random, self._seeds = Random(seed), Random(seed + 1)
         self._careless = self._random.random() < _CARELESS
         self._fixed = self._suggested if self._random.random() < _SUGGESTED else {}
         self._context = (
@@ -169,7 +169,7 @@ class _Sampler:
             operands := [one for one in self._context.operands if not want or one.sort in want]
         ):
             return random.choice(operands).term
-        seed = self._pieces.getrandbits(48)
+        seed = self._seeds.getrandbits(48)
         return self._generator.expression(seed, 1 + seed % 7, state, want or None)
 
     def _leaf(self, state: State, want: Want) -> Term:

@@ -24,9 +24,11 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
-from rhosigma.judgments.tracing.source import Reads
-from rhosigma.judgments.tracing.tracer import explore, reads_of, trace
+from rhosigma.judgments.tracing.recorder import Mode
+from rhosigma.judgments.tracing.source import Reads, until_redefined
+from rhosigma.judgments.tracing.tracer import explore, trace
 from rhosigma.properties.proof.equivalence import prove_equal
+from rhosigma.properties.proof.facts.flow import Key
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.proof.trust import doubt
 from rhosigma.properties.readings.operand_use import in_order, plan_for
@@ -35,8 +37,8 @@ from rhosigma.properties.theorems.schemas import Schemas, is_list
 
 _HINTS: dict[str, Any] = {"expression": Term, "value": Any, "integer": int, "name": Name, "label": Label}
 _DEPTH, _MOST_KEPT = 25, 1_000
-Consulted = dict[Any, Rule | None]
-"""The rule, if any, for each judgment and form that was asked about. A language as a key stands for the whole of it."""
+Consulted = dict[Key, Rule | None]
+"""The rule, if any, for each judgment and form that was asked about."""
 
 
 class Predefined(NamedTuple):
@@ -58,23 +60,16 @@ class _Kept(NamedTuple):
 
     trace: Trace
     consulted: Consulted
-    reads: list[Reads]
+    reads: Reads
     fixed: object
 
     @property
-    def names(self) -> set[str]:
-        return {rule.name for rule in self.consulted.values() if rule}
+    def rules(self) -> list[Rule]:
+        return [rule for rule in self.consulted.values() if rule]
 
     def serves(self, language: Language) -> bool:
-        rules = [rule for rule in self.consulted.values() if rule]
-        return (
-            all(
-                key is language if isinstance(key, Language) else language.by_key.get(key) is rule
-                for key, rule in self.consulted.items()
-            )
-            and not any(doubt(language, rule) for rule in rules)
-            and self.reads == list(map(reads_of, rules))
-        )
+        has_them = all(language.by_key.get(key) is rule for key, rule in self.consulted.items())
+        return has_them and not any(doubt(language, rule) for rule in self.rules) and self.reads.are_current()
 
 
 _UNFOLDED: dict[tuple[object, ...], _Kept] = {}
@@ -99,19 +94,19 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
     for rule in looked_up:
         _require_plain_look_up(rule)
 
-    key: tuple[object, ...] = (
-        schema,
-        tuple(hints.items()),
-        tuple(known),
-        tuple((n, x.variable, id(x.value)) for n, x in fixed.items()),
+    key = (
+        (main, *(rule.form for rule in language.rules if rule.judgment is apply)),
+        tuple(type(x) if isinstance(x, Node) else repr(x) for x in walk(schema)),
+        tuple((name, hint, name in known) for name, hint in hints.items()),
+        tuple((name, type(x.variable), id(x.value)) for name, x in fixed.items()),
     )
-    key += main, *(rule.form for rule in language.rules if rule.judgment is apply)
     if (before := _UNFOLDED.get(key)) and before.serves(language):
-        return Unfolded(before.trace, used | before.names)
+        return Unfolded(before.trace, used | {rule.name for rule in before.rules})
     consulted: Consulted = {}
+    replaced: list[Rule] = []
 
     def build(prepare: Prepare) -> Callable[..., Any]:
-        unfolder = _Unfolder(language, prepare, fixed.values(), consulted, has_values=bool(known))
+        unfolder = _Unfolder(language, prepare, fixed.values(), consulted, replaced, has_values=bool(known))
 
         def whole(*arguments: Any) -> Any:
             *symbols, ρ, σ = arguments
@@ -123,12 +118,13 @@ def unfold(language: Language, schemas: Schemas, schema: Term, fixed: Mapping[st
         return whole
 
     inputs = [*hints.items(), ("ρ", Seq if len(main.given) > 1 else Any), ("σ", Store)]
-    traced = explore(build, inputs)
-    reads = [reads_of(rule) for rule in consulted.values() if rule]
+    traced = explore(build, inputs, mode := Mode())
+    if replaced:  # that such a rule equals one that asks is proved of the whole language
+        return Unfolded(traced, {rule.name for rule in language.rules})
     if len(_UNFOLDED) > _MOST_KEPT:
         _UNFOLDED.clear()
-    _UNFOLDED[key] = made = _Kept(traced, consulted, reads, fixed)
-    return Unfolded(traced, used | made.names)
+    _UNFOLDED[key] = made = _Kept(traced, consulted, mode.reads, fixed)
+    return Unfolded(traced, used | {rule.name for rule in made.rules})
 
 
 def _taken_apart(subject: Any, form: type[Node], names: tuple[str, ...], part: Callable[..., Any]) -> Node:
@@ -145,12 +141,13 @@ class _Unfolder:
         prepare: Prepare,
         fixed: Iterable[Predefined],
         consulted: Consulted,
+        replaced: list[Rule],
         *,
         has_values: bool,
     ) -> None:
         self._fixed = {id(variable): value for variable, value in fixed}
         self._language, self._prepare, self._has_values = language, prepare, has_values
-        self._consulted = consulted
+        self._consulted, self._replaced = consulted, replaced
         self._taken_apart: Callable[..., Node] = prepare(_taken_apart)
         self._callable = [rule.form for rule in language.rules if rule.judgment is apply]
 
@@ -172,9 +169,7 @@ class _Unfolder:
             raise Untraceable(f"rule {rule.name}: {doubted.reason}", doubted.place)
         if self._has_values:
             own, rule = rule, _asking(self._language, rule, trace(rule))
-            if rule is not own:  # that the two are equal is proved of the whole language
-                self._consulted |= self._language.by_key
-                self._consulted[self._language] = None
+            self._replaced += [own] * (rule is not own)
             _refuse_peeking(rule, subject)
         ask = partial(self.answer, depth=depth + 1)
         end = yield from inlined(rule.runnable(self._prepare), subject, context, σ, ask)
@@ -213,7 +208,7 @@ def _require_plain_look_up(rule: Rule) -> None:
         raise Untraceable(f"rule {rule.name} does more than look a name up, even a predefined one")
 
 
-@lru_cache(maxsize=256)
+@until_redefined
 def _asking(language: Language, rule: Rule, traced: Trace) -> Rule:
     """A rule that does an operand's work in line is proved to equal one that asks, which can take any value."""
     if not any(isinstance(event, Assumed) for path in traced.paths for event in path.events):

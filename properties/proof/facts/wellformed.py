@@ -10,6 +10,7 @@ from rhosigma.judgments.nodes import fields
 from rhosigma.judgments.syntax import repeats
 from rhosigma.judgments.tracing.objects import SCALARS
 from rhosigma.judgments.tracing.paths import Concluded, Expr, Looped, Path, Trace, const
+from rhosigma.judgments.tracing.source import until_redefined
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.proof.encode.formulas import progress
 from rhosigma.properties.proof.encode.operations import Encoder
@@ -43,7 +44,7 @@ def well_formed(language: Language, *more: Unit, instead: Sequence[Unit] = ()) -
     return _well_formed(language, own, tuple(one for one in dict.fromkeys(more) if one not in own), unread)
 
 
-_flow = lru_cache(maxsize=64)(Flow)
+_flow = until_redefined(Flow)
 
 
 class Runs(NamedTuple):
@@ -138,7 +139,7 @@ class WellFormed:
         return not broken or satisfiable([any_of(broken), *given, *z.facts]) == "unsat"
 
 
-_well_formed = lru_cache(maxsize=256)(WellFormed)
+_well_formed = until_redefined(WellFormed)
 
 
 @lru_cache(maxsize=1024)

@@ -57,10 +57,12 @@ class CrossCheck(NamedTuple):
     """A trial of what is proved already. Its programs are cached, and serve again after an edit.
 
     `inputs` are all that it depends on but the language, and `claims` name what it asks of each program.
+    If it is `of_every_rule`, its programs serve only if one that gives a value uses each edited rule.
     """
 
     inputs: object
     claims: tuple[str, ...] = ()
+    of_every_rule: bool = False
 
 
 class _Case(NamedTuple):
@@ -112,20 +114,19 @@ def try_programs(
         gave_value, rules = observed(program)
         return _Case(program, verdict, gave_value, sorted(rules))
 
-    claims = cross_check.claims if cross_check else ()
     ledger = cross_check and ledger_of(language, "trial", cross_check.inputs, constants_in(language.rules))
-    first, kept = _again(language, ledger, claims, judged) if ledger else (None, [])
-    trial = _summed(language, cases := kept)
-    if not first or trial.counterexample or not _serves(trial, *first):
+    first, cases = _again(language, ledger, cross_check, judged) if ledger and cross_check else (None, [])
+    trial = _summed(language, cases)
+    if not (first and trial.passed and _serves(trial, *first)):
         failing = [trial.counterexample] if trial.counterexample else []
         trial = _summed(language, cases := _until_a_failure(judged, chain(programs(), failing)))
         first = trial.programs, trial.values
-    if ledger and not trial.counterexample:
+    if ledger and cross_check and trial.passed:
         with suppress(LimitReached, TypeError, KeyError, AttributeError):  # some part of it has no syntax
             texts = [
                 (x.program if isinstance(x.program, str) else language.show(x.program), *x[1:]) for x in cases
             ]
-            ledger.write([first, claims, texts])
+            ledger.write([first, cross_check.claims, texts])
     if not trial.counterexample:
         return trial
     smallest = shrink(language, trial.counterexample, lambda term: holds(term) is False)
@@ -155,13 +156,15 @@ def _until_a_failure(judged: Callable[[Term], _Case], programs: Iterable[Term]) 
 
 
 def _again(
-    language: Language, ledger: Ledger, claims: Iterable[str], judged: Callable[[Term], _Case]
+    language: Language, ledger: Ledger, cross_check: CrossCheck, judged: Callable[[Term], _Case]
 ) -> tuple[tuple[int, int] | None, list[_Case]]:
-    """How many of the kept programs counted and gave a value when they were new; and what they now come to."""
+    """How many of the kept programs counted and gave a value when they were new, unless they will not do; and what
+    they now come to.
+    """
     if not (found := ledger.read()):
         return None, []
     (first, met, kept), edited = found
-    asks_no_more = set(met).issuperset(claims)
+    asks_no_more = set(met).issuperset(cross_check.claims)
     cases = []
     for case in map(_Case._make, kept):
         if not (case.verdict and asks_no_more and edited.isdisjoint(case.rules)):
@@ -174,7 +177,11 @@ def _again(
         cases.append(case)
         if case.verdict is False:
             break
-    return first, cases
+    worked = {name for case in cases if case.gave_value for name in case.rules}
+    wanted = {
+        rule.name for rule in language.rules if rule.name in edited and rule.judgment in language.may_ask
+    }
+    return None if cross_check.of_every_rule and not wanted <= worked else first, cases
 
 
 def _serves(trial: Trial, programs: int, values: int) -> bool:

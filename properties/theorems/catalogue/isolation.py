@@ -43,10 +43,8 @@ def isolated(examples: int) -> Iterator["settings"]:
 @contextmanager
 def _out_of_sight() -> Iterator[None]:
     """As it starts, it has the collector look through every object, of which the checkers keep millions."""
-    was_frozen = gc.get_freeze_count()
     gc.freeze()
     try:
         yield
     finally:
-        if not was_frozen:
-            gc.unfreeze()
+        gc.unfreeze()

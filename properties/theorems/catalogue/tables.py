@@ -2,15 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from rhosigma.judgments.language import Language
-from rhosigma.judgments.nodes import same, seq
+from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.outcome import Outcome
-from rhosigma.judgments.store import output
 from rhosigma.judgments.terms import Label, Name, Term, size
-from rhosigma.properties.search.infer.harness import Harness, Here
+from rhosigma.properties.search.infer.harness import Harness
 from rhosigma.properties.theorems.catalogue.isolation import isolated
 from rhosigma.properties.theorems.replaying import refuted
 from rhosigma.properties.theorems.theorem import Finding, Theorem, keeps_order
@@ -111,17 +109,11 @@ class Tables(Theorem):
                 tables[old] = tables[old] if self.in_place else dict(tables[old])
                 tables[old][key] = number
                 rows.append((name, SetBang(Var(old), key, Num(number))))
-
-        def around(body: Term) -> Term:
-            return reduce(lambda inner, row: Let(row[0], row[1], inner), reversed(rows), body)
-
-        state = harness.enter(around(Here()), harness.start)
         for name, contents in tables.items():
             for key, number in contents.items():
-                answer = state and harness.answer(Get(Var(name), key), state)
-                if answer and same(answer[0], number) and not output(answer[1]):
-                    continue
-                program = around(Get(Var(name), key))
+                program: Term = Get(Var(name), key)
+                for bound, term in reversed(rows):
+                    program = Let(bound, term, program)
                 if harness.outcome(program) != (modelled := Outcome("value", str(number))):
                     return program, modelled
         return None

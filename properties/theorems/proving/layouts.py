@@ -5,7 +5,6 @@ A value never changes, so that is an induction over all the rules of the languag
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
 import z3
@@ -18,7 +17,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import cells, variables
 from rhosigma.judgments.tracing.objects import family
 from rhosigma.judgments.tracing.paths import Expr, Path, Trace, left_by
-from rhosigma.judgments.tracing.source import attributes_used, reached
+from rhosigma.judgments.tracing.source import attributes_used, reached, until_redefined
 from rhosigma.judgments.tracing.tracer import trace
 from rhosigma.properties.orders.analyse.store_use import store_use
 from rhosigma.properties.proof.encode.formulas import stations
@@ -120,7 +119,7 @@ def assume_layouts(z: TableEncoder, language: Language, values: Sequence[Formula
     return used
 
 
-@lru_cache(maxsize=64)
+@until_redefined
 def _is_kept(layout: Layout, language: Language) -> bool:
     """Each value takes its cells from those that its own rule adds; and one threaded store never repeats a cell."""
     if unread(language) or not any(makings(language, layout.kind)) or NoDangling not in established(language):

@@ -6,9 +6,13 @@ import pytest
 
 from rhosigma import check, language, run
 from rhosigma.judgments.meter import Meter
+from rhosigma.judgments.tracing.source import unchanging
 from rhosigma.properties.cache.entries import open_cache
 from rhosigma.properties.cache.findings import findings_for
 from rhosigma.properties.cache.ledgers import ledger_of
+from rhosigma.properties.claims.crash_results import crash_result
+from rhosigma.properties.proof.crashes import takes_on_trust
+from rhosigma.properties.proof.facts.wellformed import well_formed
 from rhosigma.properties.search.generate.trials import CrossCheck, try_programs
 
 CELLS = """
@@ -136,7 +140,7 @@ def test_two_sentinels_are_not_one(save):
     assert edited(save, uses, ("MARK = OTHER = object()", "MARK, OTHER = object(), object()")) == {"twice"}
 
 
-def asked(mine, texts, claims=("a",), holds=lambda outcome: True, cross_check=True):
+def asked(mine, texts, claims=("a",), holds=lambda outcome: True, cross_check=True, of_every_rule=False):
     """The programs that are run, and the trial."""
     seen = []
 
@@ -145,7 +149,7 @@ def asked(mine, texts, claims=("a",), holds=lambda outcome: True, cross_check=Tr
         return holds(run(mine, program))
 
     with in_use(mine):
-        kept = CrossCheck("test", claims) if cross_check else None
+        kept = CrossCheck("test", claims, of_every_rule) if cross_check else None
         return seen, try_programs(mine, judged, lambda: map(mine.parse, texts), cross_check=kept)
 
 
@@ -184,6 +188,52 @@ def test_programs_that_no_longer_serve_are_written_anew(save, edit):
     asked(save(), PROGRAMS)
     seen, trial = asked(save(edit), ["17"])
     assert (seen[-1], trial.programs) == ("17", 1)
+
+
+def test_a_trial_in_which_nothing_counted_is_not_kept(save):
+    asked(save(), PROGRAMS, holds=lambda outcome: None)
+    assert asked(save(), ["7"])[0] == ["7"]
+
+
+@pytest.mark.parametrize(("of_every_rule", "anew"), [(True, ["7"]), (False, [])])
+def test_programs_that_miss_the_edited_rule_may_not_do(save, of_every_rule, anew):
+    asked(save(), ["1", "2"], of_every_rule=of_every_rule)
+    assert asked(save((TWICE, "return 3 * integer(v), σ1")), ["7"], of_every_rule=of_every_rule)[0] == anew
+
+
+UNREAD = {
+    "nothing": (),
+    "a printer": (("theorems=THEOREMS", "wording=Wording(printers={Loc: lambda l: ['cell']})"),),
+    "a primitive": (
+        ("MARK =", "@primitive(total=True)\ndef odd(n):\n    return int(str(n)[-1]) % 2\n\n\nMARK ="),
+        (TWICE, "return odd(integer(v)), σ1"),
+    ),
+}
+
+
+@pytest.mark.parametrize("what", UNREAD)
+def test_code_that_no_proof_reads_is_noticed(save, what):
+    mine = save(("Term, integer,", "Term, Wording, integer, primitive,"), *UNREAD[what])
+    assert takes_on_trust(mine) == (what != "nothing")
+    if what == "a printer":
+        assert crash_result(mine, []).hypotheses == ("the functions of its wording do not fail",)
+
+
+def test_a_proof_does_not_outlive_a_change_to_what_a_primitive_reads(save):
+    table = "TABLE = {'rare': 0}\n\n\n@primitive\ndef double(n):\n    return TABLE['rare'] if n == 9 else n\n\n\nMARK ="
+    mine = save(
+        ("integer, rule", "integer, primitive, rule"),
+        ("MARK =", table),
+        (TWICE, "return double(integer(v)), σ1"),
+    )
+
+    def results():
+        with unchanging():
+            return {kind for kind, _ in well_formed(mine).flow.at("result", mine.rule("twice").key)}
+
+    assert results() == {int}
+    mine.rule("twice").function.__globals__["TABLE"]["rare"] = "big"
+    assert results() == {int, str}
 
 
 def test_where_tests_are_all_the_evidence_no_program_is_kept(save):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any
 
 from rhosigma.judgments.environment import EMPTY_ENV, bindings
@@ -13,7 +13,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent, output, variables
 from rhosigma.judgments.terms import belongs
 from rhosigma.judgments.tracing.paths import Expr, Trace, const
-from rhosigma.judgments.tracing.source import unchanging
+from rhosigma.judgments.tracing.source import unchanging, until_redefined
 from rhosigma.judgments.tracing.tracer import reads_of
 from rhosigma.properties.proof.encode.formulas import BOUNDED
 from rhosigma.properties.proof.encode.operations import Memory
@@ -64,7 +64,7 @@ def _is_endless_map(σ: Store) -> bool:
     return type(σ) is Store and σ._end == MAX_CELLS
 
 
-@lru_cache(maxsize=8)
+@until_redefined
 def _by_induction(relation: Relation, _: object) -> Proof:
     """A rule that is read again has other `reads_of`, so no proof outlives what it was about."""
     induction, rule = Induction(relation), None
