@@ -25,11 +25,15 @@ _RELEASE = "d454153"
 _RELEASED = (
     "eref iref mutable-pairs arrays call-by-reference call-by-name call-by-need bcfae curly curly-mut records aaqz6"
 ).split()
-_EDITS = {
-    "while_loop.py": ("return 0, σ1", "return 1, σ1"),
-    "small_step_imp.py": ("return c.no, σ", "return Sequence(Skip(), c.no), σ"),
-    "typed_eref.py": ("    return Bool()", "    τ = Bool()\n    return τ"),
-}
+_EDITS = [  # a file, the language that it extends, what the edit is, and its old and new text
+    ("while_loop.py", "iref", "another result", "return 0, σ1", "return 1, σ1"),
+    ("while_loop.py", "arrays", "another result", "return 0, σ1", "return 1, σ1"),
+    ("while_loop.py", "iref", "a stale store is put in", "e.body, ρ, σ1", "e.body, ρ, σ0"),
+    ("stale_diff.py", "eref", "a stale store is mended", "_ = yield", "σ0 = yield"),
+    ("small_step_imp.py", "imp", "one step more", "return c.no, σ", "return Sequence(Skip(), c.no), σ"),
+    ("typed_eref.py", "eref", "a type is named", "    return Bool()", "    τ = Bool()\n    return τ"),
+]
+_ROUNDS = 3
 _TURNS = (0.15, 0.25)
 """The seconds for which each version runs at a time."""
 
@@ -81,7 +85,8 @@ class _Installed:
     def seconds(self, file: str) -> float:
         with self.start(file, "--jobs", "1") as child:
             usage = os.wait4(child.pid, 0)[2]
-        self.claims()
+        if not json.loads((self.folder / "report").read_bytes())["results"]:
+            raise SystemExit(f"{file} has no claims")
         return usage.ru_utime + usage.ru_stime
 
 
@@ -120,25 +125,33 @@ def _cold(title: str, *flags: str) -> Row:
 
 
 def rechecking() -> Iterator[Row]:
+    """The best of a few rounds, each from an empty cache."""
     with tempfile.TemporaryDirectory() as folder:
         installed = _Installed(Path(folder))
-        for name, (old, new) in _EDITS.items():
-            shutil.rmtree(Path(folder, "cache"), ignore_errors=True)
-            text, file = (_ROOT / "examples" / name).read_text(encoding="utf-8"), Path(folder, name)
+        for name, base, edit, old, new in _EDITS:
+            text = (
+                (_ROOT / "examples" / name)
+                .read_text(encoding="utf-8")
+                .replace('language("iref")', f'language("{base}")')
+            )
             if (edited := text.replace(old, new, 1)) == text:
                 raise SystemExit(f"{name} no longer has {old}")
-            times = {}
-            for title, version in {
-                "cold": text,
-                "a comment added": f"#\n{text}",
-                "a rule edited": edited,
-            }.items():
-                file.write_text(version, encoding="utf-8")
-                times[title] = installed.seconds(name)
-            shutil.rmtree(Path(folder, "cache"))
-            times["the same, with `--watch`"] = _after_a_save(installed, file, text, edited)
-            shown = {title: f"{x:.1f} s ({x / times['cold']:.2f})" for title, x in times.items()}
-            yield {"file": f"`{name}`", **shown, "cold": f"{times['cold']:.1f} s"}
+            rounds = [_round(installed, Path(folder, name), text, edited) for _ in range(_ROUNDS)]
+            cold, *others = map(min, zip(*rounds, strict=True))
+            titles = "a comment added", "the rule edited", "the same, with `--watch`"
+            shown = {title: f"{x:.1f} s ({x / cold:.2f})" for title, x in zip(titles, others, strict=True)}
+            yield {"file": f"`{name}` on `{base}`", "edit": edit, "cold": f"{cold:.1f} s", **shown}
+
+
+def _round(installed: _Installed, file: Path, text: str, edited: str) -> list[float]:
+    times = []
+    for version in (text, f"#\n{text}", edited):
+        file.write_text(version, encoding="utf-8")
+        times.append(installed.seconds(file.name))
+    shutil.rmtree(installed.folder / "cache")
+    times.append(_after_a_save(installed, file, text, edited))
+    shutil.rmtree(installed.folder / "cache")
+    return times
 
 
 def _after_a_save(installed: _Installed, file: Path, text: str, edited: str) -> float:
@@ -154,7 +167,6 @@ def _after_a_save(installed: _Installed, file: Path, text: str, edited: str) -> 
             before = sum(watcher.cpu_times()[2:4])
             file.write_text(edited, encoding="utf-8")
             next(waits)
-            installed.claims()
             return sum(watcher.cpu_times()[2:4]) - before - spent
         finally:
             child.terminate()
