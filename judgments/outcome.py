@@ -12,7 +12,7 @@ from rhosigma.judgments.judgment import Premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.source import Span
-from rhosigma.judgments.store import Store, output, variables, with_memory
+from rhosigma.judgments.store import Store, output, printed, variables, with_memory
 from rhosigma.judgments.terms import Term
 from rhosigma.judgments.values import Expressed
 
@@ -57,8 +57,8 @@ class Outcome(Displayed):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only what is printed crosses to another process: a value may be too deep to pickle."""
-        printed = partial(Outcome, output=self.output, prints=self.prints)
-        return printed, (self.status, self.text, self.message, self.span)
+        made = partial(Outcome, output=self.output, prints=self.prints)
+        return made, (self.status, self.text, self.message, self.span)
 
     @property
     def variables(self) -> dict[str, Expressed]:
@@ -86,7 +86,7 @@ def opening(language: Language, program: Term, limits: Limits) -> Premise:
 
 
 def _printed(language: Language, σ: Store | None) -> dict[str, Any]:
-    lines = tuple(map(language.show_value, output(σ))) if σ is not None else ()
+    lines = tuple(map(language.show_value, output(σ))) if σ is not None and printed(σ) else ()
     return {"output": lines, "prints": language.prints}
 
 
@@ -102,13 +102,13 @@ def concluded(language: Language, value: Expressed, σ: Store) -> Outcome:
 
 def stopped(language: Language, reason: ProgramError | LimitReached) -> Outcome:
     try:
-        printed = _printed(language, reason.store)
+        lines = _printed(language, reason.store)
     except LimitReached as limit:
         return stopped(language, limit)
     if isinstance(reason, LimitReached):
-        return Outcome("limit", reason.limit, reason.message, **printed)
+        return Outcome("limit", reason.limit, reason.message, **lines)
     message = language.wording.message(reason, language.show_part)
-    return Outcome("error", reason.kind, message, reason.span, **printed)
+    return Outcome("error", reason.kind, message, reason.span, **lines)
 
 
 def run(

@@ -46,6 +46,8 @@ class Wording:
 
     def show(self, value: Expressed, other: Other | None = None) -> str:
         """The printed form of a value. What is no value raises `TypeError`, unless there is an `other` to show it."""
+        if type(value) is int:
+            return show_number(value)
         if not (other or isinstance(value, int | Fraction | float | str | Value)):
             raise TypeError(f"a Python {type(value).__name__} is not a value")
         texts: list[str] = []

@@ -74,6 +74,12 @@ def refusal(rule: Rule) -> Untraceable | None:
     return found if isinstance(found, Untraceable) else None
 
 
+def is_read_whole(rule: Rule) -> bool:
+    """Is every run of it in its trace, or in the summary of that?"""
+    found = _reading(rule, Mode.opened).found
+    return isinstance(found, Trace) and (found.complete or found.summary is not None)
+
+
 def reads_of(rule: Rule) -> Reads:
     return _reading(rule, Mode.opened).reads
 

@@ -15,6 +15,7 @@ from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store, cells, extent, variables
 from rhosigma.judgments.terms import Term, size
 from rhosigma.judgments.tracing.paths import Place
+from rhosigma.judgments.values import Loc
 from rhosigma.properties.cache.findings import unless_known
 from rhosigma.properties.claims.faults import declared_rollback
 from rhosigma.properties.proof.invariants import (
@@ -218,9 +219,18 @@ def _shrinks(step: Step) -> Breach | None:
     return None
 
 
-def _locations_in(value: Any) -> Iterator[int]:
-    is_store = isinstance(value, Store)
-    return locations([variables(value), *(held for _, held in cells(value))] if is_store else [value])
+def _locations_in(value: Any, known: dict[int, list[int]]) -> list[int]:
+    """Stores mostly share what they hold, so each of those things is looked into once."""
+    if type(value) is Loc:
+        return [value.index]
+    if (found := known.get(id(value))) is None:
+        if isinstance(value, Store):
+            parts = [variables(value), *[held for _, held in cells(value)]]
+            found = [x for part in parts if type(part) is not int for x in _locations_in(part, known)]
+        else:
+            found = list(locations([value]))
+        known[id(value)] = found
+    return found
 
 
 def _dangles(step: Step, known: dict[int, list[int]]) -> Breach | None:
@@ -238,10 +248,8 @@ def _dangles(step: Step, known: dict[int, list[int]]) -> Breach | None:
     for words, value, σ in duties:
         if type(value) is int or isinstance(value, Term):
             continue
-        if id(value) not in known:
-            known[id(value)] = list(_locations_in(value))
         held = extent(σ)
-        for index in known[id(value)]:
+        for index in _locations_in(value, known):
             if index not in held:
                 return Breach(
                     words, f"a store that has location {index}", f"a store without location {index}"

@@ -83,17 +83,22 @@ def prove(given: list[Formula], counterexample: Formula, example: Formula = True
 
 
 def _allows(given: Formula, more: Formula) -> Answer:
-    """Languages share rules, and so they ask the same questions. A hard one goes better in a solver of its own."""
+    """Languages share rules, and so they ask the same questions."""
     more = all_of([more])
     if (key := (address(given), address(more))) not in _answers:
-        if (found := _shared().holding(given).check(more)) == z3.unknown:
-            found = solver_for([given, more]).check()
-        if found == z3.unknown:
+        if (found := asked(given, more)[0]) == z3.unknown:
             return "unknown"
         if len(_answers) > _MOST_ANSWERS:
             _answers.clear()
         _answers[key] = "sat" if found == z3.sat else "unsat", given, more
     return _answers[key][0]
+
+
+def asked(given: Formula, *more: Formula) -> tuple[Any, Any]:
+    """Z3's answer, and the solver that has its model or core until the next question. A hard one gets its own."""
+    if (found := (solver := _shared().holding(given)).check(*more)) == z3.unknown:
+        found = (solver := solver_for([given, *more])).check()
+    return found, solver
 
 
 class _Shared:

@@ -4,16 +4,14 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.effects import may_change
 from rhosigma.judgments.tracing.paths import Place
-from rhosigma.judgments.tracing.tracer import reads_of, refusal, trace
+from rhosigma.judgments.tracing.tracer import is_read_whole, reads_of, refusal
 from rhosigma.properties.proof.models.conformance import disagreement
 from rhosigma.properties.proof.solver import Proof
 
 
 def unread(language: Language) -> list[Rule]:
     """The rules of which some run is not in a trace. Any of them might keep state."""
-    return [
-        rule for rule in language.rules if refusal(rule) or not (trace(rule).complete or trace(rule).summary)
-    ]
+    return [rule for rule in language.rules if not is_read_whole(rule)]
 
 
 def doubt(language: Language, rule: Rule) -> Proof | None:

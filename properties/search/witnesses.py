@@ -78,6 +78,7 @@ def find_witness(
     budget_scale: float = 1.0,
     hints: Iterable[Term] = (),
     leads: Iterable[Lead] = (),
+    ideal: Grade = Grade.NUMBERS,
 ) -> Witness | None:
     """A small program on which the two differ, or None if the search finds none, which proves nothing.
 
@@ -85,7 +86,7 @@ def find_witness(
     It takes up `leads` only if it has no good witness without them.
     `budget_scale` scales the number of programs tried. The same arguments always give the same witness.
     """
-    search = WitnessSearch(expected, actual, focus, budget_scale)
+    search = WitnessSearch(expected, actual, focus, budget_scale, ideal)
     search.direct(hints)
     return search.finish(leads=leads)
 

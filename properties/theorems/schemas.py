@@ -45,6 +45,7 @@ class Schemas:
         self._syntaxes: list[Syntax] = []
         self._having: dict[tuple[Role, ...], list[str]] = {}
         self._fillers: dict[int, tuple[Callable[[Filling], Any], Term]] = {}
+        self._metavariables: dict[int, tuple[str, object]] = {}
         self._forms: set[type] = set()
         self._variables: set[type] = set()
         found: dict[str, dict[str, None]] = {"label": {}, "name": {}, "variable": {}}
@@ -117,16 +118,24 @@ class Schemas:
         todo: list[tuple[Any, Any]] = [(schema, term)]
         while todo:
             pattern, actual = todo.pop()
-            name = self.list_at(pattern) or self.name_of(pattern)
-            if isinstance(pattern, str) and pattern in self.roles:
-                filling.setdefault(pattern, actual)
-            elif name in self.roles and (is_list(name) or self.roles[name] != "name"):
+            if name := self._standing_for(pattern):
                 filling.setdefault(name, actual)
             elif type(pattern) is not type(actual):
                 return None
             elif isinstance(pattern, Term | Seq):
                 todo += zip(parts(pattern), parts(actual), strict=True)
         return filling if same(self.instance(schema, filling), term) else None
+
+    def _standing_for(self, pattern: object) -> str:
+        """The metavariable that this part of a schema is, if any."""
+        if id(pattern) not in self._metavariables:
+            name = self.list_at(pattern) or self.name_of(pattern)
+            if isinstance(pattern, str) and pattern in self.roles:
+                name = pattern
+            elif name not in self.roles or not (is_list(name) or self.roles[name] != "name"):
+                name = ""
+            self._metavariables[id(pattern)] = name, pattern
+        return self._metavariables[id(pattern)][0]
 
     def name_of(self, term: object) -> str:
         """The name, if `term` is a variable or the metavariable of a category."""

@@ -35,7 +35,7 @@ class SameOutcomes(Theorem):
     """A program's outcome is that of its translation in `other(language)`, if it meets the `condition`.
 
     That is what it `assumes`, in words. `prove` must show the whole claim; without it the claim is only tested.
-    A witness `needs` at least this grade. `suspects` are more programs to try for one.
+    A witness `needs` at least this grade, and need be no better than `ideal`. `suspects` are more programs to try.
     """
 
     other: Callable[[Language], Language]
@@ -48,6 +48,7 @@ class SameOutcomes(Theorem):
     favour: Favour = ()
     suspects: Callable[[], Iterable[Term]] = tuple
     needs: Grade = Grade.ERRORS
+    ideal: Grade = Grade.NUMBERS
 
     @property
     def hypotheses(self) -> tuple[str, ...]:
@@ -105,7 +106,7 @@ class SameOutcomes(Theorem):
                 self.home, self.other(self.home), focus, 1
             )  # most changes leave it false
         if not self.translate or is_one_syntax(language.syntax, other.syntax):
-            yield from _telling_apart(language, other, focus, _FOR_A_VARIANT if is_variant else 1)
+            yield from _telling_apart(language, other, focus, _FOR_A_VARIANT if is_variant else 1, self.ideal)
         if self.home and not self.known_false:
             yield from _telling_apart(self.home, language, focus, _FOR_A_VARIANT)
 
@@ -114,7 +115,11 @@ class SameOutcomes(Theorem):
 
 
 @lru_cache(maxsize=16)
-def _telling_apart(first: Language, second: Language, focus: Rule | None, scale: float) -> list[Term]:
+def _telling_apart(
+    first: Language, second: Language, focus: Rule | None, scale: float, ideal: Grade = Grade.NUMBERS
+) -> list[Term]:
     """Several theorems ask for the same search. Each of them runs what it finds."""
-    witness = differing_rules(first, second) and find_witness(first, second, focus, budget_scale=scale)
+    witness = differing_rules(first, second) and find_witness(
+        first, second, focus, budget_scale=scale, ideal=ideal
+    )
     return [first.parse(witness.program)] if witness else []

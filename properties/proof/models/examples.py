@@ -15,8 +15,8 @@ from rhosigma.judgments.terms import Term
 from rhosigma.judgments.tracing.objects import classes
 from rhosigma.properties.proof.encode.operations import Encoder, Memory
 from rhosigma.properties.proof.encode.universe import BOOL, CLASSES, INT, uninterpreted
-from rhosigma.properties.proof.solver import solver_for
-from rhosigma.properties.proof.terms import Formula, constant, implies
+from rhosigma.properties.proof.solver import asked
+from rhosigma.properties.proof.terms import Formula, all_of, constant, implies
 
 _DEPTH = 4
 _LONGEST = 12
@@ -31,10 +31,13 @@ class SomeTerm(Term):
 def model_of(needs: list[Formula], wishes: list[Formula]) -> Any:
     """A model of `needs` in which many of the `wishes` hold, the earlier ones first; or None."""
     kept = [constant(f"wish{n}", BOOL) for n in range(len(wishes))]
-    solver = solver_for([*needs, *map(implies, kept, wishes)])
-    while (answer := solver.check(*kept)) == z3.unsat and (core := {x.get_id() for x in solver.unsat_core()}):
-        kept.pop(max(n for n, flag in enumerate(kept) if flag.get_id() in core))
-    return solver.model() if answer == z3.sat else None
+    given = all_of([*needs, *map(implies, kept, wishes)])
+    while True:
+        answer, solver = asked(given, *kept)
+        if answer != z3.unsat or not kept:
+            return solver.model() if answer == z3.sat else None
+        core = {x.get_id() for x in solver.unsat_core()}
+        kept.pop(max((n for n, flag in enumerate(kept) if flag.get_id() in core), default=-1))
 
 
 class Example:

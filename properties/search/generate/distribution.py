@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cache
 from itertools import accumulate
 from random import Random
 from typing import Any, TypeAlias
@@ -38,6 +39,7 @@ class Distribution:
         for value in self._atoms:
             if term := profile.literal(value):
                 self._literals.setdefault(sort_of(value), []).append(term)
+        self._leaves = cache(self._leaves_of)
         self._weights = _weights(profile.working, favour)
         self._cumulative: dict[tuple[Want, bool], tuple[list[Signature], list[float]]] = {}
         self._consumers: dict[tuple[Sort, Want, bool], list[tuple[Signature, int]]] = {}
@@ -74,15 +76,21 @@ class Distribution:
 
     def leaf(self, random: Random, want: Want) -> Term:
         """A literal, or else a sample."""
-        return self.shared_leaf(random, want).__copy__()
+        sort = want[int(random.random() * len(want))] if want else NUMBER
+        leaves = self._leaves(sort)
+        return leaves[int(random.random() * len(leaves))].__copy__()
 
-    def shared_leaf(self, random: Random, want: Want) -> Term:
-        sort = random.choice(want) if want else NUMBER
-        return random.choice(self._literals.get(sort) or self._samples(sort))
+    def stand_in(self, want: Want) -> Term:
+        """Some leaf, which other terms may have too."""
+        return self._leaves(want[0] if want else NUMBER)[0]
 
-    def _samples(self, sort: Sort) -> list[Term]:
+    def _leaves_of(self, sort: Sort) -> list[Term]:
         samples = self._profile.samples
-        return [one.term for one in samples if one.sort == sort] or [one.term for one in samples]
+        return (
+            self._literals.get(sort)
+            or [x.term for x in samples if x.sort == sort]
+            or [x.term for x in samples]
+        )
 
     def atom(self, random: Random, slot: Slot, taken: set[tuple[str, Any]]) -> Any:
         """A name to bind, a label or a literal. `taken` keeps a list from having one name twice."""

@@ -50,6 +50,8 @@ class HoleFiller:
         self._filled: list[Plan] = []
         self._wanted: Want = None
         self._scope: tuple[Env | None, list[str]] = None, []
+        self._looked_in: tuple[object, object] = None, None
+        self._sorts: dict[str, Sort | None] = {}
 
     def complete(self, outline: Term, state: State) -> Term:
         """Run `outline`, then each hole in it that did not run, and give it back without holes."""
@@ -80,7 +82,7 @@ class HoleFiller:
         want = self._wanted = outer if plan.inherits else plan.want
         for _ in range(_TRIES if self._retries > 0 else 0):
             # This is for now, in case a look at a variable forces this very hole.
-            plan.term = self._distribution.shared_leaf(self._random, want)
+            plan.term = self._distribution.stand_in(want)
             plan.term = self._choose(plan, want, (ρ, σ))
             answer = self._profile.harness.answer(plan.term, (ρ, σ), self._table)
             if answer and (want is None or sort_of(answer[0]) in want):
@@ -166,16 +168,28 @@ class HoleFiller:
     def _variable(self, want: Want, state: State) -> tuple[str, Sort] | None:
         """A variable in scope that holds what is wanted; seldom one that the program did not bind."""
         profile = self._profile
-        names = self._names(state[0])
-        self._random.shuffle(names)
-        if profile.numeric_globals and self._random.random() < (0.1 if names else 0.7):
-            names.insert(0, self._random.choice(profile.numeric_globals))
-        for name in names:
-            variable = profile.variable(name)
-            answer = profile.harness.answer(variable, state, self._table) if variable else None
-            if answer and (sort := sort_of(answer[0])) and (want is None or sort in want):
+        names, random = self._names(state[0]), self._random.random
+        is_global = bool(profile.numeric_globals) and random() < (0.1 if names else 0.7)
+        while names or is_global:
+            name = (
+                self._random.choice(profile.numeric_globals)
+                if is_global
+                else names.pop(int(random() * len(names)))
+            )
+            is_global = False
+            if (sort := self._sort(name, state)) and (want is None or sort in want):
                 return name, sort
         return None
+
+    def _sort(self, name: str, state: State) -> Sort | None:
+        """Of a variable's value. Neighbouring holes mostly have one ρ and σ."""
+        if state[0] is not self._looked_in[0] or state[1] is not self._looked_in[1]:
+            self._looked_in, self._sorts = state, {}
+        if name not in (sorts := self._sorts):
+            variable = self._profile.variable(name)
+            answer = self._profile.harness.answer(variable, state, self._table) if variable else None
+            sorts[name] = sort_of(answer[0]) if answer else None
+        return sorts[name]
 
     def _names(self, ρ: Env) -> list[str]:
         """Those that the program has bound."""

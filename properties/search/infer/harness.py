@@ -29,6 +29,7 @@ Table: TypeAlias = dict[tuple[Judgment, Any], RuleFunction]
 Sort: TypeAlias = tuple[Any, ...]
 """What decides where a value fits: its class, and the lengths of its lists (a function's arity, say)."""
 NUMBER: Sort = (int,)
+_NUMBERS = frozenset((int, Fraction, float))
 
 
 class Given(Term):
@@ -42,7 +43,7 @@ class Here(Term):
 
 
 def sort_of(value: Expressed) -> Sort:
-    if type(value) in (int, Fraction, float):
+    if type(value) in _NUMBERS:
         return NUMBER
     sort: Sort = (type(value),)
     for name in value._fields if isinstance(value, Node) else ():

@@ -1,5 +1,6 @@
 """A persistent and a mutable table: a Hypothesis state machine runs records beside Python's dictionaries."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from rhosigma.semantics.curly_mut import SetBang
 
 _KEYS = (Label("p"), Label("q"))
 _NAMES = [Name(letter) for letter in "abcdefgh"]
+_KINDS = ("set!", "set", "alias", "set", "set!", "alias", "new", "set!")
 _RUNS = 25
 
 Operation = tuple[str, int, Label]
@@ -57,16 +59,17 @@ class Tables(Theorem):
         failed: list[list[Operation]] = []
         agreed: list[str] = []
 
+        def one_of(items: Sequence[Any]) -> Any:
+            """Drawn bit by bit: for an integer, Hypothesis first reads the constants of every module that is loaded."""
+            bits = st.tuples(*[st.booleans()] * (len(items) - 1).bit_length())
+            return bits.map(lambda drawn: items[sum(bit << n for n, bit in enumerate(drawn))])
+
         class Machine(RuleBasedStateMachine):
             def __init__(self) -> None:
                 super().__init__()
                 self.done: list[Operation] = [("new", 0, _KEYS[0])]
 
-            @rule(
-                kind=st.sampled_from(["set!", "alias", "set", "new"]),
-                table=st.integers(0, 5),
-                key=st.sampled_from(_KEYS),
-            )
+            @rule(kind=one_of(_KINDS), table=one_of(range(8)), key=one_of(_KEYS))
             def operate(self, kind: str, table: int, key: Label) -> None:
                 self.done.append((kind, table, key))
                 if mismatch(harness, self.done):

@@ -70,6 +70,7 @@ IREF = (
         known_false=True,
         favour=(Assign, Letrec),
         needs=Grade.VALUES,
+        ideal=Grade.VALUES,
     ),
 )
 
@@ -85,5 +86,6 @@ BCFAE = (
         "A translation may use eref's own call, which checks for a function before the argument runs.",
         lambda language: language.extend(f"{language.name} with eref's call", rules=[functional.call]),
         known_false=True,
+        ideal=Grade.ERRORS,
     ),
 )
