@@ -41,7 +41,7 @@ from rhosigma.properties.proof.terms import (
     any_of,
     negation,
 )
-from rhosigma.properties.proof.trust import doubt
+from rhosigma.properties.proof.trust import doubt, unread
 
 Risk = tuple[Formula, Formula, str, Place | None]
 """When a run may go wrong; when that is only in doubt; what may go wrong; and where."""
@@ -64,7 +64,9 @@ def _has_own_printing(language: Language) -> bool:
 
 
 def takes_on_trust(language: Language) -> bool:
-    """Does the proof pass over any code of a user's? Then only tests can tell whether that fails."""
+    """Do proofs pass over any code of a user's? Then only tests can tell what that does."""
+    if unread(language):
+        return True
     paths = (path for rule in language.rules for path in whole(_opened(rule)).paths)
     primitives = (step.expr.args[0].function for path in paths for step in path.did("call"))
     return _has_own_printing(language) or any(map(_is_a_users, primitives))
