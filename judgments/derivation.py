@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from types import GeneratorType
 from typing import Any
 
 from rhosigma.judgments.errors import EXITS, Exit
-from rhosigma.judgments.judgment import Answer, Derivation, RuleFunction, as_generator, is_premise
+from rhosigma.judgments.judgment import Answer, Derivation, RuleFunction, is_premise
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.limits import Limits
 from rhosigma.judgments.outcome import Outcome, run
@@ -59,7 +60,9 @@ def derive(
             open_premises[-1].append(step)
             open_premises.append(step.premises)
             try:
-                conclusion: Any = yield from as_generator(function(subject, context, σ))
+                conclusion: Any = function(subject, context, σ)
+                if type(conclusion) is GeneratorType:
+                    conclusion = yield from conclusion
                 if is_premise(conclusion):
                     step.tail = True
                     conclusion = yield conclusion

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from rhosigma.judgments.errors import EXITS, Abrupt, Exit, LimitReached, ProgramError
 from rhosigma.judgments.judgment import Derivation
-from rhosigma.judgments.nodes import parts, seq
+from rhosigma.judgments.nodes import seq
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
 from rhosigma.judgments.tracing.operations import OPERATORS
@@ -158,8 +158,9 @@ def _premise(ask: Expr, known: dict[Expr, Any], operations: Operations) -> Any:
 def inputs_of(traced: Trace, subject: Any, context: Any, σ: Any) -> dict[Expr, Any]:
     """What is known as a rule begins."""
     whole, ρ, first = traced.inputs
-    known = dict(zip(whole.args[1:], parts(subject), strict=True))
-    known[whole], known[ρ], known[first] = subject, context, σ
+    known = {whole: subject, ρ: context, first: σ}
+    for place, name in enumerate(subject._fields, 1):
+        known[whole.args[place]] = getattr(subject, name)
     return known
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice, pairwise, product, takewhile
+from itertools import filterfalse, islice, pairwise, product, takewhile
 from typing import Any, NamedTuple
 
 from rhosigma.judgments.derivation import Step, derive
@@ -189,13 +189,19 @@ def breach_in(language: Language, invariants: Sequence[type[Invariant]], run: Ru
     tests: list[Callable[[Step], Breach | None]] = [
         _shrinks if one is StoreGrows else partial(_dangles, known={}) for one in invariants
     ]
-    for step, test in product(reversed(steps), tests):
+    for step, test in product(filterfalse(_only_gives_a_number, reversed(steps)), tests):
         if breach := test(step):
             return breach._replace(words=f"in this run, rule {step.rule.name} {breach.words}")
     if NoDangling in invariants and (outcome.status, outcome.text) == ("error", "dangling-location"):
         words = "this run uses a location that is not in the store"
         return Breach(words, "any value, or another error", str(outcome))
     return None
+
+
+def _only_gives_a_number(step: Step) -> bool:
+    """About half of all steps do, and none of them can break an invariant."""
+    answer = step.answer
+    return not step.premises and answer is not None and type(answer[0]) is int and answer[1] is step.store
 
 
 def _shrinks(step: Step) -> Breach | None:

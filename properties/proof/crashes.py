@@ -78,11 +78,15 @@ def _is_a_users(function: object) -> bool:
 
 def _opened(rule: Rule) -> Trace:
     """A primitive may count on what its caller has checked, so it is read in place."""
+    plain = trace(rule)
+    steps = (step for one in (plain, whole(plain)) for path in one.paths for step in path.steps())
+    if not any(isinstance(step, Did) and step.expr.op == "call" for step in steps):
+        return plain
     try:
         opened = trace(rule, is_readable)
     except Untraceable:
-        return trace(rule)
-    return opened if whole(opened).complete else trace(rule)
+        return plain
+    return opened if whole(opened).complete else plain
 
 
 def _prove(language: Language, known: WellFormed, rule: Rule, traced: Trace) -> Proof:

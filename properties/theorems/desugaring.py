@@ -3,14 +3,14 @@
 A form is sugar if its rule hands the whole question to another term, without a look at ρ, σ or an operand's value.
 """
 
+from functools import lru_cache
 from typing import Any
 
 from rhosigma.judgments.judgment import as_generator, is_premise, value_of
 from rhosigma.judgments.language import Language
 from rhosigma.judgments.nodes import same, seq
-from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.terms import Term, subterms
-from rhosigma.judgments.tracing.paths import Assumed, Expr
+from rhosigma.judgments.tracing.paths import Assumed, Expr, Trace
 from rhosigma.judgments.tracing.tracer import refusal, trace
 from rhosigma.properties.search.grammar.edits import rewrite
 from rhosigma.properties.theorems.schemas import is_list
@@ -74,7 +74,7 @@ def _expansion(language: Language, term: Term) -> Term | None:
     """The term that the rule asks about, in tail position or with a `yield` whose answer it gives back."""
     ρ, σ, answer = object(), object(), (object(), object())
     premise: Any = None
-    if _tests_an_answer(language.by_key[value_of, type(term)]):
+    if refusal(rule := language.by_key[value_of, type(term)]) or _tests_an_answer(trace(rule)):
         return None
     try:
         running = as_generator(language.functions[value_of, type(term)](term, ρ, σ))
@@ -90,10 +90,7 @@ def _expansion(language: Language, term: Term) -> Term | None:
     return None
 
 
-def _tests_an_answer(rule: Rule) -> bool:
-    if refusal(rule) or trace(rule).catches:
-        return True
-    tests = [
-        event.condition for path in trace(rule).paths for event in path.events if isinstance(event, Assumed)
-    ]
-    return any(part.op == "result" for part in Expr("tuple", *tests).walk())
+@lru_cache(maxsize=256)
+def _tests_an_answer(traced: Trace) -> bool:
+    tests = [event.condition for path in traced.paths for event in path.events if isinstance(event, Assumed)]
+    return traced.catches or any(part.op == "result" for part in Expr("tuple", *tests).walk())

@@ -138,8 +138,10 @@ class Instances:
 
     def _found_in(self, program: Term) -> Iterator[Instance]:
         schemas = self.sides.schemas
+        left = schemas.terms[0]
+        form = Term if schemas.name_of(left) else type(left)
         for term, route in positions(program):
-            filling = schemas.match(schemas.terms[0], term)
+            filling = schemas.match(left, term) if isinstance(term, form) else None
             if filling is None or not self._fits(filling):
                 continue
             # Where the stores may differ, nothing may run afterwards.

@@ -1,6 +1,7 @@
 """Tracing a schema: the language's own rules run on its written parts, and premises about the rest stay open."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from rhosigma.judgments.nodes import Node, Seq, Unknown, field_types, fields, wa
 from rhosigma.judgments.order import AGAIN
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.store import Store
+from rhosigma.judgments.syntax import Syntax
 from rhosigma.judgments.terms import Label, Name, Term
 from rhosigma.judgments.tracing.paths import Assumed, Concluded, Expr, Trace, Untraceable
 from rhosigma.judgments.tracing.recorder import Mode
@@ -178,11 +180,7 @@ class _Unfolder:
 
 def _plain_literals(language: Language) -> Iterator[Rule]:
     """A value's metavariable runs no rule, so the rule for a literal must do nothing but give its value."""
-    for text in ("1", '"a"', "true"):
-        try:
-            form = type(language.parse(text))
-        except ProgramError:
-            continue
+    for form in _literal_forms(language.syntax):
         rule = language.by_key.get((value_of, form))
         if rule and not _has_name(form):
             plain = [Concluded(Expr("var", f"e.{name}"), Expr("store", "σ"), False) for name in fields(form)]
@@ -191,6 +189,15 @@ def _plain_literals(language: Language) -> Iterator[Rule]:
                     f"rule {rule.name} does more than give a literal's value; use E for a value"
                 )
             yield rule
+
+
+@lru_cache(maxsize=64)
+def _literal_forms(syntax: Syntax) -> list[type[Term]]:
+    forms = []
+    for text in ("1", '"a"', "true"):
+        with suppress(ProgramError):
+            forms.append(type(syntax.parse(text)))
+    return forms
 
 
 def _require_plain_look_up(rule: Rule) -> None:
