@@ -199,7 +199,7 @@ def breach_in(language: Language, invariants: Sequence[type[Invariant]], run: Ru
 
 
 def _only_gives_a_number(step: Step) -> bool:
-    """About half of all steps do, and none of them can break an invariant."""
+    """Many steps do, and none of them can break an invariant."""
     answer = step.answer
     return not step.premises and answer is not None and type(answer[0]) is int and answer[1] is step.store
 

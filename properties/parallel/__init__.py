@@ -77,9 +77,8 @@ def _results(work: Sequence[Callable[[], T]], jobs: int | None) -> Generator[tup
         else:
             index = next(iter(left))
             yield index, left.pop(index)()
-            if (
-                len(left) == len(work) - 1
-            ):  # the first job has paid for imports and caches, as a worker's would
+            # The first job has paid for imports and caches, as a worker's would.
+            if len(left) == len(work) - 1:
                 began = min(monotonic(), began + _SECONDS_TO_START)
 
 

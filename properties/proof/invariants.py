@@ -228,8 +228,8 @@ def preserves(invariant: type[Invariant], traced: Trace, caught: bool = False) -
 @lru_cache(maxsize=4096)
 def _step(invariants: tuple[Any, ...], traced: Trace, caught: bool, _: int) -> Proof:
     """Languages share it, but it knows only the classes of values that there are so far."""
-    inputs = invariants, traced, caught
-    return unless_known(partial(_proved_step, *inputs), Proof("proved"), traced, "preserves", *inputs)
+    work = partial(_proved_step, invariants, traced, caught)
+    return unless_known(work, Proof("proved"), traced, "preserves", invariants, caught)
 
 
 def _proved_step(invariants: tuple[Any, ...], traced: Trace, caught: bool) -> Proof:

@@ -9,7 +9,7 @@ from rhosigma.judgments.language import Language
 from rhosigma.judgments.rules import Rule
 from rhosigma.judgments.tracing.paths import Exited, Trace, Untraceable
 from rhosigma.judgments.tracing.source import attributes_used, definition, is_users, reached
-from rhosigma.judgments.tracing.tracer import refusal, trace
+from rhosigma.judgments.tracing.tracer import is_read_whole, refusal, trace
 
 
 class Observed(IntEnum):
@@ -50,9 +50,8 @@ def _in_trace(traced: Trace) -> Observed:
 
 
 def _in_rule(rule: Rule) -> Observed:
-    seen = None if refusal(rule) else trace(rule)
-    if seen and (seen.complete or seen.summary):
-        return _in_trace(seen)
+    if is_read_whole(rule):
+        return _in_trace(trace(rule))
     own = [one for one in reached(rule.function) if isinstance(one, FunctionType) and is_users(one)]
     return (
         Observed.EVERYTHING

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from rhosigma.properties.cache.findings import findings_in_use
 from rhosigma.properties.proof.crashes import takes_on_trust
 from rhosigma.properties.proof.solver import Proof
 from rhosigma.properties.search.comparison import Grade, grade_of
@@ -49,7 +50,7 @@ def examine_sides(
             return instances_of(instances, as_stated, suggested, directed=not proved)
 
         is_cross_check = proof and proof.status == "proved" and sides.other is sides.language
-        keeps = is_cross_check and not takes_on_trust(sides.language)
+        keeps = findings_in_use() and is_cross_check and not takes_on_trust(sides.language)
         claim = CrossCheck((sides.statement, int(worst))) if keeps else None
         trial = run_trial(
             sides.language, instances.holds, lambda n: maker()(n), batches, instances.ran, claim

@@ -97,12 +97,8 @@ class _Sampler:
     def __init__(
         self, maker: Instances, judged: Instances, suggested: Mapping[str, int], directed: bool
     ) -> None:
-        self._instances, self._judged, self._profile, self._sides = (
-            maker,
-            judged,
-            profile_of(maker.home),
-            maker.sides,
-        )
+        self._instances, self._judged, self._sides = maker, judged, maker.sides
+        self._profile = profile_of(maker.home)
         self._schemas = self._sides.schemas
         self._generator = _pieces(self._sides.language, self._profile)
         self._wants = self._checked_kinds()

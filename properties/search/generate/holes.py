@@ -4,6 +4,7 @@ Each hole is filled when evaluation reaches it. By then ρ and σ are known, so 
 chosen, and a filling that fails is taken back: the state is persistent.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
 from typing import Any
@@ -167,19 +168,18 @@ class HoleFiller:
 
     def _variable(self, want: Want, state: State) -> tuple[str, Sort] | None:
         """A variable in scope that holds what is wanted; seldom one that the program did not bind."""
-        profile = self._profile
-        names, random = self._names(state[0]), self._random.random
-        is_global = bool(profile.numeric_globals) and random() < (0.1 if names else 0.7)
-        while names or is_global:
-            name = (
-                self._random.choice(profile.numeric_globals)
-                if is_global
-                else names.pop(int(random() * len(names)))
-            )
-            is_global = False
+        for name in self._candidates(state[0]):
             if (sort := self._sort(name, state)) and (want is None or sort in want):
                 return name, sort
         return None
+
+    def _candidates(self, ρ: Env) -> Iterator[str]:
+        """In a random order, which is drawn only as far as it is needed."""
+        names, numeric, random = self._names(ρ), self._profile.numeric_globals, self._random
+        if numeric and random.random() < (0.1 if names else 0.7):
+            yield random.choice(numeric)
+        while names:
+            yield names.pop(int(random.random() * len(names)))
 
     def _sort(self, name: str, state: State) -> Sort | None:
         """Of a variable's value. Neighbouring holes mostly have one ρ and σ."""

@@ -45,9 +45,8 @@ def main(notes: str, options: str) -> None:
         import_module("rhosigma.properties.check")
         import_module("tabulate")
     given = json.loads(options)
-    is_cached = (
-        not given["no_cache"] and open_cache()
-    )  # it reads our own source, as that has just been imported
+    # Opening it reads our own source, which should be what has just been imported.
+    is_cached = not given["no_cache"] and open_cache()
     if not os.read(lifeline, 1):
         return
     signal.signal(signal.SIGINT, _stop)
